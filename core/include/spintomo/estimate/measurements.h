@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/spin.h"
+
+namespace spintomo {
+
+enum class ValueKind {
+  /// Whole numbers of shots.
+  kCounts,
+  /// They sum to 1 on each axis, up to the digits typed.
+  kProbabilities,
+  /// Any scale, and they may dip below zero.
+  kPopulations,
+};
+
+/// "counts", "probabilities" or "populations".
+std::string_view name_of(ValueKind kind);
+
+/// Throws InvalidInput if `value` cannot be one outcome's value.
+void check_outcome(ValueKind kind, double value);
+
+/// The sum of one axis's values; throws InvalidInput if they cannot be of this kind.
+double checked_total(Spin spin, ValueKind kind, std::span<const double> values);
+
+/// Throws InvalidInput unless the weight is finite and not negative.
+void check_weight(double weight);
+
+/// What was measured along each axis. Every axis that it holds is valid and not empty.
+class Measurements {
+ public:
+  Measurements(Spin spin, ValueKind kind) : spin_(spin), kind_(kind) {}
+
+  /// Adds one axis with 2j+1 values, m = +j first. Give a weight for every axis or for none. An axis with nothing
+  /// in it, or with weight 0, is only noted in empty_axes(). If it throws InvalidInput, nothing has changed.
+  void add(Direction axis, std::span<const double> values, std::optional<double> weight = std::nullopt);
+
+  /// Room for this many axes in all.
+  void reserve(std::int64_t axes);
+
+  Spin spin() const { return spin_; }
+  ValueKind kind() const { return kind_; }
+  std::int64_t size() const { return std::ssize(directions_); }
+  const std::vector<Direction>& directions() const { return directions_; }
+  /// Each axis's values over their sum: 2j+1 numbers an axis, one axis after another.
+  const std::vector<double>& frequencies() const { return frequencies_; }
+  /// The shots of each axis; empty unless the values are counts.
+  const std::vector<double>& shots() const { return shots_; }
+  double shot_count() const { return shot_count_; }
+  /// Each axis's weight: the one given, else its shots, else 1.
+  const std::vector<double>& weights() const { return weights_; }
+
+  /// The skipped axes, counted from 1 in the order of the calls to add().
+  const std::vector<std::int64_t>& empty_axes() const { return empty_axes_; }
+  /// The number, counted in the same way, of the axis at `index`.
+  std::int64_t axis_number(std::int64_t index) const;
+
+ private:
+  Spin spin_;
+  ValueKind kind_;
+  std::vector<Direction> directions_;
+  std::vector<double> frequencies_;
+  std::vector<double> shots_;
+  std::vector<double> weights_;
+  std::vector<std::int64_t> empty_axes_;
+  double shot_count_ = 0;
+  bool weights_given_ = false;
+};
+
+}  // namespace spintomo

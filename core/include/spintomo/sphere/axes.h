@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/spin.h"
+
+namespace spintomo {
+
+/// Directions in order, with a weight for each or with none.
+struct Axes {
+  std::vector<Direction> directions;
+  std::vector<double> weights;
+};
+
+/// 2j+1 Gauss–Legendre rings of 4j+1 azimuths. The weights sum to 1 and average every harmonic up to rank 4j exactly.
+Axes gauss_axes(Spin spin);
+
+/// The fewest axes that determine a state: 4j+1 on one cone just above the equator.
+Axes cone_axes(Spin spin);
+
+/// A golden-angle spiral over the northern hemisphere, since opposite axes say the same.
+Axes fibonacci_axes(std::int64_t count);
+
+/// θ from 0 to π with both poles, and φ from 0 without 2π. φ varies fastest.
+Axes grid_axes(std::int64_t theta_count, std::int64_t phi_count);
+
+/// From "gauss", "cone", "fibonacci:N" or "grid:NTHETAxNPHI".
+Axes named_axes(Spin spin, std::string_view name);
+
+/// How many axes `name` stands for, without making them.
+std::int64_t named_axes_count(Spin spin, std::string_view name);
+
+}  // namespace spintomo

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+namespace spintomo {
+
+/// Something that the reader of a result must know.
+struct Warning {
+  /// A fixed name such as "INCOMPLETE". Later releases may add names.
+  std::string code;
+  /// What was found and what to do about it.
+  std::string message;
+};
+
+}  // namespace spintomo

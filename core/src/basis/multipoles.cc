@@ -1,0 +1,127 @@
+#include "spintomo/basis/multipoles.h"
+
+#include <numbers>
+
+#include "basis/bands.h"
+#include "sphere/real_harmonics.h"
+#include "spintomo/error.h"
+#include "support/text.h"
+
+namespace spintomo {
+namespace {
+
+using detail::rank_start;
+using std::numbers::sqrt2;
+
+// Calls visit(order, first rank, half band) for blocks of ranks that fit the processor's cache. A block starts at an
+// even λ − μ, so its even rows are symmetric and its odd rows antisymmetric.
+template <typename Visit>
+void for_each_band(Spin spin, int max_rank, const Visit& visit) {
+  constexpr int kBlock = 64;
+  const auto tables = detail::SpinTables::of(spin);
+  for (int order = 0; order <= max_rank; ++order) {
+    if (!tables->bands.empty()) {
+      visit(order, order, tables->bands[order].topRows(max_rank - order + 1));
+      continue;
+    }
+    for (int first = order; first <= max_rank; first += kBlock) {
+      visit(order, first, detail::half_band(spin, order, first, std::min(first + kBlock - 1, max_rank)));
+    }
+  }
+}
+
+using BandView = Eigen::Ref<const Matrix>;
+
+}  // namespace
+
+Multipoles::Multipoles(Spin spin, Vector components) : spin_(spin), components_(std::move(components)) {
+  if (components_.size() == 0 || detail::component_count(max_rank()) != components_.size()) {
+    throw InvalidInput(detail::text(components_.size(), " components are not whole ranks; give (max_rank + 1)^2"));
+  }
+  spin.check_rank(max_rank());
+}
+
+int Multipoles::max_rank() const { return detail::max_rank_of(components_); }
+
+Multipoles Multipoles::of(const Operator& matrix) { return of(matrix, static_cast<int>(matrix.rows()) - 1); }
+
+Multipoles Multipoles::of(const Operator& matrix, int max_rank) {
+  if (matrix.rows() != matrix.cols()) {
+    throw InvalidInput(detail::text("the operator is ", matrix.rows(), " by ", matrix.cols(), "; it must be square"));
+  }
+  const Spin spin = Spin::from_dimension(matrix.rows());
+  spin.check_rank(max_rank);
+  Vector components(detail::component_count(max_rank));
+  Vector real;
+  Vector imaginary;
+  Ket diagonal;
+  for_each_band(spin, max_rank, [&](Index order, Index first, const BandView& band) {
+    if (first == order)
+      diagonal = (matrix.diagonal(order) + matrix.diagonal(-order).conjugate()) * (order == 0 ? 0.5 : sqrt2 / 2);
+    const Index count = band.rows();
+    real.setZero(count + 1);
+    imaginary.setZero(count + 1);
+    for (Index i = 0; i < band.cols(); ++i) {
+      const Index mirror = diagonal.size() - 1 - i;
+      const Complex even = i == mirror ? diagonal[i] : diagonal[i] + diagonal[mirror];
+      const Complex odd = diagonal[i] - diagonal[mirror];
+      const double* t = band.col(i).data();
+      for (Index k = 0; k < count; k += 2) {
+        const double next = k + 1 < count ? t[k + 1] : 0;
+        real[k] += t[k] * even.real();
+        real[k + 1] += next * odd.real();
+        imaginary[k] += t[k] * even.imag();
+        imaginary[k + 1] += next * odd.imag();
+      }
+    }
+    for (Index k = 0; k < count; ++k) {
+      components[rank_start(first + k) + std::max<Index>(2 * order - 1, 0)] = real[k];
+      if (order > 0) components[rank_start(first + k) + 2 * order] = -imaginary[k];
+    }
+  });
+  return {spin, std::move(components)};
+}
+
+Operator Multipoles::to_operator() const {
+  const Index d = spin_.dimension();
+  Operator matrix = Operator::Zero(d, d);
+  Ket values;
+  for_each_band(spin_, max_rank(), [&](Index order, Index first, const BandView& band) {
+    const Index count = band.rows();
+    values.resize(count);
+    for (Index k = 0; k < count; ++k) values[k] = (*this)(static_cast<int>(first + k), static_cast<int>(order));
+    for (Index i = 0; i < band.cols(); ++i) {
+      const double* t = band.col(i).data();
+      Complex even = 0;
+      Complex odd = 0;
+      for (Index k = 0; k < count; k += 2) {
+        even += t[k] * values[k];
+        if (k + 1 < count) odd += t[k + 1] * values[k + 1];
+      }
+      const Index mirror = d - order - 1 - i;
+      matrix(i, i + order) += even + odd;
+      if (mirror != i) matrix(mirror, mirror + order) += even - odd;
+    }
+  });
+  for (Index order = 1; order <= max_rank(); ++order) matrix.diagonal(-order) = matrix.diagonal(order).conjugate();
+  return matrix;
+}
+
+Complex Multipoles::operator()(int rank, int order) const {
+  spin_.check_rank(rank, order);
+  if (rank_start(rank) >= components_.size()) return 0;
+  if (order == 0) return components_[rank_start(rank)];
+  const Index at = rank_start(rank) + 2 * static_cast<Index>(std::abs(order));
+  const Complex value = Complex(components_[at - 1], -components_[at]) * (sqrt2 / 2);
+  return order > 0 ? value : (order % 2 == 0 ? 1.0 : -1.0) * std::conj(value);
+}
+
+Multipoles Multipoles::scaled(const Vector& gains) const {
+  if (gains.size() <= max_rank()) throw InvalidInput(detail::text("give a gain for each rank up to ", max_rank()));
+  Vector components = components_;
+  for (int rank = 0; rank <= max_rank(); ++rank)
+    components.segment(rank_start(rank), detail::rank_size(rank)) *= gains[rank];
+  return {spin_, std::move(components)};
+}
+
+}  // namespace spintomo

@@ -1,0 +1,181 @@
+#include "estimate/design.h"
+
+#include "spintomo/work_scope.h"
+#include "support/text.h"
+
+namespace spintomo::detail {
+namespace {
+
+constexpr std::size_t kStoredBytes = 160U << 20U;
+// Normal matrices are summed for this many numbers' worth of ranks at a time.
+constexpr Index kGroupNumbers = 4 << 20;
+constexpr Index kAxisBlock = 256;
+constexpr double kLargeAmplification = 20;
+
+// The last decimal place of angles that were evidently rounded, such as 1.5708; otherwise 0.
+double rounding_step(const std::vector<Direction>& directions, double Direction::*angle) {
+  double step = 1;
+  for (const Direction& direction : directions) {
+    step = std::min(step, decimal_step(direction.*angle));
+    if (step == 0) break;
+  }
+  // Angles like 0.5 and 2 are chosen, not rounded; and 1.57 is within 0.002 of what it stands for.
+  return step > 0.05 ? 0 : std::min(step, 0.002);
+}
+
+}  // namespace
+
+Design::Design(DesignKey key, const RankVisitor& on_rank)
+    : key_(std::move(key)),
+      weights_(Eigen::Map<const Vector>(key_.weights.data(), std::ssize(key_.weights))),
+      transform_(key_.directions),
+      diagonal_(transform_.separates_orders(weights_, key_.max_rank)),
+      angle_step_(std::max(rounding_step(key_.directions, &Direction::theta),
+                           rounding_step(key_.directions, &Direction::phi))) {
+  const auto keep = [&](int rank, const RankInverse& inverse) {
+    ranks_.push_back(inverse.summary());
+    if (std::ssize(stored_) == rank && stored_bytes_ + inverse.bytes() <= kStoredBytes) {
+      stored_.push_back(inverse);
+      stored_bytes_ += inverse.bytes();
+    }
+    if (on_rank) on_rank(rank, inverse);
+  };
+  if (diagonal_) {
+    make_diagonal_ranks(keep);
+  } else {
+    make_ranks(0, max_rank(), keep);
+  }
+}
+
+Cutoffs Design::cutoffs(int rank) const {
+  // Turning the axes by δ lifts a zero eigenvalue to about δ²λ/4, however many axes there are.
+  const double ideal = 1.0 / static_cast<double>(rank_size(rank));
+  const double blind = std::max(1e-13, std::min(angle_step_ * angle_step_ * rank / 4, 0.01 * ideal));
+  return {blind, rank == 0 ? 0 : key_.noise};
+}
+
+void Design::make_diagonal_ranks(const RankVisitor& visit) const {
+  const auto recurrence = LegendreRecurrence::reaching(max_rank());
+  Vector squares = Vector::Zero(LegendreRecurrence::start(max_rank() + 1));
+  for (const Ring& ring : transform_.rings()) {
+    WorkScope::check();
+    const double weight = weights_(ring.members).sum();
+    for_each_legendre_rank(
+        *recurrence, ring.theta, max_rank(), [&](int rank, const Eigen::Ref<const Vector>& legendre) {
+          squares.segment(LegendreRecurrence::start(rank), rank + 1) += weight * legendre.cwiseAbs2();
+        });
+  }
+  for (int rank = 0; rank <= max_rank(); ++rank) {
+    const Vector diagonal = Vector::NullaryExpr(
+        rank_size(rank), [&](Index c) { return squares[LegendreRecurrence::start(rank) + order_of(c)]; });
+    visit(rank, RankInverse::of_diagonal(diagonal, cutoffs(rank)));
+  }
+}
+
+void Design::make_ranks(int first_rank, int last_rank, const RankVisitor& visit) const {
+  const Vector roots = weights_.cwiseSqrt();
+  const auto few_axes = [this](int rank) { return size() < rank_size(rank); };
+  while (first_rank <= last_rank) {
+    // For each rank of a group: the normal matrix or, if the axes are few, their weighted harmonics.
+    std::vector<Matrix> sums;
+    int end = first_rank;
+    for (Index numbers = 0; end <= last_rank && numbers < kGroupNumbers; ++end) {
+      numbers += sums.emplace_back(Matrix::Zero(rank_size(end), std::min(size(), rank_size(end)))).size();
+    }
+    for (Index first = 0; first < size(); first += kAxisBlock) {
+      const Index count = std::min(kAxisBlock, size() - first);
+      for_each_harmonic_rank(std::span(directions()).subspan(first, count), first_rank, end - 1,
+                             [&](int rank, const MatrixView& harmonics) {
+                               const Matrix weighted = harmonics * roots.segment(first, count).asDiagonal();
+                               if (few_axes(rank)) {
+                                 sums[rank - first_rank].middleCols(first, count) = weighted;
+                               } else {
+                                 add_gram(sums[rank - first_rank], weighted);
+                               }
+                             });
+    }
+    for (const Matrix& sum : sums) {
+      WorkScope::check();
+      const int rank = first_rank++;
+      visit(rank,
+            few_axes(rank) ? RankInverse::of_columns(sum, cutoffs(rank)) : RankInverse::of_gram(sum, cutoffs(rank)));
+    }
+  }
+}
+
+void Design::for_each_rank(int last_rank, const RankVisitor& visit) const {
+  int rank = 0;
+  for (; rank <= last_rank && rank < std::ssize(stored_); ++rank) visit(rank, stored_[rank]);
+  if (rank <= last_rank) make_ranks(rank, last_rank, visit);
+}
+
+void solve_rank(int rank, const RankInverse& inverse, Vector& components) {
+  if (rank_start(rank) >= components.size()) return;
+  auto part = components.segment(rank_start(rank), rank_size(rank));
+  part = inverse.apply(part).col(0);
+}
+
+void Design::solve(std::span<Vector> components) const {
+  int last_rank = -1;
+  for (const Vector& vector : components) last_rank = std::max(last_rank, max_rank_of(vector));
+  for_each_rank(last_rank, [&](int rank, const RankInverse& inverse) {
+    for (Vector& vector : components) solve_rank(rank, inverse, vector);
+  });
+}
+
+Index Design::determined_parameters() const {
+  Index count = 0;
+  for (const RankSummary& rank : ranks_) count += rank.determined;
+  return count;
+}
+
+Design::Amplification Design::worst_amplification() const {
+  Amplification worst;
+  for (int rank = 1; rank <= max_rank(); ++rank) {
+    const RankSummary& summary = ranks_[rank];
+    if (summary.determined == 0) continue;
+    const double factor = std::sqrt(summary.inverse_trace / static_cast<double>(rank_size(rank) * summary.determined));
+    if (factor > worst.factor) worst = {rank, factor};
+  }
+  return worst;
+}
+
+std::vector<Warning> Design::warnings() const {
+  std::vector<std::int64_t> short_ranks;
+  Index drowned = 0;
+  for (int rank = 0; rank <= max_rank(); ++rank) {
+    if (ranks_[rank].determined < rank_size(rank)) short_ranks.push_back(rank);
+    drowned += ranks_[rank].drowned;
+  }
+  std::vector<Warning> warnings;
+  if (!short_ranks.empty()) {
+    warnings.push_back(
+        {"INCOMPLETE",
+         text("The axes fix ", determined_parameters(), " of ", component_count(max_rank()),
+              " parameters: ", short_ranks.size() == 1 ? "rank " : "ranks ", ranges(short_ranks),
+              short_ranks.size() == 1 ? " is" : " are",
+              " short. Other states fit the data equally well, and the linear estimate sets what is missing to zero. "
+              "Measure along more axes: it takes at least ",
+              rank_size(max_rank()), " in general position.")});
+  }
+  const Amplification worst = worst_amplification();
+  std::string faults;
+  if (drowned > 0) {
+    faults =
+        text("The noise would exceed the largest possible size of ", counted(drowned, "combination", "combinations"),
+             " of multipoles, which therefore count as undetermined. ");
+  }
+  if (worst.factor > kLargeAmplification) {
+    faults += text("These axes give rank ", worst.rank, ' ', rounded(worst.factor),
+                   " times the noise of evenly spread ones. ");
+  }
+  if (!faults.empty()) {
+    warnings.push_back(
+        {"ILL_CONDITIONED", faults + "Spread the axes over a hemisphere (fibonacci:N), or take more shots."});
+  }
+  return warnings;
+}
+
+std::size_t Design::bytes() const { return stored_bytes_ + 96 * static_cast<std::size_t>(size()); }
+
+}  // namespace spintomo::detail

@@ -1,0 +1,82 @@
+#include "estimate/linear_fit.h"
+
+#include <numeric>
+
+#include "spintomo/error.h"
+#include "support/bounded_cache.h"
+
+namespace spintomo::detail {
+namespace {
+
+void solve_for(LinearFit& fit, const DesignKey& key) {
+  static BoundedCache<DesignKey, Design> cache(48U << 20U);
+  bool solved = false;
+  fit.design = cache.get(key, [&] {
+    solved = true;
+    const Eigen::Map<const Vector> weights(key.weights.data(), std::ssize(key.weights));
+    fit.components = HarmonicTransform(key.directions).by_rank_adjoint(fit.moments, weights);
+    return std::make_shared<const Design>(
+        key, [&](int rank, const RankInverse& inverse) { solve_rank(rank, inverse, fit.components); });
+  });
+  const Design& design = *fit.design;
+  if (!solved) {
+    fit.components = design.transform().by_rank_adjoint(fit.moments, design.weights());
+    design.solve({&fit.components, 1});
+  }
+  // Normal equations square the condition number. One step of refinement wins those digits back.
+  if (!design.diagonal() && design.worst_amplification().factor > 10) {
+    Vector correction = design.transform().by_rank_adjoint(fit.residuals(), design.weights());
+    design.solve({&correction, 1});
+    fit.components += correction;
+  }
+}
+
+// DesignKey::noise as the residuals show it, for data without shot numbers.
+double noise_from_residuals(const LinearFit& fit) {
+  const Design& design = *fit.design;
+  const Index freedom = design.size() * design.max_rank() - (design.determined_parameters() - 1);
+  if (freedom <= 0) return 0;
+  return fit.residuals().colwise().squaredNorm().dot(design.weights().transpose()) / static_cast<double>(freedom);
+}
+
+}  // namespace
+
+Matrix LinearFit::residuals() const {
+  Matrix values = design->transform().by_rank(components);
+  values = moments - values;
+  return values;
+}
+
+DesignKey design_key(Spin spin, int max_rank, std::vector<Direction> directions, std::vector<double> weights,
+                     const std::vector<double>& shots) {
+  const double total = std::reduce(weights.begin(), weights.end());
+  for (double& weight : weights) weight /= total;
+  // One shot's f_λ(m) has the variance 1/d in the mixed state, and no more than that on average in any other.
+  double noise = 0;
+  for (std::size_t k = 0; k < shots.size(); ++k) noise += weights[k] * weights[k] / (shots[k] * spin.dimension());
+  return {max_rank, noise, std::move(directions), std::move(weights)};
+}
+
+LinearFit fit_linear(const Measurements& data, Matrix to_moments) {
+  if (data.size() == 0) {
+    throw InvalidInput(data.empty_axes().empty()
+                           ? "there are no measurements; give at least one axis"
+                           : "every axis is empty or has weight 0; there is nothing to reconstruct from");
+  }
+  LinearFit fit;
+  fit.to_moments = std::move(to_moments);
+  fit.moments = product(fit.to_moments, frequency_matrix(data));
+  DesignKey key = design_key(data.spin(), static_cast<int>(fit.moments.rows()) - 1, data.directions(), data.weights(),
+                             data.shots());
+  solve_for(fit, key);
+  // Evenly spread axes amplify nothing, so they need no second look.
+  if (data.shots().empty() && fit.design->worst_amplification().factor > 2) {
+    key.noise = noise_from_residuals(fit);
+    const auto drowned = [&key](const RankSummary& rank) { return rank.inverse_norm * key.noise >= 1; };
+    if (std::ranges::any_of(fit.design->ranks(), drowned)) solve_for(fit, key);
+  }
+  fit.components[0] = 1 / std::sqrt(data.spin().dimension());
+  return fit;
+}
+
+}  // namespace spintomo::detail

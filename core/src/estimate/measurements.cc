@@ -1,0 +1,134 @@
+#include "spintomo/estimate/measurements.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "spintomo/error.h"
+#include "support/text.h"
+
+namespace spintomo {
+namespace {
+
+using detail::exact;
+using detail::text;
+
+constexpr double kLargestCount = 1e15;
+constexpr double kLargestValue = 1e150;
+// Totals are reported as 64-bit integers.
+constexpr double kMostShots = 9e18;
+
+bool is_outcome(ValueKind kind, double value) {
+  switch (kind) {
+    case ValueKind::kCounts:
+      return value >= 0 && value <= kLargestCount && static_cast<double>(static_cast<std::int64_t>(value)) == value;
+    case ValueKind::kProbabilities:
+      return value >= -1e-9 && value <= 1 + 1e-6;
+    default:
+      return std::abs(value) <= kLargestValue;
+  }
+}
+
+// How far from 1 a sum can be through rounding alone. A zero may have been rounded as finely as any other value.
+double rounding_allowance(std::span<const double> values) {
+  constexpr double kCoarsest = 0.01;
+  double steps = 0;
+  double finest = kCoarsest;
+  for (const double value : values) {
+    if (value == 0) continue;
+    const double step = std::min(detail::decimal_step(value), kCoarsest);
+    steps += step;
+    finest = std::min(finest, step);
+  }
+  return std::min(0.1, (steps + finest * static_cast<double>(std::ranges::count(values, 0.0))) / 2) + 1e-6;
+}
+
+}  // namespace
+
+std::string_view name_of(ValueKind kind) {
+  if (kind == ValueKind::kCounts) return "counts";
+  return kind == ValueKind::kProbabilities ? "probabilities" : "populations";
+}
+
+void check_outcome(ValueKind kind, double value) {
+  if (is_outcome(kind, value)) return;
+  if (!std::isfinite(value)) throw InvalidInput(text("the value is ", value, "; give a finite number"));
+  const char* noun = kind == ValueKind::kCounts          ? "count"
+                     : kind == ValueKind::kProbabilities ? "probability"
+                                                         : "population";
+  if (kind == ValueKind::kPopulations || value > kLargestCount) {
+    throw InvalidInput(text("the ", noun, ' ', exact(value), " is too large"));
+  }
+  const char* fault = value < 0 ? "negative" : kind == ValueKind::kCounts ? "not a whole number" : "above 1";
+  throw InvalidInput(text("the ", noun, ' ', exact(value), " is ", fault,
+                          "; give values on another scale, or with a background taken off, as populations"));
+}
+
+double checked_total(Spin spin, ValueKind kind, std::span<const double> values) {
+  if (std::ssize(values) != spin.dimension()) {
+    throw InvalidInput(
+        text("there are ", values.size(), " values, but spin ", spin.name(), " has ", spin.dimension(), " outcomes"));
+  }
+  double total = 0;
+  for (const double& value : values) {
+    total += value;
+    if (is_outcome(kind, value)) continue;
+    try {
+      check_outcome(kind, value);
+    } catch (const InvalidInput& error) {
+      throw InvalidInput(text("at m = ", half_integer_name(spin.m(&value - values.data())), ", ", error.what()));
+    }
+  }
+  const double excess = std::abs(total - 1);
+  if (kind == ValueKind::kProbabilities && total != 0 && excess > 1e-6 && excess > rounding_allowance(values)) {
+    throw InvalidInput(text("the probabilities sum to ", detail::rounded(total, 7),
+                            ", not 1; add the missing outcomes, or give them as populations to have them normalised"));
+  }
+  return total;
+}
+
+void check_weight(double weight) {
+  if (!(weight >= 0 && weight <= kLargestValue)) {
+    throw InvalidInput(text("the weight is ", weight, "; give a finite number that is not negative"));
+  }
+}
+
+void Measurements::add(Direction axis, std::span<const double> values, std::optional<double> weight) {
+  check_direction(axis);
+  const double total = checked_total(spin_, kind_, values);
+  if (weight) check_weight(*weight);
+  if (size() > 0 && weight.has_value() != weights_given_) {
+    throw InvalidInput("some axes have a weight and others have none; give a weight for every axis or for none");
+  }
+  const bool counts = kind_ == ValueKind::kCounts;
+  if (counts && shot_count_ + total > kMostShots) throw InvalidInput("the counts add up to more than 9e18 shots");
+  // Populations that cancel are a background with no signal in it.
+  const bool empty =
+      kind_ == ValueKind::kPopulations ? total <= 1e-9 * std::ranges::max(values) || total < 1e-300 : total <= 0;
+  if (empty || weight == 0.0) {
+    empty_axes_.push_back(size() + std::ssize(empty_axes_) + 1);
+    return;
+  }
+  weights_given_ = weight.has_value();
+  directions_.push_back(axis);
+  weights_.push_back(weight.value_or(counts ? total : 1));
+  const auto added = frequencies_.insert(frequencies_.end(), values.begin(), values.end());
+  std::transform(added, frequencies_.end(), added, [scale = 1 / total](double value) { return value * scale; });
+  if (counts) {
+    shots_.push_back(total);
+    shot_count_ += total;
+  }
+}
+
+void Measurements::reserve(std::int64_t axes) {
+  directions_.reserve(axes);
+  weights_.reserve(axes);
+  frequencies_.reserve(axes * spin_.dimension());
+}
+
+std::int64_t Measurements::axis_number(std::int64_t index) const {
+  std::int64_t number = index + 1;
+  for (const std::int64_t skipped : empty_axes_) number += skipped <= number ? 1 : 0;
+  return number;
+}
+
+}  // namespace spintomo

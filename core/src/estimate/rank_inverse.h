@@ -1,0 +1,55 @@
+#pragma once
+
+#include "support/dense.h"
+
+namespace spintomo::detail {
+
+/// What a set of axes can tell about one rank.
+struct RankSummary {
+  /// Out of 2λ+1.
+  Index determined = 0;
+  /// Combinations that the axes see, but too faintly for the noise.
+  Index drowned = 0;
+  /// Tr G⁺
+  double inverse_trace = 0;
+  /// An upper bound on the largest eigenvalue of G⁺.
+  double inverse_norm = 0;
+};
+
+/// Eigenvalues of G at or below either of these count as zero.
+struct Cutoffs {
+  /// What rounding, of the arithmetic or of the angles, could make of a zero.
+  double blind = 0;
+  /// Where the noise of a combination of multipoles would reach 1, its largest possible size.
+  double noise = 0;
+};
+
+/// The pseudo-inverse G⁺ of one rank's normal matrix G = Σ weight · c cᵀ, where c holds an axis's harmonics.
+class RankInverse {
+ public:
+  static RankInverse of_diagonal(const Vector& diagonal, Cutoffs cutoffs);
+  /// From the lower triangle of G.
+  static RankInverse of_gram(const Matrix& gram, Cutoffs cutoffs);
+  /// From B with G = B Bᵀ. Quicker when there are fewer axes than components.
+  static RankInverse of_columns(const Matrix& columns, Cutoffs cutoffs);
+
+  const RankSummary& summary() const { return summary_; }
+  /// G⁺ times each column.
+  Matrix apply(const MatrixView& columns) const;
+  /// Tr (G⁺)²
+  double square_trace() const;
+  /// The diagonal of G⁺, if it was made by of_diagonal.
+  const Vector& diagonal() const { return diagonal_; }
+  std::size_t bytes() const { return sizeof(double) * static_cast<std::size_t>(diagonal_.size() + root_.size()); }
+
+ private:
+  RankInverse() = default;
+  // Fills the summary from the eigenvalues of G, and returns those of G⁺.
+  Vector summarise(const Vector& eigenvalues, Cutoffs cutoffs);
+
+  RankSummary summary_;
+  Vector diagonal_;
+  Matrix root_;  // G⁺ = rootᵀ root
+};
+
+}  // namespace spintomo::detail

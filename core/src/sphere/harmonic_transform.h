@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "sphere/real_harmonics.h"
+
+namespace spintomo::detail {
+
+/// Directions that share θ, and so share their Legendre functions.
+struct Ring {
+  double theta = 0;
+  std::vector<Index> members;
+  std::vector<double> azimuths;
+};
+
+/// Sums of real harmonics at fixed directions, and the adjoint sums. A direction costs O(rank²).
+class HarmonicTransform {
+ public:
+  explicit HarmonicTransform(std::span<const Direction> directions);
+
+  Index size() const { return size_; }
+
+  /// F(λ, k) = Σ over rank λ's components of component · harmonic(direction k)
+  Matrix by_rank(const Vector& components) const;
+  /// The adjoint applied to `values` with column k times weights[k].
+  Vector by_rank_adjoint(const Matrix& values, const Vector& weights) const;
+  Vector by_rank_adjoint(const Matrix& values) const { return by_rank_adjoint(values, Vector::Ones(size_)); }
+
+  /// Σ_λ F(λ, k)
+  Vector summed(const Vector& components) const;
+  Vector summed_adjoint(const Vector& values, int max_rank) const;
+
+  const std::vector<Ring>& rings() const { return rings_; }
+
+  /// Whether every direction lies on a pole, or on a ring where Σ weight · e^(ikφ) vanishes for 0 < k ≤ 2·max_rank.
+  /// Harmonics of different order, and the cosine and sine of one order, are then orthogonal under the weights.
+  bool separates_orders(const Vector& weights, int max_rank) const;
+
+ private:
+  template <typename Visit>
+  void for_each_ring(int max_rank, const Visit& visit) const;
+  template <typename Visit>
+  void for_each_loose_block(int max_rank, const Visit& visit) const;
+
+  Index size_;
+  std::vector<Ring> rings_;
+  std::vector<Index> loose_members_;
+  std::vector<Direction> loose_directions_;
+};
+
+}  // namespace spintomo::detail

@@ -1,0 +1,47 @@
+#pragma once
+
+// Dense products and factorizations. Eigen's are slow to compile, so they are instantiated once, behind these.
+
+#include <optional>
+
+#include "spintomo/matrix.h"
+
+namespace spintomo::detail {
+
+using MatrixView = Eigen::Ref<const Matrix>;
+using MatrixSpan = Eigen::Ref<Matrix>;
+
+/// out += a b
+void add_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
+/// out += a bᵀ
+void add_outer_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
+/// The lower triangle of out += a aᵀ. The upper triangle is left unspecified.
+void add_gram(MatrixSpan out, const MatrixView& a);
+
+Matrix product(const MatrixView& a, const MatrixView& b);
+/// a bᵀ
+Matrix outer_product(const MatrixView& a, const MatrixView& b);
+
+Operator operator_product(const Operator& a, const Operator& b);
+/// vectors · diag(values) · vectors†
+Operator from_spectrum(const Operator& vectors, const Ket& values);
+
+/// Eigenvalues in descending order, with their eigenvectors as columns.
+template <typename Vectors>
+struct Spectrum {
+  Vector values;
+  Vectors vectors;
+};
+
+/// These read the lower triangle.
+Spectrum<Matrix> symmetric_spectrum(const Matrix& matrix);
+Spectrum<Operator> hermitian_spectrum(const Operator& matrix);
+Vector hermitian_eigenvalues(const Operator& matrix);
+
+/// L⁻¹ where matrix = L Lᵀ, from the lower triangle; nothing unless the matrix is positive definite.
+std::optional<Matrix> inverse_cholesky_factor(const Matrix& matrix);
+
+/// Not finite if the matrix is singular.
+Matrix inverse(const Matrix& matrix);
+
+}  // namespace spintomo::detail

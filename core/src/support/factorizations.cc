@@ -1,0 +1,59 @@
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+
+#include "spintomo/error.h"
+#include "spintomo/work_scope.h"
+#include "support/dense.h"
+
+namespace spintomo::detail {
+namespace {
+
+template <typename Square>
+Spectrum<Square> decompose(const Square& matrix, int options) {
+  WorkScope::check();
+  const Eigen::SelfAdjointEigenSolver<Square> solver(matrix, options);
+  if (solver.info() != Eigen::Success) throw Error("an eigenvalue computation did not converge");
+  if (options == Eigen::EigenvaluesOnly) return {solver.eigenvalues().reverse(), {}};
+  return {solver.eigenvalues().reverse(), solver.eigenvectors().rowwise().reverse()};
+}
+
+// Replaces the lower triangle by L⁻¹ and clears the upper one. Halving puts nearly all the work into products.
+bool invert_factor_in_place(MatrixSpan matrix) {
+  const Index size = matrix.rows();
+  if (size == 1) {
+    if (!(matrix(0, 0) > 0)) return false;
+    matrix(0, 0) = 1 / std::sqrt(matrix(0, 0));
+    return true;
+  }
+  const Index head = size / 2;
+  const Index tail = size - head;
+  MatrixSpan top = matrix.topLeftCorner(head, head);
+  MatrixSpan bottom = matrix.bottomRightCorner(tail, tail);
+  if (!invert_factor_in_place(top)) return false;
+  const Matrix link = outer_product(matrix.bottomLeftCorner(tail, head), top);
+  Matrix update = Matrix::Zero(tail, tail);
+  add_gram(update, link);
+  bottom -= update;
+  if (!invert_factor_in_place(bottom)) return false;
+  matrix.bottomLeftCorner(tail, head) = -product(bottom, product(link, top));
+  matrix.topRightCorner(head, tail).setZero();
+  return true;
+}
+
+}  // namespace
+
+Spectrum<Matrix> symmetric_spectrum(const Matrix& matrix) { return decompose(matrix, Eigen::ComputeEigenvectors); }
+
+Spectrum<Operator> hermitian_spectrum(const Operator& matrix) { return decompose(matrix, Eigen::ComputeEigenvectors); }
+
+Vector hermitian_eigenvalues(const Operator& matrix) { return decompose(matrix, Eigen::EigenvaluesOnly).values; }
+
+std::optional<Matrix> inverse_cholesky_factor(const Matrix& matrix) {
+  Matrix factor = matrix;
+  if (!invert_factor_in_place(factor)) return std::nullopt;
+  return factor;
+}
+
+Matrix inverse(const Matrix& matrix) { return matrix.partialPivLu().inverse(); }
+
+}  // namespace spintomo::detail
