@@ -1,0 +1,20 @@
+find_package(Protobuf REQUIRED)
+include(${PROJECT_SOURCE_DIR}/cmake/grpc.cmake)
+find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
+
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/include)
+set(stem ${generated}/spintomo/v1/spintomo)
+file(MAKE_DIRECTORY ${generated})
+add_custom_command(
+  OUTPUT ${stem}.pb.cc ${stem}.pb.h ${stem}.grpc.pb.cc ${stem}.grpc.pb.h
+  COMMAND protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR} --cpp_out=${generated} --grpc_out=${generated}
+          --plugin=protoc-gen-grpc=${GRPC_CPP_PLUGIN} spintomo/v1/spintomo.proto
+  DEPENDS spintomo/v1/spintomo.proto)
+
+add_library(spintomo_proto STATIC ${stem}.pb.cc ${stem}.grpc.pb.cc)
+add_library(spintomo::proto ALIAS spintomo_proto)
+set_target_properties(spintomo_proto PROPERTIES EXPORT_NAME proto POSITION_INDEPENDENT_CODE ON)
+target_compile_options(spintomo_proto PRIVATE -O1)
+target_include_directories(spintomo_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>
+                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(spintomo_proto PUBLIC protobuf::libprotobuf spintomo::grpc)

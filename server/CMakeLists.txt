@@ -1,0 +1,13 @@
+find_package(spdlog REQUIRED)
+find_package(CLI11 REQUIRED)
+find_library(GRPCXX_REFLECTION grpc++_reflection REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc)
+spintomo_library(server ${sources})
+target_link_libraries(spintomo_server PUBLIC spintomo::core spintomo::proto PRIVATE spdlog::spdlog ${GRPCXX_REFLECTION})
+
+add_executable(spintomo-server main.cc)
+spintomo_settings(spintomo-server)
+target_compile_options(spintomo-server PRIVATE -O1)
+target_link_libraries(spintomo-server PRIVATE spintomo::server CLI11::CLI11)
+target_precompile_headers(spintomo_server PRIVATE <Eigen/Core> <spintomo/v1/spintomo.grpc.pb.h>)

@@ -1,0 +1,79 @@
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <iostream>
+
+#include "spintomo/error.h"
+#include "spintomo/server/logging.h"
+#include "spintomo/server/server.h"
+
+namespace {
+
+using spintomo::server::environment_name;
+
+struct Settings {
+  spintomo::server::ServerOptions server;
+  std::string log_level = "info";
+  bool log_json = false;
+  int drain_seconds = 10;
+};
+
+void declare_flags(CLI::App& app, Settings& settings) {
+  const auto option = [&app](std::string_view flag, auto& value, std::string_view meaning) {
+    return app.add_option("--" + std::string(flag), value, std::string(meaning))
+        ->envname(environment_name(flag))
+        ->capture_default_str();
+  };
+  app.set_version_flag("--version", "spintomo-server " SPINTOMO_VERSION);
+  settings.server.listen = "127.0.0.1:50051";
+  option("listen", settings.server.listen, "HOST:PORT to serve on; port 0 picks a free one");
+  option("log-level", settings.log_level, "the least that is logged")
+      ->check(CLI::IsMember({"debug", "info", "warn", "error", "off"}));
+  app.add_flag("--log-json", settings.log_json, "log each line as a JSON object")
+      ->envname(environment_name("log-json"));
+  option("drain-seconds", settings.drain_seconds, "how long running calls may go on after SIGTERM")
+      ->check(CLI::Range(0, 86400));
+  for (const auto& limit : spintomo::server::limit_descriptions()) {
+    option(limit.flag, settings.server.limits.*limit.member, limit.meaning)
+        ->check(CLI::PositiveNumber.description(""))
+        ->group("Limits");
+  }
+  app.footer("Examples:\n  spintomo-server\n  spintomo-server --listen 127.0.0.1:0 --log-json");
+}
+
+void serve_until_signalled(const Settings& settings) {
+  // Blocked before any thread starts, so that only sigwait sees them.
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGTERM);
+  sigaddset(&signals, SIGINT);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  std::signal(SIGPIPE, SIG_IGN);
+
+  if (settings.server.listen.empty()) throw spintomo::InvalidInput("--listen is empty; give HOST:PORT");
+  spintomo::server::start_logging(settings.log_level, settings.log_json);
+  spintomo::server::Server server(settings.server);
+  std::cout << "listening on " << server.address() << std::endl;
+  int received = 0;
+  sigwait(&signals, &received);
+  server.shutdown(std::chrono::seconds(settings.drain_seconds));
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    CLI::App app("Serves spin tomography over gRPC.", "spintomo-server");
+    Settings settings;
+    declare_flags(app, settings);
+    try {
+      app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      return app.exit(error) == 0 ? 0 : 2;
+    }
+    serve_until_signalled(settings);
+    return 0;
+  } catch (const std::exception& error) {
+    std::cerr << "spintomo-server: " << error.what() << '\n';
+    return dynamic_cast<const spintomo::InvalidInput*>(&error) != nullptr ? 2 : 1;
+  }
+}

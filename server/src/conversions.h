@@ -1,0 +1,59 @@
+#pragma once
+
+// Between the proto's messages and the core's types. Limits are checked before anything is allocated.
+
+#include <optional>
+
+#include "spintomo/error.h"
+#include "spintomo/matrix.h"
+#include "spintomo/reconstruct.h"
+#include "spintomo/server/limits.h"
+#include "spintomo/sphere/axes.h"
+#include "spintomo/v1/spintomo.pb.h"
+
+namespace spintomo::server {
+
+using Doubles = google::protobuf::RepeatedField<double>;
+using Warnings = google::protobuf::RepeatedPtrField<v1::Warning>;
+
+/// Runs `work`, and puts the text of `place()` before any complaint about the input.
+template <typename Place, typename Work>
+auto at_place(const Place& place, const Work& work) {
+  try {
+    return work();
+  } catch (const InvalidInput& error) {
+    throw InvalidInput(std::string(place()) + ": " + error.what());
+  }
+}
+
+Spin read_spin(std::int64_t two_j, const Limits& limits);
+
+bool is_given(const v1::State& state);
+/// The spin of a request with a state: `two_j`, or if that is 0, what the state's size shows.
+Spin read_spin(std::int64_t two_j, const v1::State& state, const Limits& limits);
+Operator read_state(const v1::State& state, Spin spin);
+
+std::int64_t count_axes(const v1::Axes& axes, Spin spin);
+Axes read_axes(const v1::Axes& axes, Spin spin);
+
+/// Throws InvalidInput unless the lists of angles and weights are equally long.
+void check_lengths(const Doubles& theta, const Doubles& phi, const Doubles& weights);
+
+/// In storage order, which for one column an axis is the wire's order.
+void write_values(const Eigen::Ref<const Matrix>& values, Doubles& out);
+void write_matrix(const Operator& matrix, v1::ComplexMatrix& out);
+void write_warnings(const std::vector<Warning>& warnings, Warnings& out);
+
+/// `Message` is v1::Axes or v1::Batch.
+template <typename Message>
+void write_axes(const Axes& axes, Message& out) {
+  out.mutable_theta()->Reserve(static_cast<int>(axes.directions.size()));
+  out.mutable_phi()->Reserve(static_cast<int>(axes.directions.size()));
+  for (const Direction& direction : axes.directions) {
+    out.add_theta(direction.theta);
+    out.add_phi(direction.phi);
+  }
+  out.mutable_weights()->Add(axes.weights.begin(), axes.weights.end());
+}
+
+}  // namespace spintomo::server

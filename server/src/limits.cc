@@ -1,0 +1,47 @@
+#include "spintomo/server/limits.h"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "spintomo/error.h"
+#include "support/text.h"
+
+namespace spintomo::server {
+
+std::span<const LimitDescription> limit_descriptions() {
+  static constexpr auto kAll = std::to_array<LimitDescription>({
+      {&Limits::max_two_j, "max-two-j", "twice the largest spin"},
+      {&Limits::max_axes, "max-axes", "axes in one measurement"},
+      {&Limits::max_message_bytes, "max-message-bytes", "bytes in one message to the server"},
+      {&Limits::max_stream_bytes, "max-stream-bytes",
+       "bytes of one measurement, at 8 for each angle, weight and outcome"},
+      {&Limits::max_map_points, "max-map-points", "values and angles in one map or simulation"},
+  });
+  return kAll;
+}
+
+std::string environment_name(std::string_view flag) {
+  std::string name = "SPINTOMO_";
+  for (const char letter : flag) name += letter == '-' ? '_' : static_cast<char>(std::toupper(letter));
+  return name;
+}
+
+void Limits::require(std::int64_t Limits::*limit, double amount, std::string_view what) const {
+  if (amount <= static_cast<double>(this->*limit)) return;
+  const std::string_view flag = std::ranges::find(limit_descriptions(), limit, &LimitDescription::member)->flag;
+  throw LimitExceeded(detail::text(what, " is ", detail::rounded(amount, 12), ", above the limit of ", this->*limit,
+                                   "; raise it with the server's --", flag, " or with ", environment_name(flag)));
+}
+
+Limits Limits::from_environment() {
+  Limits limits;
+  for (const LimitDescription& limit : limit_descriptions()) {
+    const std::string name = environment_name(limit.flag);
+    const char* value = std::getenv(name.c_str());
+    if (value != nullptr && *value != '\0') limits.*limit.member = detail::to_count(value, name);
+  }
+  return limits;
+}
+
+}  // namespace spintomo::server

@@ -1,0 +1,86 @@
+#include "spintomo/server/server.h"
+
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/grpcpp.h>
+#include <grpcpp/health_check_service_interface.h>
+
+#include <climits>
+#include <mutex>
+
+#include "log.h"
+#include "spintomo/error.h"
+#include "support/text.h"
+#include "tomography_service.h"
+
+namespace spintomo::server {
+namespace {
+
+std::string host_of(const std::string& listen) {
+  const std::size_t colon = listen.rfind(':');
+  if (colon == std::string::npos || colon == 0 || detail::to_count(listen.substr(colon + 1), "the port") > 65535) {
+    throw InvalidInput(
+        detail::text("cannot listen on ", detail::in_quotes(listen), "; give HOST:PORT, such as 127.0.0.1:50051"));
+  }
+  return listen.substr(0, colon);
+}
+
+void configure_transport(grpc::ServerBuilder& builder, const Limits& limits) {
+  // Otherwise a second server silently shares the port, and calls go to either.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // The default policy drops a client that pings while its stream waits for the next measurement.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 9'000);
+  // Our own pings find a client whose machine has vanished.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 120'000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60'000);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  builder.SetMaxReceiveMessageSize(static_cast<int>(std::min<std::int64_t>(limits.max_message_bytes, INT_MAX)));
+}
+
+}  // namespace
+
+struct Server::Parts {
+  std::vector<std::unique_ptr<grpc::Service>> services;
+  std::unique_ptr<grpc::Server> server;
+  std::string address;
+};
+
+Server::Server(const ServerOptions& options) : parts_(std::make_unique<Parts>()) {
+  static std::once_flag plugins;
+  std::call_once(plugins, [] {
+    capture_grpc_log();
+    grpc::EnableDefaultHealthCheckService(true);
+    grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  });
+  grpc::ServerBuilder builder;
+  configure_transport(builder, options.limits);
+  int port = 0;
+  const std::string host = options.listen.empty() ? "" : host_of(options.listen);
+  if (!host.empty()) builder.AddListeningPort(options.listen, grpc::InsecureServerCredentials(), &port);
+  parts_->services.push_back(make_tomography_service(options.limits));
+  for (const auto& service : parts_->services) builder.RegisterService(service.get());
+  parts_->server = builder.BuildAndStart();
+  if (!parts_->server) {
+    throw Error(detail::text("cannot listen on ", detail::in_quotes(options.listen),
+                             ": the port is in use, or the host is not this machine; choose another with --listen"));
+  }
+  parts_->server->GetHealthCheckService()->SetServingStatus("spintomo.v1.TomographyService", true);
+  if (!host.empty()) parts_->address = detail::text(host, ':', port);
+}
+
+Server::~Server() { shutdown(std::chrono::milliseconds(0)); }
+
+const std::string& Server::address() const { return parts_->address; }
+
+std::shared_ptr<grpc::Channel> Server::channel() const {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(-1);
+  return parts_->server->InProcessChannel(arguments);
+}
+
+void Server::shutdown(std::chrono::milliseconds grace) {
+  parts_->server->GetHealthCheckService()->Shutdown();
+  parts_->server->Shutdown(std::chrono::system_clock::now() + grace);
+}
+
+}  // namespace spintomo::server
