@@ -1,0 +1,145 @@
+#include "arguments.h"
+
+#include <CLI/CLI.hpp>
+
+#include "commands.h"
+
+namespace spintomo::cli {
+namespace {
+
+constexpr const char* kStates =
+    "dicke:M, coherent:THETA,PHI, cat[:PHASE], twisted:CHI, mixed, random:SEED[,RANK], or a .json, .npy or .csv file";
+constexpr const char* kAxes = "gauss, cone, fibonacci:N, grid:NTHETAxNPHI, or a CSV file of directions";
+
+// Declares the commands and the groups of flags that they share.
+class Grammar {
+ public:
+  Grammar(CLI::App& app, Arguments& arguments) : app_(app), a_(arguments) {}
+
+  void declare() {
+    reconstruct();
+    map();
+    simulate();
+    axes();
+    info();
+  }
+
+ private:
+  CLI::App& command(CLI::App& parent, const char* name, const char* summary, void (*run)(const Arguments&),
+                    const std::string& examples) {
+    CLI::App& added = *parent.add_subcommand(name, summary);
+    added.footer("Examples:\n" + examples)->callback([&arguments = a_, run] { arguments.command = run; });
+    added.add_option("-o,--output", a_.output, "write to FILE, whose ending picks the format")->type_name("FILE");
+    const auto connection = [&added](const char* flag, auto& value, const char* meaning, const char* variable,
+                                     const char* type) {
+      added.add_option(flag, value, meaning)->envname(variable)->type_name(type)->group("Connection");
+    };
+    connection("--server", a_.server, "the server; without one, the work is done here", "SPINTOMO_SERVER", "HOST:PORT");
+    connection("--timeout", a_.timeout, "give up on a call after this long", "SPINTOMO_TIMEOUT", "SECONDS");
+    return added;
+  }
+
+  static CLI::Option* choice(CLI::App& app, const char* flag, std::string& value, const char* meaning,
+                             const std::vector<std::string>& choices) {
+    return app.add_option(flag, value, meaning)->transform(CLI::IsMember(choices, CLI::ignore_case));
+  }
+
+  CLI::Option* spin(CLI::App& app) {
+    return app.add_option("--spin", a_.spin, "the spin j, such as 7/2, 3.5 or 8")->type_name("J");
+  }
+  void json(CLI::App& app) { app.add_flag("--json", a_.json, "print JSON"); }
+
+  void table_flags(CLI::App& app) {
+    app.add_flag("--degrees", a_.degrees, "the file's angles are in degrees")->group("Reading");
+    choice(app, "--decimal", a_.decimal, "the file's decimal mark, if its numbers leave that open", {"point", "comma"})
+        ->group("Reading");
+  }
+
+  void measurement_flags(CLI::App& app) {
+    table_flags(app);
+    choice(app, "--levels", a_.levels, "m holds level numbers; descending means that level 0 is m = +j",
+           {"descending", "ascending"})
+        ->group("Reading");
+    choice(app, "--values", a_.values, "what the file's values are", {"counts", "probabilities", "populations"})
+        ->group("Reading");
+  }
+
+  void state_and_axes(CLI::App& app) {
+    app.add_option("--state", a_.state, kStates)->type_name("STATE")->required();
+    app.add_option("--axes", a_.axes, kAxes)->type_name("AXES")->required();
+    spin(app);
+    table_flags(app);
+  }
+
+  void estimate_flags(CLI::App& app) {
+    json(app);
+    app.add_flag("--rho-only", a_.rho_only, "skip the eigenvalues and all other analysis");
+  }
+
+  void reconstruct() {
+    CLI::App& app = command(app_, "reconstruct", "Find the density operator behind a measurement file", run_reconstruct,
+                            "  spintomo reconstruct counts.csv\n"
+                            "  spintomo reconstruct counts.csv --degrees --server lab-pc:50051 -o rho.npy");
+    app.add_option("FILE", a_.file, "a table such as theta,phi,m,count; - is standard input")->required();
+    spin(app);
+    estimate_flags(app);
+    measurement_flags(app);
+  }
+
+  void map() {
+    CLI::App& app = command(app_, "map", "Evaluate the tomogram, Q or W of a state", run_map,
+                            "  spintomo map wigner --spin 7/2 --state cat --axes grid:33x64\n"
+                            "  spintomo map tomogram --state rho.json --axes axes.csv -o expected.csv");
+    choice(app, "MAP", a_.kind, "which map", {"tomogram", "husimi", "wigner"})->required();
+    state_and_axes(app);
+  }
+
+  void simulate() {
+    CLI::App& app =
+        command(app_, "simulate", "Draw simulated counts from a state", run_simulate,
+                "  spintomo simulate --spin 7/2 --state cat --axes fibonacci:45 --shots 1000 --seed 1 -o counts.csv");
+    state_and_axes(app);
+    app.add_option("--shots", a_.shots, "shots on each axis")->type_name("N")->required();
+    app.add_option("--seed", a_.seed, "repeats a simulation; without it, a fresh seed is drawn and noted")
+        ->type_name("S");
+  }
+
+  void axes() {
+    CLI::App& app = command(app_, "axes", "List a set of measurement axes", run_axes,
+                            "  spintomo axes fibonacci:45 --spin 7/2 -o axes.csv");
+    app.add_option("AXES", a_.axes, kAxes)->required();
+    spin(app)->required();
+    table_flags(app);
+  }
+
+  void info() {
+    command(app_, "info", "Show the server's version and limits", run_info, "  spintomo info --server lab-pc:50051");
+  }
+
+  CLI::App& app_;
+  Arguments& a_;
+};
+
+}  // namespace
+
+std::optional<int> parse_arguments(int argc, const char* const* argv, Arguments& arguments) {
+  CLI::App app("Spin tomography: from outcomes along many axes to the density operator.", "spintomo");
+  app.set_version_flag("--version", "spintomo " SPINTOMO_VERSION);
+  app.require_subcommand(0, 1);
+  app.footer(
+      "Examples:\n"
+      "  spintomo simulate --spin 7/2 --state cat --axes fibonacci:45 --shots 1000 -o counts.csv\n"
+      "  spintomo reconstruct counts.csv\n"
+      "  spintomo reconstruct --help");
+  Grammar(app, arguments).declare();
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  }
+  if (arguments.command) return std::nullopt;
+  std::cerr << app.help();
+  return 2;
+}
+
+}  // namespace spintomo::cli

@@ -1,0 +1,71 @@
+#include "outputs.h"
+
+#include <algorithm>
+#include <filesystem>
+#include <iostream>
+
+#include "printing.h"
+#include "spintomo/error.h"
+#include "support/text.h"
+
+namespace spintomo::cli {
+
+Output::Output(const Arguments& arguments, const std::vector<std::string>& formats)
+    : path_(arguments.output.empty() ? "-" : arguments.output), format_(arguments.json ? "json" : formats.front()) {
+  if (!to_file()) return;
+  client::check_writable(path_);
+  std::error_code ignored;
+  if (path_.starts_with("/dev/") && !std::filesystem::path(path_).has_extension()) return;
+  for (const std::string& input : {arguments.file, arguments.axes}) {
+    if (std::filesystem::equivalent(path_, input, ignored))
+      throw InvalidInput("-o names the input, " + input + "; choose another file");
+  }
+  const std::string ending = detail::lower_case(std::filesystem::path(path_).extension().string());
+  format_ = ending.substr(ending.empty() ? 0 : 1);
+  if (std::ranges::find(formats, format_) == formats.end()) {
+    std::string known;
+    for (const std::string& format : formats) known += (known.empty() ? "." : ", .") + format;
+    throw InvalidInput(
+        detail::text("the ending of ", detail::in_quotes(path_), " picks no format; this command writes ", known));
+  }
+}
+
+void Output::write(const client::Table& table) const {
+  write([&](std::ostream& out) {
+    if (is("json")) return client::write_json(table, out);
+    return is("npy") ? client::write_npy(table, out) : client::write_csv(table, out);
+  });
+}
+
+void Output::write(const v1::ComplexMatrix& matrix) const {
+  if (is("csv")) return write(client::matrix_table(matrix));
+  write([&](std::ostream& out) {
+    if (is("npy")) return client::write_npy(matrix, out);
+    out << client::to_json(matrix) << '\n';
+  });
+}
+
+void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
+  for (const v1::Warning& warning : warnings)
+    std::cerr << wrapped("Warning " + warning.code() + ": " + warning.message());
+}
+
+void deliver(const v1::Reconstruction& result, const std::string& source, const Arguments& arguments,
+             const Output& output) {
+  if (output.is("txt")) {
+    output.write([&](std::ostream& out) { print_reconstruction(result, source, out); });
+  } else if (output.is("json")) {
+    output.write([&](std::ostream& out) { out << client::to_json(result) << '\n'; });
+  } else {
+    output.write(result.rho());
+  }
+  if (output.to_file()) {
+    client::write_file("-", [&](std::ostream& out) {
+      if (!arguments.json) return print_reconstruction(result, source, out);
+      out << client::to_json(result) << '\n';
+    });
+  }
+  print_warnings(result.warnings());
+}
+
+}  // namespace spintomo::cli

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "arguments.h"
+#include "spintomo/client/output_files.h"
+
+namespace spintomo::cli {
+
+/// Where a command's result goes, and in which format. Made before the work, so that a bad -o fails at once.
+class Output {
+ public:
+  /// `formats` are the file endings that the command knows. The first is for standard output.
+  Output(const Arguments& arguments, const std::vector<std::string>& formats);
+
+  bool is(std::string_view format) const { return format_ == format; }
+  bool to_file() const { return path_ != "-"; }
+  void write(const std::function<void(std::ostream&)>& content) const { client::write_file(path_, content); }
+  /// As csv, json or npy.
+  void write(const client::Table& table) const;
+  void write(const v1::ComplexMatrix& matrix) const;
+
+ private:
+  std::string path_;
+  std::string format_;
+};
+
+/// On standard error.
+void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
+
+/// Prints or writes a reconstruction. `source` says what was read.
+void deliver(const v1::Reconstruction& result, const std::string& source, const Arguments& arguments,
+             const Output& output);
+
+}  // namespace spintomo::cli

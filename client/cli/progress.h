@@ -1,0 +1,41 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <mutex>
+#include <string>
+#include <thread>
+
+namespace spintomo::cli {
+
+/// One line on standard error that shows what is going on and for how long. It appears only on a terminal, only
+/// once the work has taken a moment, and is wiped at the end.
+class Progress {
+ public:
+  explicit Progress(std::string activity);
+  ~Progress();
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  void set(std::string activity);
+  /// `total` is 0 if unknown.
+  void set_bytes_read(std::int64_t done, std::int64_t total);
+
+ private:
+  void draw_until_done();
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::string activity_;
+  bool done_ = false;
+  std::thread drawer_;
+};
+
+/// The result of `work`, with a Progress shown while it runs.
+template <typename Work>
+auto with_progress(const char* activity, const Work& work) {
+  const Progress progress(activity);
+  return work();
+}
+
+}  // namespace spintomo::cli

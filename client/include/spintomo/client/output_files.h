@@ -1,0 +1,49 @@
+#pragma once
+
+#include <functional>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "spintomo/v1/spintomo.pb.h"
+
+namespace spintomo::client {
+
+/// Writes to a temporary file beside `path`, syncs it and renames it, so that `path` is never half written.
+/// A path of "-" is standard output.
+void write_file(const std::string& path, const std::function<void(std::ostream&)>& write);
+
+/// Throws InvalidInput if write_file could not write `path`. For use before long work.
+void check_writable(const std::string& path);
+
+/// Named columns of numbers, made a row at a time.
+struct Table {
+  /// Lines such as "spin: 7/2", which CSV carries as comments.
+  std::vector<std::string> notes;
+  std::vector<std::string> columns;
+  std::int64_t rows = 0;
+  std::function<void(std::int64_t row, std::vector<double>& cells)> fill;
+};
+
+/// These lose no digits.
+void write_csv(const Table& table, std::ostream& out);
+/// An object with a list for each column.
+void write_json(const Table& table, std::ostream& out);
+/// A rows × columns array.
+void write_npy(const Table& table, std::ostream& out);
+
+/// The tables refer to their arguments, which must outlive them.
+Table axes_table(const v1::Axes& axes);
+Table map_table(const v1::ComputeMapResponse& map, v1::MapKind kind);
+/// The long form.
+Table batch_table(const v1::Batch& batch, int two_j);
+/// The columns m_row, m_column, re, im.
+Table matrix_table(const v1::ComplexMatrix& matrix);
+
+void write_npy(const v1::ComplexMatrix& matrix, std::ostream& out);
+/// {"re": [[...]], "im": [[...]]}
+std::string to_json(const v1::ComplexMatrix& matrix);
+/// The keys are listed in docs/cli.md. A figure that cannot be had is left out.
+std::string to_json(const v1::Reconstruction& result);
+
+}  // namespace spintomo::client

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <cstdio>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace spintomo::client {
+
+/// The bytes of a file, or of standard input for "-". What a pipe delivers is kept in a temporary file, so that
+/// every input can be read again.
+class InputFile {
+ public:
+  explicit InputFile(const std::string& path);
+  ~InputFile();
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+
+  /// Appends up to `most` bytes to `out`; false at the end.
+  bool read(std::string& out, std::size_t most);
+  /// Everything that is left; throws LimitExceeded past `most` bytes.
+  std::string read_all(std::size_t most);
+  void rewind();
+
+  std::int64_t position() const { return position_; }
+  /// 0 for a pipe.
+  std::int64_t size() const { return size_; }
+  const std::string& name() const { return name_; }
+
+  /// Throws InvalidInput with the file's name before `cause`.
+  [[noreturn]] void fail(std::string_view cause) const;
+
+ private:
+  std::string name_;
+  int descriptor_;
+  std::int64_t start_ = 0;
+  std::int64_t size_ = 0;
+  std::int64_t position_ = 0;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> spool_{nullptr, std::fclose};
+  std::int64_t spooled_ = 0;
+  bool pipe_ended_ = false;
+};
+
+}  // namespace spintomo::client

@@ -1,0 +1,29 @@
+#pragma once
+
+// NumPy's .npy format, versions 1 to 3.
+
+#include <complex>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "formats/input_file.h"
+
+namespace spintomo::client {
+
+inline constexpr std::string_view kNpyMagic = "\x93NUMPY";
+
+/// A vector (one column) or a matrix, row by row.
+struct NumberArray {
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+  std::vector<std::complex<double>> values;
+};
+
+/// `file` is only for naming in errors.
+NumberArray parse_npy(std::string_view bytes, const InputFile& file);
+
+/// What precedes the numbers of a row-major array of doubles, or of complex doubles.
+std::string npy_header(std::size_t rows, std::size_t columns, bool complex);
+
+}  // namespace spintomo::client

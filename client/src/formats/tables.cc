@@ -1,0 +1,141 @@
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <span>
+
+#include "formats/npy.h"
+#include "spintomo/client/output_files.h"
+#include "spintomo/spin/spin.h"
+
+namespace spintomo::client {
+namespace {
+
+void append_number(std::string& out, double value) {
+  std::array<char, 32> digits{};
+  char* const end = digits.data() + digits.size();
+  // A count of 100000 stays 100000, where the shortest form is 1e+05.
+  const bool whole = std::abs(value) < 1e15 && value == std::floor(value);
+  out.append(digits.data(), whole ? std::to_chars(digits.data(), end, static_cast<std::int64_t>(value)).ptr
+                                  : std::to_chars(digits.data(), end, value).ptr);
+}
+
+void write_doubles(std::span<const double> values, std::ostream& out) {
+  out.write(reinterpret_cast<const char*>(values.data()), static_cast<std::streamsize>(values.size_bytes()));
+}
+
+// One row for each of `each` values on each axis. `Message` is v1::Axes or v1::Batch.
+template <typename Message, typename Value>
+Table long_table(const Message& axes, Spin spin, int each, std::string value_name, Value value) {
+  Table table{{"spin: " + spin.name()}, {"theta", "phi"}, std::int64_t{axes.theta_size()} * each, {}};
+  if (each > 1) table.columns.emplace_back("m");
+  table.columns.push_back(std::move(value_name));
+  if (!axes.weights().empty()) table.columns.emplace_back("weight");
+  table.fill = [&axes, spin, each, value](std::int64_t row, std::vector<double>& cells) {
+    const auto axis = static_cast<int>(row / each);
+    cells = {axes.theta(axis), axes.phi(axis)};
+    if (each > 1) cells.push_back(spin.m(row % each));
+    cells.push_back(value(row));
+    if (!axes.weights().empty()) cells.push_back(axes.weights(axis));
+  };
+  return table;
+}
+
+}  // namespace
+
+void write_csv(const Table& table, std::ostream& out) {
+  std::string text;
+  for (const std::string& note : table.notes) text += "# " + note + '\n';
+  for (const std::string& column : table.columns) text += column + (&column == &table.columns.back() ? '\n' : ',');
+  std::vector<double> cells;
+  for (std::int64_t row = 0; row < table.rows && out; ++row) {
+    table.fill(row, cells);
+    for (const double cell : cells) {
+      append_number(text, cell);
+      text += ',';
+    }
+    text.back() = '\n';
+    if (text.size() > 1U << 16U) {
+      out << text;
+      text.clear();
+    }
+  }
+  out << text;
+}
+
+void write_json(const Table& table, std::ostream& out) {
+  std::vector<double> cells;
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    out << (column == 0 ? "{\"" : ",\n \"") << table.columns[column] << "\": [";
+    for (std::int64_t row = 0; row < table.rows; ++row) {
+      table.fill(row, cells);
+      std::string text = row > 0 ? "," : "";
+      append_number(text, cells[column]);
+      out << text;
+    }
+    out << ']';
+  }
+  out << "}\n";
+}
+
+void write_npy(const Table& table, std::ostream& out) {
+  out << npy_header(table.rows, table.columns.size(), false);
+  std::vector<double> cells;
+  for (std::int64_t row = 0; row < table.rows; ++row) {
+    table.fill(row, cells);
+    write_doubles(cells, out);
+  }
+}
+
+void write_npy(const v1::ComplexMatrix& matrix, std::ostream& out) {
+  out << npy_header(matrix.dimension(), matrix.dimension(), true);
+  for (int k = 0; k < matrix.re_size(); ++k) write_doubles(std::array{matrix.re(k), matrix.im(k)}, out);
+}
+
+Table axes_table(const v1::Axes& axes) {
+  Table table{{}, {"theta", "phi"}, axes.theta_size(), [&axes](std::int64_t row, std::vector<double>& cells) {
+                const auto axis = static_cast<int>(row);
+                cells = {axes.theta(axis), axes.phi(axis)};
+                if (!axes.weights().empty()) cells.push_back(axes.weights(axis));
+              }};
+  if (!axes.weights().empty()) table.columns.emplace_back("weight");
+  return table;
+}
+
+Table map_table(const v1::ComputeMapResponse& map, v1::MapKind kind) {
+  const Spin spin = Spin::from_two_j(map.two_j());
+  const auto value = [&map](std::int64_t row) { return map.values(static_cast<int>(row)); };
+  if (kind == v1::MAP_KIND_HUSIMI || kind == v1::MAP_KIND_WIGNER) {
+    return long_table(map.axes(), spin, 1, kind == v1::MAP_KIND_HUSIMI ? "Q" : "W", value);
+  }
+  Table table = long_table(map.axes(), spin, spin.dimension(), "probability", value);
+  // The tomogram of a state with negative eigenvalues must read back too.
+  if (std::ranges::any_of(map.values(), [](double p) { return p < -1e-9; }))
+    table.notes.emplace_back("values: populations");
+  return table;
+}
+
+Table batch_table(const v1::Batch& batch, int two_j) {
+  const Spin spin = Spin::from_two_j(two_j);
+  const int d = spin.dimension();
+  const char* name = batch.kind() == v1::VALUE_KIND_PROBABILITIES ? "probability"
+                     : batch.kind() == v1::VALUE_KIND_POPULATIONS ? "population"
+                                                                  : "count";
+  return long_table(batch, spin, d, name, [&batch, d](std::int64_t row) {
+    if (batch.levels().empty()) return batch.values(static_cast<int>(row));
+    return batch.levels(static_cast<int>(row / d)) == row % d ? 1.0 : 0.0;
+  });
+}
+
+Table matrix_table(const v1::ComplexMatrix& matrix) {
+  const Spin spin = Spin::from_dimension(matrix.dimension());
+  return {{"spin: " + spin.name()},
+          {"m_row", "m_column", "re", "im"},
+          matrix.re_size(),
+          [&matrix, spin](std::int64_t row, std::vector<double>& cells) {
+            const auto k = static_cast<int>(row);
+            cells = {spin.m(k / spin.dimension()), spin.m(k % spin.dimension()), matrix.re(k), matrix.im(k)};
+          }};
+}
+
+}  // namespace spintomo::client
