@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# lint.sh lint [quick]: runs every formatter and linter; "quick" leaves out clang-tidy.
+# lint.sh format: reformats the sources.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source scripts/setup.sh
+
+install_packages git clang-format clang-tidy shellcheck
+python_environment lint buf-bin==1.75.0 ruff==0.14.0
+tools=$PWD/build/venv/lint/bin
+
+sources() {
+  git ls-files --cached --others --exclude-standard -- "$@" | while read -r file; do
+    [[ ! -f $file ]] || echo "$file"
+  done
+}
+mapfile -t cpp < <(sources '*.cc' '*.h')
+mapfile -t shell < <(sources '*.sh' run .ci/run)
+
+if [[ $1 == format ]]; then
+  clang-format -i "${cpp[@]}"
+  "$tools/buf" format -w proto
+  "$tools/ruff" format --quiet .
+  exit
+fi
+
+clang-format --dry-run --Werror "${cpp[@]}"
+shellcheck --external-sources "${shell[@]}"
+"$tools/buf" lint proto
+"$tools/buf" format --diff --exit-code proto
+"$tools/ruff" format --check --quiet .
+"$tools/ruff" check --quiet .
+[[ ${2:-} != quick ]] || exit 0
+
+# Most of clang-tidy's time goes into Eigen's and gRPC's headers, so it reads each target's files as one.
+configure_everything
+cmake --build build -j "$(nproc)" --target spintomo_proto >/dev/null
+configure build/tidy -DSPINTOMO_TESTS=ON -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
+cp -r build/proto/include build/tidy/proto/
+sed -n 's/^ *"file": "\(.*\)".*/\1/p' build/tidy/compile_commands.json | grep -v /build/tidy/proto/ |
+  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build/tidy --quiet --extra-arg=-w
+echo "lint: all clean"

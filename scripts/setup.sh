@@ -1,0 +1,68 @@
+# shellcheck shell=bash
+# Installing and building, for ./run and the scripts beside this one. The working directory is the project's root.
+
+BUILD_PACKAGES=(g++ cmake ninja-build ccache libeigen3-dev libgrpc++-dev libprotobuf-dev protobuf-compiler
+  protobuf-compiler-grpc libspdlog-dev libcli11-dev nlohmann-json3-dev)
+TEST_PACKAGES=(libgtest-dev libgmock-dev libbenchmark-dev libboost-dev)
+
+as_root() {
+  if [[ $(id -u) == 0 ]]; then
+    "$@"
+  elif command -v sudo >/dev/null; then
+    sudo "$@"
+  else
+    echo "run: this needs root, and there is no sudo. As root, run: $*" >&2
+    return 1
+  fi
+}
+
+# Installs those of the Debian packages that are missing.
+install_packages() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "run: this is not Debian, so install the equivalents of these yourself: $*" >&2
+    return 0
+  fi
+  local package missing=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  echo "Installing ${missing[*]}" >&2
+  as_root apt-get update -qq >&2
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# python_environment NAME PIP-ARGUMENTS...: a virtual environment in build/venv/NAME that holds these packages.
+python_environment() {
+  local folder=build/venv/$1
+  shift
+  [[ $(cat "$folder/wanted" 2>/dev/null) != "$*" ]] || return 0
+  install_packages python3 python3-venv ca-certificates
+  /usr/bin/python3 -m venv --clear "$folder"
+  "$folder/bin/pip" install --quiet --disable-pip-version-check "$@"
+  echo "$*" >"$folder/wanted"
+}
+
+# configure FOLDER CMAKE-OPTIONS...
+configure() {
+  local folder=$1 generator=()
+  shift
+  [[ -f $folder/CMakeCache.txt ]] || generator=(-G Ninja)
+  cmake -B "$folder" "${generator[@]}" --log-level=WARNING "$@" >/dev/null
+}
+
+build_programs() {
+  install_packages "${BUILD_PACKAGES[@]}"
+  [[ -f build/CMakeCache.txt ]] || configure build -DSPINTOMO_TESTS=OFF
+  cmake --build build -j "$(nproc)" --target spintomo spintomo-server >&2
+}
+
+configure_everything() {
+  install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
+  configure build -DSPINTOMO_TESTS=ON -DSPINTOMO_WERROR=ON
+}
+
+build_everything() {
+  configure_everything
+  cmake --build build -j "$(nproc)"
+}

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <chrono>
+
+#include "spintomo/estimate/simulate.h"
+#include "spintomo/maps/maps.h"
+#include "spintomo/reconstruct.h"
+#include "spintomo/sphere/axes.h"
+#include "spintomo/spin/states.h"
+
+namespace spintomo {
+
+/// A random pure state with 2% of white noise.
+inline Operator benchmark_state(Spin spin) { return 0.98 * random_state(spin, 1) + 0.02 * mixed_state(spin); }
+
+inline Measurements simulated(Spin spin, const Axes& axes, int shots) {
+  const Matrix counts = simulate_counts(tomogram(benchmark_state(spin), axes.directions), shots, 1);
+  Measurements data(spin, ValueKind::kCounts);
+  for (Index k = 0; k < counts.cols(); ++k) {
+    data.add(axes.directions[k], {counts.col(k).data(), static_cast<std::size_t>(counts.rows())},
+             axes.weights.empty() ? std::nullopt : std::optional(axes.weights[k]));
+  }
+  return data;
+}
+
+inline ReconstructOptions rho_alone() {
+  ReconstructOptions options;
+  options.rho_only = true;
+  return options;
+}
+
+template <typename Work>
+double seconds_for(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+/// Times `work` and `peer` in turn, and reports the medians and their ratio.
+template <typename Work, typename Peer>
+void time_beside(benchmark::State& state, const Work& work, const Peer& peer) {
+  work();
+  peer();
+  std::vector<double> ours;
+  std::vector<double> theirs;
+  for ([[maybe_unused]] auto iteration : state) {
+    state.SetIterationTime(ours.emplace_back(seconds_for(work)));
+    theirs.push_back(seconds_for(peer));
+  }
+  const auto median = [](std::vector<double>& times) {
+    std::sort(times.begin(), times.end());
+    return times[times.size() / 2];
+  };
+  state.counters["ours_ms"] = 1e3 * median(ours);
+  state.counters["peer_ms"] = 1e3 * median(theirs);
+  state.counters["ratio"] = median(ours) / median(theirs);
+}
+
+}  // namespace spintomo
