@@ -23,6 +23,10 @@ endfunction()
 
 spintomo_tests(core-tests core)
 
+add_executable(coverage-study studies/coverage_study.cc)
+spintomo_settings(coverage-study)
+target_link_libraries(coverage-study PRIVATE spintomo_oracle)
+
 if(NOT SPINTOMO_CORE_ONLY)
   spintomo_tests(service-tests server client)
   target_link_libraries(service-tests PRIVATE spintomo::server spintomo::client)

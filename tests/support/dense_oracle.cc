@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "support/oracle.h"
 
 namespace spintomo::oracle {
@@ -55,6 +57,25 @@ Matrix tomogram(const Operator& rho, const std::vector<Direction>& axes) {
     values.col(k) = times(kets.adjoint(), times(rho, kets)).diagonal().real();
   }
   return values;
+}
+
+Vector eigenvalues(const Operator& matrix) {
+  Operator a = matrix;
+  for (int sweep = 0; sweep < 12; ++sweep) {
+    for (Index p = 0; p < a.rows(); ++p) {
+      for (Index q = p + 1; q < a.rows(); ++q) {
+        if (std::abs(a(p, q)) < 1e-100) continue;
+        const double angle = std::atan(2 * std::abs(a(p, q)) / (a(p, p) - a(q, q)).real()) / 2;
+        const double cosine = std::cos(angle);
+        const Complex sine = std::sin(angle) * a(p, q) / std::abs(a(p, q));
+        for (Index k = 0; k < a.rows(); ++k)
+          a(k, q) = cosine * a(k, q) - sine * std::exchange(a(k, p), cosine * a(k, p) + std::conj(sine) * a(k, q));
+        for (Index k = 0; k < a.rows(); ++k)
+          a(q, k) = cosine * a(q, k) - std::conj(sine) * std::exchange(a(p, k), cosine * a(p, k) + sine * a(q, k));
+      }
+    }
+  }
+  return a.diagonal().real();
 }
 
 double trace_of_product(const Operator& a, const Operator& b) { return a.cwiseProduct(b.transpose()).sum().real(); }

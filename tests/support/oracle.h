@@ -44,6 +44,8 @@ Matrix tomogram(const Operator& rho, const std::vector<Direction>& axes);
 /// The weighted least-squares state of least norm, from the full design matrix.
 Operator least_squares(const Matrix& frequencies, const std::vector<Direction>& axes,
                        const std::vector<double>& weights);
+/// Of a Hermitian matrix, by Jacobi's rotations, in no order.
+Vector eigenvalues(const Operator& matrix);
 double trace_of_product(const Operator& a, const Operator& b);
 
 std::vector<Direction> random_axes(int count, std::uint64_t seed);

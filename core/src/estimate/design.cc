@@ -123,6 +123,32 @@ void Design::solve(std::span<Vector> components) const {
   });
 }
 
+Vector Design::determined_part(const Vector& components) const {
+  const auto is_whole = [this](int rank) { return ranks_[rank].determined == rank_size(rank); };
+  const int last_rank = max_rank_of(components);
+  bool whole = true;
+  for (int rank = 0; rank <= last_rank; ++rank) whole = whole && is_whole(rank);
+  if (whole) return components;
+  Vector part = components;
+  solve({&part, 1});
+  part = transform_.by_rank_adjoint(transform_.by_rank(part), weights_);
+  for (int rank = 0; rank <= last_rank; ++rank) {
+    if (is_whole(rank))
+      part.segment(rank_start(rank), rank_size(rank)) = components.segment(rank_start(rank), rank_size(rank));
+  }
+  return part;
+}
+
+std::shared_ptr<const Leverage> Design::leverage() const {
+  {
+    const std::lock_guard lock(leverage_mutex_);
+    if (leverage_) return leverage_;
+  }
+  auto made = std::make_shared<const Leverage>(*this, 1e11);
+  const std::lock_guard lock(leverage_mutex_);
+  return leverage_ = std::move(made);
+}
+
 Index Design::determined_parameters() const {
   Index count = 0;
   for (const RankSummary& rank : ranks_) count += rank.determined;
@@ -176,6 +202,9 @@ std::vector<Warning> Design::warnings() const {
   return warnings;
 }
 
-std::size_t Design::bytes() const { return stored_bytes_ + 96 * static_cast<std::size_t>(size()); }
+std::size_t Design::bytes() const {
+  const Index leverage = 16 * (max_rank() + 1) * (diagonal_ ? std::ssize(transform_.rings()) : size());
+  return stored_bytes_ + static_cast<std::size_t>(96 * size() + leverage);
+}
 
 }  // namespace spintomo::detail

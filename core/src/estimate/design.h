@@ -1,9 +1,12 @@
 #pragma once
 
 #include <functional>
+#include <memory>
+#include <mutex>
 #include <span>
 #include <vector>
 
+#include "estimate/leverage.h"
 #include "estimate/rank_inverse.h"
 #include "sphere/harmonic_transform.h"
 #include "spintomo/warning.h"
@@ -45,6 +48,10 @@ class Design {
   void for_each_rank(int last_rank, const RankVisitor& visit) const;
   /// Multiplies each vector of components by G⁺, in place.
   void solve(std::span<Vector> components) const;
+  /// The projection of a vector of components on what the axes determine.
+  Vector determined_part(const Vector& components) const;
+  /// Made at the first call, and exact unless that would take long.
+  std::shared_ptr<const Leverage> leverage() const;
 
   /// The noise of the worst rank, over what ideal axes give with the same shots.
   struct Amplification {
@@ -71,6 +78,8 @@ class Design {
   std::vector<RankSummary> ranks_;
   std::vector<RankInverse> stored_;
   std::size_t stored_bytes_ = 0;
+  mutable std::mutex leverage_mutex_;
+  mutable std::shared_ptr<const Leverage> leverage_;
 };
 
 /// Multiplies one rank of `components` by G⁺, if the vector reaches that rank.

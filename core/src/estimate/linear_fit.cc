@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "basis/bands.h"
 #include "spintomo/error.h"
 #include "support/bounded_cache.h"
 
@@ -57,17 +58,23 @@ DesignKey design_key(Spin spin, int max_rank, std::vector<Direction> directions,
   return {max_rank, noise, std::move(directions), std::move(weights)};
 }
 
-LinearFit fit_linear(const Measurements& data, Matrix to_moments) {
+LinearFit fit_linear(const Measurements& data, const std::optional<Readout>& readout, int max_rank) {
   if (data.size() == 0) {
     throw InvalidInput(data.empty_axes().empty()
                            ? "there are no measurements; give at least one axis"
                            : "every axis is empty or has weight 0; there is nothing to reconstruct from");
   }
   LinearFit fit;
-  fit.to_moments = std::move(to_moments);
+  const auto tables = SpinTables::of(data.spin());
+  fit.to_moments = tables->chebyshev.topRows(max_rank + 1);
+  fit.to_probabilities = tables->chebyshev_transposed.leftCols(max_rank + 1);
+  fit.orthogonal = !readout && max_rank == data.spin().two_j();
+  if (readout) {
+    fit.to_moments = product(fit.to_moments, readout->inverse());
+    fit.to_probabilities = product(readout->matrix(), fit.to_probabilities);
+  }
   fit.moments = product(fit.to_moments, frequency_matrix(data));
-  DesignKey key = design_key(data.spin(), static_cast<int>(fit.moments.rows()) - 1, data.directions(), data.weights(),
-                             data.shots());
+  DesignKey key = design_key(data.spin(), max_rank, data.directions(), data.weights(), data.shots());
   solve_for(fit, key);
   // Evenly spread axes amplify nothing, so they need no second look.
   if (data.shots().empty() && fit.design->worst_amplification().factor > 2) {

@@ -3,7 +3,9 @@
 #include <memory>
 
 #include "estimate/design.h"
+#include "sphere/real_harmonics.h"
 #include "spintomo/estimate/measurements.h"
+#include "spintomo/estimate/readout.h"
 
 namespace spintomo::detail {
 
@@ -15,8 +17,12 @@ inline Eigen::Map<const Matrix> frequency_matrix(const Measurements& data) {
 /// The state that minimises Σ_axes weight · Σ_m (frequency − Tr ρΠ)², and of least norm among those.
 struct LinearFit {
   std::shared_ptr<const Design> design;
-  /// Turns an axis's frequencies into its moments: f_λ(m), one row a rank.
+  /// Turns an axis's frequencies into its moments, one row a rank: f_λ(m), after the inverse of the readout matrix.
   Matrix to_moments;
+  /// Turns moments into the probabilities of what is read.
+  Matrix to_probabilities;
+  /// Whether those two are square and each other's transpose.
+  bool orthogonal = true;
   /// The measured F_λ(n) = Σ_m f_λ(m) w(m, n), one column an axis.
   Matrix moments;
   /// The estimate's multipoles.
@@ -26,8 +32,7 @@ struct LinearFit {
   Matrix residuals() const;
 };
 
-/// `to_moments` has a row for each rank that is to be fitted.
-LinearFit fit_linear(const Measurements& data, Matrix to_moments);
+LinearFit fit_linear(const Measurements& data, const std::optional<Readout>& readout, int max_rank);
 
 /// The key of axes with these weights, of any scale. `shots` is empty if there are no shot numbers.
 DesignKey design_key(Spin spin, int max_rank, std::vector<Direction> directions, std::vector<double> weights,

@@ -15,6 +15,7 @@ using VectorView = Eigen::Ref<const Vector>;
 constexpr std::size_t kSmallestRing = 3;
 // Bounds the table of azimuth factors.
 constexpr std::size_t kLongestArc = 4096;
+constexpr std::size_t kLooseBlock = 32;
 // Rank λ needs only the first 2λ+1 factors, so products go by bands of ranks.
 constexpr Index kRankBand = 32;
 
@@ -74,9 +75,8 @@ void HarmonicTransform::for_each_ring(int max_rank, const Visit& visit) const {
 // Calls visit(rank, members, harmonics) for each block of the directions that lie on no ring.
 template <typename Visit>
 void HarmonicTransform::for_each_loose_block(int max_rank, const Visit& visit) const {
-  constexpr std::size_t kBlock = 32;
-  for (std::size_t first = 0; first < loose_members_.size(); first += kBlock) {
-    const std::size_t count = std::min(kBlock, loose_members_.size() - first);
+  for (std::size_t first = 0; first < loose_members_.size(); first += kLooseBlock) {
+    const std::size_t count = std::min(kLooseBlock, loose_members_.size() - first);
     for_each_harmonic_rank(std::span(loose_directions_).subspan(first, count), 0, max_rank,
                            [&](int rank, const MatrixView& harmonics) {
                              visit(rank, std::span(loose_members_).subspan(first, count), harmonics);
@@ -84,44 +84,57 @@ void HarmonicTransform::for_each_loose_block(int max_rank, const Visit& visit) c
   }
 }
 
-Matrix HarmonicTransform::by_rank(const Vector& components) const {
-  const int max_rank = max_rank_of(components);
-  Matrix values(max_rank + 1, size_);
-  Matrix terms = Matrix::Zero(rings_.empty() ? 0 : max_rank + 1, rank_size(max_rank));
-  Matrix on_ring;
-  for_each_ring(max_rank, [&](const auto& for_each_rank, std::span<const Index> members, const Matrix& factors) {
-    for_each_rank([&](int rank, const VectorView& legendre) {
-      for (Index c = 0; c < rank_size(rank); ++c)
-        terms(rank, c) = legendre[order_of(c)] * components[rank_start(rank) + c];
-    });
-    on_ring.setZero(max_rank + 1, factors.cols());
-    for (Index first = 0; first <= max_rank; first += kRankBand) {
-      const Index ranks = std::min(kRankBand, max_rank + 1 - first);
-      const Index width = rank_size(first + ranks - 1);
-      add_product(on_ring.middleRows(first, ranks), terms.block(first, 0, ranks, width), factors.topRows(width));
-    }
-    for (Index k = 0; k < on_ring.cols(); ++k) values.col(members[k]) = on_ring.col(k);
-  });
-  for_each_loose_block(max_rank, [&](int rank, std::span<const Index> members, const MatrixView& harmonics) {
-    const auto part = components.segment(rank_start(rank), rank_size(rank));
-    for (Index k = 0; k < harmonics.cols(); ++k) values(rank, members[k]) = harmonics.col(k).dot(part);
-  });
-  return values;
+Index HarmonicTransform::block_count() const {
+  std::size_t count = (loose_members_.size() + kLooseBlock - 1) / kLooseBlock;
+  for (const Ring& ring : rings_) count += (ring.members.size() + kLongestArc - 1) / kLongestArc;
+  return static_cast<Index>(count);
 }
 
-Vector HarmonicTransform::by_rank_adjoint(const Matrix& values, const Vector& weights) const {
-  const int max_rank = static_cast<int>(values.rows()) - 1;
+void HarmonicTransform::for_each_block(std::span<const Vector> vectors,
+                                       const std::function<void(const Block&, std::span<Matrix>)>& visit) const {
+  std::vector<int> max_ranks;
+  for (const Vector& vector : vectors) max_ranks.push_back(max_rank_of(vector));
+  const int max_rank = std::ranges::max(max_ranks);
+  std::vector<Matrix> values(vectors.size());
+  Index index = 0;
+  Matrix terms = Matrix::Zero(rings_.empty() ? 0 : max_rank + 1, rank_size(max_rank));
+  for_each_ring(max_rank, [&](const auto& for_each_rank, std::span<const Index> members, const Matrix& factors) {
+    for (std::size_t v = 0; v < vectors.size(); ++v) {
+      for_each_rank([&](int rank, const VectorView& legendre) {
+        for (Index c = 0; rank <= max_ranks[v] && c < rank_size(rank); ++c)
+          terms(rank, c) = legendre[order_of(c)] * vectors[v][rank_start(rank) + c];
+      });
+      values[v].setZero(max_ranks[v] + 1, factors.cols());
+      for (Index first = 0; first <= max_ranks[v]; first += kRankBand) {
+        const Index ranks = std::min(kRankBand, max_ranks[v] + 1 - first);
+        const Index width = rank_size(first + ranks - 1);
+        add_product(values[v].middleRows(first, ranks), terms.block(first, 0, ranks, width), factors.topRows(width));
+      }
+    }
+    visit({index++, members}, values);
+  });
+  for_each_loose_block(max_rank, [&](int rank, std::span<const Index> members, const MatrixView& harmonics) {
+    for (std::size_t v = 0; v < vectors.size(); ++v) {
+      if (rank == 0) values[v].resize(max_ranks[v] + 1, harmonics.cols());
+      if (rank <= max_ranks[v])
+        values[v].row(rank) = vectors[v].segment(rank_start(rank), rank_size(rank)).transpose().lazyProduct(harmonics);
+    }
+    if (rank == max_rank) visit({index++, members}, values);
+  });
+}
+
+Vector HarmonicTransform::gather(int max_rank, const std::function<Matrix(const Block&)>& values_of) const {
   Vector components = Vector::Zero(component_count(max_rank));
   Matrix terms;
-  Matrix on_ring;
+  Matrix values;
+  Index index = 0;
   for_each_ring(max_rank, [&](const auto& for_each_rank, std::span<const Index> members, const Matrix& factors) {
-    on_ring.resize(max_rank + 1, factors.cols());
-    for (Index k = 0; k < on_ring.cols(); ++k) on_ring.col(k) = weights[members[k]] * values.col(members[k]);
+    values = values_of({index++, members});
     terms.setZero(rank_size(max_rank), max_rank + 1);
     for (Index first = 0; first <= max_rank; first += kRankBand) {
       const Index ranks = std::min(kRankBand, max_rank + 1 - first);
       const Index width = rank_size(first + ranks - 1);
-      add_outer_product(terms.block(0, first, width, ranks), factors.topRows(width), on_ring.middleRows(first, ranks));
+      add_outer_product(terms.block(0, first, width, ranks), factors.topRows(width), values.middleRows(first, ranks));
     }
     for_each_rank([&](int rank, const VectorView& legendre) {
       for (Index c = 0; c < rank_size(rank); ++c)
@@ -129,11 +142,27 @@ Vector HarmonicTransform::by_rank_adjoint(const Matrix& values, const Vector& we
     });
   });
   for_each_loose_block(max_rank, [&](int rank, std::span<const Index> members, const MatrixView& harmonics) {
+    if (rank == 0) values = values_of({index++, members});
     auto part = components.segment(rank_start(rank), rank_size(rank));
-    for (Index k = 0; k < harmonics.cols(); ++k)
-      part += weights[members[k]] * values(rank, members[k]) * harmonics.col(k);
+    for (Index k = 0; k < harmonics.cols(); ++k) part += values(rank, k) * harmonics.col(k);
   });
   return components;
+}
+
+Matrix HarmonicTransform::by_rank(const Vector& components) const {
+  Matrix values(max_rank_of(components) + 1, size_);
+  for_each_block({&components, 1}, [&](const Block& block, std::span<Matrix> parts) {
+    for (Index k = 0; k < parts[0].cols(); ++k) values.col(block.members[k]) = parts[0].col(k);
+  });
+  return values;
+}
+
+Vector HarmonicTransform::by_rank_adjoint(const Matrix& values, const Vector& weights) const {
+  return gather(static_cast<int>(values.rows()) - 1, [&](const Block& block) {
+    Matrix part(values.rows(), std::ssize(block.members));
+    for (Index k = 0; k < part.cols(); ++k) part.col(k) = weights[block.members[k]] * values.col(block.members[k]);
+    return part;
+  });
 }
 
 Vector HarmonicTransform::summed(const Vector& components) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -14,6 +15,20 @@ struct Ring {
   std::vector<double> azimuths;
 };
 
+/// Directions that are worked on together: an arc of a ring, or some that lie on no ring.
+struct Block {
+  /// From 0 to block_count().
+  Index index = 0;
+  std::span<const Index> members;
+};
+
+/// The columns of `matrix` that belong to a block.
+inline Matrix columns_of(const Eigen::Ref<const Matrix>& matrix, std::span<const Index> members) {
+  Matrix columns(matrix.rows(), std::ssize(members));
+  for (Index k = 0; k < columns.cols(); ++k) columns.col(k) = matrix.col(members[k]);
+  return columns;
+}
+
 /// Sums of real harmonics at fixed directions, and the adjoint sums. A direction costs O(rank²).
 class HarmonicTransform {
  public:
@@ -26,6 +41,13 @@ class HarmonicTransform {
   /// The adjoint applied to `values` with column k times weights[k].
   Vector by_rank_adjoint(const Matrix& values, const Vector& weights) const;
   Vector by_rank_adjoint(const Matrix& values) const { return by_rank_adjoint(values, Vector::Ones(size_)); }
+
+  Index block_count() const;
+  /// Calls visit(block, by_rank of each vector at the block's members). Calls for different blocks may overlap.
+  void for_each_block(std::span<const Vector> vectors,
+                      const std::function<void(const Block&, std::span<Matrix>)>& visit) const;
+  /// The adjoint of by_rank, with the values made a block at a time. Calls for different blocks may overlap.
+  Vector gather(int max_rank, const std::function<Matrix(const Block&)>& values_of) const;
 
   /// Σ_λ F(λ, k)
   Vector summed(const Vector& components) const;

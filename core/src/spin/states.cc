@@ -124,12 +124,9 @@ Operator checked_state(const Operator& matrix) {
 
 Operator nearest_state(const Operator& hermitian) {
   const auto [values, vectors] = detail::hermitian_spectrum(hermitian);
-  Index kept = 1;
-  double sum = values[0];
-  while (kept < values.size() && values[kept] > (sum - 1) / static_cast<double>(kept)) sum += values[kept++];
-  Vector weights = values.head(kept).array() - (sum - 1) / static_cast<double>(kept);
-  weights /= weights.sum();
-  const Operator state = detail::from_spectrum(vectors.leftCols(kept), weights.cast<Complex>());
+  const Vector weights = detail::nearest_probabilities(values);
+  const Index kept = (weights.array() > 0).count();
+  const Operator state = detail::from_spectrum(vectors.leftCols(kept), weights.head(kept).cast<Complex>());
   return (state + state.adjoint()) * 0.5;
 }
 

@@ -38,6 +38,9 @@ Spectrum<Matrix> symmetric_spectrum(const Matrix& matrix);
 Spectrum<Operator> hermitian_spectrum(const Operator& matrix);
 Vector hermitian_eigenvalues(const Operator& matrix);
 
+/// The nearest vector of probabilities to `values`, which descend: all are shifted by one amount and cut off at zero.
+Vector nearest_probabilities(const Vector& values);
+
 /// L⁻¹ where matrix = L Lᵀ, from the lower triangle; nothing unless the matrix is positive definite.
 std::optional<Matrix> inverse_cholesky_factor(const Matrix& matrix);
 

@@ -48,6 +48,14 @@ Spectrum<Operator> hermitian_spectrum(const Operator& matrix) { return decompose
 
 Vector hermitian_eigenvalues(const Operator& matrix) { return decompose(matrix, Eigen::EigenvaluesOnly).values; }
 
+Vector nearest_probabilities(const Vector& values) {
+  Index kept = 1;
+  double sum = values[0];
+  while (kept < values.size() && values[kept] > (sum - 1) / static_cast<double>(kept)) sum += values[kept++];
+  const Vector weights = (values.array() - (sum - 1) / static_cast<double>(kept)).max(0);
+  return weights.sum() > 0 ? Vector(weights / weights.sum()) : Vector::Unit(values.size(), 0);
+}
+
 std::optional<Matrix> inverse_cholesky_factor(const Matrix& matrix) {
   Matrix factor = matrix;
   if (!invert_factor_in_place(factor)) return std::nullopt;

@@ -27,7 +27,7 @@ Axes fibonacci_axes(std::int64_t count);
 /// θ from 0 to π with both poles, and φ from 0 without 2π. φ varies fastest.
 Axes grid_axes(std::int64_t theta_count, std::int64_t phi_count);
 
-/// From "gauss", "cone", "fibonacci:N" or "grid:NTHETAxNPHI".
+/// From "gauss", "cone", "fibonacci:N", "grid:NTHETAxNPHI" or "optimal:N".
 Axes named_axes(Spin spin, std::string_view name);
 
 /// How many axes `name` stands for, without making them.

@@ -1,0 +1,144 @@
+#include "analysis/linear_errors.h"
+
+#include "support/distributions.h"
+
+namespace spintomo::detail {
+namespace {
+
+// A linear estimate is a sum over axes of the mean score of their shots. These are sums over axes.
+struct ScoreSums {
+  double variance = 0;
+  double third_cumulant = 0;
+  // The most that one more shot could move the estimate.
+  double jump_down = 0;
+  double jump_up = 0;
+  // For Satterthwaite's degrees of freedom: from the axes that show their variance, and from those with residuals.
+  double shot_doubt = 0;
+  double residual_share = 0;
+  double residual_doubt = 0;
+  double residual_variance = 0;
+  // The part of residual_share that no residual can show.
+  double blind_share = 0;
+
+  void add(const ScoreSums& other) {
+    variance += other.variance;
+    third_cumulant += other.third_cumulant;
+    jump_down = std::max(jump_down, other.jump_down);
+    jump_up = std::max(jump_up, other.jump_up);
+    shot_doubt += other.shot_doubt;
+    residual_share += other.residual_share;
+    residual_doubt += other.residual_doubt;
+    residual_variance += other.residual_variance;
+    blind_share += other.blind_share;
+  }
+};
+
+void add_shots(const Eigen::Ref<const Vector>& scores, const Eigen::Ref<const Vector>& frequencies, double weight,
+               double shots, ScoreSums& sums) {
+  const double mean = scores.dot(frequencies);
+  const auto offsets = scores.array() - mean;
+  const double step = weight / shots;
+  // Bessel's correction is under 1% from 100 shots on, and is dropped there so that the textbook formula checks the
+  // result.
+  const double variance =
+      weight * weight * (frequencies.array() * offsets.square()).sum() / (shots < 100 ? shots - 1 : shots);
+  sums.variance += variance;
+  sums.shot_doubt += variance * variance / (shots - 1);
+  sums.third_cumulant += weight * step * step * (frequencies.array() * offsets.cube()).sum();
+  sums.jump_down = std::max(sums.jump_down, step * (mean - scores.minCoeff()));
+  sums.jump_up = std::max(sums.jump_up, step * (scores.maxCoeff() - mean));
+}
+
+void add_residual(const Sample& sample, Index axis, const Eigen::Ref<const Vector>& influence,
+                  const Eigen::Ref<const Vector>& fitted, ScoreSums& sums) {
+  const double weight = sample.design().weights()[axis];
+  const auto slacks = sample.slack(axis);
+  double error = 0;
+  double share = 0;
+  double slack_share = 0;
+  for (Index rank = 1; rank < influence.size(); ++rank) {
+    const double slack = slacks[rank];
+    const double part = weight * influence[rank] * influence[rank];
+    share += part;
+    slack_share += part * slack;
+    if (slack < Sample::kLeastSlack) {
+      sums.blind_share += part;
+    } else {
+      error += weight * influence[rank] * (sample.fit.moments(rank, axis) - fitted[rank]) / std::sqrt(slack);
+    }
+  }
+  sums.variance += error * error;
+  sums.residual_variance += error * error;
+  sums.residual_share += share;
+  if (slack_share > 0) sums.residual_doubt += share * share * share / slack_share;
+  if (sample.has_shots()) sums.third_cumulant += error * error * error;
+}
+
+// Like Wilson's interval for a binomial, this lets the variance change with the value that is tried.
+std::optional<Interval> interval_of(const ScoreSums& sums) {
+  if (sums.blind_share > 1e-6 * sums.residual_share + 1e-24) return std::nullopt;
+  const double error = std::sqrt(sums.variance);
+  double doubt = sums.shot_doubt;
+  if (sums.residual_doubt > 0) doubt += sums.residual_doubt * std::pow(sums.residual_variance / sums.residual_share, 2);
+  const double z = doubt > 0 ? student_95(sums.variance * sums.variance / doubt) : kZ95;
+  const double slope = sums.variance > 0 ? sums.third_cumulant / sums.variance : 0;
+  const double shift = z * z * slope / 2;
+  const double half = std::hypot(shift, z * error);
+  Interval interval{error, shift - half, shift + half};
+  // When a handful of rare outcomes carry the variance, Wilson's short side is too short.
+  if (slope > 0.45 * error) interval.low = -z * error;
+  if (slope < -0.45 * error) interval.high = z * error;
+  // An outcome that was never seen may still have been due a few times.
+  constexpr double kUnseenShots = 3;
+  interval.low = std::min(interval.low, -kUnseenShots * sums.jump_down);
+  interval.high = std::max(interval.high, kUnseenShots * sums.jump_up);
+  return interval;
+}
+
+}  // namespace
+
+double unseen_length(const Design& design, const Vector& probe) {
+  const Index fitted = std::min(probe.size(), component_count(design.max_rank()));
+  const Vector head = probe.head(fitted);
+  return std::hypot((head - design.determined_part(head)).norm(), probe.tail(probe.size() - fitted).norm());
+}
+
+std::vector<std::optional<Interval>> linear_errors(const Sample& sample, std::span<const Vector> probes) {
+  if (probes.empty()) return {};
+  const Design& design = sample.design();
+  std::vector<Vector> vectors;
+  for (const Vector& probe : probes)
+    vectors.emplace_back(probe.head(std::min(probe.size(), component_count(design.max_rank()))))[0] = 0;
+  design.solve(vectors);
+  const bool needs_residuals = !sample.has_shots() || std::ranges::count(sample.data.shots(), 1.0) > 0;
+  if (needs_residuals) vectors.push_back(sample.fit.components);
+
+  const Matrix to_scores = sample.fit.to_moments.transpose();
+  const auto frequencies = frequency_matrix(sample.data);
+  std::vector<std::vector<ScoreSums>> sums(design.transform().block_count());
+  design.transform().for_each_block(vectors, [&](const Block& block, std::span<Matrix> influences) {
+    const bool any_shots = std::ranges::any_of(block.members, [&](Index axis) { return sample.shows_variance(axis); });
+    for (const Matrix& influence : influences.first(probes.size())) {
+      ScoreSums& sum = sums[block.index].emplace_back();
+      const Matrix scores = any_shots ? product(to_scores.leftCols(influence.rows()), influence) : Matrix();
+      for (Index k = 0; k < influence.cols(); ++k) {
+        const Index axis = block.members[k];
+        if (sample.shows_variance(axis)) {
+          add_shots(scores.col(k), frequencies.col(axis), design.weights()[axis], sample.shots(axis), sum);
+        } else {
+          add_residual(sample, axis, influence.col(k), influences.back().col(k), sum);
+        }
+      }
+    }
+  });
+
+  std::vector<std::optional<Interval>> errors;
+  for (std::size_t probe = 0; probe < probes.size(); ++probe) {
+    ScoreSums total;
+    for (const std::vector<ScoreSums>& block : sums) total.add(block[probe]);
+    errors.push_back(interval_of(total));
+  }
+  return errors;
+}
+
+}  // namespace spintomo::detail

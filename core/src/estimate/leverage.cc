@@ -1,0 +1,81 @@
+#include "estimate/leverage.h"
+
+#include "estimate/design.h"
+#include "sphere/real_harmonics.h"
+
+namespace spintomo::detail {
+
+Leverage::Leverage(const Design& design, double most_operations) : concentration_(Vector::Zero(design.max_rank() + 1)) {
+  const Index ranks = design.max_rank() + 1;
+  own_.resize(ranks, 1);
+  spread_.resize(ranks, 1);
+  double operations = 0;
+  double largest_norm = 0;
+  for (Index rank = 0; rank < ranks; ++rank) {
+    const RankSummary& summary = design.ranks()[rank];
+    own_(rank) = static_cast<double>(summary.determined);
+    spread_(rank) = summary.inverse_trace;
+    concentration_[rank] = summary.determined > 0 ? 1 / own_(rank) : 0;
+    operations += 4 * static_cast<double>(design.size() * rank_size(rank)) * own_(rank);
+    largest_norm = std::max(largest_norm, summary.inverse_norm);
+  }
+  const bool negligible = largest_norm * design.weights().maxCoeff() < 0.02;
+  rough_ = !design.diagonal() && !negligible && operations > most_operations;
+  if (rough_) return;
+
+  design.for_each_rank(design.max_rank(), [&](int rank, const RankInverse& inverse) {
+    if (spread_(rank) > 0) concentration_[rank] = inverse.square_trace() / (spread_(rank) * spread_(rank));
+  });
+  if (design.diagonal()) {
+    find_on_rings(design);
+  } else if (!negligible || operations < 1e8) {
+    find_for_each_axis(design);
+  }
+}
+
+void Leverage::find_on_rings(const Design& design) {
+  std::vector<Vector> inverses;
+  design.for_each_rank(design.max_rank(),
+                       [&](int /*rank*/, const RankInverse& inverse) { inverses.push_back(inverse.diagonal()); });
+  const std::vector<Ring>& rings = design.transform().rings();
+  const auto recurrence = LegendreRecurrence::reaching(design.max_rank());
+  own_ = spread_ = Matrix::Zero(design.max_rank() + 1, std::ssize(rings));
+  columns_.resize(design.size());
+  for (int ring = 0; ring < std::ssize(rings); ++ring) {
+    for (const Index axis : rings[ring].members) columns_[axis] = ring;
+    for_each_legendre_rank(*recurrence, rings[ring].theta, design.max_rank(),
+                           [&](int rank, const Eigen::Ref<const Vector>& legendre) {
+                             for (Index c = 0; c < rank_size(rank); ++c) {
+                               const double term = legendre[order_of(c)] * legendre[order_of(c)] * inverses[rank][c];
+                               own_(rank, ring) += term;
+                               spread_(rank, ring) += term * inverses[rank][c];
+                             }
+                           });
+  }
+}
+
+void Leverage::find_for_each_axis(const Design& design) {
+  constexpr Index kAxesAtOnce = 256;
+  constexpr std::size_t kGroupBytes = 32U << 20U;
+  own_ = spread_ = Matrix::Zero(design.max_rank() + 1, design.size());
+  std::vector<RankInverse> group;
+  std::size_t bytes = 0;
+  design.for_each_rank(design.max_rank(), [&](int last_rank, const RankInverse& inverse) {
+    bytes += group.emplace_back(inverse).bytes();
+    if (bytes < kGroupBytes && last_rank < design.max_rank()) return;
+    const int first_rank = last_rank + 1 - static_cast<int>(group.size());
+    for (Index first = 0; first < design.size(); first += kAxesAtOnce) {
+      const Index count = std::min(kAxesAtOnce, design.size() - first);
+      for_each_harmonic_rank(std::span(design.directions()).subspan(first, count), first_rank, last_rank,
+                             [&](int rank, const MatrixView& harmonics) {
+                               const Matrix solved = group[rank - first_rank].apply(harmonics);
+                               own_.row(rank).segment(first, count) = solved.cwiseProduct(harmonics).colwise().sum();
+                               spread_.row(rank).segment(first, count) = solved.colwise().squaredNorm();
+                             });
+    }
+    group.clear();
+    bytes = 0;
+  });
+}
+
+}  // namespace spintomo::detail

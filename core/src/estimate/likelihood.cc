@@ -1,0 +1,58 @@
+#include "estimate/likelihood.h"
+
+namespace spintomo::detail {
+
+Likelihood::Likelihood(const Measurements& data, const LinearFit& fit)
+    : spin_(data.spin()), fit_(fit), to_gradient_(fit.to_probabilities.transpose()) {
+  const bool counts = !data.shots().empty();
+  const double least = counts ? 0 : 1e-12;
+  const auto frequencies = frequency_matrix(data);
+  shares_.resize((frequencies.array() > least).count());
+  levels_.reserve(shares_.size());
+  for (Index axis = 0; axis < data.size(); ++axis) {
+    starts_.push_back(std::ssize(levels_));
+    const double shots =
+        counts ? data.shots()[axis] : kNotionalShots * static_cast<double>(data.size()) * fit.design->weights()[axis];
+    const double scale = counts ? shots : shots / frequencies.col(axis).cwiseMax(0).sum();
+    for (Index level = 0; level < frequencies.rows(); ++level) {
+      if (frequencies(level, axis) <= least) continue;
+      shares_[std::ssize(levels_)] = scale * frequencies(level, axis);
+      levels_.push_back(static_cast<std::int16_t>(level));
+    }
+  }
+  starts_.push_back(std::ssize(levels_));
+  shots_ = shares_.sum();
+  shares_ /= shots_;
+}
+
+Vector Likelihood::probabilities(const Vector& components) const {
+  Vector seen(shares_.size());
+  const auto to_probabilities = fit_.to_probabilities.leftCols(max_rank_of(components) + 1);
+  fit_.design->transform().for_each_block({&components, 1}, [&](const Block& block, std::span<Matrix> moments) {
+    const Matrix all = product(to_probabilities, moments[0]);
+    for (Index k = 0; k < all.cols(); ++k) {
+      for (Index at = starts_[block.members[k]]; at < starts_[block.members[k] + 1]; ++at)
+        seen[at] = all(levels_[at], k);
+    }
+  });
+  return seen;
+}
+
+Vector Likelihood::gradient(const Vector& probabilities) const {
+  const Vector ratios = shares_.cwiseQuotient(probabilities);
+  return fit_.design->transform().gather(spin_.two_j(), [&](const Block& block) {
+    Matrix all = Matrix::Zero(spin_.dimension(), std::ssize(block.members));
+    for (Index k = 0; k < all.cols(); ++k) {
+      for (Index at = starts_[block.members[k]]; at < starts_[block.members[k] + 1]; ++at)
+        all(levels_[at], k) = ratios[at];
+    }
+    return product(to_gradient_, all);
+  });
+}
+
+double Likelihood::log_likelihood(const Vector& probabilities) const {
+  if (!(probabilities.minCoeff() > 0)) return -std::numeric_limits<double>::infinity();
+  return shots_ * (shares_.array() * probabilities.array().log()).sum();
+}
+
+}  // namespace spintomo::detail

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "estimate/likelihood.h"
+
+namespace spintomo::detail {
+
+struct LikeliestState {
+  Operator rho;
+  double log_likelihood = 0;
+  Convergence convergence;
+};
+
+/// Climbs from the density operator `start` until the optimality gap is within `tolerance`, or the iterations run
+/// out; then it returns the best state that it saw.
+LikeliestState maximise_likelihood(const Likelihood& likelihood, const Operator& start, double tolerance,
+                                   int max_iterations);
+
+}  // namespace spintomo::detail

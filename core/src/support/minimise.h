@@ -1,0 +1,16 @@
+#pragma once
+
+#include <functional>
+
+#include "spintomo/matrix.h"
+
+namespace spintomo::detail {
+
+/// Returns the value at `point`, and fills `gradient`. The value may be infinite where it is not defined.
+using Objective = std::function<double(const Vector& point, Vector& gradient)>;
+
+/// Moves `point` downhill by limited-memory BFGS, until a step gains less than `tolerance` or the evaluations run out.
+/// The first step has the length `first_step`. Returns the value reached.
+double minimise(const Objective& objective, Vector& point, double first_step, double tolerance, int most_evaluations);
+
+}  // namespace spintomo::detail

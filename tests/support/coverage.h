@@ -1,0 +1,85 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "spintomo/estimate/simulate.h"
+#include "spintomo/maps/maps.h"
+#include "spintomo/reconstruct.h"
+#include "spintomo/sphere/axes.h"
+
+namespace spintomo::coverage {
+
+// Repeats a simulated experiment, and counts how often each 95% interval holds the truth.
+
+struct Tally {
+  int printed = 0;
+  int held = 0;
+  double rate() const { return static_cast<double>(held) / printed; }
+};
+
+struct Outcome {
+  /// By the quantity's name; all multipoles share one tally, as do all elements.
+  std::map<std::string, Tally> tallies;
+  int alarms = 0;
+  int p_below_5_percent = 0;
+};
+
+struct Experiment {
+  Operator rho;
+  Operator target;
+  Axes axes;
+  int shots = 0;
+  ValueKind kind = ValueKind::kCounts;
+  std::optional<Readout> readout = std::nullopt;
+};
+
+inline Measurements measure(Spin spin, const Matrix& values, const Axes& axes, ValueKind kind) {
+  Measurements data(spin, kind);
+  for (Index k = 0; k < values.cols(); ++k)
+    data.add(axes.directions[k], {values.col(k).data(), static_cast<std::size_t>(values.rows())},
+             axes.weights.empty() ? std::nullopt : std::optional(axes.weights[k]));
+  return data;
+}
+
+/// The multipoles and elements are costly, so only every `table_period`th trial has them.
+inline Outcome repeat(const Experiment& experiment, int trials, int table_period) {
+  const Spin spin = Spin::from_dimension(experiment.rho.rows());
+  ReconstructOptions options;
+  options.target = experiment.target;
+  options.multipoles = options.elements = true;
+  const Axes cone = cone_axes(spin);
+  const Reconstruction truth =
+      reconstruct(measure(spin, tomogram(experiment.rho, cone.directions), cone, ValueKind::kPopulations), options);
+
+  options.method = Method::kProjected;
+  options.readout = experiment.readout;
+  Matrix probabilities = tomogram(experiment.rho, experiment.axes.directions);
+  if (experiment.readout) probabilities = experiment.readout->matrix().lazyProduct(probabilities).eval();
+  Outcome outcome;
+  const auto count = [&outcome](const std::string& name, const Estimate& estimate, const Estimate* exact) {
+    if (!estimate.interval) return;
+    Tally& tally = outcome.tallies[name];
+    ++tally.printed;
+    if (exact != nullptr && estimate.interval->low <= exact->value && exact->value <= estimate.interval->high)
+      ++tally.held;
+  };
+  for (int trial = 0; trial < trials; ++trial) {
+    options.multipoles = options.elements = trial % table_period == 0;
+    const Reconstruction result = reconstruct(
+        measure(spin, simulate_counts(probabilities, experiment.shots, trial + 1), experiment.axes, experiment.kind),
+        options);
+    for (const Quantity& quantity : result.quantities) count(quantity.name, quantity, truth.quantity(quantity.name));
+    for (std::size_t k = 0; k < result.elements.size(); ++k) {
+      for (const auto part : {&ComplexEstimate::re, &ComplexEstimate::im}) {
+        count("multipoles", result.multipoles[k].*part, &(truth.multipoles[k].*part));
+        count("elements", result.elements[k].*part, &(truth.elements[k].*part));
+      }
+    }
+    outcome.alarms += static_cast<int>(std::ranges::count(result.warnings, "POOR_FIT", &Warning::code));
+    outcome.p_below_5_percent += result.fit.p_value.value_or(1) < 0.05 ? 1 : 0;
+  }
+  return outcome;
+}
+
+}  // namespace spintomo::coverage
