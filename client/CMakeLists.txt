@@ -9,6 +9,7 @@ target_link_libraries(spintomo_client PUBLIC spintomo::core spintomo::proto
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cc)
 add_executable(spintomo ${cli_sources})
 spintomo_settings(spintomo)
+target_include_directories(spintomo PRIVATE src)
 target_compile_options(spintomo PRIVATE -O1)
 target_link_libraries(spintomo PRIVATE spintomo::client spintomo::server CLI11::CLI11)
 

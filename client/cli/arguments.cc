@@ -9,7 +9,7 @@ namespace {
 
 constexpr const char* kStates =
     "dicke:M, coherent:THETA,PHI, cat[:PHASE], twisted:CHI, mixed, random:SEED[,RANK], or a .json, .npy or .csv file";
-constexpr const char* kAxes = "gauss, cone, fibonacci:N, grid:NTHETAxNPHI, or a CSV file of directions";
+constexpr const char* kAxes = "gauss, cone, fibonacci:N, grid:NTHETAxNPHI, optimal:N, or a CSV file of directions";
 
 // Declares the commands and the groups of flags that they share.
 class Grammar {
@@ -71,14 +71,35 @@ class Grammar {
     table_flags(app);
   }
 
+  void readout(CLI::App& app) {
+    app.add_option("--readout", a_.readout, "a bare matrix of P(read row | true column), m = +j first")
+        ->type_name("FILE");
+  }
+
   void estimate_flags(CLI::App& app) {
     json(app);
-    app.add_flag("--rho-only", a_.rho_only, "skip the eigenvalues and all other analysis");
+    choice(app, "--method", a_.method, "the estimator; linear by default, and the other two give a physical state",
+           {"linear", "projected", "mle"});
+    app.add_option("--target", a_.target, std::string("for the fidelity: ") + kStates)->type_name("STATE");
+    readout(app);
+    app.add_option("--max-rank", a_.max_rank, "keep only the multipoles up to this rank")->type_name("L");
+    app.add_option("--tolerance", a_.tolerance, "how far below its maximum mle may leave the log-likelihood (0.1)")
+        ->type_name("T");
+    app.add_option("--max-iterations", a_.max_iterations, "the most iterations of mle (20000)")->type_name("N");
+    const auto extra = [&app](const char* flag, bool& value, const char* meaning) {
+      app.add_flag(flag, value, meaning)->group("Analysis");
+    };
+    extra("--rho-only", a_.rho_only, "skip the eigenvalues and all other analysis");
+    extra("--all-quantities", a_.all_quantities, "above spin 100, include the costly quantities and error bars");
+    extra("--multipoles", a_.multipoles, "report every multipole with its error");
+    extra("--elements", a_.elements, "report every element of rho with its error");
+    extra("--residuals", a_.residuals, "report how far each axis lies from the fit");
   }
 
   void reconstruct() {
     CLI::App& app = command(app_, "reconstruct", "Find the density operator behind a measurement file", run_reconstruct,
                             "  spintomo reconstruct counts.csv\n"
+                            "  spintomo reconstruct counts.csv --method mle --target cat --readout detector.csv\n"
                             "  spintomo reconstruct counts.csv --degrees --server lab-pc:50051 -o rho.npy");
     app.add_option("FILE", a_.file, "a table such as theta,phi,m,count; - is standard input")->required();
     spin(app);
@@ -99,17 +120,23 @@ class Grammar {
         command(app_, "simulate", "Draw simulated counts from a state", run_simulate,
                 "  spintomo simulate --spin 7/2 --state cat --axes fibonacci:45 --shots 1000 --seed 1 -o counts.csv");
     state_and_axes(app);
+    readout(app);
     app.add_option("--shots", a_.shots, "shots on each axis")->type_name("N")->required();
     app.add_option("--seed", a_.seed, "repeats a simulation; without it, a fresh seed is drawn and noted")
         ->type_name("S");
   }
 
   void axes() {
-    CLI::App& app = command(app_, "axes", "List a set of measurement axes", run_axes,
-                            "  spintomo axes fibonacci:45 --spin 7/2 -o axes.csv");
+    CLI::App& app = command(app_, "axes", "List or design measurement axes, and forecast their error", run_axes,
+                            "  spintomo axes optimal:24 --spin 7/2 --shots 500 -o axes.csv\n"
+                            "  spintomo axes optimal:10 --spin 7/2 --after counts.csv");
+    app.add_option("--after", a_.after,
+                   "what is already measured: optimal:N completes it, and the forecast includes it")
+        ->type_name("FILE");
+    app.add_option("--shots", a_.shots, "shots on each axis, for the forecast")->type_name("N");
     app.add_option("AXES", a_.axes, kAxes)->required();
     spin(app)->required();
-    table_flags(app);
+    measurement_flags(app);
   }
 
   void info() {

@@ -23,13 +23,24 @@ struct Arguments {
   std::string decimal;
   std::string values;
 
+  std::string method;
+  std::optional<double> tolerance;
+  std::optional<int> max_iterations;
+  std::optional<int> max_rank;
+  std::string target;
+  std::string readout;
   bool rho_only = false;
+  bool all_quantities = false;
+  bool multipoles = false;
+  bool elements = false;
+  bool residuals = false;
 
   std::string kind;
   std::string state;
   std::string axes;
   std::string shots;
   std::string seed;
+  std::string after;
 };
 
 /// Returns an exit status if there is nothing more to do: after --help, or a fault in the usage.

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <iostream>
 
+#include "spintomo/error.h"
 #include "support/text.h"
 
 namespace spintomo::cli {
@@ -45,16 +47,41 @@ v1::State state_of(const std::string& words) {
 }
 
 v1::Axes axes_of(const Arguments& arguments) {
-  if (is_file(arguments.axes, {"gauss", "cone", "fibonacci", "grid"}))
+  if (is_file(arguments.axes, {"gauss", "cone", "fibonacci", "grid", "optimal"}))
     return client::read_axes(arguments.axes, read_options(arguments));
   v1::Axes axes;
   axes.set_name(arguments.axes);
   return axes;
 }
 
+std::vector<double> readout_of(const Arguments& arguments) {
+  if (arguments.readout.empty()) return {};
+  std::vector<double> matrix = client::read_readout(arguments.readout, read_options(arguments));
+  if (arguments.levels == "ascending")
+    std::cerr << "Note: --levels does not apply to the readout matrix, whose first row and column are m = +j.\n";
+  return matrix;
+}
+
 v1::ReconstructOptions reconstruct_options(const Arguments& arguments) {
   v1::ReconstructOptions options;
+  // On the wire a zero means the default, which is not what a typed zero means.
+  const auto positive = [](const auto& given, const char* flag) {
+    if (given && !(*given > 0)) throw InvalidInput(detail::text(flag, " is ", *given, "; give a positive number"));
+    return given.value_or(0);
+  };
+  options.set_method(arguments.method == "mle"         ? v1::METHOD_MLE
+                     : arguments.method == "projected" ? v1::METHOD_PROJECTED
+                                                       : v1::METHOD_LINEAR);
+  options.set_tolerance(positive(arguments.tolerance, "--tolerance"));
+  options.set_max_iterations(positive(arguments.max_iterations, "--max-iterations"));
+  options.set_max_rank(positive(arguments.max_rank, "--max-rank"));
+  if (!arguments.target.empty()) *options.mutable_target() = state_of(arguments.target);
+  for (const double element : readout_of(arguments)) options.add_readout(element);
   options.set_rho_only(arguments.rho_only);
+  options.set_all_quantities(arguments.all_quantities);
+  options.set_multipoles(arguments.multipoles);
+  options.set_elements(arguments.elements);
+  options.set_residuals(arguments.residuals);
   return options;
 }
 

@@ -13,6 +13,8 @@ client::ReadOptions read_options(const Arguments& arguments);
 /// A name, or the content of the file that `words` names.
 v1::State state_of(const std::string& words);
 v1::Axes axes_of(const Arguments& arguments);
+/// Empty if --readout is not given.
+std::vector<double> readout_of(const Arguments& arguments);
 v1::ReconstructOptions reconstruct_options(const Arguments& arguments);
 
 }  // namespace spintomo::cli

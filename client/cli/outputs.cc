@@ -16,7 +16,8 @@ Output::Output(const Arguments& arguments, const std::vector<std::string>& forma
   client::check_writable(path_);
   std::error_code ignored;
   if (path_.starts_with("/dev/") && !std::filesystem::path(path_).has_extension()) return;
-  for (const std::string& input : {arguments.file, arguments.axes}) {
+  for (const std::string& input :
+       {arguments.file, arguments.axes, arguments.after, arguments.readout, arguments.target, arguments.state}) {
     if (std::filesystem::equivalent(path_, input, ignored))
       throw InvalidInput("-o names the input, " + input + "; choose another file");
   }

@@ -1,8 +1,10 @@
+#include <iostream>
 #include <random>
 
 #include "commands.h"
 #include "inputs.h"
 #include "outputs.h"
+#include "printing.h"
 #include "progress.h"
 #include "service.h"
 #include "support/text.h"
@@ -79,6 +81,7 @@ void run_simulate(const Arguments& arguments) {
   *request.mutable_state() = state_of(arguments.state);
   *request.mutable_axes() = axes_of(arguments);
   request.set_shots(detail::to_count(arguments.shots, "--shots"));
+  for (const double element : readout_of(arguments)) request.add_readout(element);
   request.set_seed(arguments.seed.empty() ? std::random_device()() : detail::to_count(arguments.seed, "--seed"));
   const v1::SimulateResponse simulation =
       with_progress("Simulating", [&] { return Service(arguments)->simulate(request); });
@@ -93,9 +96,14 @@ void run_axes(const Arguments& arguments) {
   v1::GenerateAxesRequest request;
   request.set_two_j(two_j_of(arguments));
   *request.mutable_axes() = axes_of(arguments);
+  if (!arguments.after.empty())
+    *request.mutable_after() = client::read_measured_axes(arguments.after, read_options(arguments));
+  if (!arguments.shots.empty()) request.set_shots(detail::to_count(arguments.shots, "--shots"));
   const v1::GenerateAxesResponse response =
       with_progress("Choosing axes", [&] { return Service(arguments)->generate_axes(request); });
   output.write(client::axes_table(response.axes()));
+  std::cerr << forecast_in_words(response, request.two_j(), !arguments.after.empty());
+  print_warnings(response.warnings());
 }
 
 void run_info(const Arguments& arguments) {

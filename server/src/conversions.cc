@@ -67,6 +67,16 @@ Operator read_state(const v1::State& state, Spin spin) {
   return checked_state(Eigen::Map<const Operator>(elements.data(), dimension, dimension).transpose());
 }
 
+std::optional<Readout> read_readout(const Doubles& values, Spin spin) {
+  if (values.empty()) return std::nullopt;
+  const Index side = std::llround(std::sqrt(values.size()));
+  if (side * side != values.size()) {
+    throw InvalidInput(text("the readout matrix has the wrong size: it has ", values.size(), " elements, and spin ",
+                            spin.name(), " needs ", spin.dimension(), " by ", spin.dimension()));
+  }
+  return Readout(spin, Eigen::Map<const Matrix>(values.data(), side, side).transpose());
+}
+
 void check_lengths(const Doubles& theta, const Doubles& phi, const Doubles& weights) {
   if (theta.size() != phi.size()) {
     throw InvalidInput(

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "spintomo/error.h"
+#include "spintomo/estimate/readout.h"
 #include "spintomo/matrix.h"
 #include "spintomo/reconstruct.h"
 #include "spintomo/server/limits.h"
@@ -32,6 +33,9 @@ bool is_given(const v1::State& state);
 /// The spin of a request with a state: `two_j`, or if that is 0, what the state's size shows.
 Spin read_spin(std::int64_t two_j, const v1::State& state, const Limits& limits);
 Operator read_state(const v1::State& state, Spin spin);
+
+/// Nothing if `values` is empty.
+std::optional<Readout> read_readout(const Doubles& values, Spin spin);
 
 std::int64_t count_axes(const v1::Axes& axes, Spin spin);
 Axes read_axes(const v1::Axes& axes, Spin spin);

@@ -1,10 +1,14 @@
 #include "operations.h"
 
+#include <numeric>
+
 #include "conversions.h"
 #include "reconstruction.h"
+#include "spintomo/estimate/axis_design.h"
 #include "spintomo/estimate/simulate.h"
 #include "spintomo/maps/maps.h"
 #include "spintomo/spin/states.h"
+#include "support/dense.h"
 #include "support/text.h"
 
 namespace spintomo::server {
@@ -12,10 +16,33 @@ namespace {
 
 using detail::text;
 
-Axes read_limited_axes(const v1::Axes& axes, Spin spin, int values_each, const Limits& limits) {
+bool is_optimal(const v1::Axes& axes) {
+  return detail::lower_case(detail::trimmed(axes.name())).starts_with("optimal");
+}
+
+void limit_axes(const v1::Axes& axes, Spin spin, int values_each, const Limits& limits) {
   const auto count = static_cast<double>(count_axes(axes, spin));
   limits.require(&Limits::max_map_points, count * (values_each + 2), "the number of values and angles in the answer");
+}
+
+Axes read_limited_axes(const v1::Axes& axes, Spin spin, int values_each, const Limits& limits) {
+  limit_axes(axes, spin, values_each, limits);
   return read_axes(axes, spin);
+}
+
+void write_forecast(Spin spin, Axes axes, const Axes& earlier, double shots, v1::GenerateAxesResponse& response) {
+  std::vector<double> all_shots(axes.directions.size(), shots);
+  if (!earlier.directions.empty()) axes.weights.clear();
+  for (std::size_t k = 0; k < earlier.directions.size(); ++k) {
+    axes.directions.push_back(earlier.directions[k]);
+    all_shots.push_back(earlier.weights.empty() ? shots : earlier.weights[k]);
+  }
+  const Forecast expected = forecast(spin, axes, all_shots);
+  response.set_shots(static_cast<std::int64_t>(shots));
+  response.set_determined_parameters(expected.determined_parameters);
+  response.set_expected_error(expected.error);
+  response.set_error_ratio(expected.error_ratio);
+  write_warnings(expected.warnings, *response.mutable_warnings());
 }
 
 }  // namespace
@@ -49,8 +76,10 @@ void answer(const v1::SimulateRequest& request, const Limits& limits, v1::Simula
   Operator rho = read_state(request.state(), spin);
   std::vector<Warning> warnings;
   if (!request.state().matrix().re().empty()) rho = physical_state(rho, "The state", warnings);
-  const Matrix counts =
-      simulate_counts(tomogram(rho, axes.directions), request.shots(), static_cast<std::uint64_t>(request.seed()));
+  const std::optional<Readout> readout = read_readout(request.readout(), spin);
+  Matrix probabilities = tomogram(rho, axes.directions);
+  if (readout) probabilities = detail::product(readout->matrix(), probabilities);
+  const Matrix counts = simulate_counts(probabilities, request.shots(), static_cast<std::uint64_t>(request.seed()));
   response.set_two_j(spin.two_j());
   v1::Batch& batch = *response.mutable_batch();
   batch.set_kind(v1::VALUE_KIND_COUNTS);
@@ -61,7 +90,34 @@ void answer(const v1::SimulateRequest& request, const Limits& limits, v1::Simula
 
 void answer(const v1::GenerateAxesRequest& request, const Limits& limits, v1::GenerateAxesResponse& response) {
   const Spin spin = read_spin(request.two_j(), limits);
-  write_axes(read_limited_axes(request.axes(), spin, 1, limits), *response.mutable_axes());
+  if (request.shots() < 0)
+    throw InvalidInput(
+        text("the number of shots is ", request.shots(), "; give a positive number, or 0 for the default"));
+  const bool after =
+      !request.after().name().empty() || !request.after().theta().empty() || !request.after().phi().empty();
+  const Axes earlier = after ? at_place([] { return "the earlier axes"; },
+                                        [&] { return read_limited_axes(request.after(), spin, 1, limits); })
+                             : Axes();
+  if (!request.after().name().empty() && !earlier.weights.empty())
+    throw InvalidInput("the weights of earlier axes are their shots, so give these axes as angles");
+  const double mean = earlier.weights.empty() ? 1000
+                                              : std::reduce(earlier.weights.begin(), earlier.weights.end()) /
+                                                    static_cast<double>(earlier.weights.size());
+  const double shots =
+      request.shots() > 0 ? static_cast<double>(request.shots()) : std::clamp(std::round(mean), 1.0, 1e15);
+
+  Axes axes;
+  if (after && is_optimal(request.axes())) {
+    limit_axes(request.axes(), spin, 1, limits);
+    Axes scaled = earlier;
+    for (double& weight : scaled.weights) weight /= shots;
+    axes = optimal_axes(spin, count_axes(request.axes(), spin), scaled);
+  } else {
+    axes = read_limited_axes(request.axes(), spin, 1, limits);
+  }
+  write_axes(axes, *response.mutable_axes());
+  if (request.shots() > 0 || (spin.two_j() <= 100 && axes.directions.size() + earlier.directions.size() <= 25'000))
+    write_forecast(spin, std::move(axes), earlier, shots, response);
 }
 
 void answer(const v1::GetServerInfoRequest& /*request*/, const Limits& limits, v1::GetServerInfoResponse& response) {

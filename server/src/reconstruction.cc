@@ -3,27 +3,44 @@
 #include <chrono>
 
 #include "conversions.h"
+#include "results.h"
 #include "support/text.h"
 
 namespace spintomo::server {
 
 using detail::text;
 
-ReconstructOptions read_options(const v1::ReconstructOptions& options, Spin /*spin*/) { return {options.rho_only()}; }
+ReconstructOptions read_options(const v1::ReconstructOptions& options, Spin spin) {
+  if (!v1::Method_IsValid(options.method()))
+    throw InvalidInput(text("the method ", options.method(), " is not a Method"));
+  ReconstructOptions read;
+  if (options.method() == v1::METHOD_PROJECTED) read.method = Method::kProjected;
+  if (options.method() == v1::METHOD_MLE) read.method = Method::kMaximumLikelihood;
+  if (options.tolerance() != 0) read.tolerance = options.tolerance();
+  if (options.max_iterations() != 0) read.max_iterations = options.max_iterations();
+  if (options.max_rank() != 0) read.max_rank = options.max_rank();
+  if (is_given(options.target()))
+    read.target = at_place([] { return "the target"; }, [&] { return read_state(options.target(), spin); });
+  read.readout = read_readout(options.readout(), spin);
+  read.rho_only = options.rho_only();
+  read.all_quantities = options.all_quantities();
+  read.multipoles = options.multipoles();
+  read.elements = options.elements();
+  read.residuals = options.residuals();
+  read.check(spin);
+  return read;
+}
 
 void write_reconstruction(const Intake& intake, const ReconstructOptions& options, v1::Reconstruction& out) {
   const auto start = std::chrono::steady_clock::now();
   const Measurements& data = intake.measurements();
   const Reconstruction result = reconstruct(data, options);
   out.set_two_j(data.spin().two_j());
-  out.set_method("linear");
+  out.set_method(std::string(name_of(options.method)));
   out.set_value_kind(std::string(name_of(data.kind())));
   out.set_axis_count(data.size());
   out.set_shot_count(static_cast<std::int64_t>(data.shot_count()));
-  write_matrix(result.rho, *out.mutable_rho());
-  write_values(result.eigenvalues, *out.mutable_eigenvalues());
-  out.set_determined_parameters(result.determined_parameters);
-  write_warnings(result.warnings, *out.mutable_warnings());
+  write_result(result, data.directions(), out);
   out.set_compute_seconds(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
 }
 
@@ -37,6 +54,9 @@ void StreamIntake::add(const v1::ReconstructStreamRequest& message) {
              }
              // LabVIEW sends the inner messages even when they are empty, so only values count.
              v1::ReconstructOptions given = message.options();
+             if (!is_given(given.target())) given.clear_target();
+             if (given.has_target() && given.target().matrix().ByteSizeLong() == 0)
+               given.mutable_target()->clear_matrix();
              std::string on_wire = given.SerializeAsString();
              if (on_wire.empty() || on_wire == options_on_wire_) return;
              if (!options_on_wire_.empty())

@@ -65,7 +65,7 @@ std::optional<double> decimal_number(std::string_view cell, DecimalMark mark, Ma
   whole += rest;
   if (whole.size() > 2 && (whole[0] == '-' || whole[0] == '+') && whole[1] == ' ') whole.erase(1, 1);
   std::ranges::replace(whole, 'd', 'e');
-  if (const std::size_t at = whole.find("*^"); at != kNowhere) whole.replace(at, 2, "e");  // Mathematica
+  if (const std::size_t at = whole.find("*^"); at != kNowhere) whole.erase(at, 1)[at] = 'e';  // Mathematica
   return detail::to_number(whole);
 }
 

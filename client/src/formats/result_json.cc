@@ -22,9 +22,65 @@ Json matrix_json(const v1::ComplexMatrix& matrix) {
   return {{"re", rows_of(matrix.re(), matrix.dimension())}, {"im", rows_of(matrix.im(), matrix.dimension())}};
 }
 
+Json quantity_json(const v1::Quantity& quantity) {
+  Json json = {{"value", quantity.value()}, {"determined", quantity.determined()}};
+  if (quantity.unbiased_known()) json["unbiased"] = quantity.unbiased();
+  if (quantity.interval_known())
+    json.update({{"standard_error", quantity.standard_error()}, {"low", quantity.low()}, {"high", quantity.high()}});
+  return json;
+}
+
+Json fit_json(const v1::Fit& fit) {
+  Json json = Json::object();
+  if (fit.log_likelihood_known()) json["log_likelihood"] = fit.log_likelihood();
+  if (fit.convergence_known())
+    json.update(
+        {{"optimality_gap", fit.optimality_gap()}, {"converged", fit.converged()}, {"iterations", fit.iterations()}});
+  if (fit.p_value_known()) json["p_value"] = fit.p_value();
+  return json;
+}
+
+void add_analysis(const v1::Reconstruction& result, Json& json) {
+  for (const v1::Quantity& quantity : result.quantities())
+    json["quantities"][quantity.name()] = quantity_json(quantity);
+  if (Json fit = fit_json(result.fit()); !fit.empty()) json["fit"] = std::move(fit);
+  for (int k = 0; k < result.multipoles_re().value_size(); ++k) {
+    const int rank = static_cast<int>(std::sqrt(k));
+    json["multipoles"].push_back({{"rank", rank},
+                                  {"order", k - rank * (rank + 1)},
+                                  {"re", quantity_json(entry_of(result.multipoles_re(), k))},
+                                  {"im", quantity_json(entry_of(result.multipoles_im(), k))}});
+  }
+  for (int k = 0, d = result.two_j() + 1; k < result.elements_re().value_size(); ++k) {
+    json["elements"].push_back({{"row", k / d},
+                                {"column", k % d},
+                                {"re", quantity_json(entry_of(result.elements_re(), k))},
+                                {"im", quantity_json(entry_of(result.elements_im(), k))}});
+  }
+  const v1::Residuals& residuals = result.residuals();
+  if (!residuals.sizes().empty())
+    json["residuals"] = {{"theta", list_of(residuals.theta())},
+                         {"phi", list_of(residuals.phi())},
+                         {"sizes", list_of(residuals.sizes())}};
+  if (!residuals.scores().empty()) json["residuals"]["scores"] = list_of(residuals.scores());
+}
+
 std::string dumped(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
 }  // namespace
+
+v1::Quantity entry_of(const v1::Estimates& estimates, int index) {
+  v1::Quantity entry;
+  entry.set_value(estimates.value().at(index));
+  entry.set_determined(estimates.determined().at(index));
+  entry.set_unbiased_known(estimates.unbiased_known().at(index));
+  entry.set_unbiased(estimates.unbiased().at(index));
+  entry.set_interval_known(estimates.interval_known().at(index));
+  entry.set_standard_error(estimates.standard_error().at(index));
+  entry.set_low(estimates.low().at(index));
+  entry.set_high(estimates.high().at(index));
+  return entry;
+}
 
 std::string to_json(const v1::ComplexMatrix& matrix) { return dumped(matrix_json(matrix)); }
 
@@ -39,6 +95,7 @@ std::string to_json(const v1::Reconstruction& result) {
   for (const v1::Warning& warning : result.warnings())
     json["warnings"].push_back({{"code", warning.code()}, {"message", warning.message()}});
   json["compute_seconds"] = result.compute_seconds();
+  add_analysis(result, json);
   if (!result.eigenvalues().empty()) json["eigenvalues"] = list_of(result.eigenvalues());
   json["rho"] = matrix_json(result.rho());
   return dumped(json);

@@ -65,6 +65,12 @@ v1::ReconstructRequest read_measurements(const std::string& path, const ReadOpti
 /// The directions, and weights if there are any, of a file with one row an axis or of a measurement file.
 v1::Axes read_axes(const std::string& path, const ReadOptions& options = {});
 
+/// The axes of a measurement file or an axes file. If the file holds counts, the weights are the axes' shots.
+v1::Axes read_measured_axes(const std::string& path, const ReadOptions& options = {});
+
+/// A bare square matrix, row by row, from a text file or .npy.
+std::vector<double> read_readout(const std::string& path, const ReadOptions& options = {});
+
 /// A density matrix or ket from .json, .npy or .csv.
 v1::State read_state(const std::string& path);
 

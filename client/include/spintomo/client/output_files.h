@@ -41,6 +41,9 @@ Table batch_table(const v1::Batch& batch, int two_j);
 Table matrix_table(const v1::ComplexMatrix& matrix);
 
 void write_npy(const v1::ComplexMatrix& matrix, std::ostream& out);
+/// One entry of a list of estimates.
+v1::Quantity entry_of(const v1::Estimates& estimates, int index);
+
 /// {"re": [[...]], "im": [[...]]}
 std::string to_json(const v1::ComplexMatrix& matrix);
 /// The keys are listed in docs/cli.md. A figure that cannot be had is left out.

@@ -1,0 +1,149 @@
+#include <algorithm>
+
+#include "formats/cells.h"
+#include "formats/encoding.h"
+#include "formats/header.h"
+#include "formats/line_reader.h"
+#include "formats/npy.h"
+#include "spintomo/client/input_files.h"
+#include "spintomo/error.h"
+#include "support/text.h"
+
+namespace spintomo::client {
+namespace {
+
+using detail::text;
+
+struct NumberedLine {
+  std::string content;
+  std::int64_t number;
+};
+
+// The file's lines as a matrix under one delimiter, or why they are none.
+class MatrixReading {
+ public:
+  MatrixReading(const std::vector<NumberedLine>& lines, char delimiter, DecimalMark mark)
+      : delimiter_(delimiter), mark_(mark) {
+    for (const NumberedLine& line : lines) {
+      if (fault.empty()) read(line);
+    }
+    if (fault.empty()) trim_labels();
+  }
+
+  std::vector<std::vector<double>> rows;
+  std::string fault;
+  std::int64_t fault_line = 0;
+  std::size_t numbers = 0;
+
+ private:
+  void read(const NumberedLine& line) {
+    Cells cells;
+    split_cells(line.content, delimiter_, cells);
+    while (!cells.texts.empty() && cells.texts.back().empty()) cells.texts.pop_back();
+    std::vector<double> row;
+    std::string stray;
+    for (const std::string_view& cell : cells.texts) {
+      if (cell.starts_with('#')) break;
+      if (const std::optional<double> value = cell_number(cell, mark_, Magnitude::kSmall)) {
+        row.push_back(*value);
+      } else if (&cell != cells.texts.data()) {
+        stray = cell.empty() ? "an empty cell" : detail::in_quotes(to_utf8(cell));
+      }
+    }
+    // Above the matrix there may be titles, and a row of labels.
+    if (rows.empty() && (row.size() < 2 || !stray.empty())) {
+      for (const std::string_view cell : cells.texts) {
+        if (const Column column = parse_column(cell); column.role == Role::kOutcome) labels_.push_back(column.m);
+      }
+      return;
+    }
+    fault_line = line.number;
+    if (!stray.empty()) fault = text(stray, " is not a number");
+    if (rows.size() > 1 && row.size() != rows.back().size() && fault.empty())
+      fault = text("the row has ", row.size(), " numbers, and the one above has ", rows.back().size());
+    numbers += row.size();
+    rows.push_back(std::move(row));
+  }
+
+  static bool counts_by_one(const std::vector<double>& values) {
+    const double step = values.size() > 1 ? values[1] - values[0] : 0;
+    return std::abs(step) == 1 &&
+           std::ranges::adjacent_find(values, [step](double a, double b) { return b - a != step; }) == values.end();
+  }
+
+  // pandas numbers the columns and rows from 0, and a person may label them by m.
+  void trim_labels() {
+    if (rows.size() > 2 && rows[0].size() + 1 == rows.size() && counts_by_one(rows[0])) {
+      labels_ = rows[0];
+      rows.erase(rows.begin());
+    }
+    std::vector<double> first;
+    for (const std::vector<double>& row : rows) first.push_back(row.size() == rows.size() + 1 ? row[0] : NAN);
+    if (counts_by_one(first)) {
+      for (std::vector<double>& row : rows) row.erase(row.begin());
+      if (labels_.empty()) labels_ = first;
+      if (first[1] - first[0] != labels_.back() - labels_[labels_.size() > 1 ? labels_.size() - 2 : 0])
+        fault = "the rows are labelled in another order than the columns";
+    }
+    if (rows.empty()) fault = "there is no matrix of numbers";
+    for (const std::vector<double>& row : rows) {
+      if (row.size() != rows.size())
+        fault = text("the readout matrix has the wrong size: it has ", detail::counted(std::ssize(rows), "row", "rows"),
+                     " and ", row.size(), " columns, and must be square");
+    }
+    if (labels_.size() < 2 || labels_[0] >= 0) return;
+    // Labels from −j upwards.
+    std::ranges::reverse(rows);
+    for (std::vector<double>& row : rows) std::ranges::reverse(row);
+  }
+
+  char delimiter_;
+  DecimalMark mark_;
+  std::vector<double> labels_;
+};
+
+std::vector<double> read_npy_matrix(const std::string& path) {
+  InputFile file(path);
+  const NumberArray array = parse_npy(file.read_all(100U << 20U), file);
+  if (array.rows != array.columns)
+    file.fail(text("the readout matrix has the wrong size: it is ", array.rows, " by ", array.columns,
+                   ", and must be square"));
+  std::vector<double> values;
+  for (const std::complex<double> value : array.values) {
+    if (value.imag() != 0) file.fail("a readout matrix is real");
+    values.push_back(value.real());
+  }
+  return values;
+}
+
+}  // namespace
+
+std::vector<double> read_readout(const std::string& path, const ReadOptions& options) {
+  if (detail::lower_case(path).ends_with(".npy")) return read_npy_matrix(path);
+  LineReader reader(path);
+  std::vector<NumberedLine> lines;
+  for (std::string_view line; reader.next(line);) {
+    if (is_blank(line) || comment_in(line)) continue;
+    if (reader.file().position() > 200 << 20) reader.file().fail("it is too large for a readout matrix");
+    std::string content(line);
+    // As NumPy, MATLAB and JSON print a matrix.
+    std::erase_if(content, [](char letter) { return letter == '[' || letter == ']'; });
+    if (!is_blank(content)) lines.push_back({std::move(content), reader.line_number()});
+  }
+  if (lines.empty()) reader.file().fail("it is empty");
+
+  std::optional<MatrixReading> best;
+  for (const char delimiter : kDelimiters) {
+    MatrixReading reading(lines, delimiter, options.decimal);
+    if (reading.fault.empty()) {
+      std::vector<double> values;
+      for (const std::vector<double>& row : reading.rows) values.insert(values.end(), row.begin(), row.end());
+      return values;
+    }
+    if (!best || reading.numbers > best->numbers) best = std::move(reading);
+  }
+  if (best->fault_line == 0) reader.file().fail(best->fault);
+  reader.fail_at(best->fault_line, best->fault);
+}
+
+}  // namespace spintomo::client

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <span>
+
+#include "spintomo/reconstruct.h"
+#include "spintomo/v1/spintomo.pb.h"
+
+namespace spintomo::server {
+
+/// Everything that the core found. `axes` are those that its residuals belong to.
+void write_result(const Reconstruction& result, std::span<const Direction> axes, v1::Reconstruction& out);
+
+}  // namespace spintomo::server
