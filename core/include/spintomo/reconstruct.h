@@ -82,6 +82,10 @@ struct Reconstruction {
   Vector eigenvalues;
   /// How many of ρ's d² real parameters the data fix, the trace included.
   std::int64_t determined_parameters = 0;
+  /// The highest rank that was kept.
+  int max_rank = 0;
+  /// For a sampled map: by how much its inversion multiplies the errors of that rank, relative to rank 0.
+  std::optional<double> amplification;
   std::vector<Warning> warnings;
   /// docs/quantities.md lists them. One that cannot be had is left out.
   std::vector<Quantity> quantities;

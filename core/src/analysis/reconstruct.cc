@@ -116,6 +116,7 @@ Reconstruction reconstruct(const Measurements& data, const ReconstructOptions& o
   Reconstruction result;
   result.rho = Multipoles(spin, fit.components).to_operator();
   result.determined_parameters = fit.design->determined_parameters();
+  result.max_rank = fit.design->max_rank();
   add_data_warnings(data, fit, result.warnings);
   if (options.method != Method::kLinear) result.rho = nearest_state(result.rho);
   if (options.method == Method::kMaximumLikelihood) maximise(data, fit, options, result);

@@ -13,7 +13,7 @@ inline void add_eigenvalues(Reconstruction& result) {
   result.warnings.push_back(
       {"NOT_POSITIVE",
        text("The smallest eigenvalue is ", rounded(result.eigenvalues.minCoeff()),
-            ", so this is not a physical state. Noise does that near a pure state, and the error bars still hold. "
+            ", so this is not a physical state. Noise does that near a pure state, and any error bars still hold. "
             "--method projected or mle gives a physical state, and with it the entropy, the Fisher information and the "
             "fidelity to a mixed target.")});
 }
