@@ -21,6 +21,8 @@ class Grammar {
     map();
     simulate();
     axes();
+    operators();
+    transition();
     info();
   }
 
@@ -60,7 +62,8 @@ class Grammar {
     choice(app, "--levels", a_.levels, "m holds level numbers; descending means that level 0 is m = +j",
            {"descending", "ascending"})
         ->group("Reading");
-    choice(app, "--values", a_.values, "what the file's values are", {"counts", "probabilities", "populations"})
+    choice(app, "--values", a_.values, "what the file's values are",
+           {"counts", "probabilities", "populations", "husimi", "wigner"})
         ->group("Reading");
   }
 
@@ -137,6 +140,42 @@ class Grammar {
     app.add_option("AXES", a_.axes, kAxes)->required();
     spin(app)->required();
     measurement_flags(app);
+  }
+
+  void operators() {
+    CLI::App& app = command(app_, "operator", "Print one of the paper's operators", run_operator,
+                            "  spintomo operator chebyshev --spin 5/2 --rank 3 --axis 0.7,2.1\n"
+                            "  spintomo operator rotation --spin 1 --axis pi/2,0 --angle pi -o flip.npy");
+    choice(app, "KIND", a_.kind, "which operator; legendre is Schwinger's, and zemach is Zemach's",
+           {"chebyshev", "polarization", "dequantizer", "quantizer", "stratonovich-weyl", "rotation", "legendre",
+            "zemach"})
+        ->required();
+    spin(app)->required();
+    app.add_option("--axis", a_.axis, "the axis n; z by default")->type_name("THETA,PHI");
+    app.add_option("--rank", a_.rank, "the rank, from 0 to 2j")->type_name("L");
+    app.add_option("--order", a_.order, "the order of a polarization operator; 0 by default")->type_name("MU");
+    app.add_option("--m", a_.m, "the outcome; j by default, which makes the dequantizer a coherent state")
+        ->type_name("M");
+    app.add_option("--angle", a_.angle, "the angle of the rotation exp(-i PSI n.J)")->type_name("PSI");
+    app.add_flag("--degrees", a_.degrees, "the angles are in degrees");
+    json(app);
+  }
+
+  void transition() {
+    CLI::App& app =
+        command(app_, "transition", "Print the transition probabilities of a tilt, a drive or a sweep", run_transition,
+                "  spintomo transition --spin 7/2 --beta pi/2\n"
+                "  spintomo transition --spin 1 --strength 6.28 --detuning 0.5 --times 0:2:101 -o rabi.csv\n"
+                "  spintomo transition --spin 2 --strength 1 --sweep-rate 3");
+    spin(app)->required();
+    app.add_option("--beta", a_.beta, "the angle by which the spin is tilted")->type_name("B");
+    app.add_flag("--degrees", a_.degrees, "--beta is in degrees");
+    app.add_option("--strength", a_.strength, "the angular Rabi frequency: H = W Jx + D Jz")->type_name("W");
+    app.add_option("--detuning", a_.detuning, "the angular detuning of a drive; 0 by default")->type_name("D");
+    app.add_option("--time", a_.time, "the duration of the drive")->type_name("T");
+    app.add_option("--times", a_.times, "several durations, as T,T,... or START:STOP:COUNT")->type_name("LIST");
+    app.add_option("--sweep-rate", a_.sweep_rate, "a Landau-Zener sweep, with the detuning R t")->type_name("R");
+    json(app);
   }
 
   void info() {

@@ -41,6 +41,18 @@ struct Arguments {
   std::string shots;
   std::string seed;
   std::string after;
+
+  std::string axis;
+  std::optional<int> rank;
+  std::optional<int> order;
+  std::string m;
+  std::string angle;
+  std::string beta;
+  std::string strength;
+  std::string detuning;
+  std::string time;
+  std::string times;
+  std::string sweep_rate;
 };
 
 /// Returns an exit status if there is nothing more to do: after --help, or a fault in the usage.

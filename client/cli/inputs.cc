@@ -33,6 +33,8 @@ client::ReadOptions read_options(const Arguments& arguments) {
     options.levels = arguments.levels == "ascending" ? client::Levels::kAscending : client::Levels::kDescending;
   if (!arguments.decimal.empty())
     options.decimal = arguments.decimal == "comma" ? client::DecimalMark::kComma : client::DecimalMark::kPoint;
+  if (arguments.values == "husimi") options.kind = v1::VALUE_KIND_HUSIMI;
+  if (arguments.values == "wigner") options.kind = v1::VALUE_KIND_WIGNER;
   if (arguments.values == "counts") options.kind = v1::VALUE_KIND_COUNTS;
   if (arguments.values == "probabilities") options.kind = v1::VALUE_KIND_PROBABILITIES;
   if (arguments.values == "populations") options.kind = v1::VALUE_KIND_POPULATIONS;

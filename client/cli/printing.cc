@@ -39,7 +39,7 @@ using client::signed_m;
 void print_part(const Doubles& values, Spin spin, const std::string& title, std::ostream& out) {
   const std::vector<int> indices = shown_indices(spin.dimension());
   const double largest = std::abs(std::ranges::max(values, {}, [](double value) { return std::abs(value); }));
-  const int width = largest < 10 ? 9 : 13;
+  const int width = largest < 10 ? 9 : 16;
   out << std::left << std::setw(8) << title << std::right;
   for (const int column : indices) out << std::setw(width) << (column == kGap ? "..." : signed_m(spin.m(column)));
   out << '\n';
@@ -145,6 +145,18 @@ void print_matrix(const v1::ComplexMatrix& matrix, const std::string& name, std:
   out << '\n';
   print_part(matrix.im(), spin, "Im " + name, out);
   if (std::ranges::count(shown_indices(spin.dimension()), kGap) > 0) print_largest_elements(matrix, spin, out << '\n');
+}
+
+void print_transitions(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times,
+                       std::ostream& out) {
+  const Spin spin = Spin::from_two_j(transitions.two_j());
+  const int size = spin.dimension() * spin.dimension();
+  for (int k = 0; k < transitions.betas_size(); ++k) {
+    out << (k > 0 ? "\n" : "") << (times.empty() ? "" : text("Time ", times[k], ". ")) << "Tilt "
+        << transitions.betas(k) << " rad.\n";
+    const auto first = transitions.probabilities().begin() + k * size;
+    print_part({first, first + size}, spin, "from\\to", out);
+  }
 }
 
 std::string forecast_in_words(const v1::GenerateAxesResponse& forecast, int two_j, bool with_earlier) {

@@ -81,6 +81,14 @@ v1::GenerateAxesResponse Client::generate_axes(const v1::GenerateAxesRequest& re
   return connection_->call(connection_->tomography, &Stub::GenerateAxes, request);
 }
 
+v1::ComplexMatrix Client::compute_operator(const v1::ComputeOperatorRequest& request) const {
+  return std::move(*connection_->call(connection_->tomography, &Stub::ComputeOperator, request).mutable_matrix());
+}
+
+v1::ComputeTransitionsResponse Client::compute_transitions(const v1::ComputeTransitionsRequest& request) const {
+  return connection_->call(connection_->tomography, &Stub::ComputeTransitions, request);
+}
+
 v1::GetServerInfoResponse Client::server_info() const {
   return connection_->call(connection_->tomography, &Stub::GetServerInfo, v1::GetServerInfoRequest());
 }

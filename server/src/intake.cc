@@ -12,6 +12,8 @@ v1::ValueKind kind_of(const v1::Batch& batch) {
   return batch.kind() == v1::VALUE_KIND_UNSPECIFIED ? v1::VALUE_KIND_COUNTS : batch.kind();
 }
 
+bool is_map(v1::ValueKind kind) { return kind == v1::VALUE_KIND_HUSIMI || kind == v1::VALUE_KIND_WIGNER; }
+
 ValueKind core_kind(v1::ValueKind kind) {
   if (kind == v1::VALUE_KIND_COUNTS) return ValueKind::kCounts;
   return kind == v1::VALUE_KIND_PROBABILITIES ? ValueKind::kProbabilities : ValueKind::kPopulations;
@@ -32,6 +34,10 @@ void Intake::check_shape(const v1::Batch& batch) const {
       throw InvalidInput(text("there are ", batch.levels_size(), " levels for ", axes,
                               " axes; levels are counts with one shot an axis, and take the place of values"));
     }
+  } else if (is_map(batch.kind())) {
+    if (batch.values_size() != axes)
+      throw InvalidInput(
+          text("there are ", batch.values_size(), " values for ", axes, " points; a map has one for each"));
   } else if (batch.values_size() != axes * spin_.dimension()) {
     throw InvalidInput(text("there are ", batch.values_size(), " values, but ", detail::counted(axes, "axis", "axes"),
                             " of spin ", spin_.name(), " must have ", axes * spin_.dimension(), " (", spin_.dimension(),
@@ -42,6 +48,7 @@ void Intake::check_shape(const v1::Batch& batch) const {
 void Intake::add_axis(const v1::Batch& batch, int axis) {
   const Direction direction{batch.theta(axis), batch.phi(axis)};
   const auto weight = batch.weights().empty() ? std::nullopt : std::optional(batch.weights(axis));
+  if (map_) return map_->add(direction, batch.values(axis), weight);
   const auto d = static_cast<std::size_t>(spin_.dimension());
   if (batch.levels().empty()) {
     measurements_->add(direction, {batch.values().data() + axis * d, d}, weight);
@@ -61,10 +68,15 @@ void Intake::add(const v1::Batch& batch) {
   if (batch.theta().empty()) return;
   const auto axes = static_cast<double>(axes_ + batch.theta_size());
   limits_.require(&Limits::max_axes, axes, "the number of axes");
-  limits_.require(&Limits::max_stream_bytes, 8 * axes * (spin_.dimension() + 3), "the measurement's size in bytes");
+  limits_.require(&Limits::max_stream_bytes, 8 * axes * (is_map(batch.kind()) ? 4 : spin_.dimension() + 3),
+                  "the measurement's size in bytes");
   if (axes_ == 0) {
     kind_ = kind_of(batch);
-    measurements_.emplace(spin_, core_kind(kind_)).reserve(batch.theta_size());
+    if (is_map(kind_)) {
+      map_.emplace(spin_, kind_ == v1::VALUE_KIND_HUSIMI ? MapKind::kHusimi : MapKind::kWigner);
+    } else {
+      measurements_.emplace(spin_, core_kind(kind_)).reserve(batch.theta_size());
+    }
   }
   for (int axis = 0; axis < batch.theta_size(); ++axis) {
     at_place([&] { return text("batch ", batches_, ", axis ", axis + 1); }, [&] { add_axis(batch, axis); });

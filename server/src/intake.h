@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "spintomo/estimate/measurements.h"
+#include "spintomo/estimate/sampled_map.h"
 #include "spintomo/server/limits.h"
 #include "spintomo/v1/spintomo.pb.h"
 
@@ -17,7 +17,9 @@ class Intake {
   void add(const v1::Batch& batch);
 
   Spin spin() const { return spin_; }
-  /// Throws InvalidInput if no axis was given.
+  /// Null if the batches hold outcomes.
+  const SampledMap* map() const { return map_ ? &*map_ : nullptr; }
+  /// Throws InvalidInput if no axis with outcomes was given.
   const Measurements& measurements() const;
 
  private:
@@ -30,6 +32,7 @@ class Intake {
   std::int64_t axes_ = 0;
   v1::ValueKind kind_ = v1::VALUE_KIND_UNSPECIFIED;
   std::optional<Measurements> measurements_;
+  std::optional<SampledMap> map_;
 };
 
 }  // namespace spintomo::server

@@ -33,14 +33,19 @@ ReconstructOptions read_options(const v1::ReconstructOptions& options, Spin spin
 
 void write_reconstruction(const Intake& intake, const ReconstructOptions& options, v1::Reconstruction& out) {
   const auto start = std::chrono::steady_clock::now();
-  const Measurements& data = intake.measurements();
-  const Reconstruction result = reconstruct(data, options);
-  out.set_two_j(data.spin().two_j());
+  const auto write = [&](const auto& data) {
+    write_result(reconstruct(data, options), data.directions(), out);
+    out.set_value_kind(std::string(name_of(data.kind())));
+    out.set_axis_count(data.size());
+  };
+  if (intake.map() != nullptr) {
+    write(*intake.map());
+  } else {
+    write(intake.measurements());
+    out.set_shot_count(static_cast<std::int64_t>(intake.measurements().shot_count()));
+  }
+  out.set_two_j(intake.spin().two_j());
   out.set_method(std::string(name_of(options.method)));
-  out.set_value_kind(std::string(name_of(data.kind())));
-  out.set_axis_count(data.size());
-  out.set_shot_count(static_cast<std::int64_t>(data.shot_count()));
-  write_result(result, data.directions(), out);
   out.set_compute_seconds(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
 }
 
@@ -65,6 +70,7 @@ void StreamIntake::add(const v1::ReconstructStreamRequest& message) {
              options_on_wire_ = std::move(on_wire);
            });
   intake_->add(message.batch());
+  if (intake_->map() != nullptr) check_options_for_map(options_);
 }
 
 const Intake& StreamIntake::intake() const {

@@ -48,6 +48,8 @@ void write_result(const Reconstruction& result, std::span<const Direction> axes,
   write_matrix(result.rho, *out.mutable_rho());
   write_values(result.eigenvalues, *out.mutable_eigenvalues());
   out.set_determined_parameters(result.determined_parameters);
+  out.set_max_rank(result.max_rank);
+  out.set_amplification(result.amplification.value_or(0));
   write_warnings(result.warnings, *out.mutable_warnings());
   for (const Quantity& quantity : result.quantities) write_quantity(quantity, *out.add_quantities());
   write_fit(result.fit, *out.mutable_fit());

@@ -45,6 +45,16 @@ class TomographyService final : public v1::TomographyService::Service {
     return unary(context, "GenerateAxes", request, response);
   }
 
+  Status ComputeOperator(ServerContext* context, const v1::ComputeOperatorRequest* request,
+                         v1::ComputeOperatorResponse* response) override {
+    return unary(context, "ComputeOperator", request, response);
+  }
+
+  Status ComputeTransitions(ServerContext* context, const v1::ComputeTransitionsRequest* request,
+                            v1::ComputeTransitionsResponse* response) override {
+    return unary(context, "ComputeTransitions", request, response);
+  }
+
   Status GetServerInfo(ServerContext* context, const v1::GetServerInfoRequest* request,
                        v1::GetServerInfoResponse* response) override {
     return unary(context, "GetServerInfo", request, response);

@@ -11,7 +11,8 @@ ValueKind core_kind(v1::ValueKind kind) {
 
 void Batcher::add(Direction axis, std::span<const double> values, std::optional<double> weight, std::int64_t line) {
   constexpr int kValuesInBatch = 1 << 15;
-  const double total = table_.at_line(line, [&] { return checked_total(spin_, core_kind(kind_), values); });
+  const bool map = kind_ == v1::VALUE_KIND_HUSIMI || kind_ == v1::VALUE_KIND_WIGNER;
+  const double total = map ? 0 : table_.at_line(line, [&] { return checked_total(spin_, core_kind(kind_), values); });
   one_shot_each_ = one_shot_each_ && kind_ == v1::VALUE_KIND_COUNTS && total == 1;
   if (!weight && table_.header().find(Role::kWeight)) {
     table_.lines().fail_at(line, "the weight is empty; give one for every axis, or remove the column");

@@ -22,7 +22,7 @@ class MeasurementReader {
       survey(std::numeric_limits<std::int64_t>::max());
       if (!send(sink)) table_.lines().fail("the file changed while it was read");
     }
-    constexpr std::array kFormNames = {"long form", "single shots", "wide form"};
+    constexpr std::array kFormNames = {"long form", "single shots", "wide form", "sampled map"};
     return {evidence_.spin().two_j(), rows_, kFormNames[static_cast<std::size_t>(layout_.form)],
             layout_.ignored_columns};
   }
@@ -37,7 +37,7 @@ class MeasurementReader {
       return;
     }
     const bool spin_open = !layout_.spin;
-    if (!spin_open && layout_.form == Form::kLong) return;
+    if (!spin_open && layout_.form != Form::kSingleShots) return;
     for (std::int64_t row = 0; (row < most_cells || (spin_open && !evidence_.has_negative_m())) && table_.next();
          ++row) {
       const Direction direction = table_.direction();
@@ -88,6 +88,10 @@ class MeasurementReader {
       if (rows_ % 1024 == 0 && options_.progress)
         options_.progress(table_.lines().file().position(), table_.lines().file().size());
       const Direction direction = table_.direction();
+      if (layout_.form == Form::kMap) {
+        batcher.add(direction, std::array{table_.number(layout_.value_columns[0])}, table_.weight(), line());
+        continue;
+      }
       if (layout_.form == Form::kWide) {
         read_wide_row();
         if (evidence_.kind() != kind) return false;

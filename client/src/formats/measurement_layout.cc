@@ -80,11 +80,22 @@ Layout::Layout(const TableReader& table, const ReadOptions& options)
     }
     if (levels != Levels::kNone && !spin)
       spin = table.at_line(table.header_line(), [&] { return Spin::from_dimension(std::ssize(value_columns)); });
+  } else if (header.find(Role::kWigner) || header.find(Role::kHusimi)) {
+    form = Form::kMap;
+    const bool wigner = header.find(Role::kWigner) && (kind != v1::VALUE_KIND_HUSIMI || !header.find(Role::kHusimi));
+    const v1::ValueKind named = wigner ? v1::VALUE_KIND_WIGNER : v1::VALUE_KIND_HUSIMI;
+    if (kind != v1::VALUE_KIND_UNSPECIFIED && kind != named)
+      refuse("--values contradicts the column of the map; drop it, or rename the column");
+    kind = named;
+    value_columns = {header.find(wigner ? Role::kWigner : Role::kHusimi).value_or(0)};
+    if (!spin) refuse("a map does not show its spin; give --spin, or a line such as \"# spin: 7/2\" above the header");
   } else {
     refuse(
         "no column holds outcomes; add m with count, probability or population, or one column an outcome (m=+1, m=0, "
-        "m=-1)");
+        "m=-1), or Q or W");
   }
+  if (form != Form::kMap && (kind == v1::VALUE_KIND_HUSIMI || kind == v1::VALUE_KIND_WIGNER))
+    refuse("--values names a map, but the file holds outcomes");
   const std::vector<Role> direction = header.direction_roles();
   for (std::size_t column = 0; column < header.columns.size(); ++column) {
     const Column& about = header.columns[column];

@@ -6,7 +6,7 @@
 
 namespace spintomo::client {
 
-enum class Form { kLong, kSingleShots, kWide };
+enum class Form { kLong, kSingleShots, kWide, kMap };
 
 /// Which columns of a measurement file hold what, and what the user has settled about it.
 struct Layout {

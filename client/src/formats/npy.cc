@@ -81,9 +81,9 @@ NumberArray parse_npy(std::string_view bytes, const InputFile& file) {
   return array;
 }
 
-std::string npy_header(std::size_t rows, std::size_t columns, bool complex) {
-  std::string dictionary = text("{'descr': '<", complex ? "c16" : "f8", "', 'fortran_order': False, 'shape': (", rows,
-                                ", ", columns, "), }");
+std::string npy_header(std::size_t rows, std::size_t columns, bool complex, std::size_t layers) {
+  std::string dictionary = text("{'descr': '<", complex ? "c16" : "f8", "', 'fortran_order': False, 'shape': (",
+                                layers > 0 ? text(layers, ", ") : "", rows, ", ", columns, "), }");
   dictionary.append(63 - (dictionary.size() + 10) % 64, ' ').push_back('\n');
   return text(kNpyMagic, '\1', '\0', static_cast<char>(dictionary.size() % 256),
               static_cast<char>(dictionary.size() / 256), dictionary);

@@ -23,7 +23,7 @@ struct NumberArray {
 /// `file` is only for naming in errors.
 NumberArray parse_npy(std::string_view bytes, const InputFile& file);
 
-/// What precedes the numbers of a row-major array of doubles, or of complex doubles.
-std::string npy_header(std::size_t rows, std::size_t columns, bool complex);
+/// What precedes the numbers of a row-major array of doubles, or of complex doubles. With `layers` it has three axes.
+std::string npy_header(std::size_t rows, std::size_t columns, bool complex, std::size_t layers = 0);
 
 }  // namespace spintomo::client

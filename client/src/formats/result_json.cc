@@ -84,6 +84,15 @@ v1::Quantity entry_of(const v1::Estimates& estimates, int index) {
 
 std::string to_json(const v1::ComplexMatrix& matrix) { return dumped(matrix_json(matrix)); }
 
+std::string to_json(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times) {
+  const int d = transitions.two_j() + 1;
+  const Json rows = rows_of(transitions.probabilities(), d);
+  if (times.empty()) return dumped({{"beta", transitions.betas(0)}, {"probabilities", rows}});
+  Json matrices = Json::array();
+  for (auto first = rows.begin(); first != rows.end(); first += d) matrices.emplace_back(first, first + d);
+  return dumped({{"times", times}, {"betas", list_of(transitions.betas())}, {"probabilities", matrices}});
+}
+
 std::string to_json(const v1::Reconstruction& result) {
   Json json = {{"two_j", result.two_j()},
                {"method", result.method()},
@@ -91,6 +100,8 @@ std::string to_json(const v1::Reconstruction& result) {
                {"axis_count", result.axis_count()}};
   if (result.shot_count() > 0) json["shot_count"] = result.shot_count();
   json["determined_parameters"] = result.determined_parameters();
+  json["max_rank"] = result.max_rank();
+  if (result.amplification() > 0) json["amplification"] = result.amplification();
   json["warnings"] = Json::array();
   for (const v1::Warning& warning : result.warnings())
     json["warnings"].push_back({{"code", warning.code()}, {"message", warning.message()}});

@@ -118,6 +118,10 @@ Table map_table(const v1::ComputeMapResponse& map, v1::MapKind kind) {
 Table batch_table(const v1::Batch& batch, int two_j) {
   const Spin spin = Spin::from_two_j(two_j);
   const int d = spin.dimension();
+  if (batch.kind() == v1::VALUE_KIND_HUSIMI || batch.kind() == v1::VALUE_KIND_WIGNER) {
+    return long_table(batch, spin, 1, batch.kind() == v1::VALUE_KIND_HUSIMI ? "Q" : "W",
+                      [&batch](std::int64_t row) { return batch.values(static_cast<int>(row)); });
+  }
   const char* name = batch.kind() == v1::VALUE_KIND_PROBABILITIES ? "probability"
                      : batch.kind() == v1::VALUE_KIND_POPULATIONS ? "population"
                                                                   : "count";
@@ -125,6 +129,25 @@ Table batch_table(const v1::Batch& batch, int two_j) {
     if (batch.levels().empty()) return batch.values(static_cast<int>(row));
     return batch.levels(static_cast<int>(row / d)) == row % d ? 1.0 : 0.0;
   });
+}
+
+Table transition_table(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times) {
+  const Spin spin = Spin::from_two_j(transitions.two_j());
+  Table table{
+      {"spin: " + spin.name()}, {"beta", "m_from", "m_to", "probability"}, transitions.probabilities_size(), {}};
+  if (!times.empty()) table.columns.emplace(table.columns.begin(), "time");
+  table.fill = [&transitions, &times, spin](std::int64_t row, std::vector<double>& cells) {
+    const auto k = static_cast<int>(row);
+    const int d = spin.dimension();
+    cells = {transitions.betas(k / (d * d)), spin.m(k / d % d), spin.m(k % d), transitions.probabilities(k)};
+    if (!times.empty()) cells.insert(cells.begin(), times[k / (d * d)]);
+  };
+  return table;
+}
+
+void write_npy(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times, std::ostream& out) {
+  out << npy_header(transitions.two_j() + 1, transitions.two_j() + 1, false, times.size());
+  write_doubles({transitions.probabilities().data(), static_cast<std::size_t>(transitions.probabilities_size())}, out);
 }
 
 Table matrix_table(const v1::ComplexMatrix& matrix) {

@@ -53,6 +53,8 @@ class Client {
   v1::ComputeMapResponse compute_map(const v1::ComputeMapRequest& request) const;
   v1::SimulateResponse simulate(const v1::SimulateRequest& request) const;
   v1::GenerateAxesResponse generate_axes(const v1::GenerateAxesRequest& request) const;
+  v1::ComplexMatrix compute_operator(const v1::ComputeOperatorRequest& request) const;
+  v1::ComputeTransitionsResponse compute_transitions(const v1::ComputeTransitionsRequest& request) const;
   v1::GetServerInfoResponse server_info() const;
 
  private:

@@ -41,6 +41,11 @@ Table batch_table(const v1::Batch& batch, int two_j);
 Table matrix_table(const v1::ComplexMatrix& matrix);
 
 void write_npy(const v1::ComplexMatrix& matrix, std::ostream& out);
+/// Transitions are one matrix if `times` is empty, and otherwise one for each time.
+Table transition_table(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times);
+void write_npy(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times, std::ostream& out);
+std::string to_json(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times);
+
 /// One entry of a list of estimates.
 v1::Quantity entry_of(const v1::Estimates& estimates, int index);
 
