@@ -2,7 +2,15 @@ find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc)
-spintomo_library(client ${sources})
+find_path(SPINTOMO_STB_INCLUDE stb/stb_truetype.h REQUIRED)
+find_file(SPINTOMO_FONT DejaVuSans.ttf PATHS /usr/share/fonts PATH_SUFFIXES truetype/dejavu dejavu-sans-fonts TTF REQUIRED)
+configure_file(src/pictures/resources.cc.in resources.cc @ONLY)
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/resources.cc PROPERTIES
+  COMPILE_OPTIONS "-w;-O1" SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON
+  OBJECT_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/src/pictures/report.css;${CMAKE_CURRENT_SOURCE_DIR}/src/pictures/sphere.js")
+
+spintomo_library(client ${sources} ${CMAKE_CURRENT_BINARY_DIR}/resources.cc)
+target_include_directories(spintomo_client SYSTEM PRIVATE ${SPINTOMO_STB_INCLUDE})
 target_link_libraries(spintomo_client PUBLIC spintomo::core spintomo::proto
                       PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 

@@ -1,8 +1,10 @@
 # shellcheck shell=bash
 # Installing and building, for ./run and the scripts beside this one. The working directory is the project's root.
 
+export PIP_DISABLE_PIP_VERSION_CHECK=1
+
 BUILD_PACKAGES=(g++ cmake ninja-build ccache libeigen3-dev libgrpc++-dev libprotobuf-dev protobuf-compiler
-  protobuf-compiler-grpc libspdlog-dev libcli11-dev nlohmann-json3-dev)
+  protobuf-compiler-grpc libspdlog-dev libcli11-dev nlohmann-json3-dev libstb-dev fonts-dejavu-core)
 TEST_PACKAGES=(libgtest-dev libgmock-dev libbenchmark-dev libboost-dev)
 
 as_root() {
@@ -39,8 +41,17 @@ python_environment() {
   [[ $(cat "$folder/wanted" 2>/dev/null) != "$*" ]] || return 0
   install_packages python3 python3-venv ca-certificates
   /usr/bin/python3 -m venv --clear "$folder"
-  "$folder/bin/pip" install --quiet --disable-pip-version-check "$@"
+  "$folder/bin/pip" install --quiet "$@"
   echo "$*" >"$folder/wanted"
+}
+
+# snapshot FOLDER: a git repository that holds the working tree as it is now.
+snapshot() {
+  mkdir -p "$1"
+  git ls-files -z --cached --others --exclude-standard | tar --null --ignore-failed-read -T - -cf - | tar -C "$1" -xf -
+  git -C "$1" init -q -b main
+  git -C "$1" add -A
+  git -C "$1" -c user.name=snapshot -c user.email=snapshot@localhost commit -qm Snapshot
 }
 
 # configure FOLDER CMAKE-OPTIONS...

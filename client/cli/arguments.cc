@@ -69,7 +69,7 @@ class Grammar {
 
   void state_and_axes(CLI::App& app) {
     app.add_option("--state", a_.state, kStates)->type_name("STATE")->required();
-    app.add_option("--axes", a_.axes, kAxes)->type_name("AXES")->required();
+    app.add_option("--axes", a_.axes, kAxes)->type_name("AXES");
     spin(app);
     table_flags(app);
   }
@@ -85,6 +85,7 @@ class Grammar {
            {"linear", "projected", "mle"});
     app.add_option("--target", a_.target, std::string("for the fidelity: ") + kStates)->type_name("STATE");
     readout(app);
+    app.add_option("--report", a_.report, "also write a page with pictures")->type_name("FILE.html");
     app.add_option("--max-rank", a_.max_rank, "keep only the multipoles up to this rank")->type_name("L");
     app.add_option("--tolerance", a_.tolerance, "how far below its maximum mle may leave the log-likelihood (0.1)")
         ->type_name("T");
@@ -113,6 +114,7 @@ class Grammar {
   void map() {
     CLI::App& app = command(app_, "map", "Evaluate the tomogram, Q or W of a state", run_map,
                             "  spintomo map wigner --spin 7/2 --state cat --axes grid:33x64\n"
+                            "  spintomo map husimi --state rho.json -o q.png\n"
                             "  spintomo map tomogram --state rho.json --axes axes.csv -o expected.csv");
     choice(app, "MAP", a_.kind, "which map", {"tomogram", "husimi", "wigner"})->required();
     state_and_axes(app);

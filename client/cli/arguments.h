@@ -29,6 +29,7 @@ struct Arguments {
   std::optional<int> max_rank;
   std::string target;
   std::string readout;
+  std::string report;
   bool rho_only = false;
   bool all_quantities = false;
   bool multipoles = false;

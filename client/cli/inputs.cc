@@ -49,6 +49,8 @@ v1::State state_of(const std::string& words) {
 }
 
 v1::Axes axes_of(const Arguments& arguments) {
+  if (arguments.axes.empty())
+    throw InvalidInput("--axes is required; give gauss, fibonacci:N, grid:NTHETAxNPHI or a file");
   if (is_file(arguments.axes, {"gauss", "cone", "fibonacci", "grid", "optimal"}))
     return client::read_axes(arguments.axes, read_options(arguments));
   v1::Axes axes;
@@ -83,7 +85,7 @@ v1::ReconstructOptions reconstruct_options(const Arguments& arguments) {
   options.set_all_quantities(arguments.all_quantities);
   options.set_multipoles(arguments.multipoles);
   options.set_elements(arguments.elements);
-  options.set_residuals(arguments.residuals);
+  options.set_residuals(arguments.residuals || !arguments.report.empty());
   return options;
 }
 

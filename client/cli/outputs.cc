@@ -5,6 +5,8 @@
 #include <iostream>
 
 #include "printing.h"
+#include "progress.h"
+#include "spintomo/client/pictures.h"
 #include "spintomo/error.h"
 #include "support/text.h"
 
@@ -12,6 +14,12 @@ namespace spintomo::cli {
 
 Output::Output(const Arguments& arguments, const std::vector<std::string>& formats)
     : path_(arguments.output.empty() ? "-" : arguments.output), format_(arguments.json ? "json" : formats.front()) {
+  if (!arguments.report.empty()) {
+    const std::string name = detail::lower_case(arguments.report);
+    if (!name.ends_with(".html") && !name.ends_with(".htm"))
+      throw InvalidInput("--report writes a web page, so its name must end in .html");
+    client::check_writable(arguments.report);
+  }
   if (!to_file()) return;
   client::check_writable(path_);
   std::error_code ignored;
@@ -51,8 +59,10 @@ void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warni
     std::cerr << wrapped("Warning " + warning.code() + ": " + warning.message());
 }
 
-void deliver(const v1::Reconstruction& result, const std::string& source, const Arguments& arguments,
-             const Output& output) {
+void deliver(const client::Client& client, v1::Reconstruction result, const std::string& source,
+             const Arguments& arguments, const Output& output) {
+  v1::Residuals only_for_report;
+  if (!arguments.residuals) only_for_report.Swap(result.mutable_residuals());
   if (output.is("txt")) {
     output.write([&](std::ostream& out) { print_reconstruction(result, source, out); });
   } else if (output.is("json")) {
@@ -67,6 +77,10 @@ void deliver(const v1::Reconstruction& result, const std::string& source, const 
     });
   }
   print_warnings(result.warnings());
+  if (arguments.report.empty()) return;
+  if (!arguments.residuals) only_for_report.Swap(result.mutable_residuals());
+  const std::string page = with_progress("Drawing", [&] { return client::report_html(client, result, source); });
+  client::write_file(arguments.report, [&](std::ostream& out) { out << page; });
 }
 
 }  // namespace spintomo::cli

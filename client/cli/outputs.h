@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "arguments.h"
+#include "spintomo/client/client.h"
 #include "spintomo/client/output_files.h"
 
 namespace spintomo::cli {
@@ -32,7 +33,7 @@ class Output {
 void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 
 /// Prints or writes a reconstruction. `source` says what was read.
-void deliver(const v1::Reconstruction& result, const std::string& source, const Arguments& arguments,
-             const Output& output);
+void deliver(const client::Client& client, v1::Reconstruction result, const std::string& source,
+             const Arguments& arguments, const Output& output);
 
 }  // namespace spintomo::cli

@@ -14,6 +14,7 @@ class Service {
   explicit Service(const Arguments& arguments);
 
   const client::Client* operator->() const { return &client_; }
+  const client::Client& operator*() const { return client_; }
 
  private:
   std::unique_ptr<server::Server> embedded_;

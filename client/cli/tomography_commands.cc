@@ -7,6 +7,8 @@
 #include "printing.h"
 #include "progress.h"
 #include "service.h"
+#include "spintomo/client/pictures.h"
+#include "spintomo/error.h"
 #include "support/text.h"
 
 namespace spintomo::cli {
@@ -58,19 +60,27 @@ void run_reconstruct(const Arguments& arguments) {
     progress.set("Reconstructing");
     result = sink.finish();
   }
-  deliver(result, describe(summary, arguments.file), arguments, output);
+  deliver(*service, std::move(result), describe(summary, arguments.file), arguments, output);
 }
 
 void run_map(const Arguments& arguments) {
-  const Output output(arguments, {"csv", "json", "npy"});
+  const Output output(arguments, {"csv", "json", "npy", "png"});
+  if (output.is("png") && arguments.kind == "tomogram")
+    throw InvalidInput("a picture shows husimi or wigner; write a tomogram as .csv, .json or .npy");
   v1::ComputeMapRequest request;
   request.set_two_j(two_j_of(arguments));
   request.set_kind(arguments.kind == "husimi"   ? v1::MAP_KIND_HUSIMI
                    : arguments.kind == "wigner" ? v1::MAP_KIND_WIGNER
                                                 : v1::MAP_KIND_TOMOGRAM);
   *request.mutable_state() = state_of(arguments.state);
-  *request.mutable_axes() = axes_of(arguments);
+  if (output.is("png") && arguments.axes.empty()) {
+    const int levels = std::max(request.state().matrix().dimension(), request.state().ket_re_size());
+    request.mutable_axes()->set_name(client::picture_axes(std::max(request.two_j(), levels - 1)));
+  } else {
+    *request.mutable_axes() = axes_of(arguments);
+  }
   const v1::ComputeMapResponse map = with_progress("Mapping", [&] { return Service(arguments)->compute_map(request); });
+  if (output.is("png")) return output.write([&](std::ostream& out) { out << client::map_png(map, request.kind()); });
   output.write(client::map_table(map, request.kind()));
 }
 

@@ -1,0 +1,176 @@
+#include "pictures/figures.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "formats/wording.h"
+#include "pictures/chart.h"
+#include "spintomo/client/pictures.h"
+#include "spintomo/error.h"
+#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/spin.h"
+#include "support/text.h"
+
+namespace spintomo::client {
+namespace {
+
+using std::numbers::pi;
+using Doubles = google::protobuf::RepeatedField<double>;
+
+double largest_size(const Doubles& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0,
+                         [](double most, double value) { return std::max(most, std::abs(value)); });
+}
+
+Chart sphere_chart(const std::string& title) {
+  return {1200,
+          600,
+          title,
+          {"azimuth φ", 0, 2 * pi, {{0, "0"}, {pi / 2, "π/2"}, {pi, "π"}, {1.5 * pi, "3π/2"}, {2 * pi, "2π"}}},
+          {"polar angle θ", 0, pi, {{0, "0"}, {pi / 4, "π/4"}, {pi / 2, "π/2"}, {0.75 * pi, "3π/4"}, {pi, "π"}}}};
+}
+
+// Rings from north to south, with the same evenly spaced azimuths from 0.
+class SphereGrid {
+ public:
+  explicit SphereGrid(const v1::ComputeMapResponse& map) : values_(map.values()) {
+    const v1::Axes& axes = map.axes();
+    while (columns_ < axes.theta_size() && axes.theta(columns_) == axes.theta(0)) ++columns_;
+    bool regular = columns_ > 1 && axes.theta_size() % columns_ == 0 && axes.theta_size() > columns_ &&
+                   values_.size() == axes.theta_size() && axes.phi_size() == axes.theta_size();
+    for (int k = 0; regular && k < axes.theta_size(); ++k) {
+      if (k % columns_ == 0) {
+        regular = thetas_.empty() ? axes.theta(k) >= 0 : axes.theta(k) > thetas_.back();
+        thetas_.push_back(axes.theta(k));
+      }
+      regular = regular && axes.theta(k) == thetas_.back() &&
+                std::abs(axes.phi(k) - 2 * pi * (k % columns_) / columns_) < 1e-3;
+    }
+    if (!regular || thetas_.front() > pi / static_cast<double>(thetas_.size()) ||
+        std::abs(pi - thetas_.back()) > pi / static_cast<double>(thetas_.size())) {
+      throw InvalidInput(
+          "a picture needs Q or W on a grid over the whole sphere; leave --axes out, or give grid:NTHETAxNPHI");
+    }
+  }
+
+  int rows() const { return static_cast<int>(thetas_.size()); }
+  int columns() const { return columns_; }
+
+  double at(double theta, double phi) const {
+    const int row =
+        std::clamp(static_cast<int>(std::ranges::upper_bound(thetas_, theta) - thetas_.begin()) - 1, 0, rows() - 2);
+    const double place = phi / (2 * pi) * columns_;
+    const auto column = static_cast<int>(place);
+    const auto along = [&](int ring) {
+      return std::lerp(values_[ring * columns_ + column % columns_], values_[ring * columns_ + (column + 1) % columns_],
+                       place - column);
+    };
+    return std::lerp(along(row), along(row + 1),
+                     std::clamp((theta - thetas_[row]) / (thetas_[row + 1] - thetas_[row]), 0.0, 1.0));
+  }
+
+ private:
+  const Doubles& values_;
+  std::vector<double> thetas_;
+  int columns_ = 0;
+};
+
+}  // namespace
+
+std::string picture_axes(int two_j) {
+  const int intervals = std::clamp(3 * two_j / 2 * 2, 180, 600);
+  return detail::text("grid:", intervals + 1, 'x', 2 * intervals);
+}
+
+std::string map_png(const v1::ComputeMapResponse& map, v1::MapKind kind) {
+  const SphereGrid grid(map);
+  const bool wigner = kind == v1::MAP_KIND_WIGNER;
+  const double largest = largest_size(map.values());
+  // The Q of an estimate with negative eigenvalues may dip below zero, which must show.
+  const bool signed_values = wigner || std::ranges::min(map.values()) < -0.02 * largest;
+  const ColourScale scale = signed_values ? ColourScale::diverging(largest) : ColourScale::sequential(largest);
+  Chart chart = sphere_chart(detail::text(wigner ? "Wigner function W" : "Husimi function Q", ", spin ",
+                                          Spin::from_two_j(map.two_j()).name()));
+  chart.fill([&](double phi, double theta) { return scale(grid.at(theta, phi)); });
+  chart.colour_bar(scale);
+  return chart.png();
+}
+
+std::string wigner_texture_png(const v1::ComputeMapResponse& map) {
+  const SphereGrid grid(map);
+  const ColourScale scale = ColourScale::diverging(largest_size(map.values()));
+  Canvas canvas(grid.columns(), grid.rows());
+  for (int k = 0; k < map.values_size(); ++k)
+    canvas.blend(k % grid.columns(), k / grid.columns(), scale(map.values(k)));
+  return canvas.png();
+}
+
+std::string matrix_png(const v1::ComplexMatrix& matrix, bool imaginary) {
+  constexpr int kSide = 600;
+  const Spin spin = Spin::from_dimension(matrix.dimension());
+  const int d = spin.dimension();
+  std::vector<Tick> ticks;
+  const int intervals = d <= 8 ? d - 1 : 4;
+  for (int k = 0; k <= intervals; ++k) {
+    const int level = 2 * k <= intervals ? k * (d - 1) / intervals : d - 1 - (intervals - k) * (d - 1) / intervals;
+    ticks.push_back({level + 0.5, signed_m(spin.m(level))});
+  }
+  const ColourScale scale = ColourScale::diverging(std::max(largest_size(matrix.re()), largest_size(matrix.im())));
+  const auto side = static_cast<double>(d);
+  Chart chart(kSide, kSide, imaginary ? "Im ⟨m|ρ|m′⟩" : "Re ⟨m|ρ|m′⟩", {"m′", 0, side, ticks}, {"m", 0, side, ticks});
+  const Doubles& values = imaginary ? matrix.im() : matrix.re();
+  // A large matrix is shown in squares that take their largest element, or a cat's four corners would be specks.
+  const int cells = std::min(d, 101);
+  std::vector<double> pooled(static_cast<std::size_t>(cells) * cells);
+  for (int k = 0; k < values.size(); ++k) {
+    double& cell = pooled[k / d * cells / d * cells + k % d * cells / d];
+    if (std::abs(values[k]) > std::abs(cell)) cell = values[k];
+  }
+  chart.fill([&](double column, double row) {
+    return scale(pooled[static_cast<int>(row * cells / d) * cells + static_cast<int>(column * cells / d)]);
+  });
+  chart.colour_bar(scale);
+  return chart.png();
+}
+
+std::string eigenvalues_png(const v1::Reconstruction& result) {
+  const Doubles& values = result.eigenvalues();
+  const double top = 1.05 * values[0];
+  const double bottom = std::min(0.0, values[values.size() - 1]) - 0.04 * top;
+  std::vector<Tick> numbers = round_ticks(0.9, values.size());
+  std::erase_if(numbers, [](const Tick& tick) { return std::abs(tick.value - std::round(tick.value)) > 1e-9; });
+  const double margin = 0.6 + 0.01 * values.size();
+  Chart chart(1200, 600, "Eigenvalues of ρ", {"number", 1 - margin, values.size() + margin, numbers},
+              {"", top, bottom, round_ticks(bottom, top)});
+  for (int k = 0; k < values.size(); ++k) {
+    chart.box(k + 0.6, k + 1.4, std::max(values[k], 0.0), std::min(values[k], 0.0),
+              values[k] < 0 ? Colour{204, 70, 60} : Colour{40, 96, 166});
+  }
+  chart.box(1 - margin, values.size() + margin, 0, 0, kInk);
+  return chart.png();
+}
+
+std::string residuals_png(const v1::Residuals& residuals) {
+  const bool scored = largest_size(residuals.scores()) > 0;
+  const Doubles& values = scored ? residuals.scores() : residuals.sizes();
+  const ColourScale scale = scored ? ColourScale::diverging(std::max(largest_size(values), 5.0))
+                                   : ColourScale::sequential(std::max(largest_size(values), 1e-3));
+  Chart chart =
+      sphere_chart(scored ? "Measured axes: excess residual, in standard deviations" : "Measured axes: residual");
+  // The worst axes are drawn last, so that nothing hides them.
+  std::vector<int> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](int k) { return std::abs(values[k]); });
+  for (const int k : order) {
+    const auto [x, y, z] = Direction{residuals.theta(k), residuals.phi(k)}.unit_vector();
+    const Direction axis = Direction::of_vector(x, y, z);
+    chart.dot(axis.phi < -1e-9 ? axis.phi + 2 * pi : axis.phi, axis.theta,
+              std::clamp(220 / std::sqrt(values.size()), 1.5, 13.0), scale(values[k]));
+  }
+  chart.colour_bar(scale);
+  return chart.png();
+}
+
+}  // namespace spintomo::client

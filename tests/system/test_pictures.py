@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from browser import Browser
+from matplotlib.image import imread
+from programs import output, refusal
+
+CENTRE = "Array.from(sphere.getContext('2d').getImageData(320, 320, 1, 1).data)"
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    opened = Browser(tmp_path_factory.mktemp("profile"))
+    yield opened
+    opened.close()
+
+
+@pytest.mark.parametrize("spin, axes", [("7/2", "fibonacci:45"), ("100", "cone")])
+def test_the_report_works_offline_and_its_sphere_turns(browser, tmp_path, spin, axes):
+    data, page = tmp_path / "<img src=x onerror=alert(1)>.csv", tmp_path / "report.html"
+    # The sphere starts out facing this direction.
+    output(
+        "simulate",
+        "--spin",
+        spin,
+        "--state",
+        "coherent:1.15,0.5",
+        "--axes",
+        axes,
+        "--shots",
+        10**7,
+        "--seed",
+        1,
+        "-o",
+        data,
+    )
+    output("reconstruct", data, "--target", "cat", "--report", page)
+    assert page.stat().st_size < 5e6
+
+    browser.events.clear()
+    browser.send("Page.navigate", url=page.as_uri())
+    browser.wait_for(
+        lambda: browser.evaluate(
+            f"location.href == '{page.as_uri()}' && document.readyState == 'complete' && {CENTRE}[3]"
+        )
+    )
+    shown = browser.evaluate(
+        "Array.from(document.images).filter(image => image.naturalWidth > 0).map(image => image.id)"
+    )
+    assert sorted(shown) == ["axes", "eigenvalues", "husimi", "imaginary", "real", "wigner"]
+    text = browser.evaluate("document.body.innerText")
+    assert data.name in text and "fidelity" in text and "NOT_POSITIVE" in text
+
+    red, green, _, _ = browser.evaluate(CENTRE)
+    assert red > 100 > green
+    x, y = browser.evaluate("(box => [box.x + 20, box.y + 100])(sphere.getBoundingClientRect())")
+    for kind, offset in (("mousePressed", 0), ("mouseMoved", 250), ("mouseReleased", 250)):
+        browser.send("Input.dispatchMouseEvent", type=kind, x=x + offset, y=y, button="left", clickCount=1)
+    browser.wait_for(lambda: min(browser.evaluate(CENTRE)) > 200)
+
+    assert not [event for event in browser.events if event["method"] == "Runtime.exceptionThrown"]
+    assert not [event for event in browser.events if event["params"].get("entry", {}).get("level") == "error"]
+    requests = [
+        event["params"]["request"]["url"] for event in browser.events if event["method"] == "Network.requestWillBeSent"
+    ]
+    assert [url for url in requests if not url.startswith("data:")] == [page.as_uri()]
+
+
+def test_the_flat_map_puts_a_coherent_state_where_it_points(tmp_path):
+    output("map", "wigner", "--spin", 20, "--state", "coherent:1,4", "-o", tmp_path / "w.png")
+    plot = imread(tmp_path / "w.png")[64:664, 130:1330]
+    rows, columns = np.nonzero(plot[..., 1] < 0.2)
+    assert rows.mean() / 600 * np.pi == pytest.approx(1, abs=0.02)
+    assert columns.mean() / 600 * np.pi == pytest.approx(4, abs=0.02)
+    assert plot[500, 100].min() > 0.99
+    assert "grid" in refusal(
+        "map", "wigner", "--spin", 1, "--state", "cat", "--axes", "fibonacci:9", "-o", tmp_path / "w.png"
+    )
