@@ -1,6 +1,7 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 #include <iostream>
+#include <thread>
 
 #include "spintomo/error.h"
 #include "spintomo/server/logging.h"
@@ -15,6 +16,7 @@ struct Settings {
   std::string log_level = "info";
   bool log_json = false;
   int drain_seconds = 10;
+  bool exit_with_input = false;
 };
 
 void declare_flags(CLI::App& app, Settings& settings) {
@@ -32,6 +34,9 @@ void declare_flags(CLI::App& app, Settings& settings) {
       ->envname(environment_name("log-json"));
   option("drain-seconds", settings.drain_seconds, "how long running calls may go on after SIGTERM")
       ->check(CLI::Range(0, 86400));
+  app.add_flag("--exit-with-input", settings.exit_with_input,
+               "stop when standard input closes, so as not to outlive a parent")
+      ->envname(environment_name("exit-with-input"));
   for (const auto& limit : spintomo::server::limit_descriptions()) {
     option(limit.flag, settings.server.limits.*limit.member, limit.meaning)
         ->check(CLI::PositiveNumber.description(""))
@@ -53,6 +58,13 @@ void serve_until_signalled(const Settings& settings) {
   spintomo::server::start_logging(settings.log_level, settings.log_json);
   spintomo::server::Server server(settings.server);
   std::cout << "listening on " << server.address() << std::endl;
+  if (settings.exit_with_input) {
+    std::thread([] {
+      for (char ignored = 0; read(STDIN_FILENO, &ignored, 1) > 0;) {
+      }
+      kill(getpid(), SIGTERM);
+    }).detach();
+  }
   int received = 0;
   sigwait(&signals, &received);
   server.shutdown(std::chrono::seconds(settings.drain_seconds));

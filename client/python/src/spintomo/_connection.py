@@ -1,0 +1,167 @@
+"""The channel to a server, and the errors of calls over it."""
+
+from __future__ import annotations
+
+import os
+import queue
+import random
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, Union
+
+import grpc
+
+from ._errors import AlreadyExists, Cancelled, Error, InvalidInput, LimitExceeded, NotFound, Unavailable
+from .v1 import spintomo_pb2 as pb
+
+PathLike = Union[str, "os.PathLike[str]"]
+T = TypeVar("T")
+
+HEARTBEAT_SECONDS = 15.0
+_OPTIONS = [
+    ("grpc.max_receive_message_length", -1),
+    # An institute's http_proxy would otherwise divert calls, even those to loopback.
+    ("grpc.enable_http_proxy", 0),
+    ("grpc.use_local_subchannel_pool", 1),
+    ("grpc.keepalive_time_ms", 30_000),
+    ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.min_reconnect_backoff_ms", 4_000),  # gRPC uses this as the time that connecting may take.
+    ("grpc.max_reconnect_backoff_ms", 2_000),
+]
+_ERRORS: dict[grpc.StatusCode, type[Error]] = {
+    grpc.StatusCode.INVALID_ARGUMENT: InvalidInput,
+    grpc.StatusCode.NOT_FOUND: NotFound,
+    grpc.StatusCode.ALREADY_EXISTS: AlreadyExists,
+    grpc.StatusCode.RESOURCE_EXHAUSTED: LimitExceeded,
+    grpc.StatusCode.UNAVAILABLE: Unavailable,
+    grpc.StatusCode.CANCELLED: Unavailable,  # We cancel no call that we still wait for, so the server went away.
+    grpc.StatusCode.DEADLINE_EXCEEDED: Cancelled,
+}
+
+
+def _read(path: PathLike | None) -> bytes | None:
+    return None if path is None else Path(path).read_bytes()
+
+
+class Connection:
+    def __init__(
+        self,
+        address: str,
+        timeout: float | None,
+        retry_seconds: float,
+        tls: bool,
+        tls_ca: PathLike | None,
+        tls_cert: PathLike | None,
+        tls_key: PathLike | None,
+        token_file: PathLike | None,
+    ) -> None:
+        if not re.fullmatch(r"[^/\s]+:\d{1,5}", address):
+            raise InvalidInput(f"the server address is {address!r}; give HOST:PORT, such as 127.0.0.1:50051")
+        if (tls_cert is None) != (tls_key is None):
+            raise InvalidInput("give both tls_cert and tls_key, or neither")
+        self.address, self._timeout, self._retry_seconds = address, timeout, retry_seconds
+        self._answered = False
+        self._metadata: tuple[tuple[str, str], ...] = ()
+        if token_file is not None:
+            token = Path(token_file).read_bytes().removeprefix(b"\xef\xbb\xbf").strip()
+            if not re.fullmatch(rb"[!-~]{1,4096}", token):
+                raise InvalidInput(f"{token_file} must hold one line of visible ASCII characters")
+            self._metadata = (("authorization", "Bearer " + token.decode()),)
+        if tls or tls_ca is not None or tls_cert is not None:
+            credentials = grpc.ssl_channel_credentials(_read(tls_ca), _read(tls_key), _read(tls_cert))
+            self._channel = grpc.secure_channel(address, credentials, _OPTIONS)
+        else:
+            self._channel = grpc.insecure_channel(address, _OPTIONS)
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def _method(self, shape: str, name: str) -> Any:
+        service = next(each for each in pb.DESCRIPTOR.services_by_name.values() if name in each.methods_by_name)
+        request, response = getattr(pb, name + "Request"), getattr(pb, name + "Response")
+        return getattr(self._channel, shape)(
+            f"/{service.full_name}/{name}", request.SerializeToString, response.FromString
+        )
+
+    def _error_of(self, failure: Any) -> Error:
+        kind, text = _ERRORS.get(failure.code(), Error), failure.details() or failure.code().name
+        if kind is Unavailable and not text.startswith("the "):
+            text = f"cannot reach the server at {self.address}; check that it runs there, and its TLS settings ({text})"
+        elif "larger than max" in text:
+            text += "; send smaller batches, or raise the server's limit --max-message-bytes"
+        return kind(text)
+
+    def call(self, name: str, request: Any) -> Any:
+        try:
+            response = self._method("unary_unary", name)(request, timeout=self._timeout, metadata=self._metadata)
+        except grpc.RpcError as failure:
+            raise self._error_of(failure) from None
+        self._answered = True
+        return response
+
+    def send(self, name: str, requests: Iterable[Any]) -> Any:
+        """Streams the requests. They are made on the caller's thread, as instrument drivers often need."""
+        outbox: queue.Queue[Any] = queue.Queue(maxsize=4)
+        abandoned = False
+
+        def drain() -> Iterator[Any]:
+            # Ending cleanly after a failure would make the server answer for half the data.
+            while True:
+                try:
+                    request = outbox.get(timeout=HEARTBEAT_SECONDS)
+                except queue.Empty:
+                    request = getattr(pb, name + "Request")()
+                if request is None or abandoned:
+                    return
+                yield request
+
+        def post(request: Any) -> bool:
+            while not future.done():
+                try:
+                    outbox.put(request, timeout=0.1)
+                except queue.Full:
+                    continue
+                return True
+            return False
+
+        remaining = iter(requests)
+        outbox.put(next(remaining))
+        future = self._method("stream_unary", name).future(drain(), timeout=self._timeout, metadata=self._metadata)
+        try:
+            if all(post(request) for request in remaining):
+                post(None)
+            try:
+                return future.result()
+            except grpc.RpcError as failure:
+                raise self._error_of(failure) from None
+        finally:
+            future.cancel()
+            abandoned = True
+
+    def receive(self, name: str, request: Any) -> Iterator[Any]:
+        responses = self._method("unary_stream", name)(request, metadata=self._metadata)
+        try:
+            for response in responses:
+                self._answered = True
+                yield response
+        except grpc.RpcError as failure:
+            raise self._error_of(failure) from None
+        finally:
+            responses.cancel()
+
+    def retrying(self, attempt: Callable[[], T], *, patient: bool = False) -> T:
+        """Repeats while the server is away. A server that never answered gets little time, unless `patient`."""
+        seconds = self._retry_seconds if patient or self._answered else min(self._retry_seconds, 2)
+        end, pause = None, 0.05
+        while True:
+            try:
+                return attempt()
+            except Unavailable:
+                end = time.monotonic() + seconds if end is None else end
+                if time.monotonic() >= end:
+                    raise
+            time.sleep(pause * random.uniform(0.5, 1))
+            pause = min(2 * pause, 2)

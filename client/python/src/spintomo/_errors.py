@@ -1,0 +1,51 @@
+"""Exceptions and warnings. Their text is the server's."""
+
+from __future__ import annotations
+
+import inspect
+import os
+import warnings
+from collections.abc import Iterable
+
+from .v1 import spintomo_pb2 as pb
+
+
+class Error(Exception):
+    """The base of every error of spintomo."""
+
+
+class InvalidInput(Error, ValueError):
+    """The data or options are wrong."""
+
+
+class NotFound(InvalidInput, LookupError):
+    """There is no run of that name."""
+
+
+class AlreadyExists(InvalidInput):
+    """The run's name or the batch's id is taken by other data."""
+
+
+class LimitExceeded(Error):
+    """The request is larger than a limit of the server."""
+
+
+class Unavailable(Error, ConnectionError):
+    """The server cannot be reached or is busy. The same call may succeed later."""
+
+
+class Cancelled(Error):
+    """The call was cancelled, or its timeout passed."""
+
+
+class TomographyWarning(UserWarning):
+    """Something that the reader of a result must know."""
+
+
+def warn(found: Iterable[pb.Warning]) -> None:
+    """Raises the server's warnings as Python's, at the first caller outside this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
+        level, frame = level + 1, frame.f_back
+    for warning in found:
+        warnings.warn(f"{warning.code}: {warning.message}", TomographyWarning, stacklevel=level)

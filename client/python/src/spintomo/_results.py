@@ -1,0 +1,174 @@
+"""What the server answers, as plain objects. A figure that cannot be had is None."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _display
+from ._arguments import Floats
+from .v1 import spintomo_pb2 as pb
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`value` is for the returned rho. Publish `unbiased`, with its 95% interval from `low` to `high`."""
+
+    value: float
+    determined: bool
+    unbiased: float | None
+    standard_error: float | None
+    low: float | None
+    high: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Arrays with the fields of a Quantity, masked where a figure cannot be had."""
+
+    value: Floats
+    determined: NDArray[np.bool_]
+    unbiased: np.ma.MaskedArray[Any, Any]
+    standard_error: np.ma.MaskedArray[Any, Any]
+    low: np.ma.MaskedArray[Any, Any]
+    high: np.ma.MaskedArray[Any, Any]
+
+
+@dataclass(frozen=True)
+class Fit:
+    log_likelihood: float | None
+    p_value: float | None
+    converged: bool | None
+    iterations: int | None
+    optimality_gap: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """For each axis: its distance from the linear fit and, for counts, the excess in standard deviations."""
+
+    theta: Floats
+    phi: Floats
+    sizes: Floats
+    scores: Floats | None
+
+
+@dataclass(frozen=True)
+class ServerInfo:
+    version: str
+    limits: dict[str, int]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reconstruction:
+    """A density operator and what is known about it. Index 0 is m = +j.
+
+    `warnings` maps each code to its message. The multipole of rank L and order M is at index L * (L + 1) + M.
+    """
+
+    rho: NDArray[np.complex128]
+    spin: float
+    method: str
+    value_kind: str
+    axis_count: int
+    shot_count: int | None
+    determined_parameters: int
+    max_rank: int
+    amplification: float | None
+    eigenvalues: Floats | None
+    quantities: dict[str, Quantity]
+    fit: Fit
+    warnings: dict[str, str]
+    multipoles_re: Estimates | None
+    multipoles_im: Estimates | None
+    elements_re: Estimates | None
+    elements_im: Estimates | None
+    residuals: Residuals | None
+    compute_seconds: float
+
+    def to_qutip(self) -> Any:
+        """rho as a qutip.Qobj."""
+        try:
+            import qutip
+        except ImportError as error:
+            raise ImportError("to_qutip needs QuTiP: pip install qutip") from error
+        return qutip.Qobj(self.rho)
+
+    def __repr__(self) -> str:
+        return _display.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return _display.as_html(self)
+
+
+def floats(values: Sequence[float]) -> Floats:
+    return np.array(values[:], dtype=float)
+
+
+def matrix_of(message: pb.ComplexMatrix) -> NDArray[np.complex128]:
+    elements = np.asarray(floats(message.re) + 1j * floats(message.im), dtype=np.complex128)
+    return elements.reshape(message.dimension, message.dimension)
+
+
+def _quantity_of(message: pb.Quantity) -> Quantity:
+    interval = (message.standard_error, message.low, message.high) if message.interval_known else (None, None, None)
+    return Quantity(message.value, message.determined, message.unbiased if message.unbiased_known else None, *interval)
+
+
+def _estimates_of(message: pb.Estimates, shape: tuple[int, ...]) -> Estimates | None:
+    if not message.value:
+        return None
+
+    def masked(values: Sequence[float], known: Sequence[bool]) -> np.ma.MaskedArray[Any, Any]:
+        # What is hidden is NaN, so that code which drops the mask cannot take it for a result.
+        return np.ma.masked_invalid(np.where(known[:], values[:], np.nan).reshape(shape))
+
+    return Estimates(
+        floats(message.value).reshape(shape),
+        np.array(message.determined[:], dtype=bool).reshape(shape),
+        masked(message.unbiased, message.unbiased_known),
+        *(masked(values, message.interval_known) for values in (message.standard_error, message.low, message.high)),
+    )
+
+
+def _residuals_of(message: pb.Residuals) -> Residuals | None:
+    if not message.sizes:
+        return None
+    scores = floats(message.scores) if message.scores else None
+    return Residuals(floats(message.theta), floats(message.phi), floats(message.sizes), scores)
+
+
+def reconstruction_of(message: pb.Reconstruction) -> Reconstruction:
+    fit, d = message.fit, message.two_j + 1
+    warnings: dict[str, str] = {}
+    for warning in message.warnings:
+        warnings[warning.code] = f"{warnings.get(warning.code, '')} {warning.message}".strip()
+    return Reconstruction(
+        rho=matrix_of(message.rho),
+        spin=message.two_j / 2,
+        method=message.method,
+        value_kind=message.value_kind,
+        axis_count=message.axis_count,
+        shot_count=message.shot_count or None,
+        determined_parameters=message.determined_parameters,
+        max_rank=message.max_rank,
+        amplification=message.amplification or None,
+        eigenvalues=floats(message.eigenvalues) if message.eigenvalues else None,
+        quantities={quantity.name: _quantity_of(quantity) for quantity in message.quantities},
+        fit=Fit(
+            fit.log_likelihood if fit.log_likelihood_known else None,
+            fit.p_value if fit.p_value_known else None,
+            *((fit.converged, fit.iterations, fit.optimality_gap) if fit.convergence_known else (None, None, None)),
+        ),
+        warnings=warnings,
+        multipoles_re=_estimates_of(message.multipoles_re, (d * d,)),
+        multipoles_im=_estimates_of(message.multipoles_im, (d * d,)),
+        elements_re=_estimates_of(message.elements_re, (d, d)),
+        elements_im=_estimates_of(message.elements_im, (d, d)),
+        residuals=_residuals_of(message.residuals),
+        compute_seconds=message.compute_seconds,
+    )

@@ -1,0 +1,427 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+MAP_KIND_HUSIMI: MapKind
+MAP_KIND_TOMOGRAM: MapKind
+MAP_KIND_UNSPECIFIED: MapKind
+MAP_KIND_WIGNER: MapKind
+METHOD_LINEAR: Method
+METHOD_MLE: Method
+METHOD_PROJECTED: Method
+METHOD_UNSPECIFIED: Method
+OPERATOR_KIND_CHEBYSHEV: OperatorKind
+OPERATOR_KIND_COHERENT_PROJECTOR: OperatorKind
+OPERATOR_KIND_DEQUANTIZER: OperatorKind
+OPERATOR_KIND_POLARIZATION: OperatorKind
+OPERATOR_KIND_QUANTIZER: OperatorKind
+OPERATOR_KIND_ROTATION: OperatorKind
+OPERATOR_KIND_SCHWINGER_LEGENDRE: OperatorKind
+OPERATOR_KIND_STRATONOVICH_WEYL: OperatorKind
+OPERATOR_KIND_UNSPECIFIED: OperatorKind
+OPERATOR_KIND_ZEMACH_LEGENDRE: OperatorKind
+VALUE_KIND_COUNTS: ValueKind
+VALUE_KIND_HUSIMI: ValueKind
+VALUE_KIND_POPULATIONS: ValueKind
+VALUE_KIND_PROBABILITIES: ValueKind
+VALUE_KIND_UNSPECIFIED: ValueKind
+VALUE_KIND_WIGNER: ValueKind
+
+class Axes(_message.Message):
+    __slots__ = ["name", "phi", "theta", "weights"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PHI_FIELD_NUMBER: _ClassVar[int]
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    phi: _containers.RepeatedScalarFieldContainer[float]
+    theta: _containers.RepeatedScalarFieldContainer[float]
+    weights: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, name: _Optional[str] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Batch(_message.Message):
+    __slots__ = ["kind", "levels", "phi", "theta", "values", "weights"]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    LEVELS_FIELD_NUMBER: _ClassVar[int]
+    PHI_FIELD_NUMBER: _ClassVar[int]
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    kind: ValueKind
+    levels: _containers.RepeatedScalarFieldContainer[int]
+    phi: _containers.RepeatedScalarFieldContainer[float]
+    theta: _containers.RepeatedScalarFieldContainer[float]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    weights: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, kind: _Optional[_Union[ValueKind, str]] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class ComplexMatrix(_message.Message):
+    __slots__ = ["dimension", "im", "re"]
+    DIMENSION_FIELD_NUMBER: _ClassVar[int]
+    IM_FIELD_NUMBER: _ClassVar[int]
+    RE_FIELD_NUMBER: _ClassVar[int]
+    dimension: int
+    im: _containers.RepeatedScalarFieldContainer[float]
+    re: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, dimension: _Optional[int] = ..., re: _Optional[_Iterable[float]] = ..., im: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class ComputeMapRequest(_message.Message):
+    __slots__ = ["axes", "kind", "state", "two_j"]
+    AXES_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    axes: Axes
+    kind: MapKind
+    state: State
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., kind: _Optional[_Union[MapKind, str]] = ..., state: _Optional[_Union[State, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ...) -> None: ...
+
+class ComputeMapResponse(_message.Message):
+    __slots__ = ["axes", "two_j", "values"]
+    AXES_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    axes: Axes
+    two_j: int
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, two_j: _Optional[int] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., values: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class ComputeOperatorRequest(_message.Message):
+    __slots__ = ["angle", "kind", "m", "order", "phi", "rank", "theta", "two_j"]
+    ANGLE_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    M_FIELD_NUMBER: _ClassVar[int]
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    PHI_FIELD_NUMBER: _ClassVar[int]
+    RANK_FIELD_NUMBER: _ClassVar[int]
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    angle: float
+    kind: OperatorKind
+    m: float
+    order: int
+    phi: float
+    rank: int
+    theta: float
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., kind: _Optional[_Union[OperatorKind, str]] = ..., theta: _Optional[float] = ..., phi: _Optional[float] = ..., rank: _Optional[int] = ..., order: _Optional[int] = ..., m: _Optional[float] = ..., angle: _Optional[float] = ...) -> None: ...
+
+class ComputeOperatorResponse(_message.Message):
+    __slots__ = ["matrix"]
+    MATRIX_FIELD_NUMBER: _ClassVar[int]
+    matrix: ComplexMatrix
+    def __init__(self, matrix: _Optional[_Union[ComplexMatrix, _Mapping]] = ...) -> None: ...
+
+class ComputeTransitionsRequest(_message.Message):
+    __slots__ = ["betas", "detuning", "strength", "sweep_rate", "times", "two_j"]
+    BETAS_FIELD_NUMBER: _ClassVar[int]
+    DETUNING_FIELD_NUMBER: _ClassVar[int]
+    STRENGTH_FIELD_NUMBER: _ClassVar[int]
+    SWEEP_RATE_FIELD_NUMBER: _ClassVar[int]
+    TIMES_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    betas: _containers.RepeatedScalarFieldContainer[float]
+    detuning: float
+    strength: float
+    sweep_rate: float
+    times: _containers.RepeatedScalarFieldContainer[float]
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., betas: _Optional[_Iterable[float]] = ..., strength: _Optional[float] = ..., detuning: _Optional[float] = ..., times: _Optional[_Iterable[float]] = ..., sweep_rate: _Optional[float] = ...) -> None: ...
+
+class ComputeTransitionsResponse(_message.Message):
+    __slots__ = ["betas", "probabilities", "two_j"]
+    BETAS_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITIES_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    betas: _containers.RepeatedScalarFieldContainer[float]
+    probabilities: _containers.RepeatedScalarFieldContainer[float]
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., betas: _Optional[_Iterable[float]] = ..., probabilities: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Estimates(_message.Message):
+    __slots__ = ["determined", "high", "interval_known", "low", "standard_error", "unbiased", "unbiased_known", "value"]
+    DETERMINED_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    INTERVAL_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    UNBIASED_FIELD_NUMBER: _ClassVar[int]
+    UNBIASED_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    determined: _containers.RepeatedScalarFieldContainer[bool]
+    high: _containers.RepeatedScalarFieldContainer[float]
+    interval_known: _containers.RepeatedScalarFieldContainer[bool]
+    low: _containers.RepeatedScalarFieldContainer[float]
+    standard_error: _containers.RepeatedScalarFieldContainer[float]
+    unbiased: _containers.RepeatedScalarFieldContainer[float]
+    unbiased_known: _containers.RepeatedScalarFieldContainer[bool]
+    value: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, value: _Optional[_Iterable[float]] = ..., determined: _Optional[_Iterable[bool]] = ..., unbiased_known: _Optional[_Iterable[bool]] = ..., unbiased: _Optional[_Iterable[float]] = ..., interval_known: _Optional[_Iterable[bool]] = ..., standard_error: _Optional[_Iterable[float]] = ..., low: _Optional[_Iterable[float]] = ..., high: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Fit(_message.Message):
+    __slots__ = ["converged", "convergence_known", "iterations", "log_likelihood", "log_likelihood_known", "optimality_gap", "p_value", "p_value_known"]
+    CONVERGED_FIELD_NUMBER: _ClassVar[int]
+    CONVERGENCE_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    ITERATIONS_FIELD_NUMBER: _ClassVar[int]
+    LOG_LIKELIHOOD_FIELD_NUMBER: _ClassVar[int]
+    LOG_LIKELIHOOD_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    OPTIMALITY_GAP_FIELD_NUMBER: _ClassVar[int]
+    P_VALUE_FIELD_NUMBER: _ClassVar[int]
+    P_VALUE_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    converged: bool
+    convergence_known: bool
+    iterations: int
+    log_likelihood: float
+    log_likelihood_known: bool
+    optimality_gap: float
+    p_value: float
+    p_value_known: bool
+    def __init__(self, log_likelihood_known: bool = ..., log_likelihood: _Optional[float] = ..., p_value_known: bool = ..., p_value: _Optional[float] = ..., convergence_known: bool = ..., converged: bool = ..., iterations: _Optional[int] = ..., optimality_gap: _Optional[float] = ...) -> None: ...
+
+class GenerateAxesRequest(_message.Message):
+    __slots__ = ["after", "axes", "shots", "two_j"]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    AXES_FIELD_NUMBER: _ClassVar[int]
+    SHOTS_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    after: Axes
+    axes: Axes
+    shots: int
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., after: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ...) -> None: ...
+
+class GenerateAxesResponse(_message.Message):
+    __slots__ = ["axes", "determined_parameters", "error_ratio", "expected_error", "shots", "warnings"]
+    AXES_FIELD_NUMBER: _ClassVar[int]
+    DETERMINED_PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    ERROR_RATIO_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_ERROR_FIELD_NUMBER: _ClassVar[int]
+    SHOTS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    axes: Axes
+    determined_parameters: int
+    error_ratio: float
+    expected_error: float
+    shots: int
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
+    def __init__(self, axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., determined_parameters: _Optional[int] = ..., expected_error: _Optional[float] = ..., error_ratio: _Optional[float] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
+
+class GetServerInfoRequest(_message.Message):
+    __slots__ = ["client"]
+    CLIENT_FIELD_NUMBER: _ClassVar[int]
+    client: str
+    def __init__(self, client: _Optional[str] = ...) -> None: ...
+
+class GetServerInfoResponse(_message.Message):
+    __slots__ = ["limits", "version"]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    limits: _containers.RepeatedCompositeFieldContainer[Limit]
+    version: str
+    def __init__(self, version: _Optional[str] = ..., limits: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ...) -> None: ...
+
+class Limit(_message.Message):
+    __slots__ = ["description", "name", "value"]
+    DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    description: str
+    name: str
+    value: int
+    def __init__(self, name: _Optional[str] = ..., value: _Optional[int] = ..., description: _Optional[str] = ...) -> None: ...
+
+class Quantity(_message.Message):
+    __slots__ = ["determined", "high", "interval_known", "low", "name", "standard_error", "unbiased", "unbiased_known", "value"]
+    DETERMINED_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    INTERVAL_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    UNBIASED_FIELD_NUMBER: _ClassVar[int]
+    UNBIASED_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    determined: bool
+    high: float
+    interval_known: bool
+    low: float
+    name: str
+    standard_error: float
+    unbiased: float
+    unbiased_known: bool
+    value: float
+    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ...) -> None: ...
+
+class ReconstructOptions(_message.Message):
+    __slots__ = ["all_quantities", "elements", "max_iterations", "max_rank", "method", "multipoles", "readout", "residuals", "rho_only", "target", "tolerance"]
+    ALL_QUANTITIES_FIELD_NUMBER: _ClassVar[int]
+    ELEMENTS_FIELD_NUMBER: _ClassVar[int]
+    MAX_ITERATIONS_FIELD_NUMBER: _ClassVar[int]
+    MAX_RANK_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    MULTIPOLES_FIELD_NUMBER: _ClassVar[int]
+    READOUT_FIELD_NUMBER: _ClassVar[int]
+    RESIDUALS_FIELD_NUMBER: _ClassVar[int]
+    RHO_ONLY_FIELD_NUMBER: _ClassVar[int]
+    TARGET_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    all_quantities: bool
+    elements: bool
+    max_iterations: int
+    max_rank: int
+    method: Method
+    multipoles: bool
+    readout: _containers.RepeatedScalarFieldContainer[float]
+    residuals: bool
+    rho_only: bool
+    target: State
+    tolerance: float
+    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ...) -> None: ...
+
+class ReconstructRequest(_message.Message):
+    __slots__ = ["batches", "options", "two_j"]
+    BATCHES_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    batches: _containers.RepeatedCompositeFieldContainer[Batch]
+    options: ReconstructOptions
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ...) -> None: ...
+
+class ReconstructResponse(_message.Message):
+    __slots__ = ["reconstruction"]
+    RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    reconstruction: Reconstruction
+    def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
+
+class ReconstructStreamRequest(_message.Message):
+    __slots__ = ["batch", "options", "two_j"]
+    BATCH_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    batch: Batch
+    options: ReconstructOptions
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ...) -> None: ...
+
+class ReconstructStreamResponse(_message.Message):
+    __slots__ = ["reconstruction"]
+    RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    reconstruction: Reconstruction
+    def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
+
+class Reconstruction(_message.Message):
+    __slots__ = ["amplification", "axis_count", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "max_rank", "method", "multipoles_im", "multipoles_re", "quantities", "residuals", "rho", "shot_count", "two_j", "value_kind", "warnings"]
+    AMPLIFICATION_FIELD_NUMBER: _ClassVar[int]
+    AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
+    COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    DETERMINED_PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    EIGENVALUES_FIELD_NUMBER: _ClassVar[int]
+    ELEMENTS_IM_FIELD_NUMBER: _ClassVar[int]
+    ELEMENTS_RE_FIELD_NUMBER: _ClassVar[int]
+    FIT_FIELD_NUMBER: _ClassVar[int]
+    MAX_RANK_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    MULTIPOLES_IM_FIELD_NUMBER: _ClassVar[int]
+    MULTIPOLES_RE_FIELD_NUMBER: _ClassVar[int]
+    QUANTITIES_FIELD_NUMBER: _ClassVar[int]
+    RESIDUALS_FIELD_NUMBER: _ClassVar[int]
+    RHO_FIELD_NUMBER: _ClassVar[int]
+    SHOT_COUNT_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    VALUE_KIND_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    amplification: float
+    axis_count: int
+    compute_seconds: float
+    determined_parameters: int
+    eigenvalues: _containers.RepeatedScalarFieldContainer[float]
+    elements_im: Estimates
+    elements_re: Estimates
+    fit: Fit
+    max_rank: int
+    method: str
+    multipoles_im: Estimates
+    multipoles_re: Estimates
+    quantities: _containers.RepeatedCompositeFieldContainer[Quantity]
+    residuals: Residuals
+    rho: ComplexMatrix
+    shot_count: int
+    two_j: int
+    value_kind: str
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
+    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ...) -> None: ...
+
+class Residuals(_message.Message):
+    __slots__ = ["phi", "scores", "sizes", "theta"]
+    PHI_FIELD_NUMBER: _ClassVar[int]
+    SCORES_FIELD_NUMBER: _ClassVar[int]
+    SIZES_FIELD_NUMBER: _ClassVar[int]
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    phi: _containers.RepeatedScalarFieldContainer[float]
+    scores: _containers.RepeatedScalarFieldContainer[float]
+    sizes: _containers.RepeatedScalarFieldContainer[float]
+    theta: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., sizes: _Optional[_Iterable[float]] = ..., scores: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class SimulateRequest(_message.Message):
+    __slots__ = ["axes", "readout", "seed", "shots", "state", "two_j"]
+    AXES_FIELD_NUMBER: _ClassVar[int]
+    READOUT_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    SHOTS_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    axes: Axes
+    readout: _containers.RepeatedScalarFieldContainer[float]
+    seed: int
+    shots: int
+    state: State
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., state: _Optional[_Union[State, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., seed: _Optional[int] = ..., readout: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class SimulateResponse(_message.Message):
+    __slots__ = ["batch", "two_j", "warnings"]
+    BATCH_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    batch: Batch
+    two_j: int
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
+    def __init__(self, two_j: _Optional[int] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
+
+class State(_message.Message):
+    __slots__ = ["ket_im", "ket_re", "matrix", "name"]
+    KET_IM_FIELD_NUMBER: _ClassVar[int]
+    KET_RE_FIELD_NUMBER: _ClassVar[int]
+    MATRIX_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    ket_im: _containers.RepeatedScalarFieldContainer[float]
+    ket_re: _containers.RepeatedScalarFieldContainer[float]
+    matrix: ComplexMatrix
+    name: str
+    def __init__(self, name: _Optional[str] = ..., matrix: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., ket_re: _Optional[_Iterable[float]] = ..., ket_im: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Warning(_message.Message):
+    __slots__ = ["code", "message"]
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    code: str
+    message: str
+    def __init__(self, code: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+
+class ValueKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class MapKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class OperatorKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
