@@ -28,6 +28,14 @@ void declare_flags(CLI::App& app, Settings& settings) {
   app.set_version_flag("--version", "spintomo-server " SPINTOMO_VERSION);
   settings.server.listen = "127.0.0.1:50051";
   option("listen", settings.server.listen, "HOST:PORT to serve on; port 0 picks a free one");
+  option("store", settings.server.store,
+         "where runs are kept: an SQLite file; ~/.local/share/spintomo/runs.db by default");
+  option("tls-cert", settings.server.tls_cert, "the server's PEM certificate, which turns TLS on");
+  option("tls-key", settings.server.tls_key, "its PEM key");
+  option("tls-client-ca", settings.server.tls_client_ca,
+         "accept only clients whose certificates this authority signed");
+  option("token-file", settings.server.token_file, "a file with a bearer token that calls must carry");
+  option("metrics", settings.server.metrics, "HOST:PORT for Prometheus metrics");
   option("log-level", settings.log_level, "the least that is logged")
       ->check(CLI::IsMember({"debug", "info", "warn", "error", "off"}));
   app.add_flag("--log-json", settings.log_json, "log each line as a JSON object")
@@ -53,6 +61,7 @@ void serve_until_signalled(const Settings& settings) {
   sigaddset(&signals, SIGINT);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);  // A store past the limit on file sizes is then an error like a full disk.
 
   if (settings.server.listen.empty()) throw spintomo::InvalidInput("--listen is empty; give HOST:PORT");
   spintomo::server::start_logging(settings.log_level, settings.log_json);
@@ -67,6 +76,11 @@ void serve_until_signalled(const Settings& settings) {
   }
   int received = 0;
   sigwait(&signals, &received);
+  // One step of a very large computation cannot be interrupted, and nothing that was acknowledged needs it to end.
+  std::thread([grace = settings.drain_seconds] {
+    std::this_thread::sleep_for(std::chrono::seconds(grace + 2));
+    _exit(0);
+  }).detach();
   server.shutdown(std::chrono::seconds(settings.drain_seconds));
 }
 

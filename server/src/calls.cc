@@ -4,8 +4,10 @@
 #include <chrono>
 
 #include "log.h"
+#include "security.h"
 #include "spintomo/error.h"
 #include "spintomo/work_scope.h"
+#include "store/run_store.h"
 
 namespace spintomo::server {
 namespace {
@@ -25,6 +27,14 @@ grpc::Status status_of(const std::function<void()>& work) {
   try {
     work();
     return grpc::Status::OK;
+  } catch (const NotFound& error) {
+    return status(grpc::NOT_FOUND, error.what());
+  } catch (const AlreadyExists& error) {
+    return status(grpc::ALREADY_EXISTS, error.what());
+  } catch (const StoreDamaged& error) {
+    return status(grpc::DATA_LOSS, error.what());
+  } catch (const StoreFailure& error) {
+    return status(grpc::FAILED_PRECONDITION, error.what());
   } catch (const InvalidInput& error) {
     return status(grpc::INVALID_ARGUMENT, error.what());
   } catch (const LimitExceeded& error) {
@@ -50,7 +60,7 @@ std::string_view name_of(grpc::StatusCode code) {
 
 }  // namespace
 
-grpc::Status serve_call(grpc::ServerContext& context, std::string_view method, const std::function<void()>& work) {
+grpc::Status Calls::serve(grpc::ServerContext& context, std::string_view method, const std::function<void()>& work) {
   const Clock::time_point start = Clock::now();
   // Asking gRPC takes a lock, and inner loops ask often.
   const WorkScope scope([&context, asked = start]() mutable {
@@ -59,10 +69,23 @@ grpc::Status serve_call(grpc::ServerContext& context, std::string_view method, c
     asked = now;
     return context.IsCancelled() || std::chrono::system_clock::now() > context.deadline();
   });
-  grpc::Status result = status_of(work);
-  const Severity severity = result.error_code() == grpc::INTERNAL ? Severity::kError : Severity::kInfo;
-  log_call(severity, {method, context.peer(), name_of(result.error_code()),
-                      std::chrono::duration<double>(Clock::now() - start).count(), result.error_message()});
+  const auto header = context.client_metadata().find("authorization");
+  const bool allowed = token.empty() || (header != context.client_metadata().end() &&
+                                         carries_token({header->second.data(), header->second.size()}, token));
+  grpc::Status result = !allowed ? status(grpc::UNAUTHENTICATED,
+                                          "the server needs its token; give the file with --token-file (token_file)")
+                                 : status_of([&] {
+                                     const Budget::Lease call(resources.calls, 1);
+                                     work();
+                                   });
+  const grpc::StatusCode code = result.error_code();
+  const bool our_fault = code == grpc::INTERNAL || code == grpc::DATA_LOSS || code == grpc::FAILED_PRECONDITION;
+  const std::string peer = context.peer();
+  const std::string error = result.error_message();
+  const CallRecord record{method, peer, name_of(code), std::chrono::duration<double>(Clock::now() - start).count(),
+                          error};
+  log_call(our_fault ? Severity::kError : Severity::kInfo, record);
+  if (metrics) metrics->record(record);
   return result;
 }
 

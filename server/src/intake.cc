@@ -8,10 +8,6 @@ namespace {
 
 using detail::text;
 
-v1::ValueKind kind_of(const v1::Batch& batch) {
-  return batch.kind() == v1::VALUE_KIND_UNSPECIFIED ? v1::VALUE_KIND_COUNTS : batch.kind();
-}
-
 bool is_map(v1::ValueKind kind) { return kind == v1::VALUE_KIND_HUSIMI || kind == v1::VALUE_KIND_WIGNER; }
 
 ValueKind core_kind(v1::ValueKind kind) {
@@ -20,6 +16,17 @@ ValueKind core_kind(v1::ValueKind kind) {
 }
 
 }  // namespace
+
+v1::ValueKind kind_of(const v1::Batch& batch) {
+  return batch.kind() == v1::VALUE_KIND_UNSPECIFIED ? v1::VALUE_KIND_COUNTS : batch.kind();
+}
+
+std::int64_t checked_size(Spin spin, v1::ValueKind kind, std::int64_t axes, const Limits& limits) {
+  limits.require(&Limits::max_axes, static_cast<double>(axes), "the number of axes");
+  const std::int64_t bytes = 8 * axes * (is_map(kind) ? 4 : spin.dimension() + 3);
+  limits.require(&Limits::max_stream_bytes, static_cast<double>(bytes), "the measurement's size in bytes");
+  return bytes;
+}
 
 void Intake::check_shape(const v1::Batch& batch) const {
   if (!v1::ValueKind_IsValid(batch.kind())) throw InvalidInput(text("the kind ", batch.kind(), " is not a ValueKind"));
@@ -62,14 +69,12 @@ void Intake::add_axis(const v1::Batch& batch, int axis) {
   measurements_->add(direction, counts, weight);
 }
 
-void Intake::add(const v1::Batch& batch) {
+void Intake::add(const v1::Batch& batch, const std::string& label) {
   ++batches_;
-  at_place([&] { return text("batch ", batches_); }, [&] { check_shape(batch); });
+  const auto place = [&] { return label.empty() ? text("batch ", batches_) : label; };
+  at_place(place, [&] { check_shape(batch); });
   if (batch.theta().empty()) return;
-  const auto axes = static_cast<double>(axes_ + batch.theta_size());
-  limits_.require(&Limits::max_axes, axes, "the number of axes");
-  limits_.require(&Limits::max_stream_bytes, 8 * axes * (is_map(batch.kind()) ? 4 : spin_.dimension() + 3),
-                  "the measurement's size in bytes");
+  memory_.grow_to(checked_size(spin_, batch.kind(), axes_ + batch.theta_size(), limits_));
   if (axes_ == 0) {
     kind_ = kind_of(batch);
     if (is_map(kind_)) {
@@ -79,7 +84,7 @@ void Intake::add(const v1::Batch& batch) {
     }
   }
   for (int axis = 0; axis < batch.theta_size(); ++axis) {
-    at_place([&] { return text("batch ", batches_, ", axis ", axis + 1); }, [&] { add_axis(batch, axis); });
+    at_place([&] { return text(place(), ", axis ", axis + 1); }, [&] { add_axis(batch, axis); });
   }
   axes_ += batch.theta_size();
 }

@@ -1,4 +1,5 @@
 #include "conversions.h"
+#include "costs.h"
 #include "operations.h"
 #include "spintomo/basis/polarization.h"
 #include "spintomo/operators/expansions.h"
@@ -56,23 +57,27 @@ std::vector<double> tilts_of(const v1::ComputeTransitionsRequest& request) {
 
 }  // namespace
 
-void answer(const v1::ComputeOperatorRequest& request, const Limits& limits, v1::ComputeOperatorResponse& response) {
-  write_matrix(operator_of(request, read_spin(request.two_j(), limits)), *response.mutable_matrix());
+void answer(const v1::ComputeOperatorRequest& request, Resources& resources, v1::ComputeOperatorResponse& response) {
+  const Spin spin = read_spin(request.two_j(), resources.limits);
+  resources.pool.run(matrix_cost(spin), ComputePool::Caller::kUnary,
+                     [&] { write_matrix(operator_of(request, spin), *response.mutable_matrix()); });
 }
 
-void answer(const v1::ComputeTransitionsRequest& request, const Limits& limits,
+void answer(const v1::ComputeTransitionsRequest& request, Resources& resources,
             v1::ComputeTransitionsResponse& response) {
-  const Spin spin = read_spin(request.two_j(), limits);
-  const std::vector<double> tilts = tilts_of(request);
-  limits.require(&Limits::max_map_points, static_cast<double>(tilts.size()) * spin.dimension() * spin.dimension(),
-                 "the number of probabilities in the answer");
+  const Spin spin = read_spin(request.two_j(), resources.limits);
+  const double count = std::max({request.betas_size(), request.times_size(), 1}) * std::pow(spin.dimension(), 2);
+  resources.limits.require(&Limits::max_map_points, count, "the number of probabilities in the answer");
   response.set_two_j(spin.two_j());
-  for (const double beta : tilts) {
-    WorkScope::check();
-    const Matrix probabilities = transition_probabilities(spin, beta);
-    response.add_betas(beta);
-    response.mutable_probabilities()->Add(probabilities.data(), probabilities.data() + probabilities.size());
-  }
+  resources.pool.run(
+      matrix_cost(spin) + Cost{2 * count * spin.dimension(), 24 * count}, ComputePool::Caller::kUnary, [&] {
+        for (const double beta : tilts_of(request)) {
+          WorkScope::check();
+          const Matrix probabilities = transition_probabilities(spin, beta);
+          response.add_betas(beta);
+          response.mutable_probabilities()->Add(probabilities.data(), probabilities.data() + probabilities.size());
+        }
+      });
 }
 
 }  // namespace spintomo::server

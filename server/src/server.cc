@@ -8,9 +8,11 @@
 #include <mutex>
 
 #include "log.h"
+#include "secret_files.h"
+#include "security.h"
+#include "services.h"
 #include "spintomo/error.h"
 #include "support/text.h"
-#include "tomography_service.h"
 
 namespace spintomo::server {
 namespace {
@@ -22,6 +24,15 @@ std::string host_of(const std::string& listen) {
         detail::text("cannot listen on ", detail::in_quotes(listen), "; give HOST:PORT, such as 127.0.0.1:50051"));
   }
   return listen.substr(0, colon);
+}
+
+// A store that is wrong stops the server now. One that is only away is tried again at each call.
+void open_early(RunStore& store) {
+  try {
+    store.open();
+  } catch (const Unavailable& error) {
+    log(Severity::kWarning, error.what());
+  }
 }
 
 void configure_transport(grpc::ServerBuilder& builder, const Limits& limits) {
@@ -40,12 +51,16 @@ void configure_transport(grpc::ServerBuilder& builder, const Limits& limits) {
 }  // namespace
 
 struct Server::Parts {
+  explicit Parts(const ServerOptions& options) : calls(options.limits), store(make_store(options.store)) {}
+
+  Calls calls;
+  std::unique_ptr<RunStore> store;
   std::vector<std::unique_ptr<grpc::Service>> services;
   std::unique_ptr<grpc::Server> server;
   std::string address;
 };
 
-Server::Server(const ServerOptions& options) : parts_(std::make_unique<Parts>()) {
+Server::Server(const ServerOptions& options) : parts_(std::make_unique<Parts>(options)) {
   static std::once_flag plugins;
   std::call_once(plugins, [] {
     capture_grpc_log();
@@ -56,8 +71,22 @@ Server::Server(const ServerOptions& options) : parts_(std::make_unique<Parts>())
   configure_transport(builder, options.limits);
   int port = 0;
   const std::string host = options.listen.empty() ? "" : host_of(options.listen);
-  if (!host.empty()) builder.AddListeningPort(options.listen, grpc::InsecureServerCredentials(), &port);
-  parts_->services.push_back(make_tomography_service(options.limits));
+  if (!host.empty()) builder.AddListeningPort(options.listen, credentials_for(options), &port);
+  parts_->calls.token = detail::read_token(options.token_file);
+  if (!options.store.empty()) open_early(*parts_->store);
+  if (!options.metrics.empty()) {
+    const std::string metrics_host = host_of(options.metrics);
+    parts_->calls.metrics = std::make_unique<Metrics>(options.metrics, parts_->calls.resources);
+    log(Severity::kInfo,
+        detail::text("metrics at http://", metrics_host, ':', parts_->calls.metrics->port(), "/metrics"));
+  }
+  if (!host.empty() && !is_loopback(host) && options.tls_cert.empty()) {
+    log(Severity::kWarning,
+        "serving plaintext beyond loopback: whoever can reach this port can read the traffic, any token included; use "
+        "--tls-cert and --tls-key");
+  }
+  parts_->services.push_back(make_tomography_service(parts_->calls));
+  parts_->services.push_back(make_run_service(parts_->calls, *parts_->store));
   for (const auto& service : parts_->services) builder.RegisterService(service.get());
   parts_->server = builder.BuildAndStart();
   if (!parts_->server) {
@@ -65,6 +94,7 @@ Server::Server(const ServerOptions& options) : parts_(std::make_unique<Parts>())
                              ": the port is in use, or the host is not this machine; choose another with --listen"));
   }
   parts_->server->GetHealthCheckService()->SetServingStatus("spintomo.v1.TomographyService", true);
+  parts_->server->GetHealthCheckService()->SetServingStatus("spintomo.v1.RunService", true);
   if (!host.empty()) parts_->address = detail::text(host, ':', port);
 }
 
@@ -79,6 +109,7 @@ std::shared_ptr<grpc::Channel> Server::channel() const {
 }
 
 void Server::shutdown(std::chrono::milliseconds grace) {
+  parts_->calls.draining = true;
   parts_->server->GetHealthCheckService()->Shutdown();
   parts_->server->Shutdown(std::chrono::system_clock::now() + grace);
 }

@@ -1,8 +1,8 @@
-#include "tomography_service.h"
-
 #include "calls.h"
+#include "guarded_parse.h"
 #include "operations.h"
 #include "reconstruction.h"
+#include "services.h"
 #include "spintomo/error.h"
 #include "spintomo/v1/spintomo.grpc.pb.h"
 
@@ -14,20 +14,31 @@ using grpc::Status;
 
 class TomographyService final : public v1::TomographyService::Service {
  public:
-  explicit TomographyService(const Limits& limits) : limits_(limits) {}
-
-  Status Reconstruct(ServerContext* context, const v1::ReconstructRequest* request,
-                     v1::ReconstructResponse* response) override {
-    return unary(context, "Reconstruct", request, response);
+  explicit TomographyService(Calls& calls) : calls_(calls) {
+    // Reconstruct is the service's first method. It takes the request as bytes, to look at them before parsing.
+    using Streamer = grpc::ServerUnaryStreamer<grpc::ByteBuffer, v1::ReconstructResponse>;
+    MarkMethodStreamed(0, new grpc::internal::StreamedUnaryHandler<grpc::ByteBuffer, v1::ReconstructResponse>(
+                              [this](ServerContext* context, Streamer* streamer) {
+                                return calls_.serve(*context, "Reconstruct", [&] {
+                                  grpc::ByteBuffer bytes;
+                                  if (!streamer->Read(&bytes)) throw Cancelled("the request did not arrive");
+                                  v1::ReconstructResponse response;
+                                  answer(parse_reconstruct_request(bytes, calls_.resources.limits), calls_.resources,
+                                         response);
+                                  streamer->WriteLast(response, {});
+                                });
+                              }));
   }
 
   Status ReconstructStream(ServerContext* context, grpc::ServerReader<v1::ReconstructStreamRequest>* reader,
                            v1::ReconstructStreamResponse* response) override {
-    return serve_call(*context, "ReconstructStream", [&] {
-      StreamIntake stream(limits_);
+    return calls_.serve(*context, "ReconstructStream", [&] {
+      const Budget::Lease open(calls_.resources.streams, 1);
+      StreamIntake stream(calls_.resources);
       for (v1::ReconstructStreamRequest message; reader->Read(&message);) stream.add(message);
       if (context->IsCancelled()) throw Cancelled("the stream broke off before its end");
-      write_reconstruction(stream.intake(), stream.options(), *response->mutable_reconstruction());
+      write_reconstruction(stream.intake(), stream.options(), calls_.resources.pool, ComputePool::Caller::kStream,
+                           *response->mutable_reconstruction());
     });
   }
 
@@ -63,16 +74,16 @@ class TomographyService final : public v1::TomographyService::Service {
  private:
   template <typename Request, typename Response>
   Status unary(ServerContext* context, std::string_view method, const Request* request, Response* response) const {
-    return serve_call(*context, method, [&] { answer(*request, limits_, *response); });
+    return calls_.serve(*context, method, [&] { answer(*request, calls_.resources, *response); });
   }
 
-  Limits limits_;
+  Calls& calls_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> make_tomography_service(const Limits& limits) {
-  return std::make_unique<TomographyService>(limits);
+std::unique_ptr<grpc::Service> make_tomography_service(Calls& calls) {
+  return std::make_unique<TomographyService>(calls);
 }
 
 }  // namespace spintomo::server

@@ -16,6 +16,18 @@ class InvalidInput : public Error {
   using Error::Error;
 };
 
+/// There is no stored run of that name.
+class NotFound : public InvalidInput {
+ public:
+  using InvalidInput::InvalidInput;
+};
+
+/// A run's name or a batch's id is taken by other data.
+class AlreadyExists : public InvalidInput {
+ public:
+  using InvalidInput::InvalidInput;
+};
+
 /// The input is sound but larger than a stated limit.
 class LimitExceeded : public Error {
  public:

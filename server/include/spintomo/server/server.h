@@ -16,6 +16,17 @@ struct ServerOptions {
   /// HOST:PORT, where port 0 picks a free one. If empty, the server answers only through channel().
   std::string listen;
   Limits limits;
+  /// Where runs are kept: the path of an SQLite file. If empty, it is spintomo/runs.db in the user's data folder, and
+  /// is opened only when a call needs it.
+  std::string store;
+  /// PEM files. The certificate and its key turn TLS on; with an authority for clients, they must show a certificate.
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_client_ca;
+  /// A file with a bearer token that every call but health and reflection must carry.
+  std::string token_file;
+  /// HOST:PORT for Prometheus metrics; empty for none.
+  std::string metrics;
 };
 
 /// The gRPC service, with health and reflection. It serves from construction until shutdown or destruction.

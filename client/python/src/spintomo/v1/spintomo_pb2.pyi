@@ -30,6 +30,26 @@ VALUE_KIND_PROBABILITIES: ValueKind
 VALUE_KIND_UNSPECIFIED: ValueKind
 VALUE_KIND_WIGNER: ValueKind
 
+class AppendBatchRequest(_message.Message):
+    __slots__ = ["batch", "batch_id", "name"]
+    BATCH_FIELD_NUMBER: _ClassVar[int]
+    BATCH_ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    batch: Batch
+    batch_id: str
+    name: str
+    def __init__(self, name: _Optional[str] = ..., batch_id: _Optional[str] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ...) -> None: ...
+
+class AppendBatchResponse(_message.Message):
+    __slots__ = ["batch_id", "duplicate", "run"]
+    BATCH_ID_FIELD_NUMBER: _ClassVar[int]
+    DUPLICATE_FIELD_NUMBER: _ClassVar[int]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    batch_id: str
+    duplicate: bool
+    run: Run
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., batch_id: _Optional[str] = ..., duplicate: bool = ...) -> None: ...
+
 class Axes(_message.Message):
     __slots__ = ["name", "phi", "theta", "weights"]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -142,6 +162,50 @@ class ComputeTransitionsResponse(_message.Message):
     two_j: int
     def __init__(self, two_j: _Optional[int] = ..., betas: _Optional[_Iterable[float]] = ..., probabilities: _Optional[_Iterable[float]] = ...) -> None: ...
 
+class CreateRunRequest(_message.Message):
+    __slots__ = ["exist_ok", "name", "two_j"]
+    EXIST_OK_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    exist_ok: bool
+    name: str
+    two_j: int
+    def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., exist_ok: bool = ...) -> None: ...
+
+class CreateRunResponse(_message.Message):
+    __slots__ = ["run"]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    run: Run
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ...) -> None: ...
+
+class DeleteRunRequest(_message.Message):
+    __slots__ = ["name"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class DeleteRunResponse(_message.Message):
+    __slots__ = ["run"]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    run: Run
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ...) -> None: ...
+
+class EstimateRunRequest(_message.Message):
+    __slots__ = ["name", "options"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    options: ReconstructOptions
+    def __init__(self, name: _Optional[str] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ...) -> None: ...
+
+class EstimateRunResponse(_message.Message):
+    __slots__ = ["reconstruction", "run"]
+    RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    reconstruction: Reconstruction
+    run: Run
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
+
 class Estimates(_message.Message):
     __slots__ = ["determined", "high", "interval_known", "low", "standard_error", "unbiased", "unbiased_known", "value"]
     DETERMINED_FIELD_NUMBER: _ClassVar[int]
@@ -161,6 +225,26 @@ class Estimates(_message.Message):
     unbiased_known: _containers.RepeatedScalarFieldContainer[bool]
     value: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, value: _Optional[_Iterable[float]] = ..., determined: _Optional[_Iterable[bool]] = ..., unbiased_known: _Optional[_Iterable[bool]] = ..., unbiased: _Optional[_Iterable[float]] = ..., interval_known: _Optional[_Iterable[bool]] = ..., standard_error: _Optional[_Iterable[float]] = ..., low: _Optional[_Iterable[float]] = ..., high: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class ExportRunRequest(_message.Message):
+    __slots__ = ["name", "page_token"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    page_token: str
+    def __init__(self, name: _Optional[str] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ExportRunResponse(_message.Message):
+    __slots__ = ["batch_ids", "batches", "next_page_token", "run"]
+    BATCHES_FIELD_NUMBER: _ClassVar[int]
+    BATCH_IDS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    batch_ids: _containers.RepeatedScalarFieldContainer[str]
+    batches: _containers.RepeatedCompositeFieldContainer[Batch]
+    next_page_token: str
+    run: Run
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., batch_ids: _Optional[_Iterable[str]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class Fit(_message.Message):
     __slots__ = ["converged", "convergence_known", "iterations", "log_likelihood", "log_likelihood_known", "optimality_gap", "p_value", "p_value_known"]
@@ -210,6 +294,18 @@ class GenerateAxesResponse(_message.Message):
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
     def __init__(self, axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., determined_parameters: _Optional[int] = ..., expected_error: _Optional[float] = ..., error_ratio: _Optional[float] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
 
+class GetRunRequest(_message.Message):
+    __slots__ = ["name"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class GetRunResponse(_message.Message):
+    __slots__ = ["run"]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    run: Run
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ...) -> None: ...
+
 class GetServerInfoRequest(_message.Message):
     __slots__ = ["client"]
     CLIENT_FIELD_NUMBER: _ClassVar[int]
@@ -233,6 +329,22 @@ class Limit(_message.Message):
     name: str
     value: int
     def __init__(self, name: _Optional[str] = ..., value: _Optional[int] = ..., description: _Optional[str] = ...) -> None: ...
+
+class ListRunsRequest(_message.Message):
+    __slots__ = ["page_size", "page_token"]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    page_size: int
+    page_token: str
+    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListRunsResponse(_message.Message):
+    __slots__ = ["next_page_token", "runs"]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    RUNS_FIELD_NUMBER: _ClassVar[int]
+    next_page_token: str
+    runs: _containers.RepeatedCompositeFieldContainer[Run]
+    def __init__(self, runs: _Optional[_Iterable[_Union[Run, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class Quantity(_message.Message):
     __slots__ = ["determined", "high", "interval_known", "low", "name", "standard_error", "unbiased", "unbiased_known", "value"]
@@ -368,6 +480,28 @@ class Residuals(_message.Message):
     theta: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., sizes: _Optional[_Iterable[float]] = ..., scores: _Optional[_Iterable[float]] = ...) -> None: ...
 
+class Run(_message.Message):
+    __slots__ = ["axis_count", "batch_count", "create_time", "name", "shot_count", "stored_bytes", "two_j", "update_time", "value_kind"]
+    AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
+    BATCH_COUNT_FIELD_NUMBER: _ClassVar[int]
+    CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    SHOT_COUNT_FIELD_NUMBER: _ClassVar[int]
+    STORED_BYTES_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    UPDATE_TIME_FIELD_NUMBER: _ClassVar[int]
+    VALUE_KIND_FIELD_NUMBER: _ClassVar[int]
+    axis_count: int
+    batch_count: int
+    create_time: float
+    name: str
+    shot_count: int
+    stored_bytes: int
+    two_j: int
+    update_time: float
+    value_kind: str
+    def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., value_kind: _Optional[str] = ..., batch_count: _Optional[int] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., stored_bytes: _Optional[int] = ..., create_time: _Optional[float] = ..., update_time: _Optional[float] = ...) -> None: ...
+
 class SimulateRequest(_message.Message):
     __slots__ = ["axes", "readout", "seed", "shots", "state", "two_j"]
     AXES_FIELD_NUMBER: _ClassVar[int]
@@ -413,6 +547,34 @@ class Warning(_message.Message):
     code: str
     message: str
     def __init__(self, code: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+
+class WatchRunRequest(_message.Message):
+    __slots__ = ["heartbeat_seconds", "interval_seconds", "name", "options", "until_error", "until_quantity"]
+    HEARTBEAT_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    INTERVAL_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_ERROR_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    heartbeat_seconds: float
+    interval_seconds: float
+    name: str
+    options: ReconstructOptions
+    until_error: float
+    until_quantity: str
+    def __init__(self, name: _Optional[str] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., until_quantity: _Optional[str] = ..., until_error: _Optional[float] = ..., interval_seconds: _Optional[float] = ..., heartbeat_seconds: _Optional[float] = ...) -> None: ...
+
+class WatchRunResponse(_message.Message):
+    __slots__ = ["finished", "heartbeat", "reconstruction", "run"]
+    FINISHED_FIELD_NUMBER: _ClassVar[int]
+    HEARTBEAT_FIELD_NUMBER: _ClassVar[int]
+    RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    finished: bool
+    heartbeat: bool
+    reconstruction: Reconstruction
+    run: Run
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., heartbeat: bool = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., finished: bool = ...) -> None: ...
 
 class ValueKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "admission.h"
+#include "intake.h"
+#include "spintomo/v1/spintomo.pb.h"
+
+namespace spintomo::server {
+
+// Rough upper bounds on the floating-point operations and the memory of each kind of work.
+
+/// Of a few dense products or one eigenvalue decomposition.
+Cost matrix_cost(Spin spin);
+/// Of making the axes and a map with `values_each` values on each.
+Cost map_cost(Spin spin, const v1::Axes& axes, int values_each);
+/// Of making the axes, with `earlier` ones measured, and of their forecast if there is to be one.
+Cost design_cost(Spin spin, const v1::Axes& axes, double earlier, bool forecast);
+Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& options);
+
+bool is_optimal(const v1::Axes& axes);
+
+inline Cost operator+(const Cost& a, const Cost& b) { return {a.operations + b.operations, a.bytes + b.bytes}; }
+
+}  // namespace spintomo::server

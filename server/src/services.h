@@ -1,0 +1,17 @@
+#pragma once
+
+#include <grpcpp/impl/service_type.h>
+
+#include <memory>
+
+#include "calls.h"
+#include "store/run_store.h"
+
+namespace spintomo::server {
+
+// The gRPC handlers, which only delegate.
+
+std::unique_ptr<grpc::Service> make_tomography_service(Calls& calls);
+std::unique_ptr<grpc::Service> make_run_service(Calls& calls, RunStore& store);
+
+}  // namespace spintomo::server

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "spintomo/error.h"
+
+namespace spintomo::server {
+
+/// The store cannot be used as it is: the disk is full, say, or its format is newer. Nothing was changed.
+class StoreFailure : public Error {
+ public:
+  using Error::Error;
+};
+
+/// What was read is not what was written.
+class StoreDamaged : public StoreFailure {
+ public:
+  using StoreFailure::StoreFailure;
+};
+
+struct RunRecord {
+  /// Tells a run from an earlier one of the same name.
+  std::int64_t id = 0;
+  std::string name;
+  std::int64_t two_j = 0;
+  /// A v1::ValueKind, and 0 before the first batch.
+  std::int64_t kind = 0;
+  bool weighted = false;
+  std::int64_t batches = 0;
+  std::int64_t axes = 0;
+  std::int64_t shots = 0;
+  std::int64_t bytes = 0;
+  std::int64_t chunks = 0;
+  /// In milliseconds since 1970.
+  std::int64_t created = 0;
+  std::int64_t updated = 0;
+};
+
+/// A batch is stored as chunks of at most about a megabyte, so that it can be read in pages.
+struct Chunk {
+  std::string batch_id;
+  std::string data;
+};
+
+/// Where runs are kept. Every change is whole or not at all, and on disk when its call returns. Safe to share between
+/// threads. A run that does not exist throws NotFound.
+class RunStore {
+ public:
+  virtual ~RunStore() = default;
+
+  /// Opens the store, and makes it if it is new. Every other call does so too, when it has to.
+  virtual void open() = 0;
+  /// The run of that name, which is made if there is none. `admit` sees the number of runs with it, and may throw.
+  virtual RunRecord create(const std::string& name, int two_j, const std::function<void(std::int64_t runs)>& admit) = 0;
+  virtual RunRecord find(const std::string& name) = 0;
+  /// Up to `most` runs whose names follow `after`.
+  virtual std::vector<RunRecord> list(const std::string& after, int most) = 0;
+  virtual void remove(const std::string& name) = 0;
+
+  /// Counts the batch into `run`, or throws to refuse it. `stored_bytes` are those of all runs, with this batch.
+  using Admit = std::function<void(RunRecord& run, std::int64_t stored_bytes)>;
+  /// Brings `run` up to date. Returns false if this batch was there already; throws AlreadyExists if another had its
+  /// id.
+  virtual bool append(RunRecord& run, const std::string& batch_id, const std::vector<std::string>& chunks,
+                      const Admit& admit) = 0;
+  /// A few megabytes of the run's chunks from number `first`, which must be below run.chunks.
+  virtual std::vector<Chunk> read(const RunRecord& run, std::int64_t first) = 0;
+};
+
+/// `location` is the path of an SQLite file. Empty means spintomo/runs.db in the user's data folder.
+std::unique_ptr<RunStore> make_store(const std::string& location);
+
+}  // namespace spintomo::server
