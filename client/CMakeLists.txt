@@ -10,6 +10,7 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/resources.cc PROPERTIES
   OBJECT_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/src/pictures/report.css;${CMAKE_CURRENT_SOURCE_DIR}/src/pictures/sphere.js")
 
 spintomo_library(client ${sources} ${CMAKE_CURRENT_BINARY_DIR}/resources.cc)
+target_include_directories(spintomo_client PRIVATE ${PROJECT_SOURCE_DIR}/proto/support)
 target_include_directories(spintomo_client SYSTEM PRIVATE ${SPINTOMO_STB_INCLUDE})
 target_link_libraries(spintomo_client PUBLIC spintomo::core spintomo::proto
                       PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

@@ -23,7 +23,10 @@ class Grammar {
     axes();
     operators();
     transition();
+    runs();
     info();
+    command(app_, "health", "Exit with 0 if a server is serving; 127.0.0.1:50051 by default", run_health,
+            "  spintomo health --server lab-pc:50051");
   }
 
  private:
@@ -36,8 +39,19 @@ class Grammar {
                                      const char* type) {
       added.add_option(flag, value, meaning)->envname(variable)->type_name(type)->group("Connection");
     };
-    connection("--server", a_.server, "the server; without one, the work is done here", "SPINTOMO_SERVER", "HOST:PORT");
-    connection("--timeout", a_.timeout, "give up on a call after this long", "SPINTOMO_TIMEOUT", "SECONDS");
+    connection("--server", a_.connection.address, "the server; without one, the work is done here", "SPINTOMO_SERVER",
+               "HOST:PORT");
+    connection("--timeout", a_.connection.timeout_seconds, "give up on a call after this long", "SPINTOMO_TIMEOUT",
+               "SECONDS");
+    added.add_flag("--tls", a_.connection.tls, "use TLS, with the system's authorities")
+        ->envname("SPINTOMO_TLS")
+        ->group("Connection");
+    connection("--tls-ca", a_.connection.tls_ca, "use TLS, with this authority", "SPINTOMO_TLS_CA", "FILE");
+    connection("--client-cert", a_.connection.client_cert, "this client's certificate, for mutual TLS",
+               "SPINTOMO_CLIENT_CERT", "FILE");
+    connection("--client-key", a_.connection.client_key, "its key", "SPINTOMO_CLIENT_KEY", "FILE");
+    connection("--token-file", a_.connection.token_file, "a file with the server's token", "SPINTOMO_TOKEN_FILE",
+               "FILE");
     return added;
   }
 
@@ -178,6 +192,53 @@ class Grammar {
     app.add_option("--times", a_.times, "several durations, as T,T,... or START:STOP:COUNT")->type_name("LIST");
     app.add_option("--sweep-rate", a_.sweep_rate, "a Landau-Zener sweep, with the detuning R t")->type_name("R");
     json(app);
+  }
+
+  void runs() {
+    CLI::App& group = *app_.add_subcommand("run", "Keep a measurement on disk as it is made")->require_subcommand(1);
+    group.footer(
+        "Examples:\n  spintomo run create cat-1 --spin 7/2\n  spintomo run append cat-1 counts.csv\n  spintomo run "
+        "estimate cat-1 --target cat");
+    a_.connection.retry_seconds = 30;
+    const auto verb = [&](const char* name, const char* summary, void (*run)(const Arguments&),
+                          const char* example) -> CLI::App& {
+      CLI::App& app = command(group, name, summary, run, std::string("  spintomo run ").append(name).append(example));
+      if (run != run_list) app.add_option("NAME", a_.name, "the run")->required();
+      app.add_option("--store", a_.store, "without --server: where runs are kept")
+          ->envname("SPINTOMO_STORE")
+          ->type_name("PATH")
+          ->group("Connection");
+      app.add_option("--retry", a_.connection.retry_seconds, "how long to wait for a server that is away (30)")
+          ->envname("SPINTOMO_RETRY")
+          ->type_name("SECONDS")
+          ->group("Connection");
+      return app;
+    };
+    CLI::App& create = verb("create", "Create an empty run", run_create, " cat-1 --spin 7/2");
+    spin(create)->required();
+    create.add_flag("--exist-ok", a_.exist_ok, "go on with the run if it already holds data");
+    json(create);
+
+    CLI::App& append =
+        verb("append", "Store a measurement file as one batch", run_append, " cat-1 counts.csv --batch 17");
+    append.add_option("FILE", a_.file, "the measurements; - is standard input")->required();
+    append.add_option("--batch", a_.batch, "an id that counts once, however often it is sent")->type_name("ID");
+    spin(append);
+    json(append);
+    measurement_flags(append);
+
+    estimate_flags(
+        verb("estimate", "Reconstruct from what a run holds", run_estimate, " cat-1 --method mle --target cat"));
+    CLI::App& watch =
+        verb("watch", "Print a fresh estimate as data arrive", run_watch, " cat-1 --target cat --until fidelity:0.005");
+    estimate_flags(watch);
+    watch.add_option("--until", a_.until, "end once this quantity's standard error is this small")
+        ->type_name("QUANTITY:ERROR");
+    watch.add_option("--interval", a_.interval, "the least time between estimates (1)")->type_name("SECONDS");
+
+    verb("export", "Print a run's measurements", run_export, " cat-1 -o cat-1.csv");
+    json(verb("list", "List the runs", run_list, ""));
+    verb("delete", "Delete a run and its data", run_delete, " cat-1");
   }
 
   void info() {

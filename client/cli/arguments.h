@@ -5,14 +5,15 @@
 #include <optional>
 #include <string>
 
+#include "spintomo/client/client.h"
+
 namespace spintomo::cli {
 
 /// The command line, as typed. Each command uses its own part.
 struct Arguments {
   std::function<void(const Arguments&)> command;
 
-  std::string server;
-  double timeout = 0;
+  client::ClientOptions connection;
   std::string output;
   bool json = false;
 
@@ -54,6 +55,13 @@ struct Arguments {
   std::string time;
   std::string times;
   std::string sweep_rate;
+
+  std::string store;
+  std::string name;
+  std::string batch;
+  bool exist_ok = false;
+  std::string until;
+  double interval = 0;
 };
 
 /// Returns an exit status if there is nothing more to do: after --help, or a fault in the usage.

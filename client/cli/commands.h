@@ -11,5 +11,15 @@ void run_axes(const Arguments& arguments);
 void run_operator(const Arguments& arguments);
 void run_transition(const Arguments& arguments);
 void run_info(const Arguments& arguments);
+void run_health(const Arguments& arguments);
+
+// The commands under `spintomo run`.
+void run_create(const Arguments& arguments);
+void run_append(const Arguments& arguments);
+void run_estimate(const Arguments& arguments);
+void run_watch(const Arguments& arguments);
+void run_export(const Arguments& arguments);
+void run_list(const Arguments& arguments);
+void run_delete(const Arguments& arguments);
 
 }  // namespace spintomo::cli

@@ -59,28 +59,37 @@ void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warni
     std::cerr << wrapped("Warning " + warning.code() + ": " + warning.message());
 }
 
-void deliver(const client::Client& client, v1::Reconstruction result, const std::string& source,
-             const Arguments& arguments, const Output& output) {
+namespace {
+
+void write_reconstruction(const v1::Reconstruction& result, const std::string& source, const Output& output) {
+  if (output.is("txt")) return output.write([&](std::ostream& out) { print_reconstruction(result, source, out); });
+  if (output.is("json")) return output.write([&](std::ostream& out) { out << client::to_json(result) << '\n'; });
+  output.write(result.rho());
+}
+
+}  // namespace
+
+void save(const client::Client& client, v1::Reconstruction result, const std::string& source,
+          const Arguments& arguments, const Output& output) {
   v1::Residuals only_for_report;
   if (!arguments.residuals) only_for_report.Swap(result.mutable_residuals());
-  if (output.is("txt")) {
-    output.write([&](std::ostream& out) { print_reconstruction(result, source, out); });
-  } else if (output.is("json")) {
-    output.write([&](std::ostream& out) { out << client::to_json(result) << '\n'; });
-  } else {
-    output.write(result.rho());
-  }
-  if (output.to_file()) {
-    client::write_file("-", [&](std::ostream& out) {
-      if (!arguments.json) return print_reconstruction(result, source, out);
-      out << client::to_json(result) << '\n';
-    });
-  }
-  print_warnings(result.warnings());
+  if (output.to_file()) write_reconstruction(result, source, output);
   if (arguments.report.empty()) return;
   if (!arguments.residuals) only_for_report.Swap(result.mutable_residuals());
   const std::string page = with_progress("Drawing", [&] { return client::report_html(client, result, source); });
   client::write_file(arguments.report, [&](std::ostream& out) { out << page; });
+}
+
+void deliver(const client::Client& client, v1::Reconstruction result, const std::string& source,
+             const Arguments& arguments, const Output& output) {
+  // The files come first, since a closed pipe would end the program.
+  save(client, result, source, arguments, output);
+  if (!arguments.residuals) result.clear_residuals();
+  client::write_file("-", [&](std::ostream& out) {
+    if (!arguments.json) return print_reconstruction(result, source, out);
+    out << client::to_json(result) << '\n';
+  });
+  print_warnings(result.warnings());
 }
 
 }  // namespace spintomo::cli

@@ -32,6 +32,10 @@ class Output {
 /// On standard error.
 void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 
+/// Writes the files that -o and --report name, if any.
+void save(const client::Client& client, v1::Reconstruction result, const std::string& source,
+          const Arguments& arguments, const Output& output);
+
 /// Prints or writes a reconstruction. `source` says what was read.
 void deliver(const client::Client& client, v1::Reconstruction result, const std::string& source,
              const Arguments& arguments, const Output& output);

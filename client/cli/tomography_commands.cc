@@ -116,6 +116,15 @@ void run_axes(const Arguments& arguments) {
   print_warnings(response.warnings());
 }
 
+void run_health(const Arguments& arguments) {
+  const Output output(arguments, {"txt"});
+  client::ClientOptions options = arguments.connection;
+  if (options.address.empty()) options.address = "127.0.0.1:50051";
+  if (options.timeout_seconds == 0) options.timeout_seconds = 5;
+  if (!client::Client(options).is_serving()) throw Error("the server is shutting down");
+  output.write([](std::ostream& out) { out << "serving\n"; });
+}
+
 void run_info(const Arguments& arguments) {
   const Output output(arguments, {"txt"});
   const v1::GetServerInfoResponse info = Service(arguments)->server_info();

@@ -1,5 +1,7 @@
 #include "spintomo/client/client.h"
 
+#include <grpcpp/generic/generic_stub.h>
+
 #include <utility>
 
 #include "connection.h"
@@ -87,6 +89,27 @@ v1::ComplexMatrix Client::compute_operator(const v1::ComputeOperatorRequest& req
 
 v1::ComputeTransitionsResponse Client::compute_transitions(const v1::ComputeTransitionsRequest& request) const {
   return connection_->call(connection_->tomography, &Stub::ComputeTransitions, request);
+}
+
+bool Client::is_serving() const {
+  grpc::ClientContext context;
+  connection_->prepare(context);
+  const grpc::Slice nothing;
+  grpc::CompletionQueue queue;
+  const auto call =
+      grpc::GenericStub(connection_->channel)
+          .PrepareUnaryCall(&context, "/grpc.health.v1.Health/Check", grpc::ByteBuffer(&nothing, 1), &queue);
+  call->StartCall();
+  grpc::ByteBuffer response;
+  grpc::Status status;
+  call->Finish(&response, &status, &status);
+  void* tag = nullptr;
+  bool done = false;
+  queue.Next(&tag, &done);
+  connection_->check(status);
+  grpc::Slice bytes;
+  constexpr std::string_view kServing = "\x08\x01";  // Field 1, the status, is 1.
+  return response.DumpToSingleSlice(&bytes).ok() && std::string(bytes.begin(), bytes.end()) == kServing;
 }
 
 v1::GetServerInfoResponse Client::server_info() const {

@@ -3,6 +3,10 @@
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
 
+#include <random>
+#include <thread>
+
+#include "secret_files.h"
 #include "support/text.h"
 
 namespace spintomo::client {
@@ -15,7 +19,7 @@ constexpr auto kConnectTime = std::chrono::seconds(4);
 
 std::string unreachable(const ClientOptions& options, std::string_view cause) {
   return text("cannot reach the server at ", detail::in_quotes(options.address), " (", cause,
-              "); check the address and that spintomo-server is running there");
+              "); check the address and that spintomo-server is running there, with the same TLS settings");
 }
 
 }  // namespace
@@ -37,17 +41,50 @@ std::shared_ptr<grpc::Channel> open_channel(const ClientOptions& options) {
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2'000);
-  return grpc::CreateCustomChannel(options.address, grpc::InsecureChannelCredentials(), arguments);
+  if (!options.tls && options.tls_ca.empty() && options.client_cert.empty() && options.client_key.empty()) {
+    return grpc::CreateCustomChannel(options.address, grpc::InsecureChannelCredentials(), arguments);
+  }
+  if (options.client_cert.empty() != options.client_key.empty())
+    throw InvalidInput("mutual TLS needs both --client-cert and --client-key");
+  const grpc::SslCredentialsOptions tls{detail::read_pem(options.tls_ca), detail::read_pem(options.client_key),
+                                        detail::read_pem(options.client_cert)};
+  return grpc::CreateCustomChannel(options.address, grpc::SslCredentials(tls), arguments);
 }
 
 Connection::Connection(std::shared_ptr<grpc::Channel> opened, ClientOptions given)
-    : options(std::move(given)), channel(std::move(opened)), tomography(v1::TomographyService::NewStub(channel)) {
+    : options(std::move(given)),
+      channel(std::move(opened)),
+      tomography(v1::TomographyService::NewStub(channel)),
+      runs(v1::RunService::NewStub(channel)),
+      token(detail::read_token(options.token_file)) {
+  if (!(options.retry_seconds >= 0))
+    throw InvalidInput(text("the time to retry is ", options.retry_seconds, "; give a number of seconds"));
   if (!(options.timeout_seconds >= 0 && options.timeout_seconds < 1e9)) {
     throw InvalidInput(text("the timeout is ", options.timeout_seconds, "; give a number of seconds, or 0 for none"));
   }
 }
 
+void Connection::retry(bool patient, const std::function<void()>& attempt) const {
+  using Seconds = std::chrono::duration<double>;
+  const Seconds patience(patient || answered ? options.retry_seconds : std::min(options.retry_seconds, 2.0));
+  std::optional<std::chrono::steady_clock::time_point> first_failure;
+  for (Seconds pause(0.05);; pause = std::min(2 * pause, Seconds(2))) {
+    try {
+      return attempt();
+    } catch (const Unavailable& error) {
+      if (!first_failure) {
+        first_failure = std::chrono::steady_clock::now();
+        if (options.on_retry && patience > Seconds(2)) options.on_retry(error.what());
+      }
+      if (std::chrono::steady_clock::now() - *first_failure >= patience) throw;
+    }
+    std::random_device entropy;
+    std::this_thread::sleep_for(pause * std::uniform_real_distribution(0.5, 1.0)(entropy));
+  }
+}
+
 void Connection::prepare(grpc::ClientContext& context) const {
+  if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
   if (options.timeout_seconds > 0) {
     context.set_deadline(system_clock::now() + std::chrono::microseconds(std::llround(options.timeout_seconds * 1e6)));
   }
@@ -64,7 +101,12 @@ void Connection::check(const grpc::Status& status) const {
   const std::string& message = status.error_message();
   switch (status.error_code()) {
     case grpc::OK:
+      answered = true;
       return;
+    case grpc::NOT_FOUND:
+      throw NotFound(message);
+    case grpc::ALREADY_EXISTS:
+      throw AlreadyExists(message);
     case grpc::INVALID_ARGUMENT:
       throw InvalidInput(message);
     case grpc::RESOURCE_EXHAUSTED:
@@ -74,8 +116,8 @@ void Connection::check(const grpc::Status& status) const {
                               : message + "; send smaller batches, or raise the server's limit --max-message-bytes");
     case grpc::DEADLINE_EXCEEDED:
       throw Cancelled(text("the server did not answer within the timeout of ", options.timeout_seconds, " s"));
-    case grpc::CANCELLED:
-      throw Cancelled("the call was cancelled: " + message);
+    case grpc::CANCELLED:  // We cancel no call that we still wait for.
+      throw Unavailable("the server broke the call off, perhaps to shut down; try again");
     case grpc::UNAVAILABLE:
       if (message.starts_with("the ")) throw Unavailable(message);  // The server's own words.
       throw Unavailable(unreachable(options, message.find("Connection refused") != std::string::npos

@@ -17,6 +17,10 @@ struct Connection {
   /// Throws the exception that stands for a status other than OK.
   void check(const grpc::Status& status) const;
 
+  /// Repeats `attempt` with growing pauses while it throws Unavailable. A server that never answered gets little
+  /// time, unless `patient`.
+  void retry(bool patient, const std::function<void()>& attempt) const;
+
   template <typename Stub, typename Request, typename Response>
   Response call(const std::unique_ptr<Stub>& stub,
                 grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Response*),
@@ -31,6 +35,9 @@ struct Connection {
   ClientOptions options;
   std::shared_ptr<grpc::Channel> channel;
   std::unique_ptr<v1::TomographyService::Stub> tomography;
+  std::unique_ptr<v1::RunService::Stub> runs;
+  std::string token;
+  mutable std::atomic<bool> answered = false;
 };
 
 std::shared_ptr<grpc::Channel> open_channel(const ClientOptions& options);

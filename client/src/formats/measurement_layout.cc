@@ -75,6 +75,7 @@ Layout::Layout(const TableReader& table, const ReadOptions& options)
     if (levels != Levels::kNone && !spin) refuse("level numbers do not show the spin; give --spin with --levels");
   } else if (header.find(Role::kOutcome)) {
     form = Form::kWide;
+    likely_kind = options.likely_kind;
     for (std::size_t column = 0; column < header.columns.size(); ++column) {
       if (header.columns[column].role == Role::kOutcome) value_columns.push_back(column);
     }
@@ -173,6 +174,9 @@ Spin Evidence::spin() const {
 
 v1::ValueKind Evidence::kind() const {
   if (layout_.kind != v1::VALUE_KIND_UNSPECIFIED) return layout_.kind;
+  if (layout_.likely_kind == v1::VALUE_KIND_POPULATIONS ||
+      (layout_.likely_kind == v1::VALUE_KIND_PROBABILITIES && all_probabilities_))
+    return layout_.likely_kind;
   if (all_counts_) return v1::VALUE_KIND_COUNTS;
   return all_probabilities_ ? v1::VALUE_KIND_PROBABILITIES : v1::VALUE_KIND_POPULATIONS;
 }

@@ -26,6 +26,7 @@ struct Layout {
   std::optional<Spin> spin;
   /// Unspecified if the rows must show it.
   v1::ValueKind kind;
+  v1::ValueKind likely_kind = v1::VALUE_KIND_UNSPECIFIED;
 };
 
 /// What the rows so far say about what the layout leaves open.

@@ -93,6 +93,18 @@ std::string to_json(const v1::ComputeTransitionsResponse& transitions, const std
   return dumped({{"times", times}, {"betas", list_of(transitions.betas())}, {"probabilities", matrices}});
 }
 
+std::string to_json(const v1::Run& run) {
+  return dumped({{"name", run.name()},
+                 {"two_j", run.two_j()},
+                 {"value_kind", run.value_kind()},
+                 {"batch_count", run.batch_count()},
+                 {"axis_count", run.axis_count()},
+                 {"shot_count", run.shot_count()},
+                 {"stored_bytes", run.stored_bytes()},
+                 {"create_time", run.create_time()},
+                 {"update_time", run.update_time()}});
+}
+
 std::string to_json(const v1::Reconstruction& result) {
   Json json = {{"two_j", result.two_j()},
                {"method", result.method()},

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "spintomo/error.h"
 #include "spintomo/v1/spintomo.pb.h"
@@ -17,6 +19,20 @@ struct ClientOptions {
   std::string address;
   /// How long a call may take, in seconds; 0 means no limit.
   double timeout_seconds = 0;
+  /// How long calls on stored runs keep trying while the server is away. Only get_run and append wait so long for a
+  /// server that has never answered.
+  double retry_seconds = 120;
+  /// Told why, when a call begins to wait.
+  std::function<void(const std::string& reason)> on_retry;
+  /// TLS with the system's authorities. Each of the PEM files below turns it on too.
+  bool tls = false;
+  /// The authority that signed the server's certificate.
+  std::string tls_ca;
+  /// For mutual TLS.
+  std::string client_cert;
+  std::string client_key;
+  /// A file with the server's bearer token.
+  std::string token_file;
 };
 
 struct Connection;
@@ -56,6 +72,20 @@ class Client {
   v1::ComplexMatrix compute_operator(const v1::ComputeOperatorRequest& request) const;
   v1::ComputeTransitionsResponse compute_transitions(const v1::ComputeTransitionsRequest& request) const;
   v1::GetServerInfoResponse server_info() const;
+  /// Whether the standard health check says SERVING.
+  bool is_serving() const;
+
+  v1::Run create_run(const std::string& name, int two_j, bool exist_ok = false) const;
+  v1::Run get_run(const std::string& name) const;
+  /// Returns once the batch is on disk. An id that is sent again counts once; without one, a fresh id is drawn.
+  v1::AppendBatchResponse append(const std::string& name, v1::Batch batch, const std::string& batch_id = "") const;
+  v1::EstimateRunResponse estimate_run(const std::string& name, const v1::ReconstructOptions& options = {}) const;
+  /// Passes on heartbeats and fresh estimates until the error is small enough or `on_update` returns false.
+  void watch_run(const v1::WatchRunRequest& request,
+                 const std::function<bool(const v1::WatchRunResponse&)>& on_update) const;
+  std::vector<v1::Run> list_runs() const;
+  void export_run(const std::string& name, const std::function<void(const v1::ExportRunResponse&)>& on_page) const;
+  void delete_run(const std::string& name) const;
 
  private:
   std::shared_ptr<const Connection> connection_;

@@ -33,6 +33,8 @@ struct ReadOptions {
   DecimalMark decimal = DecimalMark::kDetect;
   /// What the values are, whatever the header says.
   v1::ValueKind kind = v1::VALUE_KIND_UNSPECIFIED;
+  /// What a wide form holds if it does not say, and its numbers allow that.
+  v1::ValueKind likely_kind = v1::VALUE_KIND_UNSPECIFIED;
   /// Told now and then how many bytes have been read, and the file's size (0 if unknown).
   std::function<void(std::int64_t done, std::int64_t total)> progress;
 };
@@ -61,6 +63,9 @@ FileSummary read_measurements(const std::string& path, const ReadOptions& option
 
 /// A whole measurement file as the batches of one request.
 v1::ReconstructRequest read_measurements(const std::string& path, const ReadOptions& options = {});
+
+/// Adds the axes of `part` to `whole`. Both must be valid, and of one kind.
+void extend_batch(v1::Batch& whole, v1::Batch part, Spin spin);
 
 /// The directions, and weights if there are any, of a file with one row an axis or of a measurement file.
 v1::Axes read_axes(const std::string& path, const ReadOptions& options = {});

@@ -51,6 +51,7 @@ v1::Quantity entry_of(const v1::Estimates& estimates, int index);
 
 /// {"re": [[...]], "im": [[...]]}
 std::string to_json(const v1::ComplexMatrix& matrix);
+std::string to_json(const v1::Run& run);
 /// The keys are listed in docs/cli.md. A figure that cannot be had is left out.
 std::string to_json(const v1::Reconstruction& result);
 

@@ -19,6 +19,7 @@ from ._errors import (
     Unavailable,
 )
 from ._results import Estimates, Fit, Quantity, Reconstruction, Residuals, ServerInfo
+from ._runs import Run, RunInfo
 
 __version__ = "1.0.0"
 __all__ = [
@@ -36,6 +37,8 @@ __all__ = [
     "Quantity",
     "Reconstruction",
     "Residuals",
+    "Run",
+    "RunInfo",
     "ServerInfo",
     "TomographyWarning",
     "Unavailable",

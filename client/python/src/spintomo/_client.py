@@ -15,6 +15,7 @@ from ._connection import Connection, PathLike
 from ._errors import InvalidInput, warn
 from ._local_server import LocalServer
 from ._results import Reconstruction, ServerInfo, floats, matrix_of, reconstruction_of
+from ._runs import Run, RunInfo, info_of
 from .v1 import spintomo_pb2 as pb
 
 _VALUES_IN_A_MESSAGE = 1 << 17
@@ -57,12 +58,12 @@ class Client:
         retry_seconds: float = 120,
         tls: bool = False,
         tls_ca: PathLike | None = None,
-        tls_cert: PathLike | None = None,
-        tls_key: PathLike | None = None,
+        client_cert: PathLike | None = None,
+        client_key: PathLike | None = None,
         token_file: PathLike | None = None,
     ) -> None:
         """`timeout` bounds each call in seconds. Calls on runs wait `retry_seconds` for a server that is away."""
-        self._connection = Connection(address, timeout, retry_seconds, tls, tls_ca, tls_cert, tls_key, token_file)
+        self._connection = Connection(address, timeout, retry_seconds, tls, tls_ca, client_cert, client_key, token_file)
         self._server: LocalServer | None = None
 
     @classmethod
@@ -276,6 +277,24 @@ class Client:
                 shape = array.shape
         response = self._connection.call("ComputeTransitions", request)
         return floats(response.probabilities).reshape(*shape, response.two_j + 1, response.two_j + 1)
+
+    def create_run(self, name: str, spin: SpinLike, *, exist_ok: bool = False) -> Run:
+        """A run that the server keeps on disk. With `exist_ok`, one that already holds data goes on."""
+        request = pb.CreateRunRequest(name=name, two_j=given.two_j_of(spin), exist_ok=bool(exist_ok))
+        return Run(self._connection, self._connection.persist("CreateRun", request).run, self)
+
+    def run(self, name: str) -> Run:
+        return Run(self._connection, self._connection.persist("GetRun", pb.GetRunRequest(name=name)).run, self)
+
+    def list_runs(self) -> list[RunInfo]:
+        runs: list[RunInfo] = []
+        request = pb.ListRunsRequest()
+        while True:
+            page = self._connection.persist("ListRuns", request)
+            runs += map(info_of, page.runs)
+            if not page.next_page_token:
+                return runs
+            request.page_token = page.next_page_token
 
     def info(self) -> ServerInfo:
         response = self._connection.call("GetServerInfo", pb.GetServerInfoRequest(client="python"))

@@ -7,7 +7,7 @@ import queue
 import random
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, Union
 
@@ -54,14 +54,14 @@ class Connection:
         retry_seconds: float,
         tls: bool,
         tls_ca: PathLike | None,
-        tls_cert: PathLike | None,
-        tls_key: PathLike | None,
+        client_cert: PathLike | None,
+        client_key: PathLike | None,
         token_file: PathLike | None,
     ) -> None:
         if not re.fullmatch(r"[^/\s]+:\d{1,5}", address):
             raise InvalidInput(f"the server address is {address!r}; give HOST:PORT, such as 127.0.0.1:50051")
-        if (tls_cert is None) != (tls_key is None):
-            raise InvalidInput("give both tls_cert and tls_key, or neither")
+        if (client_cert is None) != (client_key is None):
+            raise InvalidInput("give both client_cert and client_key, or neither")
         self.address, self._timeout, self._retry_seconds = address, timeout, retry_seconds
         self._answered = False
         self._metadata: tuple[tuple[str, str], ...] = ()
@@ -70,8 +70,8 @@ class Connection:
             if not re.fullmatch(rb"[!-~]{1,4096}", token):
                 raise InvalidInput(f"{token_file} must hold one line of visible ASCII characters")
             self._metadata = (("authorization", "Bearer " + token.decode()),)
-        if tls or tls_ca is not None or tls_cert is not None:
-            credentials = grpc.ssl_channel_credentials(_read(tls_ca), _read(tls_key), _read(tls_cert))
+        if tls or tls_ca is not None or client_cert is not None:
+            credentials = grpc.ssl_channel_credentials(_read(tls_ca), _read(client_key), _read(client_cert))
             self._channel = grpc.secure_channel(address, credentials, _OPTIONS)
         else:
             self._channel = grpc.insecure_channel(address, _OPTIONS)
@@ -141,7 +141,7 @@ class Connection:
             future.cancel()
             abandoned = True
 
-    def receive(self, name: str, request: Any) -> Iterator[Any]:
+    def receive(self, name: str, request: Any) -> Generator[Any, None, None]:
         responses = self._method("unary_stream", name)(request, metadata=self._metadata)
         try:
             for response in responses:
@@ -152,9 +152,12 @@ class Connection:
         finally:
             responses.cancel()
 
-    def retrying(self, attempt: Callable[[], T], *, patient: bool = False) -> T:
-        """Repeats while the server is away. A server that never answered gets little time, unless `patient`."""
-        seconds = self._retry_seconds if patient or self._answered else min(self._retry_seconds, 2)
+    def persist(self, name: str, request: Any) -> Any:
+        return self.retrying(lambda: self.call(name, request))
+
+    def retrying(self, attempt: Callable[[], T]) -> T:
+        """Repeats with growing pauses while the server is away. One that never answered gets little time."""
+        seconds = self._retry_seconds if self._answered else min(self._retry_seconds, 2)
         end, pause = None, 0.05
         while True:
             try:

@@ -1,0 +1,114 @@
+#include <random>
+
+#include "connection.h"
+#include "spintomo/client/client.h"
+#include "support/text.h"
+
+namespace spintomo::client {
+namespace {
+
+using RunStub = v1::RunService::Stub;
+
+template <typename Request, typename Response>
+Response call_again_and_again(const Connection& connection,
+                              grpc::Status (RunStub::*method)(grpc::ClientContext*, const Request&, Response*),
+                              const Request& request, bool patient = false) {
+  Response response;
+  connection.retry(patient, [&] { response = connection.call(connection.runs, method, request); });
+  return response;
+}
+
+template <typename Request>
+Request request_for(const std::string& name) {
+  Request request;
+  request.set_name(name);
+  return request;
+}
+
+}  // namespace
+
+v1::Run Client::create_run(const std::string& name, int two_j, bool exist_ok) const {
+  auto request = request_for<v1::CreateRunRequest>(name);
+  request.set_two_j(two_j);
+  request.set_exist_ok(exist_ok);
+  return call_again_and_again(*connection_, &RunStub::CreateRun, request).run();
+}
+
+v1::Run Client::get_run(const std::string& name) const {
+  return call_again_and_again(*connection_, &RunStub::GetRun, request_for<v1::GetRunRequest>(name), true).run();
+}
+
+v1::AppendBatchResponse Client::append(const std::string& name, v1::Batch batch, const std::string& batch_id) const {
+  auto request = request_for<v1::AppendBatchRequest>(name);
+  std::random_device entropy;
+  request.set_batch_id(
+      batch_id.empty() ? detail::text(std::hex, entropy(), '-', entropy(), '-', entropy(), '-', entropy()) : batch_id);
+  *request.mutable_batch() = std::move(batch);
+  return call_again_and_again(*connection_, &RunStub::AppendBatch, request, true);
+}
+
+v1::EstimateRunResponse Client::estimate_run(const std::string& name, const v1::ReconstructOptions& options) const {
+  auto request = request_for<v1::EstimateRunRequest>(name);
+  *request.mutable_options() = options;
+  return call_again_and_again(*connection_, &RunStub::EstimateRun, request);
+}
+
+std::vector<v1::Run> Client::list_runs() const {
+  std::vector<v1::Run> runs;
+  v1::ListRunsRequest request;
+  do {
+    const v1::ListRunsResponse page = call_again_and_again(*connection_, &RunStub::ListRuns, request);
+    runs.insert(runs.end(), page.runs().begin(), page.runs().end());
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  return runs;
+}
+
+void Client::export_run(const std::string& name,
+                        const std::function<void(const v1::ExportRunResponse&)>& on_page) const {
+  auto request = request_for<v1::ExportRunRequest>(name);
+  do {
+    const v1::ExportRunResponse page = call_again_and_again(*connection_, &RunStub::ExportRun, request);
+    on_page(page);
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+}
+
+void Client::delete_run(const std::string& name) const {
+  // Once the run was seen, finding it gone means that an earlier try got through.
+  call_again_and_again(*connection_, &RunStub::GetRun, request_for<v1::GetRunRequest>(name));
+  try {
+    call_again_and_again(*connection_, &RunStub::DeleteRun, request_for<v1::DeleteRunRequest>(name));
+  } catch (const NotFound&) {
+    return;
+  }
+}
+
+void Client::watch_run(const v1::WatchRunRequest& request,
+                       const std::function<bool(const v1::WatchRunResponse&)>& on_update) const {
+  std::int64_t seen = -1;
+  bool over = false;
+  const auto watch_once = [&] {
+    grpc::ClientContext context;
+    connection_->prepare(context);
+    const auto reader = connection_->runs->WatchRun(&context, request);
+    bool heard = false;
+    for (v1::WatchRunResponse update; !over && reader->Read(&update); heard = true) {
+      connection_->answered = true;
+      if (!update.heartbeat() && std::exchange(seen, update.run().batch_count()) == update.run().batch_count())
+        continue;
+      over = !on_update(update) || update.finished();
+    }
+    if (over) context.TryCancel();
+    const grpc::Status status = reader->Finish();
+    try {
+      if (!over) connection_->check(status);
+    } catch (const Unavailable&) {
+      // A stream that worked for a while starts the patience anew.
+      if (!heard || connection_->options.retry_seconds == 0) throw;
+    }
+  };
+  while (!over) connection_->retry(false, watch_once);
+}
+
+}  // namespace spintomo::client
