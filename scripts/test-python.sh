@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Tests the Python package from a wheel with the oldest dependencies, and from a git URL with the newest.
-# Then it runs the system tests. The programs must be built.
+# Then it runs the system tests. The programs must be built. Arguments go to pytest.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source scripts/setup.sh
@@ -17,5 +17,5 @@ build/venv/newest/bin/pip wheel -q --no-deps -w "$scratch" "$scratch/repository/
 build/venv/oldest/bin/pip install -q --force-reinstall --no-deps "$scratch"/spintomo-*.whl
 
 export PATH=$PWD/build/bin:$PATH PYTHONDONTWRITEBYTECODE=1
-build/venv/oldest/bin/pytest -q -p no:cacheprovider tests/python --ignore tests/python/test_qutip.py
-build/venv/newest/bin/pytest -q -p no:cacheprovider tests/python tests/system
+(($# > 0)) || build/venv/oldest/bin/pytest -q --tb=short -p no:cacheprovider tests/python --ignore tests/python/test_qutip.py
+build/venv/newest/bin/pytest -q --tb=short -p no:cacheprovider tests/python tests/system "$@"

@@ -1,6 +1,7 @@
 """The built programs, which must be on the PATH."""
 
 import json
+import socket
 import subprocess
 
 import numpy as np
@@ -29,6 +30,11 @@ def answer(*arguments, **options):
 def rho_of(*arguments, **options):
     rho = answer(*arguments, **options)["rho"]
     return np.array(rho["re"]) + 1j * np.array(rho["im"])
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 class Server:

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <filesystem>
-#include <fstream>
-
 #include "spintomo/client/client.h"
 #include "spintomo/server/server.h"
 #include "support/oracle.h"
+#include "support/scratch.h"
 
 namespace spintomo {
 
@@ -26,27 +24,6 @@ struct Served {
 
   server::Server server;
   client::Client client;
-};
-
-/// A folder that is removed with this object.
-class Scratch {
- public:
-  Scratch()
-      : folder_(std::filesystem::temp_directory_path() / ("spintomo-test-" + std::to_string(std::random_device()()))) {
-    std::filesystem::create_directory(folder_);
-  }
-  ~Scratch() { std::filesystem::remove_all(folder_); }
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-
-  std::string path(const std::string& name) const { return folder_ / name; }
-  std::string file(const std::string& content, const std::string& name = "data.csv") const {
-    std::ofstream(path(name), std::ios::binary) << content;
-    return path(name);
-  }
-
- private:
-  std::filesystem::path folder_;
 };
 
 inline v1::Batch batch_of(const std::vector<Direction>& axes, const std::vector<double>& values,
