@@ -3,7 +3,7 @@
 
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
-BUILD_PACKAGES=(g++ cmake ninja-build ccache libeigen3-dev libgrpc++-dev libprotobuf-dev protobuf-compiler
+BUILD_PACKAGES=(g++ cmake ninja-build ccache libeigen3-dev libhwy-dev libgrpc++-dev libprotobuf-dev protobuf-compiler
   protobuf-compiler-grpc libspdlog-dev libcli11-dev nlohmann-json3-dev libstb-dev fonts-dejavu-core
   libsqlite3-dev libssl-dev prometheus-cpp-dev libcivetweb-dev civetweb zlib1g-dev libcurl4-openssl-dev)
 TEST_PACKAGES=(libgtest-dev libgmock-dev libbenchmark-dev libboost-dev)

@@ -96,6 +96,7 @@ int main(int argc, char** argv) {
     } catch (const CLI::ParseError& error) {
       return app.exit(error) == 0 ? 0 : 2;
     }
+    spintomo::server::tune_allocator();
     serve_until_signalled(settings);
     return 0;
   } catch (const std::exception& error) {

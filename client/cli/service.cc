@@ -7,6 +7,7 @@ namespace {
 
 std::unique_ptr<server::Server> embedded_server(const Arguments& arguments) {
   if (!arguments.connection.address.empty()) return nullptr;
+  server::tune_allocator();
   server::ServerOptions options;
   options.limits = server::Limits::from_environment();
   options.store = arguments.store;

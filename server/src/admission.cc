@@ -67,12 +67,14 @@ void ComputePool::run(const Cost& cost, Caller caller, const std::function<void(
   const auto bytes = static_cast<std::int64_t>(cost.bytes);
   enter(bytes, caller);
   try {
-    const WorkScope scope([this, start = std::chrono::steady_clock::now()] {
-      limits_.require(&Limits::max_seconds,
-                      std::ceil(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count()),
-                      "the time of this computation, in seconds,");
-      return false;
-    });
+    const WorkScope scope(
+        [this, start = std::chrono::steady_clock::now()] {
+          limits_.require(&Limits::max_seconds,
+                          std::ceil(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count()),
+                          "the time of this computation, in seconds,");
+          return false;
+        },
+        [this] { return static_cast<int>(std::clamp<std::int64_t>(limits_.workers / load().running, 1, 64)); });
     work();
   } catch (...) {
     leave(bytes);

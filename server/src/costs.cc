@@ -78,7 +78,7 @@ Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& options
   if (options.elements || options.multipoles) cost.operations += 2 * pass * d * d;
   if (options.method == Method::kMaximumLikelihood) {
     const double seen = data.shots().empty() ? axes * d : std::min(axes * d, data.shot_count());
-    cost = cost + Cost{std::min(options.max_iterations, 300) * (2 * pass + 30 * d * d * d), 64 * seen + 500 * d * d};
+    cost = cost + Cost{std::min(options.max_iterations, 300) * (2 * pass + 30 * d * d * d), 64 * seen + 700 * d * d};
   }
   // Looking for rings takes time too, so it is done only where it matters.
   const Cost scattered = factorization_cost(max_rank + 1, axes);

@@ -4,7 +4,9 @@
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/health_check_service_interface.h>
 
+#include <malloc.h>
 #include <climits>
+
 #include <mutex>
 
 #include "log.h"
@@ -49,6 +51,15 @@ void configure_transport(grpc::ServerBuilder& builder, const Limits& limits) {
 }
 
 }  // namespace
+
+void tune_allocator() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
+  mallopt(M_TOP_PAD, 16 << 20);
+  mallopt(M_ARENA_MAX, 1);
+#endif
+}
 
 struct Server::Parts {
   explicit Parts(const ServerOptions& options) : calls(options.limits), store(make_store(options.store)) {}

@@ -3,12 +3,14 @@
 #include <benchmark/benchmark.h>
 
 #include <chrono>
+#include <thread>
 
 #include "spintomo/estimate/simulate.h"
 #include "spintomo/maps/maps.h"
 #include "spintomo/reconstruct.h"
 #include "spintomo/sphere/axes.h"
 #include "spintomo/spin/states.h"
+#include "spintomo/work_scope.h"
 
 namespace spintomo {
 
@@ -31,11 +33,28 @@ inline ReconstructOptions rho_alone() {
   return options;
 }
 
+inline WorkScope all_cores() {
+  return WorkScope({}, [cores = static_cast<int>(std::thread::hardware_concurrency())] { return cores; });
+}
+
 template <typename Work>
 double seconds_for(const Work& work) {
   const auto start = std::chrono::steady_clock::now();
   work();
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+inline double median(std::vector<double>& times) {
+  std::sort(times.begin(), times.end());
+  return times[times.size() / 2];
+}
+
+template <typename Work>
+void time_alone(benchmark::State& state, const Work& work) {
+  work();
+  std::vector<double> times;
+  for ([[maybe_unused]] auto iteration : state) state.SetIterationTime(times.emplace_back(seconds_for(work)));
+  state.counters["ours_ms"] = 1e3 * median(times);
 }
 
 /// Times `work` and `peer` in turn, and reports the medians and their ratio.
@@ -49,10 +68,7 @@ void time_beside(benchmark::State& state, const Work& work, const Peer& peer) {
     state.SetIterationTime(ours.emplace_back(seconds_for(work)));
     theirs.push_back(seconds_for(peer));
   }
-  const auto median = [](std::vector<double>& times) {
-    std::sort(times.begin(), times.end());
-    return times[times.size() / 2];
-  };
+
   state.counters["ours_ms"] = 1e3 * median(ours);
   state.counters["peer_ms"] = 1e3 * median(theirs);
   state.counters["ratio"] = median(ours) / median(theirs);

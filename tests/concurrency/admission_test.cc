@@ -76,6 +76,7 @@ TEST(Budget, IsSharedAndGivenBack) {
 
 TEST(Caches, GiveEveryThreadTheRightAnswer) {
   on_threads(6, [](int thread) {
+    const WorkScope threads({}, [] { return 3; });
     for (int two_j = 1; two_j < 40; two_j += 1 + thread % 2) {
       const Operator rho = random_state(spin_of(two_j), thread);
       const Axes axes = two_j % 3 == 0 ? cone_axes(spin_of(two_j)) : fibonacci_axes(6 * two_j);

@@ -1,5 +1,6 @@
 #include "analysis/linear_errors.h"
 
+#include "sphere/ring_transform.h"
 #include "support/distributions.h"
 
 namespace spintomo::detail {
@@ -33,20 +34,17 @@ struct ScoreSums {
   }
 };
 
-void add_shots(const Eigen::Ref<const Vector>& scores, const Eigen::Ref<const Vector>& frequencies, double weight,
-               double shots, ScoreSums& sums) {
-  const double mean = scores.dot(frequencies);
-  const auto offsets = scores.array() - mean;
-  const double step = weight / shots;
+// `moments` are those of kernels::score_moments.
+void add_shots(const Eigen::Array4d& moments, double step, double shots, ScoreSums& sums) {
   // Bessel's correction is under 1% from 100 shots on, and is dropped there so that the textbook formula checks the
   // result.
-  const double variance =
-      weight * weight * (frequencies.array() * offsets.square()).sum() / (shots < 100 ? shots - 1 : shots);
+  const double per_pair = 1 / (shots - 1);
+  const double variance = step * step * shots * moments[0] * (shots < 100 ? shots * per_pair : 1);
   sums.variance += variance;
-  sums.shot_doubt += variance * variance / (shots - 1);
-  sums.third_cumulant += weight * step * step * (frequencies.array() * offsets.cube()).sum();
-  sums.jump_down = std::max(sums.jump_down, step * (mean - scores.minCoeff()));
-  sums.jump_up = std::max(sums.jump_up, step * (scores.maxCoeff() - mean));
+  sums.shot_doubt += variance * variance * per_pair;
+  sums.third_cumulant += step * step * step * shots * moments[1];
+  sums.jump_down = std::max(sums.jump_down, step * moments[2]);
+  sums.jump_up = std::max(sums.jump_up, step * moments[3]);
 }
 
 void add_residual(const Sample& sample, Index axis, const Eigen::Ref<const Vector>& influence,
@@ -113,20 +111,39 @@ std::vector<std::optional<Interval>> linear_errors(const Sample& sample, std::sp
   const bool needs_residuals = !sample.has_shots() || std::ranges::count(sample.data.shots(), 1.0) > 0;
   if (needs_residuals) vectors.push_back(sample.fit.components);
 
-  const Matrix to_scores = sample.fit.to_moments.transpose();
+  std::vector<Index> first_ranks;
+  first_ranks.reserve(vectors.size());
+  for (const Vector& vector : vectors) first_ranks.push_back(RingTransform::Support(vector).first_rank);
   const auto frequencies = frequency_matrix(sample.data);
   std::vector<std::vector<ScoreSums>> sums(design.transform().block_count());
   design.transform().for_each_block(vectors, [&](const Block& block, std::span<Matrix> influences) {
-    const bool any_shots = std::ranges::any_of(block.members, [&](Index axis) { return sample.shows_variance(axis); });
-    for (const Matrix& influence : influences.first(probes.size())) {
-      ScoreSums& sum = sums[block.index].emplace_back();
-      const Matrix scores = any_shots ? product(to_scores.leftCols(influence.rows()), influence) : Matrix();
-      for (Index k = 0; k < influence.cols(); ++k) {
-        const Index axis = block.members[k];
-        if (sample.shows_variance(axis)) {
-          add_shots(scores.col(k), frequencies.col(axis), design.weights()[axis], sample.shots(axis), sum);
-        } else {
-          add_residual(sample, axis, influence.col(k), influences.back().col(k), sum);
+    sums[block.index].resize(probes.size());
+    // A few axes at a time, one in each row, so that their frequencies and scores stay in the fastest cache.
+    constexpr Index kAxes = 24;
+    Matrix seen = Matrix::Zero(kAxes, frequencies.rows());
+    Matrix scores = seen;
+    Eigen::Array<double, kAxes, 4> moments;
+    for (Index first = 0; first < std::ssize(block.members); first += kAxes) {
+      const auto axes = block.members.subspan(first, std::min(kAxes, std::ssize(block.members) - first));
+      const Index count = std::ssize(axes);
+      const bool any_shots = std::ranges::any_of(axes, [&](Index axis) { return sample.shows_variance(axis); });
+      for (Index k = 0; any_shots && k < count; ++k) seen.row(k) = frequencies.col(axes[k]);
+      for (std::size_t probe = 0; probe < probes.size(); ++probe) {
+        const Matrix& influence = influences[probe];
+        if (any_shots) {
+          const Index ranks = influence.rows() - first_ranks[probe];
+          set_inner_product(scores.topRows(count), influence.block(first_ranks[probe], first, ranks, count),
+                            sample.fit.to_moments.middleRows(first_ranks[probe], ranks));
+          kernels::score_moments(kAxes, scores.cols(), scores.data(), seen.data(), moments.data());
+        }
+        for (Index k = 0; k < count; ++k) {
+          if (sample.shows_variance(axes[k])) {
+            add_shots(moments.row(k), design.weights()[axes[k]] / sample.shots(axes[k]), sample.shots(axes[k]),
+                      sums[block.index][probe]);
+          } else {
+            add_residual(sample, axes[k], influence.col(first + k), influences.back().col(first + k),
+                         sums[block.index][probe]);
+          }
         }
       }
     }

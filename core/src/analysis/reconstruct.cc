@@ -118,7 +118,7 @@ Reconstruction reconstruct(const Measurements& data, const ReconstructOptions& o
   result.determined_parameters = fit.design->determined_parameters();
   result.max_rank = fit.design->max_rank();
   add_data_warnings(data, fit, result.warnings);
-  if (options.method != Method::kLinear) result.rho = nearest_state(result.rho);
+  if (options.method == Method::kProjected) result.rho = nearest_state(result.rho);
   if (options.method == Method::kMaximumLikelihood) maximise(data, fit, options, result);
   if (!options.rho_only) analyse(data, fit, options, result);
   return result;

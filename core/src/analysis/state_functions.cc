@@ -1,14 +1,15 @@
 #include "spintomo/analysis/state_functions.h"
 
+#include <bit>
 #include <numbers>
 
 #include "analysis/fisher.h"
 #include "analysis/spin_probes.h"
 #include "basis/gains.h"
-#include "sphere/harmonic_transform.h"
+#include "sphere/order_table.h"
 #include "spintomo/error.h"
 #include "spintomo/sphere/axes.h"
-#include "support/bounded_cache.h"
+
 #include "support/dense.h"
 
 namespace spintomo {
@@ -25,16 +26,6 @@ Vector roots_of(const Vector& eigenvalues) {
   return (eigenvalues.array() > 1e-15 * static_cast<double>(eigenvalues.size()) * eigenvalues.maxCoeff())
       .select(eigenvalues.array().max(0).sqrt(), 0);
 }
-
-// |W| has kinks, so it needs a finer grid than W does.
-struct FineGrid {
-  explicit FineGrid(const Axes& axes)
-      : transform(axes.directions), weights(Eigen::Map<const Vector>(axes.weights.data(), std::ssize(axes.weights))) {}
-  std::size_t bytes() const { return 32 * static_cast<std::size_t>(weights.size()); }
-
-  detail::HarmonicTransform transform;
-  Vector weights;
-};
 
 }  // namespace
 
@@ -81,12 +72,15 @@ FisherInformation fisher_information(const Operator& rho) {
 }
 
 double wigner_negativity(const Multipoles& rho) {
-  static detail::BoundedCache<int, FineGrid> grids(32U << 20U);
-  const int fineness = std::min(2 * rho.max_rank() + 16, Spin::kMaxTwoJ);
-  const auto grid =
-      grids.get(fineness, [&] { return std::make_shared<const FineGrid>(gauss_axes(Spin::from_two_j(fineness))); });
-  const Vector values = grid->transform.summed(rho.scaled(detail::wigner_gains(rho.spin())).components());
-  return rho.spin().dimension() * (-values).cwiseMax(0).dot(grid->weights);
+  // |W| has kinks, so it needs a finer grid than W does, and then the midpoint rule is as good as any.
+  const Index rings = std::clamp<Index>(static_cast<Index>(std::bit_ceil(2U * rho.spin().dimension() + 8)), 32, 2048);
+  const Eigen::ArrayXd thetas = Eigen::ArrayXd::LinSpaced(rings, 0.5, static_cast<double>(rings) - 0.5) *
+                                (std::numbers::pi / static_cast<double>(rings));
+  const Vector values = detail::sum_on_rings(rho.scaled(detail::wigner_gains(rho.spin())).components(),
+                                             {thetas.data(), static_cast<std::size_t>(rings)}, 2 * rings);
+  const Vector weights = thetas.sin();
+  const Vector negative = Eigen::Map<const Matrix>(values.data(), 2 * rings, rings).cwiseMin(0).colwise().mean();
+  return std::abs(rho.spin().dimension() * negative.dot(weights) / weights.sum());
 }
 
 }  // namespace spintomo

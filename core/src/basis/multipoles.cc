@@ -5,6 +5,7 @@
 #include "basis/bands.h"
 #include "sphere/real_harmonics.h"
 #include "spintomo/error.h"
+#include "support/parallel.h"
 #include "support/text.h"
 
 namespace spintomo {
@@ -19,15 +20,12 @@ template <typename Visit>
 void for_each_band(Spin spin, int max_rank, const Visit& visit) {
   constexpr int kBlock = 64;
   const auto tables = detail::SpinTables::of(spin);
-  for (int order = 0; order <= max_rank; ++order) {
-    if (!tables->bands.empty()) {
-      visit(order, order, tables->bands[order].topRows(max_rank - order + 1));
-      continue;
-    }
-    for (int first = order; first <= max_rank; first += kBlock) {
+  detail::parallel_for(max_rank + 1, std::pow(max_rank, 2) * spin.dimension(), [&](Index index) {
+    const auto order = static_cast<int>(index);
+    if (!tables->bands.empty()) return visit(order, order, tables->bands[order].topRows(max_rank - order + 1));
+    for (int first = order; first <= max_rank; first += kBlock)
       visit(order, first, detail::half_band(spin, order, first, std::min(first + kBlock - 1, max_rank)));
-    }
-  }
+  });
 }
 
 using BandView = Eigen::Ref<const Matrix>;
@@ -52,10 +50,11 @@ Multipoles Multipoles::of(const Operator& matrix, int max_rank) {
   const Spin spin = Spin::from_dimension(matrix.rows());
   spin.check_rank(max_rank);
   Vector components(detail::component_count(max_rank));
-  Vector real;
-  Vector imaginary;
-  Ket diagonal;
   for_each_band(spin, max_rank, [&](Index order, Index first, const BandView& band) {
+    // The blocks of one order follow each other on one thread.
+    thread_local Ket diagonal;
+    Vector real;
+    Vector imaginary;
     if (first == order)
       diagonal = (matrix.diagonal(order) + matrix.diagonal(-order).conjugate()) * (order == 0 ? 0.5 : sqrt2 / 2);
     const Index count = band.rows();
@@ -85,11 +84,13 @@ Multipoles Multipoles::of(const Operator& matrix, int max_rank) {
 Operator Multipoles::to_operator() const {
   const Index d = spin_.dimension();
   Operator matrix = Operator::Zero(d, d);
-  Ket values;
   for_each_band(spin_, max_rank(), [&](Index order, Index first, const BandView& band) {
     const Index count = band.rows();
-    values.resize(count);
-    for (Index k = 0; k < count; ++k) values[k] = (*this)(static_cast<int>(first + k), static_cast<int>(order));
+    Ket values(count);
+    for (Index k = 0; k < count; ++k) {
+      const double* pair = components_.data() + rank_start(first + k) + std::max<Index>(2 * order - 1, 0);
+      values[k] = order == 0 ? pair[0] : Complex(pair[0], -pair[1]) * (sqrt2 / 2);
+    }
     for (Index i = 0; i < band.cols(); ++i) {
       const double* t = band.col(i).data();
       Complex even = 0;

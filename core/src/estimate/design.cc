@@ -1,6 +1,7 @@
 #include "estimate/design.h"
 
 #include "spintomo/work_scope.h"
+#include "support/parallel.h"
 #include "support/text.h"
 
 namespace spintomo::detail {
@@ -10,6 +11,7 @@ constexpr std::size_t kStoredBytes = 160U << 20U;
 // Normal matrices are summed for this many numbers' worth of ranks at a time.
 constexpr Index kGroupNumbers = 4 << 20;
 constexpr Index kAxisBlock = 256;
+constexpr Index kSweepNumbers = 16 << 20;
 constexpr double kLargeAmplification = 20;
 
 // The last decimal place of angles that were evidently rounded, such as 1.5708; otherwise 0.
@@ -75,6 +77,31 @@ void Design::make_diagonal_ranks(const RankVisitor& visit) const {
 void Design::make_ranks(int first_rank, int last_rank, const RankVisitor& visit) const {
   const Vector roots = weights_.cwiseSqrt();
   const auto few_axes = [this](int rank) { return size() < rank_size(rank); };
+  const auto invert_group = [&](std::vector<Matrix>& group, bool are_harmonics) {
+    std::vector<std::optional<RankInverse>> inverses(group.size());
+    // Large ranks go one by one, with the threads inside their products.
+    parallel_for(std::ssize(group), first_rank > 200 ? 0 : 100.0 * static_cast<double>(group.back().size()),
+                 [&](Index k) {
+                   const int rank = first_rank + static_cast<int>(k);
+                   if (are_harmonics && !few_axes(rank)) {
+                     Matrix gram = Matrix::Zero(rank_size(rank), rank_size(rank));
+                     add_gram(gram, group[k]);
+                     group[k] = std::move(gram);
+                   }
+                   inverses[k] = few_axes(rank) ? RankInverse::of_columns(group[k], cutoffs(rank))
+                                                : RankInverse::of_gram(group[k], cutoffs(rank));
+                 });
+    group.clear();
+    for (const std::optional<RankInverse>& inverse : inverses) visit(first_rank++, inverse.value());
+  };
+  if (size() * (last_rank + 1) <= kSweepNumbers) {
+    // One sweep of the recurrence over all axes serves every rank.
+    std::vector<Matrix> group;
+    for_each_harmonic_rank(directions(), first_rank, last_rank, [&](int rank, const MatrixView& harmonics) {
+      group.emplace_back(harmonics * roots.asDiagonal());
+      if (rank == last_rank || std::ssize(group) * harmonics.size() > kGroupNumbers / 16) invert_group(group, true);
+    });
+  }
   while (first_rank <= last_rank) {
     // For each rank of a group: the normal matrix or, if the axes are few, their weighted harmonics.
     std::vector<Matrix> sums;
@@ -94,12 +121,7 @@ void Design::make_ranks(int first_rank, int last_rank, const RankVisitor& visit)
                                }
                              });
     }
-    for (const Matrix& sum : sums) {
-      WorkScope::check();
-      const int rank = first_rank++;
-      visit(rank,
-            few_axes(rank) ? RankInverse::of_columns(sum, cutoffs(rank)) : RankInverse::of_gram(sum, cutoffs(rank)));
-    }
+    invert_group(sums, false);
   }
 }
 

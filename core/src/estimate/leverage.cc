@@ -2,6 +2,7 @@
 
 #include "estimate/design.h"
 #include "sphere/real_harmonics.h"
+#include "support/parallel.h"
 
 namespace spintomo::detail {
 
@@ -55,7 +56,7 @@ void Leverage::find_on_rings(const Design& design) {
 }
 
 void Leverage::find_for_each_axis(const Design& design) {
-  constexpr Index kAxesAtOnce = 256;
+  constexpr Index kAxesAtOnce = 80;
   constexpr std::size_t kGroupBytes = 32U << 20U;
   own_ = spread_ = Matrix::Zero(design.max_rank() + 1, design.size());
   std::vector<RankInverse> group;
@@ -64,15 +65,18 @@ void Leverage::find_for_each_axis(const Design& design) {
     bytes += group.emplace_back(inverse).bytes();
     if (bytes < kGroupBytes && last_rank < design.max_rank()) return;
     const int first_rank = last_rank + 1 - static_cast<int>(group.size());
-    for (Index first = 0; first < design.size(); first += kAxesAtOnce) {
-      const Index count = std::min(kAxesAtOnce, design.size() - first);
-      for_each_harmonic_rank(std::span(design.directions()).subspan(first, count), first_rank, last_rank,
-                             [&](int rank, const MatrixView& harmonics) {
-                               const Matrix solved = group[rank - first_rank].apply(harmonics);
-                               own_.row(rank).segment(first, count) = solved.cwiseProduct(harmonics).colwise().sum();
-                               spread_.row(rank).segment(first, count) = solved.colwise().squaredNorm();
-                             });
-    }
+    parallel_for((design.size() + kAxesAtOnce - 1) / kAxesAtOnce,
+                 static_cast<double>(bytes) * static_cast<double>(design.size()), [&](Index part) {
+                   const Index first = part * kAxesAtOnce;
+                   const Index count = std::min(kAxesAtOnce, design.size() - first);
+                   for_each_harmonic_rank(std::span(design.directions()).subspan(first, count), first_rank, last_rank,
+                                          [&](int rank, const MatrixView& harmonics) {
+                                            const Matrix solved = group[rank - first_rank].apply(harmonics);
+                                            own_.row(rank).segment(first, count) =
+                                                solved.cwiseProduct(harmonics).colwise().sum();
+                                            spread_.row(rank).segment(first, count) = solved.colwise().squaredNorm();
+                                          });
+                 });
     group.clear();
     bytes = 0;
   });

@@ -38,8 +38,7 @@ Vector Likelihood::probabilities(const Vector& components) const {
   return seen;
 }
 
-Vector Likelihood::gradient(const Vector& probabilities) const {
-  const Vector ratios = shares_.cwiseQuotient(probabilities);
+Vector Likelihood::gradient(const Vector& ratios) const {
   return fit_.design->transform().gather(spin_.two_j(), [&](const Block& block) {
     Matrix all = Matrix::Zero(spin_.dimension(), std::ssize(block.members));
     for (Index k = 0; k < all.cols(); ++k) {
@@ -51,8 +50,14 @@ Vector Likelihood::gradient(const Vector& probabilities) const {
 }
 
 double Likelihood::log_likelihood(const Vector& probabilities) const {
-  if (!(probabilities.minCoeff() > 0)) return -std::numeric_limits<double>::infinity();
-  return shots_ * (shares_.array() * probabilities.array().log()).sum();
+  Vector ratios;
+  return log_likelihood(probabilities, ratios);
+}
+
+double Likelihood::log_likelihood(const Vector& probabilities, Vector& ratios) const {
+  if (!(probabilities.minCoeff() > 1e-100)) return -std::numeric_limits<double>::infinity();
+  ratios.resize(shares_.size());
+  return shots_ * kernels::weighted_logarithm(shares_.size(), shares_.data(), probabilities.data(), ratios.data());
 }
 
 }  // namespace spintomo::detail

@@ -23,10 +23,13 @@ class Likelihood {
   const Vector& shares() const { return shares_; }
 
   Vector probabilities(const Vector& components) const;
-  /// The components of R = Σ (share/probability) Π, the gradient of the log-likelihood of one shot.
-  Vector gradient(const Vector& probabilities) const;
+  /// The components of R = Σ ratio · Π. With the ratios share/probability it is the gradient of one shot's
+  /// log-likelihood.
+  Vector gradient(const Vector& ratios) const;
   /// Σ count · ln p; −∞ unless every probability is positive.
   double log_likelihood(const Vector& probabilities) const;
+  /// The same, and if it is finite the ratios too.
+  double log_likelihood(const Vector& probabilities, Vector& ratios) const;
 
  private:
   Spin spin_;

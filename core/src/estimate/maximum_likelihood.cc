@@ -3,6 +3,7 @@
 #include "spintomo/basis/multipoles.h"
 #include "spintomo/spin/states.h"
 #include "spintomo/work_scope.h"
+#include "support/minimise.h"
 
 namespace spintomo::detail {
 namespace {
@@ -41,7 +42,7 @@ class Ascent {
     for (; step_ > 1e-18; step_ /= 2) {
       WorkScope::check();
       Point next = at(nearest_state(ahead_.rho + step_ * slope));
-      if (!(next.probabilities.minCoeff() > 0)) continue;
+      if (!(next.probabilities.minCoeff() > 1e-100)) continue;
       // The change of the gradient along the step. Unlike a difference of logarithms, it keeps its digits at the top.
       const auto before = ahead_.probabilities.array();
       const auto after = next.probabilities.array();
@@ -59,7 +60,8 @@ class Ascent {
  private:
   Point at(const Operator& rho) const { return {rho, likelihood_.probabilities(Multipoles::of(rho).components())}; }
   Operator gradient(const Point& point) const {
-    return Multipoles(likelihood_.spin(), likelihood_.gradient(point.probabilities)).to_operator();
+    return Multipoles(likelihood_.spin(), likelihood_.gradient(likelihood_.shares().cwiseQuotient(point.probabilities)))
+        .to_operator();
   }
 
   void accept(Point next) {
@@ -84,19 +86,86 @@ class Ascent {
   double momentum_ = 1;
 };
 
+// With ρ = AA† there is no constraint, so a quasi-Newton method needs no eigenvalues in its steps. It is quick at
+// first, but compares logarithms and so stalls before the last digits. Returns the state reached, with its gap if that
+// is within the tolerance.
+LikeliestState climb_by_factor(const Likelihood& likelihood, const Operator& start, double tolerance,
+                               int max_iterations) {
+  const Index d = start.rows();
+  const auto [values, vectors] = hermitian_spectrum(start);
+  const Vector nearest = nearest_probabilities(values);
+  // A column that starts at zero stays there, so each gets some weight: as much as the noise that was cut off.
+  const double blur = std::clamp((values - nearest).norm(), 1e-14, 0.3);
+  const Eigen::ArrayXd weights = (1 - blur) * nearest.array() + blur / static_cast<double>(d);
+  // The curvature along a column grows with its weight, which this change of variables evens out.
+  const Vector scales = (weights + 0.5 / static_cast<double>(d)).rsqrt();
+  const auto as_matrix = [d](const Vector& point) {
+    return Eigen::Map<const Operator>(reinterpret_cast<const Complex*>(point.data()), d, d);
+  };
+  const auto as_vector = [](const Operator& matrix) {
+    return Eigen::Map<const Vector>(reinterpret_cast<const double*>(matrix.data()), 2 * matrix.size());
+  };
+
+  Operator slope;
+  double trace = 1;
+  double hint = 0;
+  const Objective loss = [&](const Vector& point, Vector& gradient) {
+    const Operator factor = as_matrix(point) * scales.asDiagonal();
+    const double value = factored_loss(likelihood, factor, slope);
+    if (!std::isfinite(value)) return value;
+    const Operator pulled = operator_product(slope, factor);
+    gradient = 2 * as_vector((factor - pulled) * scales.asDiagonal());
+    trace = factor.squaredNorm();
+    // Each column gives a lower bound on λ_max(R), which mostly spares finding it.
+    hint = (factor.conjugate().cwiseProduct(pulled).colwise().sum().real().array() /
+            (factor.colwise().squaredNorm().array() + 1e-300))
+               .maxCoeff();
+    return value;
+  };
+  LikeliestState reached;
+  int wait = 0;
+  const auto enough = [&] {
+    ++reached.convergence.iterations;
+    if (--wait <= 0 && likelihood.shots() * (hint * trace - 1) <= tolerance / 2) {
+      const double gap = std::max(0.0, likelihood.shots() * (hermitian_eigenvalues(slope)[0] * trace - 1));
+      reached.convergence = {gap <= tolerance, reached.convergence.iterations, gap};
+      wait = gap > 3 * tolerance ? 4 : 2;
+    }
+    return reached.convergence.converged || reached.convergence.iterations >= max_iterations;
+  };
+  Vector point = as_vector(vectors * weights.sqrt().matrix().cwiseQuotient(scales).asDiagonal());
+  minimise(loss, point, 0.1 * std::sqrt(blur / static_cast<double>(d)), 1e-15, 200, enough);
+  const Operator factor = as_matrix(point) * scales.asDiagonal();
+  const Operator square = operator_product(factor, factor.adjoint());
+  reached.rho = (square + square.adjoint()) / (2 * factor.squaredNorm());
+  return reached;
+}
+
 }  // namespace
+
+double factored_loss(const Likelihood& likelihood, const Operator& factor, Operator& slope) {
+  Vector ratios;
+  const double height = likelihood.log_likelihood(
+      likelihood.probabilities(Multipoles::of(operator_product(factor, factor.adjoint())).components()), ratios);
+  if (std::isfinite(height)) slope = Multipoles(likelihood.spin(), likelihood.gradient(ratios)).to_operator();
+  return factor.squaredNorm() - height / likelihood.shots();
+}
 
 LikeliestState maximise_likelihood(const Likelihood& likelihood, const Operator& start, double tolerance,
                                    int max_iterations) {
-  Ascent ascent(likelihood, start);
-  LikeliestState best;
+  LikeliestState best = climb_by_factor(likelihood, start, tolerance, max_iterations);
+  if (best.convergence.converged) {
+    best.log_likelihood = likelihood.log_likelihood(likelihood.probabilities(Multipoles::of(best.rho).components()));
+    return best;
+  }
+  Ascent ascent(likelihood, best.rho);
   bool stuck = false;
-  for (int iteration = 0;; ++iteration) {
+  for (int first = best.convergence.iterations, iteration = first;; ++iteration) {
     const bool last = stuck || iteration == max_iterations;
-    if (iteration % 5 == 0 || last) {
+    if ((iteration - first) % 5 == 0 || last) {
       const double gap = ascent.gap();
       const double height = likelihood.log_likelihood(ascent.current().probabilities);
-      if (iteration == 0 || gap <= tolerance || height >= best.log_likelihood)
+      if (iteration == first || gap <= tolerance || height >= best.log_likelihood)
         best = {ascent.current().rho, height, {gap <= tolerance, 0, gap}};
       best.convergence.iterations = iteration;
       if (best.convergence.converged || last) return best;

@@ -5,7 +5,7 @@ namespace {
 
 Matrix times_square(const Matrix& root, const MatrixView& columns) {
   if (columns.cols() == 1) return root.transpose() * (root * columns.col(0));
-  return product(root.transpose(), product(root, columns));
+  return inner_product(root, product(root, columns));
 }
 
 // The largest eigenvalue of rootᵀ root by power iteration, with a margin for what that underestimates.

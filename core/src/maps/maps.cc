@@ -44,6 +44,15 @@ Vector wigner(const Multipoles& rho, std::span<const Direction> points) {
   return checked_transform(points).summed(rho.scaled(detail::wigner_gains(rho.spin())).components());
 }
 
+Vector husimi(const Multipoles& rho, Grid grid) {
+  return detail::sum_on_rings(rho.scaled(detail::outcome_gains(rho.spin(), rho.spin().j())).components(), grid.thetas(),
+                              grid.phi_count);
+}
+
+Vector wigner(const Multipoles& rho, Grid grid) {
+  return detail::sum_on_rings(rho.scaled(detail::wigner_gains(rho.spin())).components(), grid.thetas(), grid.phi_count);
+}
+
 Matrix tomogram(const Operator& rho, std::span<const Direction> axes) { return tomogram(Multipoles::of(rho), axes); }
 Vector husimi(const Operator& rho, std::span<const Direction> points) { return husimi(Multipoles::of(rho), points); }
 Vector wigner(const Operator& rho, std::span<const Direction> points) { return wigner(Multipoles::of(rho), points); }

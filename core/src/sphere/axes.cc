@@ -103,17 +103,23 @@ Axes fibonacci_axes(std::int64_t count) {
   return axes;
 }
 
-Axes grid_axes(std::int64_t theta_count, std::int64_t phi_count) {
+std::vector<double> Grid::thetas() const {
   if (theta_count < 2 || phi_count < 1) {
     throw InvalidInput(
         text("the grid is ", theta_count, "x", phi_count, "; it holds both poles, so the smallest is 2x1"));
   }
   check_axis_count(static_cast<double>(theta_count) * static_cast<double>(phi_count));
+  std::vector<double> angles(theta_count);
+  for (std::int64_t k = 0; k < theta_count; ++k)
+    angles[k] = pi * (static_cast<double>(k) / static_cast<double>(theta_count - 1));
+  return angles;
+}
+
+Axes grid_axes(std::int64_t theta_count, std::int64_t phi_count) {
+  const std::vector<double> thetas = Grid{theta_count, phi_count}.thetas();
   Axes axes;
   axes.directions.reserve(static_cast<std::size_t>(theta_count * phi_count));
-  for (std::int64_t k = 0; k < theta_count; ++k) {
-    add_ring(axes, pi * (static_cast<double>(k) / static_cast<double>(theta_count - 1)), phi_count);
-  }
+  for (const double theta : thetas) add_ring(axes, theta, phi_count);
   return axes;
 }
 

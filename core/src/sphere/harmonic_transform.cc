@@ -1,23 +1,25 @@
 #include "sphere/harmonic_transform.h"
 
 #include <algorithm>
+#include <numbers>
 #include <numeric>
 
+#include "sphere/order_table.h"
+#include "sphere/real_harmonics.h"
+#include "sphere/ring_transform.h"
 #include "spintomo/work_scope.h"
-#include "support/dense.h"
+#include "support/parallel.h"
 
 namespace spintomo::detail {
 namespace {
 
-using VectorView = Eigen::Ref<const Vector>;
+using kernels::kBatch;
+using BatchValues = Eigen::Matrix<double, kBatch, Eigen::Dynamic>;
 
 // Fewer directions than this gain nothing from sharing, but three are the ring of spin 1/2.
-constexpr std::size_t kSmallestRing = 3;
+constexpr Index kSmallestRing = 3;
 // Bounds the table of azimuth factors.
-constexpr std::size_t kLongestArc = 4096;
-constexpr std::size_t kLooseBlock = 32;
-// Rank λ needs only the first 2λ+1 factors, so products go by bands of ranks.
-constexpr Index kRankBand = 32;
+constexpr Index kLongestArc = 4096;
 
 bool on_pole(double theta) { return std::abs(std::sin(theta)) < 1e-14; }
 
@@ -42,111 +44,147 @@ HarmonicTransform::HarmonicTransform(std::span<const Direction> directions) : si
   for (auto first = order.begin(); first != order.end();) {
     const double theta = directions[*first].theta;
     const auto last = std::find_if(first, order.end(), [&](Index k) { return directions[k].theta - theta > 2e-15; });
-    if (last - first >= static_cast<Index>(kSmallestRing) || on_pole(theta)) {
+    if (last - first >= kSmallestRing || on_pole(theta)) {
       Ring& ring = rings_.emplace_back(Ring{theta, {first, last}, {}});
+      ring.azimuths.reserve(ring.members.size());
       for (const Index k : ring.members) ring.azimuths.push_back(directions[k].phi);
+      for (Index start = 0; start < last - first; start += kLongestArc)
+        arcs_.push_back({std::ssize(rings_) - 1, start, std::min(kLongestArc, last - first - start)});
     } else {
       loose_members_.insert(loose_members_.end(), first, last);
     }
     first = last;
   }
-  for (const Index k : loose_members_) loose_directions_.push_back(directions[k]);
+
+  std::sort(loose_members_.begin(), loose_members_.end());
+  const Index loose = std::ssize(loose_members_);
+  batches_.resize((loose + kBatch - 1) / kBatch);
+  for (Index k = 0; k < loose; ++k) {
+    const Direction direction = directions[loose_members_[k]];
+    kernels::DirectionBatch& batch = batches_[k / kBatch];
+    batch.cos_theta[k % kBatch] = std::cos(direction.theta);
+    batch.sin_theta[k % kBatch] = std::sin(direction.theta);
+    batch.cos_phi[k % kBatch] = std::cos(direction.phi);
+    batch.sin_phi[k % kBatch] = std::sin(direction.phi);
+  }
+  const Index each = kBatch * (loose > 10'000 ? 8 : loose > 2 * kBatch && loose < 1000 ? 1 : 2);
+  for (Index start = 0; start < loose; start += each) arcs_.push_back({-1, start, std::min(each, loose - start)});
 }
 
-// Calls visit(for_each_rank, members, azimuth factors) for each arc of each ring.
+Block HarmonicTransform::block(Index index) const {
+  const Arc& arc = arcs_[index];
+  return {index, std::span(arc.ring < 0 ? loose_members_ : rings_[arc.ring].members).subspan(arc.first, arc.count)};
+}
+
+// Blocks are shared out in a fixed number of parts, so that sums do not depend on the number of threads.
+Index HarmonicTransform::part_count(int max_rank) const {
+  if (operations(max_rank) < 1e6) return 1;
+  return std::min<Index>(block_count(), max_rank > 600 || operations(max_rank) < 3e7 ? 2 : 8);
+}
+
+double HarmonicTransform::operations(int max_rank) const {
+  return 6.0 * static_cast<double>(size_) * (max_rank + 4) * (max_rank + 4);
+}
+
+// Calls visit(part, block, ring), with the ring's transform moved to the block, or null for loose directions.
 template <typename Visit>
-void HarmonicTransform::for_each_ring(int max_rank, const Visit& visit) const {
-  const auto recurrence = LegendreRecurrence::reaching(max_rank);
-  Matrix factors;
-  std::span<const double> tabulated;
-  for (const Ring& ring : rings_) {
-    const auto for_each_rank = [&](const auto& use) { for_each_legendre_rank(*recurrence, ring.theta, max_rank, use); };
-    for (std::size_t first = 0; first < ring.members.size(); first += kLongestArc) {
+void HarmonicTransform::for_each_arc(int max_rank, const Visit& visit) const {
+  const Index parts = part_count(max_rank);
+  parallel_for(parts, operations(max_rank), [&](Index part) {
+    RingTransform ring(max_rank);
+    for (Index index = part * block_count() / parts; index < (part + 1) * block_count() / parts; ++index) {
       WorkScope::check();
-      const std::size_t count = std::min(kLongestArc, ring.members.size() - first);
-      const auto azimuths = std::span(ring.azimuths).subspan(first, count);
-      if (!std::ranges::equal(azimuths, tabulated)) factors = azimuth_factors(azimuths, max_rank);
-      tabulated = azimuths;
-      visit(for_each_rank, std::span(ring.members).subspan(first, count), factors);
+      const Arc& arc = arcs_[index];
+      if (arc.ring >= 0)
+        ring.move_to(rings_[arc.ring].theta, std::span(rings_[arc.ring].azimuths).subspan(arc.first, arc.count));
+      visit(part, block(index), arc.ring >= 0 ? &ring : nullptr);
     }
-  }
+  });
 }
 
-// Calls visit(rank, members, harmonics) for each block of the directions that lie on no ring.
-template <typename Visit>
-void HarmonicTransform::for_each_loose_block(int max_rank, const Visit& visit) const {
-  for (std::size_t first = 0; first < loose_members_.size(); first += kLooseBlock) {
-    const std::size_t count = std::min(kLooseBlock, loose_members_.size() - first);
-    for_each_harmonic_rank(std::span(loose_directions_).subspan(first, count), 0, max_rank,
-                           [&](int rank, const MatrixView& harmonics) {
-                             visit(rank, std::span(loose_members_).subspan(first, count), harmonics);
-                           });
+void HarmonicTransform::loose_by_rank(const Block& block, const OrderTable& table, const Vector& terms,
+                                      Matrix& values) const {
+  const Arc& arc = arcs_[block.index];
+  thread_local BatchValues lanes;
+  if (lanes.cols() <= table.orders().max_rank) lanes.resize(kBatch, table.orders().max_rank + 1);
+  values.resize(table.orders().max_rank + 1, arc.count);
+  for (Index first = 0; first < arc.count; first += kBatch) {
+    const Index count = std::min(kBatch, arc.count - first);
+    kernels::batch_by_rank(table.orders(), batches_[(arc.first + first) / kBatch], terms.data(), lanes.data());
+    values.middleCols(first, count) = lanes.topLeftCorner(count, values.rows()).transpose();
   }
-}
-
-Index HarmonicTransform::block_count() const {
-  std::size_t count = (loose_members_.size() + kLooseBlock - 1) / kLooseBlock;
-  for (const Ring& ring : rings_) count += (ring.members.size() + kLongestArc - 1) / kLongestArc;
-  return static_cast<Index>(count);
 }
 
 void HarmonicTransform::for_each_block(std::span<const Vector> vectors,
                                        const std::function<void(const Block&, std::span<Matrix>)>& visit) const {
-  std::vector<int> max_ranks;
-  for (const Vector& vector : vectors) max_ranks.push_back(max_rank_of(vector));
-  const int max_rank = std::ranges::max(max_ranks);
-  std::vector<Matrix> values(vectors.size());
-  Index index = 0;
-  Matrix terms = Matrix::Zero(rings_.empty() ? 0 : max_rank + 1, rank_size(max_rank));
-  for_each_ring(max_rank, [&](const auto& for_each_rank, std::span<const Index> members, const Matrix& factors) {
+  int max_rank = 0;
+  std::vector<RingTransform::Support> supports;
+  std::vector<std::pair<std::shared_ptr<const OrderTable>, Vector>> terms;
+  for (const Vector& vector : vectors) {
+    max_rank = std::max(max_rank, max_rank_of(vector));
+    if (!rings_.empty()) supports.emplace_back(vector);
+    if (batches_.empty()) continue;
+    const auto table = OrderTable::of(max_rank_of(vector));
+    terms.emplace_back(table, table->terms_of(vector));
+  }
+  std::vector<std::vector<Matrix>> values(part_count(max_rank));
+  for_each_arc(max_rank, [&](Index part, const Block& block, RingTransform* ring) {
+    values[part].resize(vectors.size());
     for (std::size_t v = 0; v < vectors.size(); ++v) {
-      for_each_rank([&](int rank, const VectorView& legendre) {
-        for (Index c = 0; rank <= max_ranks[v] && c < rank_size(rank); ++c)
-          terms(rank, c) = legendre[order_of(c)] * vectors[v][rank_start(rank) + c];
-      });
-      values[v].setZero(max_ranks[v] + 1, factors.cols());
-      for (Index first = 0; first <= max_ranks[v]; first += kRankBand) {
-        const Index ranks = std::min(kRankBand, max_ranks[v] + 1 - first);
-        const Index width = rank_size(first + ranks - 1);
-        add_product(values[v].middleRows(first, ranks), terms.block(first, 0, ranks, width), factors.topRows(width));
+      if (ring != nullptr) {
+        ring->by_rank(vectors[v], supports[v], values[part][v]);
+      } else {
+        loose_by_rank(block, *terms[v].first, terms[v].second, values[part][v]);
       }
     }
-    visit({index++, members}, values);
-  });
-  for_each_loose_block(max_rank, [&](int rank, std::span<const Index> members, const MatrixView& harmonics) {
-    for (std::size_t v = 0; v < vectors.size(); ++v) {
-      if (rank == 0) values[v].resize(max_ranks[v] + 1, harmonics.cols());
-      if (rank <= max_ranks[v])
-        values[v].row(rank) = vectors[v].segment(rank_start(rank), rank_size(rank)).transpose().lazyProduct(harmonics);
-    }
-    if (rank == max_rank) visit({index++, members}, values);
+    visit(block, values[part]);
+    if (block.index + 1 == (part + 1) * block_count() / std::ssize(values)) values[part].clear();
   });
 }
 
-Vector HarmonicTransform::gather(int max_rank, const std::function<Matrix(const Block&)>& values_of) const {
-  Vector components = Vector::Zero(component_count(max_rank));
-  Matrix terms;
-  Matrix values;
-  Index index = 0;
-  for_each_ring(max_rank, [&](const auto& for_each_rank, std::span<const Index> members, const Matrix& factors) {
-    values = values_of({index++, members});
-    terms.setZero(rank_size(max_rank), max_rank + 1);
-    for (Index first = 0; first <= max_rank; first += kRankBand) {
-      const Index ranks = std::min(kRankBand, max_rank + 1 - first);
-      const Index width = rank_size(first + ranks - 1);
-      add_outer_product(terms.block(0, first, width, ranks), factors.topRows(width), values.middleRows(first, ranks));
+template <typename OnRing, typename LooseValues>
+Vector HarmonicTransform::adjoint(int max_rank, const OnRing& on_ring, const LooseValues& loose_values) const {
+  const auto table = batches_.empty() ? nullptr : OrderTable::of(max_rank);
+  std::vector<Vector> sums(part_count(max_rank));
+  std::vector<Vector> terms(sums.size());
+  for_each_arc(max_rank, [&](Index part, const Block& block, RingTransform* ring) {
+    if (ring != nullptr) {
+      if (sums[part].size() == 0) sums[part].setZero(component_count(max_rank));
+      on_ring(block, *ring, sums[part]);
+      return;
     }
-    for_each_rank([&](int rank, const VectorView& legendre) {
-      for (Index c = 0; c < rank_size(rank); ++c)
-        components[rank_start(rank) + c] += legendre[order_of(c)] * terms(c, rank);
-    });
+    if (terms[part].size() == 0) terms[part].setZero(table->term_count());
+    const Arc& arc = arcs_[block.index];
+    const Matrix values = loose_values(block);
+    BatchValues lanes(kBatch, max_rank + 1);
+    for (Index first = 0; first < arc.count; first += kBatch) {
+      const Index count = std::min(kBatch, arc.count - first);
+      lanes.topRows(count) = values.middleCols(first, count).transpose();
+      lanes.bottomRows(kBatch - count).setZero();
+      kernels::batch_adjoint(table->orders(), batches_[(arc.first + first) / kBatch], lanes.data(), terms[part].data());
+    }
   });
-  for_each_loose_block(max_rank, [&](int rank, std::span<const Index> members, const MatrixView& harmonics) {
-    if (rank == 0) values = values_of({index++, members});
-    auto part = components.segment(rank_start(rank), rank_size(rank));
-    for (Index k = 0; k < harmonics.cols(); ++k) part += values(rank, k) * harmonics.col(k);
-  });
+  Vector components = Vector::Zero(component_count(max_rank));
+  for (std::size_t part = 0; part < sums.size(); ++part) {
+    if (sums[part].size() > 0) components += sums[part];
+    if (terms[part].size() > 0) table->add_components(terms[part], components);
+  }
   return components;
+}
+
+Vector HarmonicTransform::gather(int max_rank, const std::function<Matrix(const Block&)>& values_of) const {
+  return adjoint(
+      max_rank, [&](const Block& block, RingTransform& ring, Vector& sum) { ring.add_adjoint(values_of(block), sum); },
+      values_of);
+}
+
+Vector HarmonicTransform::summed_adjoint(const Vector& values, int max_rank) const {
+  return adjoint(
+      max_rank,
+      [&](const Block& block, RingTransform& ring, Vector& sum) {
+        ring.add_summed_adjoint(values(block.members), sum);
+      },
+      [&](const Block& block) { return Matrix(Vector(values(block.members)).transpose().replicate(max_rank + 1, 1)); });
 }
 
 Matrix HarmonicTransform::by_rank(const Vector& components) const {
@@ -165,37 +203,37 @@ Vector HarmonicTransform::by_rank_adjoint(const Matrix& values, const Vector& we
   });
 }
 
-Vector HarmonicTransform::summed(const Vector& components) const {
-  const int max_rank = max_rank_of(components);
-  Vector values = Vector::Zero(size_);
-  for_each_ring(max_rank, [&](const auto& for_each_rank, std::span<const Index> members, const Matrix& factors) {
-    Vector terms = Vector::Zero(factors.rows());
-    for_each_rank([&](int rank, const VectorView& legendre) {
-      for (Index c = 0; c < rank_size(rank); ++c) terms[c] += legendre[order_of(c)] * components[rank_start(rank) + c];
-    });
-    for (Index k = 0; k < factors.cols(); ++k) values[members[k]] = factors.col(k).dot(terms);
-  });
-  for_each_loose_block(max_rank, [&](int rank, std::span<const Index> members, const MatrixView& harmonics) {
-    const auto part = components.segment(rank_start(rank), rank_size(rank));
-    for (Index k = 0; k < harmonics.cols(); ++k) values[members[k]] += harmonics.col(k).dot(part);
-  });
-  return values;
+bool HarmonicTransform::is_grid() const {
+  // The Fourier transform works on many rings at once.
+  if (!batches_.empty() || rings_.size() < 8) return false;
+  const std::vector<double>& azimuths = rings_[0].azimuths;
+  for (std::size_t k = 0; k < azimuths.size(); ++k) {
+    if (std::abs(azimuths[k] - 2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(azimuths.size())) >
+        2e-15)
+      return false;
+  }
+  return std::ranges::all_of(rings_, [&](const Ring& ring) { return ring.azimuths == azimuths; });
 }
 
-Vector HarmonicTransform::summed_adjoint(const Vector& values, int max_rank) const {
-  Vector components = Vector::Zero(component_count(max_rank));
-  for_each_ring(max_rank, [&](const auto& for_each_rank, std::span<const Index> members, const Matrix& factors) {
-    Vector terms = Vector::Zero(factors.rows());
-    for (Index k = 0; k < factors.cols(); ++k) terms += values[members[k]] * factors.col(k);
-    for_each_rank([&](int rank, const VectorView& legendre) {
-      for (Index c = 0; c < rank_size(rank); ++c) components[rank_start(rank) + c] += legendre[order_of(c)] * terms[c];
-    });
+Vector HarmonicTransform::summed(const Vector& components) const {
+  Vector values(size_);
+  if (is_grid()) {
+    std::vector<double> thetas;
+    thetas.reserve(rings_.size());
+    for (const Ring& ring : rings_) thetas.push_back(ring.theta);
+    const Index each = std::ssize(rings_[0].members);
+    const Vector sums = sum_on_rings(components, thetas, each);
+    for (Index k = 0; k < std::ssize(rings_); ++k) values(std::span(rings_[k].members)) = sums.segment(k * each, each);
+    return values;
+  }
+  const auto table = batches_.empty() ? nullptr : OrderTable::of(max_rank_of(components));
+  const Vector terms = table ? table->terms_of(components) : Vector();
+  for_each_arc(max_rank_of(components), [&](Index /*part*/, const Block& block, RingTransform* ring) {
+    Matrix ranks;
+    if (ring == nullptr) loose_by_rank(block, *table, terms, ranks);
+    values(block.members) = ring != nullptr ? ring->summed(components) : Vector(ranks.colwise().sum());
   });
-  for_each_loose_block(max_rank, [&](int rank, std::span<const Index> members, const MatrixView& harmonics) {
-    auto part = components.segment(rank_start(rank), rank_size(rank));
-    for (Index k = 0; k < harmonics.cols(); ++k) part += values[members[k]] * harmonics.col(k);
-  });
-  return components;
+  return values;
 }
 
 bool HarmonicTransform::separates_orders(const Vector& weights, int max_rank) const {

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "sphere/order_table.h"
 #include "sphere/real_harmonics.h"
 
 namespace spintomo::detail {
@@ -42,7 +43,7 @@ class HarmonicTransform {
   Vector by_rank_adjoint(const Matrix& values, const Vector& weights) const;
   Vector by_rank_adjoint(const Matrix& values) const { return by_rank_adjoint(values, Vector::Ones(size_)); }
 
-  Index block_count() const;
+  Index block_count() const { return std::ssize(arcs_); }
   /// Calls visit(block, by_rank of each vector at the block's members). Calls for different blocks may overlap.
   void for_each_block(std::span<const Vector> vectors,
                       const std::function<void(const Block&, std::span<Matrix>)>& visit) const;
@@ -60,15 +61,27 @@ class HarmonicTransform {
   bool separates_orders(const Vector& weights, int max_rank) const;
 
  private:
+  struct Arc {
+    Index ring;  // −1 for loose directions.
+    Index first;
+    Index count;
+  };
+
+  Block block(Index index) const;
+  bool is_grid() const;
+  double operations(int max_rank) const;
+  Index part_count(int max_rank) const;
   template <typename Visit>
-  void for_each_ring(int max_rank, const Visit& visit) const;
-  template <typename Visit>
-  void for_each_loose_block(int max_rank, const Visit& visit) const;
+  void for_each_arc(int max_rank, const Visit& visit) const;
+  template <typename OnRing, typename LooseValues>
+  Vector adjoint(int max_rank, const OnRing& on_ring, const LooseValues& loose_values) const;
+  void loose_by_rank(const Block& block, const OrderTable& table, const Vector& terms, Matrix& values) const;
 
   Index size_;
   std::vector<Ring> rings_;
   std::vector<Index> loose_members_;
-  std::vector<Direction> loose_directions_;
+  std::vector<kernels::DirectionBatch> batches_;
+  std::vector<Arc> arcs_;
 };
 
 }  // namespace spintomo::detail

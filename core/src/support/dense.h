@@ -1,6 +1,6 @@
 #pragma once
 
-// Dense products and factorizations. Eigen's are slow to compile, so they are instantiated once, behind these.
+// Dense products, which use the widest SIMD that the machine has, and factorizations, which are slow to compile.
 
 #include <optional>
 
@@ -13,8 +13,10 @@ using MatrixSpan = Eigen::Ref<Matrix>;
 
 /// out += a b
 void add_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
-/// out += a bᵀ
-void add_outer_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
+/// out = a b, out = a bᵀ and out = aᵀ b
+void set_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
+void set_outer_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
+void set_inner_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
 /// The lower triangle of out += a aᵀ. The upper triangle is left unspecified.
 void add_gram(MatrixSpan out, const MatrixView& a);
 
@@ -22,6 +24,8 @@ Matrix product(const MatrixView& a, const MatrixView& b);
 /// a bᵀ
 Matrix outer_product(const MatrixView& a, const MatrixView& b);
 
+/// aᵀ b
+Matrix inner_product(const MatrixView& a, const MatrixView& b);
 Operator operator_product(const Operator& a, const Operator& b);
 /// vectors · diag(values) · vectors†
 Operator from_spectrum(const Operator& vectors, const Ket& values);

@@ -6,12 +6,15 @@ namespace spintomo::detail {
 
 double student_95(double freedom) {
   constexpr double kZ = kZ95;
-  if (freedom > 30)
-    return kZ + (kZ * kZ + 1) * kZ / (4 * freedom) + ((5 * kZ * kZ + 16) * kZ * kZ + 3) * kZ / (96 * freedom * freedom);
+  if (freedom > 4) {
+    // The Cornish–Fisher series in 1/freedom, which is good to 0.001 here.
+    const double x = 1 / freedom;
+    return kZ + x * (2.372271 + x * (2.822499 + x * (2.555850 + x * 1.589534)));
+  }
   freedom = std::max(freedom, 1.0);
   double low = kZ;
   double high = 13;
-  for (int step = 0; step < 24; ++step) {
+  for (int step = 0; step < 14; ++step) {
     const double t = (low + high) / 2;
     (Eigen::numext::betainc(freedom / 2, 0.5, freedom / (freedom + t * t)) > 0.05 ? low : high) = t;
   }

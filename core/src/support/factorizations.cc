@@ -20,9 +20,27 @@ Spectrum<Square> decompose(const Square& matrix, int options) {
 // Replaces the lower triangle by L⁻¹ and clears the upper one. Halving puts nearly all the work into products.
 bool invert_factor_in_place(MatrixSpan matrix) {
   const Index size = matrix.rows();
-  if (size == 1) {
-    if (!(matrix(0, 0) > 0)) return false;
-    matrix(0, 0) = 1 / std::sqrt(matrix(0, 0));
+  if (size <= 24) {
+    // Row i of L⁻¹ follows from the rows above it. The rows are kept as columns, where they are contiguous.
+    Eigen::Matrix<double, 24, 24> rows;
+    for (Index i = 0; i < size; ++i) {
+      double* row = &rows(0, i);
+      for (Index k = 0; k < i; ++k) rows(k, size - 1) = matrix(i, k);
+      std::array<double, 24> link{};
+      double pivot = matrix(i, i);
+      for (Index k = 0; k < i; ++k) {
+        for (Index c = 0; c <= k; ++c) link[k] += rows(c, k) * rows(c, size - 1);
+        pivot -= link[k] * link[k];
+      }
+      if (!(pivot > 0)) return false;
+      std::fill_n(row, size, 0.0);
+      row[i] = 1 / std::sqrt(pivot);
+      for (Index k = 0; k < i; ++k) {
+        const double factor = link[k] * row[i];
+        for (Index c = 0; c <= k; ++c) row[c] -= factor * rows(c, k);
+      }
+    }
+    matrix = rows.topLeftCorner(size, size).transpose();
     return true;
   }
   const Index head = size / 2;

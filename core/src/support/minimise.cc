@@ -6,8 +6,9 @@
 
 namespace spintomo::detail {
 
-double minimise(const Objective& objective, Vector& point, double first_step, double tolerance, int most_evaluations) {
-  constexpr std::size_t kMemory = 12;
+double minimise(const Objective& objective, Vector& point, double first_step, double tolerance, int most_evaluations,
+                const std::function<bool()>& enough) {
+  const std::size_t memory = point.size() > 1'000'000 ? 3 : 8;
   struct Secant {
     Vector step;
     Vector change;
@@ -37,9 +38,10 @@ double minimise(const Objective& objective, Vector& point, double first_step, do
     point += step;
     idle = value - next < tolerance ? idle + 1 : 0;
     value = next;
+    if (enough && enough()) break;
     const double product = step.dot(next_gradient - gradient);
     if (product > 0) secants.push_back({step, next_gradient - gradient, product});
-    if (secants.size() > kMemory) secants.pop_front();
+    if (secants.size() > memory) secants.pop_front();
     gradient = next_gradient;
   }
   return value;

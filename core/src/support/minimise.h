@@ -10,7 +10,9 @@ namespace spintomo::detail {
 using Objective = std::function<double(const Vector& point, Vector& gradient)>;
 
 /// Moves `point` downhill by limited-memory BFGS, until a step gains less than `tolerance` or the evaluations run out.
-/// The first step has the length `first_step`. Returns the value reached.
-double minimise(const Objective& objective, Vector& point, double first_step, double tolerance, int most_evaluations);
+/// It also stops when `enough` says so at a point just evaluated. The first step has the length `first_step`.
+/// Returns the value reached.
+double minimise(const Objective& objective, Vector& point, double first_step, double tolerance, int most_evaluations,
+                const std::function<bool()>& enough = {});
 
 }  // namespace spintomo::detail

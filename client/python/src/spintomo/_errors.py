@@ -6,8 +6,7 @@ import inspect
 import os
 import warnings
 from collections.abc import Iterable
-
-from .v1 import spintomo_pb2 as pb
+from typing import Any
 
 
 class Error(Exception):
@@ -42,10 +41,15 @@ class TomographyWarning(UserWarning):
     """Something that the reader of a result must know."""
 
 
-def warn(found: Iterable[pb.Warning]) -> None:
+def pairs_of(found: Iterable[Any]) -> list[tuple[str, str]]:
+    """The code and text of each of the server's warnings."""
+    return [(warning.code, warning.message) for warning in found]
+
+
+def warn(found: Iterable[Any]) -> None:
     """Raises the server's warnings as Python's, at the first caller outside this package."""
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
         level, frame = level + 1, frame.f_back
-    for warning in found:
-        warnings.warn(f"{warning.code}: {warning.message}", TomographyWarning, stacklevel=level)
+    for code, text in pairs_of(found):
+        warnings.warn(f"{code}: {text}", TomographyWarning, stacklevel=level)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from . import _display
 from ._arguments import Floats
+from ._errors import pairs_of
 from .v1 import spintomo_pb2 as pb
 
 
@@ -125,7 +126,9 @@ def _estimates_of(message: pb.Estimates, shape: tuple[int, ...]) -> Estimates | 
 
     def masked(values: Sequence[float], known: Sequence[bool]) -> np.ma.MaskedArray[Any, Any]:
         # What is hidden is NaN, so that code which drops the mask cannot take it for a result.
-        return np.ma.masked_invalid(np.where(known[:], values[:], np.nan).reshape(shape))
+        array = np.where(known[:], values[:], np.nan).reshape(shape).view(np.ma.MaskedArray)
+        array.mask = np.isnan(array.data)
+        return array
 
     return Estimates(
         floats(message.value).reshape(shape),
@@ -145,8 +148,8 @@ def _residuals_of(message: pb.Residuals) -> Residuals | None:
 def reconstruction_of(message: pb.Reconstruction) -> Reconstruction:
     fit, d = message.fit, message.two_j + 1
     warnings: dict[str, str] = {}
-    for warning in message.warnings:
-        warnings[warning.code] = f"{warnings.get(warning.code, '')} {warning.message}".strip()
+    for code, text in pairs_of(message.warnings):
+        warnings[code] = f"{warnings.get(code, '')} {text}".strip()
     return Reconstruction(
         rho=matrix_of(message.rho),
         spin=message.two_j / 2,

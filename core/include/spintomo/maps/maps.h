@@ -6,7 +6,7 @@
 
 #include "spintomo/basis/multipoles.h"
 #include "spintomo/matrix.h"
-#include "spintomo/sphere/direction.h"
+#include "spintomo/sphere/axes.h"
 
 namespace spintomo {
 
@@ -24,5 +24,9 @@ Vector husimi(const Multipoles& rho, std::span<const Direction> points);
 /// W(n) = Tr ρΔ(n), which is QuTiP's spin_wigner times √(4π/(2j+1)).
 Vector wigner(const Operator& rho, std::span<const Direction> points);
 Vector wigner(const Multipoles& rho, std::span<const Direction> points);
+
+/// The same on a grid, in the order of grid_axes.
+Vector husimi(const Multipoles& rho, Grid grid);
+Vector wigner(const Multipoles& rho, Grid grid);
 
 }  // namespace spintomo

@@ -27,6 +27,15 @@ Axes fibonacci_axes(std::int64_t count);
 /// θ from 0 to π with both poles, and φ from 0 without 2π. φ varies fastest.
 Axes grid_axes(std::int64_t theta_count, std::int64_t phi_count);
 
+/// The same grid by its sides, which spares a map the list of its points.
+struct Grid {
+  std::int64_t theta_count = 0;
+  std::int64_t phi_count = 0;
+
+  /// Throws InvalidInput if the sides are too short, and LimitExceeded if they are too long.
+  std::vector<double> thetas() const;
+};
+
 /// From "gauss", "cone", "fibonacci:N", "grid:NTHETAxNPHI" or "optimal:N".
 Axes named_axes(Spin spin, std::string_view name);
 

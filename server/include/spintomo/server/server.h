@@ -29,6 +29,10 @@ struct ServerOptions {
   std::string metrics;
 };
 
+/// Makes the C library keep freed memory for the next call, which would otherwise spend most of its time on page
+/// faults. It affects the whole process, so it is left to main().
+void tune_allocator();
+
 /// The gRPC service, with health and reflection. It serves from construction until shutdown or destruction.
 class Server {
  public:

@@ -1,0 +1,83 @@
+#include "kernels/kernels.h"
+
+#include "sphere/real_harmonics.h"
+#include "spintomo/estimate/simulate.h"
+#include "spintomo/maps/maps.h"
+#include "spintomo/reconstruct.h"
+#include "spintomo/spin/states.h"
+#include "spintomo/work_scope.h"
+#include "support/dense.h"
+#include "support/oracle.h"
+
+namespace spintomo {
+namespace {
+
+void at_every_width(const std::function<void()>& check) {
+  for (const std::int64_t width : kernels::available_widths()) {
+    SCOPED_TRACE(width);
+    kernels::use_width(width);
+    check();
+  }
+  kernels::use_width(0);
+}
+
+TEST(Kernels, ProductsOfEveryShapeEqualPlainLoops) {
+  at_every_width([] {
+    for (const auto& [rows, depth, columns] :
+         {std::tuple(1, 1, 1), {7, 0, 3}, {9, 5, 17}, {24, 256, 8}, {61, 300, 13}, {250, 90, 490}}) {
+      const Matrix a = Matrix::Random(rows, depth);
+      const Matrix b = Matrix::Random(depth, columns);
+      const Matrix plain = a.lazyProduct(b);
+      Matrix framed = Matrix::Ones(rows + 9, columns);
+      detail::add_product(framed.topRows(rows), a, b);
+      EXPECT_LT(real_distance(framed.topRows(rows).array() - 1, plain), 1e-12);
+      EXPECT_TRUE(framed.bottomRows(9).isOnes(0));
+      EXPECT_LT(real_distance(detail::outer_product(a, b.transpose()), plain), 1e-12);
+      EXPECT_LT(real_distance(detail::inner_product(a.transpose(), b), plain), 1e-12);
+    }
+  });
+}
+
+TEST(Kernels, SumsOfHarmonicsEqualThePlainRecurrenceOnGridsOfEveryLength) {
+  at_every_width([] {
+    for (const auto& [two_j, rings, azimuths] :
+         {std::tuple(1, 2, 1), {5, 9, 2}, {12, 70, 7}, {20, 11, 60}, {30, 8, 77}, {400, 131, 48}}) {
+      const Multipoles rho = Multipoles::of(random_state(spin_of(two_j), 1));
+      const Vector gains = (Vector::LinSpaced(two_j + 1, 1, 2 * two_j + 1) / (two_j + 1)).cwiseSqrt();
+      const Vector on_grid = wigner(rho, Grid{rings, azimuths});
+      const std::vector<Direction> points = grid_axes(rings, azimuths).directions;
+      EXPECT_LT(real_distance(wigner(rho, points), on_grid), 1e-13);
+      for (std::size_t k = 0; k < points.size(); k += 1 + points.size() / 23) {
+        const double plain = detail::real_harmonics(points[k], two_j).dot(rho.scaled(gains).components());
+        EXPECT_NEAR(on_grid[k], plain, 1e-12);
+        EXPECT_NEAR(wigner(rho, {&points[k], 1})[0], plain, 1e-12);
+      }
+    }
+  });
+}
+
+TEST(Kernels, EveryWidthAndNumberOfThreadsGivesTheSameAnalysis) {
+  for (const Axes& axes : {fibonacci_axes(203), gauss_axes(spin_of(30))}) {
+    const Measurements data = oracle::measured(
+        simulate_counts(tomogram(random_state(spin_of(30), 1), axes.directions), 50, 1), axes, ValueKind::kCounts);
+    ReconstructOptions options;
+    options.method = Method::kProjected;
+    kernels::use_width(kernels::available_widths().back());
+    const Reconstruction plain = reconstruct(data, options);
+    kernels::use_width(0);
+    at_every_width([&] {
+      const Reconstruction alone = reconstruct(data, options);
+      EXPECT_LT(distance(alone.rho, plain.rho), 1e-13);
+      EXPECT_NEAR(*alone.fit.log_likelihood, *plain.fit.log_likelihood, 1e-6);
+      for (const char* name : {"jx", "purity", "parity"})
+        EXPECT_NEAR(alone.quantity(name)->interval->high, plain.quantity(name)->interval->high, 1e-11);
+      const WorkScope threads({}, [] { return 3; });
+      const Reconstruction together = reconstruct(data, options);
+      EXPECT_EQ(distance(together.rho, alone.rho), 0);
+      EXPECT_EQ(together.fit.p_value, alone.fit.p_value);
+    });
+  }
+}
+
+}  // namespace
+}  // namespace spintomo
