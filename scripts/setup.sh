@@ -5,7 +5,8 @@ export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 BUILD_PACKAGES=(g++ cmake ninja-build ccache libeigen3-dev libhwy-dev libgrpc++-dev libprotobuf-dev protobuf-compiler
   protobuf-compiler-grpc libspdlog-dev libcli11-dev nlohmann-json3-dev libstb-dev fonts-dejavu-core
-  libsqlite3-dev libssl-dev prometheus-cpp-dev libcivetweb-dev civetweb zlib1g-dev libcurl4-openssl-dev)
+  libsqlite3-dev libpq-dev libssl-dev prometheus-cpp-dev libcivetweb-dev civetweb zlib1g-dev libcurl4-openssl-dev)
+PACKAGING_PACKAGES=(dpkg-dev file)
 TEST_PACKAGES=(libgtest-dev libgmock-dev libbenchmark-dev libboost-dev)
 
 as_root() {
@@ -55,6 +56,17 @@ snapshot() {
   git -C "$1" -c user.name=snapshot -c user.email=snapshot@localhost commit -qm Snapshot
 }
 
+# bare_debian FOLDER: a minimal Debian 12, from the mirror that apt is set to.
+bare_debian() {
+  install_packages debootstrap
+  as_root apt-get update -qq
+  local mirror
+  # shellcheck disable=SC2016
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Codename: bookworm' 'Origin: Debian' | sed -n 1p)
+  as_root debootstrap --variant=minbase bookworm "$1" ${mirror:+"$mirror"} >/dev/null
+  as_root chroot "$1" apt-get clean
+}
+
 # configure FOLDER CMAKE-OPTIONS...
 configure() {
   local folder=$1 generator=()
@@ -67,6 +79,15 @@ build_programs() {
   install_packages "${BUILD_PACKAGES[@]}"
   [[ -f build/CMakeCache.txt ]] || configure build -DSPINTOMO_TESTS=OFF
   cmake --build build -j "$(nproc)" --target spintomo spintomo-server >&2
+}
+
+build_debs() {
+  install_packages "${PACKAGING_PACKAGES[@]}"
+  build_programs
+  (cd build && cpack -B packages >&2)
+  mkdir -p dist
+  cp build/packages/*.deb dist
+  ls dist/*.deb
 }
 
 configure_everything() {

@@ -1,6 +1,7 @@
 find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(SQLite3 REQUIRED)
+find_package(PostgreSQL REQUIRED)
 find_package(OpenSSL 3 REQUIRED)
 find_package(prometheus-cpp REQUIRED)
 find_library(GRPCXX_REFLECTION grpc++_reflection REQUIRED)
@@ -8,7 +9,7 @@ find_library(GRPCXX_REFLECTION grpc++_reflection REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc)
 spintomo_library(server ${sources})
 target_link_libraries(spintomo_server PUBLIC spintomo::core spintomo::proto PRIVATE spdlog::spdlog ${GRPCXX_REFLECTION}
-                      SQLite::SQLite3 OpenSSL::SSL prometheus-cpp::pull)
+                      SQLite::SQLite3 PostgreSQL::PostgreSQL OpenSSL::SSL prometheus-cpp::pull)
 target_include_directories(spintomo_server PRIVATE ${PROJECT_SOURCE_DIR}/proto/support)
 
 add_executable(spintomo-server main.cc)

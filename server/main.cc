@@ -29,7 +29,7 @@ void declare_flags(CLI::App& app, Settings& settings) {
   settings.server.listen = "127.0.0.1:50051";
   option("listen", settings.server.listen, "HOST:PORT to serve on; port 0 picks a free one");
   option("store", settings.server.store,
-         "where runs are kept: an SQLite file; ~/.local/share/spintomo/runs.db by default");
+         "where runs are kept: an SQLite file or a postgresql:// URL; ~/.local/share/spintomo/runs.db by default");
   option("tls-cert", settings.server.tls_cert, "the server's PEM certificate, which turns TLS on");
   option("tls-key", settings.server.tls_key, "its PEM key");
   option("tls-client-ca", settings.server.tls_client_ca,

@@ -27,7 +27,7 @@ add_executable(coverage-study studies/coverage_study.cc)
 spintomo_settings(coverage-study)
 target_link_libraries(coverage-study PRIVATE spintomo_oracle)
 
-if(NOT SPINTOMO_CORE_ONLY)
+if(TARGET spintomo::server)
   spintomo_tests(service-tests server client)
   target_link_libraries(service-tests PRIVATE spintomo::server spintomo::client)
   spintomo_tests(concurrency-tests concurrency)
@@ -49,6 +49,12 @@ if(NOT SPINTOMO_CORE_ONLY)
       target_link_libraries(${target}-fuzzer PRIVATE ${target}-target -fsanitize=fuzzer)
     endif()
   endforeach()
+
+  # The package tests build these. They are listed here for the warnings and clang-tidy.
+  add_library(consumer-sources OBJECT consumer/uses_core.cc consumer/uses_client.cc)
+  spintomo_settings(consumer-sources)
+  set_target_properties(consumer-sources PROPERTIES UNITY_BUILD OFF)
+  target_link_libraries(consumer-sources PRIVATE spintomo::client)
 
   add_test(NAME demo COMMAND ${PROJECT_SOURCE_DIR}/scripts/demo.sh)
   set_tests_properties(demo PROPERTIES ENVIRONMENT SPINTOMO_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}

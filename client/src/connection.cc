@@ -128,6 +128,9 @@ void Connection::check(const grpc::Status& status) const {
       throw Error(text("the server at ", detail::in_quotes(options.address),
                        " does not know this call; is it spintomo, and as new as this client?"));
     default:
+      // A proxy resets the stream when the replica behind it dies.
+      if (status.error_code() == grpc::UNKNOWN || message.find("RST_STREAM") != std::string::npos)
+        throw Unavailable(unreachable(options, message));
       throw Error(message);
   }
 }

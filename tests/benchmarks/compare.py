@@ -166,9 +166,8 @@ def large(arguments, folder):
             )
         if axes == "gauss":
             reading = milliseconds(lambda path=data: output("reconstruct", path, "--rho-only"), 3)
-            print(
-                f"| The whole command for that {data.stat().st_size / 1e6:.0f} MB file, ρ alone | {reading / 1e3:.2g} | |"
-            )
+            size = data.stat().st_size / 1e6
+            print(f"| The whole command for that {size:.0f} MB file, ρ alone | {reading / 1e3:.2g} | |")
 
 
 if __name__ == "__main__":

@@ -61,8 +61,9 @@ TEST_F(Store, CountsAResentBatchOnceAndLeavesARunAsItWasAfterARefusal) {
 }
 
 TEST_F(Store, ListsInPagesAndTellsARunFromItsSuccessor) {
-  for (const char* name : {"c", "a", "b"}) create(name);
-  EXPECT_EQ(store->list("", 2).back().name, "b");
+  for (const char* name : {"c", "a", "b", "Z"}) create(name);
+  EXPECT_EQ(store->list("", 1).at(0).name, "Z");
+  EXPECT_EQ(store->list("Z", 2).back().name, "b");
   EXPECT_EQ(store->list("b", 2).size(), 1);
   RunRecord old = create("a");
   store->append(old, "1", {"one"}, admit);

@@ -71,7 +71,8 @@ class RunStore {
   virtual std::vector<Chunk> read(const RunRecord& run, std::int64_t first) = 0;
 };
 
-/// `location` is the path of an SQLite file. Empty means spintomo/runs.db in the user's data folder.
+/// `location` is the path of an SQLite file, or a postgresql:// URL. Empty means spintomo/runs.db in the user's data
+/// folder.
 std::unique_ptr<RunStore> make_store(const std::string& location);
 
 }  // namespace spintomo::server

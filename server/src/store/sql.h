@@ -20,6 +20,8 @@ class SqlConnection {
   /// One statement, with the values for $1, $2, ... Throws StoreFailure, or Unavailable if trying again may help.
   virtual std::vector<SqlRow> run(const std::string& statement, const std::vector<SqlValue>& values) = 0;
   std::vector<SqlRow> run(const std::string& statement) { return run(statement, {}); }
+  /// False if the database is known to have hung up.
+  virtual bool alive() { return true; }
 };
 
 /// All that differs between databases.
@@ -36,9 +38,12 @@ struct SqlDatabase {
   std::string lock_schema;
   /// Runs once the database is known to be ours; may be empty.
   std::string adopt;
+  /// Follows a text column, so that it sorts by its bytes.
+  std::string byte_order;
   bool one_writer = false;
 };
 
 SqlDatabase sqlite_database(const std::string& path);
+SqlDatabase postgres_database(const std::string& url);
 
 }  // namespace spintomo::server

@@ -72,7 +72,7 @@ void SqlPool::read(const Work& work) {
   std::exception_ptr failure;
   bool sound = true;
   try {
-    if (!connection) connection = connect();
+    if (!connection || !connection->alive()) connection = connect();
     work(*connection);
   } catch (const InvalidInput&) {
     failure = std::current_exception();

@@ -53,8 +53,9 @@ class SqlStore final : public RunStore {
   std::vector<RunRecord> list(const std::string& after, int most) override {
     std::vector<RunRecord> runs;
     pool_.read([&](SqlConnection& connection) {
-      for (const SqlRow& row :
-           connection.run(text(kSelectRun, "WHERE name > $1 ORDER BY name LIMIT $2"), {after, std::int64_t{most}}))
+      const std::string name = text("name ", pool_.database().byte_order);
+      for (const SqlRow& row : connection.run(text(kSelectRun, "WHERE ", name, " > $1 ORDER BY ", name, " LIMIT $2"),
+                                              {after, std::int64_t{most}}))
         runs.push_back(record_of(row));
     });
     return runs;
@@ -175,6 +176,11 @@ std::string default_store_path() {
 }  // namespace
 
 std::unique_ptr<RunStore> make_store(const std::string& location) {
+  if (location.starts_with("postgresql://") || location.starts_with("postgres://"))
+    return std::make_unique<SqlStore>(postgres_database(location));
+  // A mistyped URL would otherwise become a file, with the password in its name.
+  if (location.find("://") != std::string::npos || location.find("password=") != std::string::npos)
+    throw InvalidInput("the store is neither a file's path nor a URL that starts with postgresql://");
   return std::make_unique<SqlStore>(sqlite_database(location.empty() ? default_store_path() : location));
 }
 

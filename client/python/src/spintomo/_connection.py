@@ -88,6 +88,8 @@ class Connection:
 
     def _error_of(self, failure: Any) -> Error:
         kind, text = _ERRORS.get(failure.code(), Error), failure.details() or failure.code().name
+        if kind is Error and (failure.code() == grpc.StatusCode.UNKNOWN or "RST_STREAM" in text):
+            kind = Unavailable  # A proxy resets the stream when the replica behind it dies.
         if kind is Unavailable and not text.startswith("the "):
             text = f"cannot reach the server at {self.address}; check that it runs there, and its TLS settings ({text})"
         elif "larger than max" in text:

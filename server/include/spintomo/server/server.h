@@ -16,8 +16,8 @@ struct ServerOptions {
   /// HOST:PORT, where port 0 picks a free one. If empty, the server answers only through channel().
   std::string listen;
   Limits limits;
-  /// Where runs are kept: the path of an SQLite file. If empty, it is spintomo/runs.db in the user's data folder, and
-  /// is opened only when a call needs it.
+  /// Where runs are kept: the path of an SQLite file, or a postgresql:// URL. If empty, it is spintomo/runs.db in the
+  /// user's data folder, and is opened only when a call needs it.
   std::string store;
   /// PEM files. The certificate and its key turn TLS on; with an authority for clients, they must show a certificate.
   std::string tls_cert;

@@ -1,0 +1,50 @@
+# What `cmake --install` and CPack deliver: the programs, and the libraries with their CMake package.
+include(CMakePackageConfigHelpers)
+set(package ${CMAKE_INSTALL_LIBDIR}/cmake/spintomo)
+
+install(TARGETS spintomo_core EXPORT core COMPONENT libraries)
+install(EXPORT core NAMESPACE spintomo:: DESTINATION ${package} COMPONENT libraries)
+install(DIRECTORY core/include/ TYPE INCLUDE COMPONENT libraries)
+write_basic_package_version_file(spintomo-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/spintomo-config.cmake ${PROJECT_BINARY_DIR}/spintomo-config-version.cmake
+        DESTINATION ${package} COMPONENT libraries)
+if(SPINTOMO_CORE_ONLY)
+  return()
+endif()
+
+install(TARGETS spintomo_proto spintomo_client EXPORT client COMPONENT libraries)
+install(EXPORT client NAMESPACE spintomo:: DESTINATION ${package} COMPONENT libraries)
+install(DIRECTORY client/include/ ${PROJECT_BINARY_DIR}/proto/include/ TYPE INCLUDE COMPONENT libraries
+        FILES_MATCHING PATTERN *.h)
+install(FILES cmake/grpc.cmake DESTINATION ${package} COMPONENT libraries)
+if(NOT SPINTOMO_PROGRAMS)
+  return()
+endif()
+
+install(TARGETS spintomo spintomo-server COMPONENT programs)
+install(FILES proto/spintomo/v1/spintomo.proto DESTINATION ${CMAKE_INSTALL_DATADIR}/spintomo COMPONENT programs)
+install(FILES deploy/spintomo.service DESTINATION lib/systemd/system COMPONENT programs)
+install(FILES README.md TYPE DOC COMPONENT programs)
+install(DIRECTORY docs deploy TYPE DOC COMPONENT programs)
+# These are compiled into the programs, and their licences ask that their notices travel along.
+foreach(part fonts-dejavu-core libcli11-dev libeigen3-dev libstb-dev nlohmann-json3-dev)
+  install(FILES /usr/share/doc/${part}/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR}/notices RENAME ${part}
+          COMPONENT programs OPTIONAL)
+endforeach()
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The spintomo developers")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEB_COMPONENT_INSTALL ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PROGRAMS_PACKAGE_NAME spintomo)
+  set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SECTION science)
+  set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PROGRAMS_DESCRIPTION "The gRPC server and the command line.")
+  set(CPACK_DEBIAN_LIBRARIES_PACKAGE_NAME libspintomo-dev)
+  set(CPACK_DEBIAN_LIBRARIES_PACKAGE_SECTION libdevel)
+  set(CPACK_DEBIAN_LIBRARIES_PACKAGE_DEPENDS "libeigen3-dev, libhwy-dev, libgrpc++-dev, libprotobuf-dev")
+  set(CPACK_DEBIAN_LIBRARIES_DESCRIPTION "The C++ libraries spintomo::core and spintomo::client.")
+  include(CPack)
+endif()

@@ -1,0 +1,54 @@
+"""A PostgreSQL server of the test's own, on loopback, that asks for a password."""
+
+import os
+import secrets
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from programs import free_port
+
+PROGRAMS = Path("/usr/lib/postgresql/15/bin")
+
+
+class Postgres:
+    def __init__(self):
+        self.folder, self.port, self.password = Path(tempfile.mkdtemp()), free_port(), secrets.token_hex(12)
+        # PostgreSQL does not run as root.
+        self.user = "postgres" if os.geteuid() == 0 else None
+        (self.folder / "password").write_text(self.password)
+        if self.user:
+            shutil.chown(self.folder, self.user)
+            shutil.chown(self.folder / "password", self.user)
+        # ICU sorts words unlike bytes, as most real databases do.
+        locale = ("--locale=C.UTF-8", "--locale-provider=icu", "--icu-locale=en")
+        self.call("initdb", "-D", "data", "-U", "lab", "-A", "scram-sha-256", "--pwfile=password", "-N", *locale)
+        self.start()
+
+    def call(self, program, *arguments):
+        options = {"cwd": self.folder, "user": self.user, "capture_output": True, "text": True, "timeout": 120}
+        done = subprocess.run([PROGRAMS / program, *arguments], **options)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def start(self):
+        self.call("pg_ctl", "-D", "data", "-l", "log", "-o", f"-h 127.0.0.1 -p {self.port} -k ''", "start")
+
+    def stop(self, mode="immediate"):
+        self.call("pg_ctl", "-D", "data", "-m", mode, "stop")
+
+    def url(self, database="postgres"):
+        return f"postgresql://lab:{self.password}@127.0.0.1:{self.port}/{database}"
+
+    def new_store(self):
+        name = "store_" + secrets.token_hex(4)
+        self.call("psql", self.url(), "-c", f"CREATE DATABASE {name}")
+        return self.url(name)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *details):
+        self.stop()
+        shutil.rmtree(self.folder)
