@@ -5,6 +5,8 @@ find_package(hwy 1.0 REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc)
 spintomo_library(core ${sources})
 target_link_libraries(spintomo_core PUBLIC Eigen3::Eigen PRIVATE Threads::Threads hwy::hwy)
+# Eigen otherwise picks its allocator by the instruction set, and a caller with -march=native would free our matrices wrongly.
+target_compile_definitions(spintomo_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
 
 # Highway compiles these once for each SIMD width. Scalable vectors cannot be array elements, so they are left out.
 file(GLOB kernels CONFIGURE_DEPENDS src/kernels/*.cc)

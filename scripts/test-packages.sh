@@ -38,7 +38,7 @@ ask_server "$scratch/moved/bin/spintomo-server" "$scratch/found/uses-client"
 for package in "$scratch"/debs/*.deb; do dpkg-deb --extract "$package" "$scratch/root"; done
 [[ $(dpkg-deb --field "$scratch"/debs/spintomo_*.deb Depends) == *libgrpc++* ]]
 [[ $(SPINTOMO_BIN=$scratch/root/usr/bin scripts/demo.sh) == *"fix 64 of 64 parameters"* ]]
-consume unpacked -DCMAKE_PREFIX_PATH="$scratch/root/usr" "${without_grpc[@]}"
+consume unpacked -DCMAKE_PREFIX_PATH="$scratch/root/usr" -DCMAKE_CXX_FLAGS=-march=native "${without_grpc[@]}"
 
 if [[ ${1:-} == fetch ]]; then
   snapshot "$scratch/repository"

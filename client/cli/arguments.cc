@@ -204,7 +204,7 @@ class Grammar {
                           const char* example) -> CLI::App& {
       CLI::App& app = command(group, name, summary, run, std::string("  spintomo run ").append(name).append(example));
       if (run != run_list) app.add_option("NAME", a_.name, "the run")->required();
-      app.add_option("--store", a_.store, "without --server: where runs are kept")
+      app.add_option("--store", a_.store, "without --server: the SQLite file or postgresql:// URL of the runs")
           ->envname("SPINTOMO_STORE")
           ->type_name("PATH")
           ->group("Connection");

@@ -64,11 +64,11 @@ def test_an_acquisition_and_its_watchers_outlive_each_replica_and_the_database(d
     store, watched, permits = database.new_store(), tmp_path / "watched.json", threading.Semaphore(0)
     log = (tmp_path / "log").open("w")
     with (
+        ThreadPoolExecutor(2) as pool,  # It is left last, when the servers' end has stopped its threads.
         log,
         Server("--store", store, stderr=log) as first,
         Server("--store", store, stderr=log) as second,
         balancer(first, second) as front,
-        ThreadPoolExecutor(2) as pool,
     ):
         run = spintomo.Client(front, retry_seconds=30).create_run("run", 3.5)
 
@@ -97,7 +97,8 @@ def test_an_acquisition_and_its_watchers_outlive_each_replica_and_the_database(d
         acquiring, watching = pool.submit(acquire), pool.submit(watch)
         command = ["spintomo", "run", "watch", "run", "--server", front, "-o", watched]
         with ended_afterwards(command, stdout=subprocess.DEVNULL):
-            wait_until(lambda: permits.release() or watched.exists())
+            permits.release(10)
+            wait_until(lambda: watched.exists() and run.info().batch_count == 10)
             without(first)
             without(second)
             while_appending(database.stop, lambda total: time.sleep(1) or database.start())
