@@ -1,5 +1,8 @@
 #include "kernels/kernels.h"
 
+#include "analysis/quadratic_scores.h"
+#include "basis/bands.h"
+#include "estimate/rank_matrix.h"
 #include "sphere/real_harmonics.h"
 #include "spintomo/estimate/simulate.h"
 #include "spintomo/maps/maps.h"
@@ -51,6 +54,63 @@ TEST(Kernels, SumsOfHarmonicsEqualThePlainRecurrenceOnGridsOfEveryLength) {
         const double plain = detail::real_harmonics(points[k], two_j).dot(rho.scaled(gains).components());
         EXPECT_NEAR(on_grid[k], plain, 1e-12);
         EXPECT_NEAR(wigner(rho, {&points[k], 1})[0], plain, 1e-12);
+      }
+    }
+  });
+}
+
+TEST(Kernels, FoldedProductsEqualPlainOnes) {
+  using detail::RankMatrix;
+  for (const auto& [two_j, ranks] : {std::pair(5, 6), {20, 21}, {21, 22}, {24, 2}, {25, 7}}) {
+    const Matrix f = detail::SpinTables::of(spin_of(two_j))->chebyshev.topRows(ranks);
+    const Matrix values = Matrix::Random(two_j + 1, 9);
+    const RankMatrix folded(f, RankMatrix::Symmetry::kLikeRank);
+    EXPECT_LT(real_distance(folded.to_ranks(values), f.lazyProduct(values)), 1e-13);
+    EXPECT_LT(real_distance(RankMatrix(f.cwiseAbs2(), RankMatrix::Symmetry::kEven).to_ranks(values),
+                            f.cwiseAbs2().lazyProduct(values)),
+              1e-13);
+    for (const int first : {0, 1, ranks - 2, ranks - 1}) {
+      const Matrix plain = f.bottomRows(ranks - first).transpose().lazyProduct(values.middleRows(first, ranks - first));
+      EXPECT_LT(real_distance(folded.to_levels(values.topRows(ranks), first), plain), 1e-13);
+    }
+  }
+}
+
+TEST(Kernels, MomentsOfScoresEqualTheirDefinitions) {
+  at_every_width([] {
+    for (const int two_j : {2, 7, 8, 21}) {
+      const Axes axes = fibonacci_axes(12);
+      const Measurements data = oracle::measured(
+          simulate_counts(tomogram(random_state(spin_of(two_j), 1), axes.directions), 9, 1), axes, ValueKind::kCounts);
+      const detail::LinearFit fit = detail::fit_linear(data, std::nullopt, 2);
+      const detail::QuadraticScores quadratic(fit);
+      for (Index k = 0; k < 12; ++k) {
+        const double a = k == 0 ? 0 : std::cos(k);
+        const double b = k == 1 ? 0 : 1 - 0.21 * k;
+        const Vector p = detail::frequency_matrix(data).col(k);
+        const Vector scores = a * fit.to_moments.row(1) + b * fit.to_moments.row(2);
+        const Eigen::ArrayXd offsets = scores.array() - scores.dot(p);
+        const double* moments = fit.moments.col(k).data();
+        for (const kernels::ScoreMoments& found : {kernels::score_moments(p.size(), scores.data(), p.data()),
+                                                   quadratic.of(a, b, quadratic.on_axis(p.data(), moments), moments)}) {
+          EXPECT_NEAR(found.variance, (p.array() * offsets.square()).sum(), 1e-14);
+          EXPECT_NEAR(found.third, (p.array() * offsets.cube()).sum(), 1e-14);
+          EXPECT_NEAR(found.below, -offsets.minCoeff(), 1e-14);
+          EXPECT_NEAR(found.above, offsets.maxCoeff(), 1e-14);
+        }
+      }
+    }
+  });
+}
+
+TEST(Kernels, ABadValueIsFoundInEveryPlace) {
+  at_every_width([] {
+    for (Index place = 0; place < 19; ++place) {
+      Vector values = Vector::LinSpaced(19, 0, 18);
+      EXPECT_EQ(kernels::sum_within(19, values.data(), 0, 1e15, true), 171);
+      for (const double bad : {-1.0, 0.5, 1e-300, 1e14 + 0.25, 2e15, double{NAN}, double{INFINITY}}) {
+        values[place] = bad;
+        EXPECT_TRUE(std::isnan(kernels::sum_within(19, values.data(), 0, 1e15, true))) << bad;
       }
     }
   });

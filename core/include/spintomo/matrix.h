@@ -3,8 +3,9 @@
 #include <Eigen/Core>
 #include <complex>
 
-static_assert(EIGEN_MAX_ALIGN_BYTES == 64,
-              "Matrices pass to and from spintomo, so compile with -DEIGEN_MAX_ALIGN_BYTES=64, as its CMake targets do");
+static_assert(
+    EIGEN_MAX_ALIGN_BYTES == 64,
+    "Matrices pass to and from spintomo, so compile with -DEIGEN_MAX_ALIGN_BYTES=64, as its CMake targets do");
 
 namespace spintomo {
 

@@ -1,5 +1,6 @@
 #include "analysis/linear_errors.h"
 
+#include "analysis/quadratic_scores.h"
 #include "sphere/ring_transform.h"
 #include "support/distributions.h"
 
@@ -34,17 +35,16 @@ struct ScoreSums {
   }
 };
 
-// `moments` are those of kernels::score_moments.
-void add_shots(const Eigen::Array4d& moments, double step, double shots, ScoreSums& sums) {
+void add_shots(const kernels::ScoreMoments& moments, double step, double shots, ScoreSums& sums) {
   // Bessel's correction is under 1% from 100 shots on, and is dropped there so that the textbook formula checks the
   // result.
   const double per_pair = 1 / (shots - 1);
-  const double variance = step * step * shots * moments[0] * (shots < 100 ? shots * per_pair : 1);
+  const double variance = step * step * shots * moments.variance * (shots < 100 ? shots * per_pair : 1);
   sums.variance += variance;
   sums.shot_doubt += variance * variance * per_pair;
-  sums.third_cumulant += step * step * step * shots * moments[1];
-  sums.jump_down = std::max(sums.jump_down, step * moments[2]);
-  sums.jump_up = std::max(sums.jump_up, step * moments[3]);
+  sums.third_cumulant += step * step * step * shots * moments.third;
+  sums.jump_down = std::max(sums.jump_down, step * moments.below);
+  sums.jump_up = std::max(sums.jump_up, step * moments.above);
 }
 
 void add_residual(const Sample& sample, Index axis, const Eigen::Ref<const Vector>& influence,
@@ -116,36 +116,32 @@ std::vector<std::optional<Interval>> linear_errors(const Sample& sample, std::sp
   for (const Vector& vector : vectors) first_ranks.push_back(RingTransform::Support(vector).first_rank);
   const auto frequencies = frequency_matrix(sample.data);
   std::vector<std::vector<ScoreSums>> sums(design.transform().block_count());
+  std::optional<QuadraticScores> quadratic;
+  if (sample.fit.symmetry != RankMatrix::Symmetry::kNone && design.max_rank() >= 2) quadratic.emplace(sample.fit);
   design.transform().for_each_block(vectors, [&](const Block& block, std::span<Matrix> influences) {
-    sums[block.index].resize(probes.size());
-    // A few axes at a time, one in each row, so that their frequencies and scores stay in the fastest cache.
-    constexpr Index kAxes = 24;
-    Matrix seen = Matrix::Zero(kAxes, frequencies.rows());
-    Matrix scores = seen;
-    Eigen::Array<double, kAxes, 4> moments;
-    for (Index first = 0; first < std::ssize(block.members); first += kAxes) {
-      const auto axes = block.members.subspan(first, std::min(kAxes, std::ssize(block.members) - first));
-      const Index count = std::ssize(axes);
-      const bool any_shots = std::ranges::any_of(axes, [&](Index axis) { return sample.shows_variance(axis); });
-      for (Index k = 0; any_shots && k < count; ++k) seen.row(k) = frequencies.col(axes[k]);
-      for (std::size_t probe = 0; probe < probes.size(); ++probe) {
-        const Matrix& influence = influences[probe];
-        if (any_shots) {
-          const Index ranks = influence.rows() - first_ranks[probe];
-          set_inner_product(scores.topRows(count), influence.block(first_ranks[probe], first, ranks, count),
-                            sample.fit.to_moments.middleRows(first_ranks[probe], ranks));
-          kernels::score_moments(kAxes, scores.cols(), scores.data(), seen.data(), moments.data());
+    const std::span<const Index> axes = block.members;
+    const bool any_shots = std::ranges::any_of(axes, [&](Index axis) { return sample.shows_variance(axis); });
+    std::vector<kernels::PairMoments> pairs;
+    for (std::size_t k = 0; any_shots && quadratic && k < axes.size(); ++k)
+      pairs.push_back(quadratic->on_axis(frequencies.col(axes[k]).data(), sample.fit.moments.col(axes[k]).data()));
+    for (std::size_t probe = 0; probe < probes.size(); ++probe) {
+      const Matrix& influence = influences[probe];
+      const bool is_quadratic = quadratic && influence.rows() == 3;
+      const Matrix scores =
+          any_shots && !is_quadratic ? sample.fit.moment_map.to_levels(influence, first_ranks[probe]) : Matrix();
+      ScoreSums sum;
+      for (Index k = 0; k < influence.cols(); ++k) {
+        const Index axis = axes[k];
+        if (!sample.shows_variance(axis)) {
+          add_residual(sample, axis, influence.col(k), influences.back().col(k), sum);
+          continue;
         }
-        for (Index k = 0; k < count; ++k) {
-          if (sample.shows_variance(axes[k])) {
-            add_shots(moments.row(k), design.weights()[axes[k]] / sample.shots(axes[k]), sample.shots(axes[k]),
-                      sums[block.index][probe]);
-          } else {
-            add_residual(sample, axes[k], influence.col(first + k), influences.back().col(first + k),
-                         sums[block.index][probe]);
-          }
-        }
+        add_shots(is_quadratic
+                      ? quadratic->of(influence(1, k), influence(2, k), pairs[k], sample.fit.moments.col(axis).data())
+                      : kernels::score_moments(scores.rows(), scores.col(k).data(), frequencies.col(axis).data()),
+                  design.weights()[axis] / sample.shots(axis), sample.shots(axis), sum);
       }
+      sums[block.index].push_back(sum);
     }
   });
 

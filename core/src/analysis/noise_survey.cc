@@ -3,14 +3,17 @@
 namespace spintomo::detail {
 namespace {
 
-using Array = Eigen::ArrayXd;
+using Column = Eigen::Ref<const Vector>;
 
-// The cumulants of Σ_(i≠j) (outcome i − p)·(outcome j − p)/(s(s−1)) over s shots follow from the power sums of p.
+// The cumulants of Σ_(i≠j) (outcome i − p)·(outcome j − p)/(s(s−1)) over s shots follow from the power sums of p,
+// which is the positive part of `fitted` over its sum.
 struct ShotNoise {
-  explicit ShotNoise(const Eigen::Ref<const Vector>& p) {
-    const double s2 = p.squaredNorm();
-    const double s3 = p.array().cube().sum();
-    const double s4 = p.array().square().square().sum();
+  explicit ShotNoise(const Eigen::Ref<const Vector>& fitted) {
+    const kernels::PowerSums sums = kernels::power_sums(fitted.size(), fitted.data());
+    const double scale = 1 / sums.first;
+    const double s2 = sums.second * scale * scale;
+    const double s3 = sums.third * scale * scale * scale;
+    const double s4 = sums.fourth * scale * scale * scale * scale;
     square_trace = std::max(s2 - 2 * s3 + s2 * s2, 1e-300);
     cube_trace = s3 - 3 * s4 + 3 * s2 * s3 - s2 * s2 * s2;
     pair_skew = std::max(0.0, s2 - 6 * s3 + 3 * s2 * s2 + 10 * s4 - 12 * s3 * s2 + 4 * s2 * s2 * s2);
@@ -28,6 +31,8 @@ class Surveyor {
         survey_(survey),
         squares_(fit_.to_moments.cwiseAbs2()),
         mixed_variance_(squares_.rowwise().mean() - fit_.to_moments.rowwise().mean().cwiseAbs2()),
+        square_map_(squares_,
+                    fit_.symmetry == RankMatrix::Symmetry::kNone ? fit_.symmetry : RankMatrix::Symmetry::kEven),
         low_(std::min<Index>(2, sample.design().max_rank())),
         low_noise_(Matrix::Zero(3, sample.data.size())) {
     if (!fit_.orthogonal) metric_ = product(fit_.to_moments.transpose(), fit_.to_moments);
@@ -56,67 +61,80 @@ class Surveyor {
     double noise = 0;
     for (Index axis = 0; sample_.has_shots() && axis < sample_.data.size(); ++axis)
       noise += std::pow(sample_.design().weights()[axis], 2) / sample_.shots(axis);
-    to_null_ = fit_.to_probabilities;
-    for (Index rank = 1; rank < to_null_.cols(); ++rank) {
+    Matrix shrunk = fit_.to_probabilities;
+    for (Index rank = 1; rank < shrunk.cols(); ++rank) {
       const double power = fit_.components.segment(rank_start(rank), rank_size(rank)).squaredNorm();
       const double excess = power - noise * mixed_variance_[rank] * sample_.design().ranks()[rank].inverse_trace;
-      to_null_.col(rank) *= excess > 0 ? std::sqrt(excess / power) : 0;
+      shrunk.col(rank) *= excess > 0 ? std::sqrt(excess / power) : 0;
     }
+    null_map_ = RankMatrix(shrunk.transpose(), fit_.symmetry);
   }
 
   // Returns the block's part of Tr C, or NaN if that cannot be had.
   double survey_block(const Block& block, const Matrix& fitted, Eigen::Ref<Vector> by_rank) {
-    const Matrix frequencies = columns_of(frequency_matrix(sample_.data), block.members);
     Matrix mean_squares;
     Matrix null;
     if (std::ranges::any_of(block.members, [this](Index axis) { return sample_.shows_variance(axis); })) {
-      mean_squares = product(squares_, frequencies);
-      null = product(to_null_, fitted).cwiseMax(0);
-      for (auto column : null.colwise()) column /= column.sum();
+      mean_squares = square_map_.to_ranks(frequency_matrix(sample_.data), block.members);
+      null = null_map_.to_levels(fitted);
     }
     double total = 0;
-    Array residual;
-    Array slack;
-    Array variance;
     for (Index k = 0; k < fitted.cols(); ++k) {
       const Index axis = block.members[k];
-      const auto measured = fit_.moments.col(axis).array();
+      total += sample_.shows_variance(axis) ? survey_shots(axis, fitted.col(k), mean_squares.col(k), null.col(k))
+                                            : survey_residuals(axis, fitted.col(k), by_rank);
+      if (!sample_.has_shots()) continue;
       const double weight = sample_.design().weights()[axis];
-      const double shots = sample_.shots(axis);
-      const auto spread = weight * weight * sample_.leverage->spread(axis);
-      residual = measured - fitted.col(k).array();
-      slack = sample_.slack(axis);
-      AxisMisfit& misfit = survey_.axes[axis];
-      misfit.residual = residual.matrix().norm();
-      if (sample_.shows_variance(axis)) {
-        variance = (mean_squares.col(k).array() - measured.square()) * (1 / (shots - 1));
-        misfit.expected = weight * (slack * variance).sum();
-        misfit.excess = weight * misfit.residual * misfit.residual - misfit.expected;
-        add_cumulants(null.col(k), weight, shots, slack.tail(slack.size() - 1).mean(), misfit);
-        if (low_ == 2) low_noise_(2, axis) = (cross_.dot(frequencies.col(k)) - measured[1] * measured[2]) / (shots - 1);
-        total += (spread * variance).sum();
-      } else {
-        variance = residual.square() / slack.max(Sample::kLeastSlack);
-        variance[0] = 0;
-        if (low_ == 2)
-          low_noise_(2, axis) = std::copysign(std::sqrt(variance[1] * variance[2]), residual[1] * residual[2]);
-        // The moment times its residual from a fit without it is unbiased however the variances differ.
-        total += sample_.has_shots() ? (spread * measured * residual / slack.max(Sample::kLeastSlack)).sum()
-                                     : (spread * variance).sum();
-        if (slack.tail(slack.size() - 1).minCoeff() < Sample::kLeastSlack) total = NAN;
-      }
-      low_noise_.col(axis).head(low_) = variance.segment(1, low_);
-      if (sample_.has_shots()) variance = mixed_variance_.array() * (1 / shots);
-      by_rank.array() += spread * variance;
+      by_rank.array() += weight * weight / sample_.shots(axis) * sample_.leverage->spread(axis);
     }
+    if (sample_.has_shots()) by_rank.array() *= mixed_variance_.array();
     return total;
   }
 
-  void add_cumulants(const Eigen::Ref<const Vector>& p, double weight, double shots, double slack,
-                     AxisMisfit& misfit) const {
-    const ShotNoise noise(p);
+  double survey_shots(Index axis, const Column& fitted, const Column& mean_squares, const Column& null) {
+    const auto measured = fit_.moments.col(axis);
+    const double weight = sample_.design().weights()[axis];
+    const double per_pair = 1 / (sample_.shots(axis) - 1);
+    const kernels::MisfitSums sums =
+        kernels::misfit_sums(fitted.size(), {measured.data(), fitted.data(), mean_squares.data(),
+                                             sample_.leverage->own(axis).nestedExpression().data(),
+                                             sample_.leverage->spread(axis).nestedExpression().data(), weight});
+    AxisMisfit& misfit = survey_.axes[axis];
+    misfit.residual = std::sqrt(sums.square_residual);
+    misfit.expected = weight * sums.slack_variance * per_pair;
+    misfit.excess = weight * sums.square_residual - misfit.expected;
+    const double slack = (sums.slack - sample_.slack(axis)[0]) / static_cast<double>(fitted.size() - 1);
+    add_cumulants(null, weight, sample_.shots(axis), slack > 1e-14 ? slack : 0, misfit);
+    for (Index rank = 1; rank <= low_; ++rank)
+      low_noise_(rank - 1, axis) = (mean_squares[rank] - measured[rank] * measured[rank]) * per_pair;
+    if (low_ == 2)
+      low_noise_(2, axis) =
+          (cross_.dot(frequency_matrix(sample_.data).col(axis)) - measured[1] * measured[2]) * per_pair;
+    return weight * weight * sums.spread_variance * per_pair;
+  }
+
+  double survey_residuals(Index axis, const Column& fitted, Eigen::Ref<Vector>& by_rank) {
+    const auto measured = fit_.moments.col(axis).array();
+    const auto spread = std::pow(sample_.design().weights()[axis], 2) * sample_.leverage->spread(axis);
+    const auto residual = measured - fitted.array();
+    thread_local Eigen::ArrayXd left_out;  // The residual from a fit without this axis.
+    left_out = residual / sample_.slack(axis).max(Sample::kLeastSlack);
+    left_out[0] = 0;
+    const auto variance = residual * left_out;
+    survey_.axes[axis].residual = residual.matrix().norm();
+    low_noise_.col(axis).head(low_) = variance.segment(1, low_);
+    if (low_ == 2) low_noise_(2, axis) = std::copysign(std::sqrt(variance[1] * variance[2]), residual[1] * residual[2]);
+    if (!sample_.has_shots()) by_rank.array() += spread * variance;
+    if (sample_.slack(axis).tail(fitted.size() - 1).minCoeff() < Sample::kLeastSlack) return NAN;
+    // The moment times that residual is unbiased however the variances differ.
+    return sample_.has_shots() ? (spread * measured * left_out).sum() : (spread * variance).sum();
+  }
+
+  void add_cumulants(const Column& null, double weight, double shots, double slack, AxisMisfit& misfit) const {
+    const ShotNoise noise(null);
     double square_trace = noise.square_trace;
     if (!fit_.orthogonal) {
+      const Vector p = null.cwiseMax(0) / null.cwiseMax(0).sum();
       const Vector image = metric_.lazyProduct(p);
       square_trace =
           p.dot(metric_.cwiseAbs2().lazyProduct(p)) - 2 * p.dot(image.cwiseAbs2()) + std::pow(p.dot(image), 2);
@@ -159,11 +177,12 @@ class Surveyor {
   NoiseSurvey& survey_;
   Matrix squares_;
   Vector mixed_variance_;
+  RankMatrix square_map_;
   Index low_;
   Matrix low_noise_;  // For each axis: the variances of moments 1 and 2, and their covariance.
   Matrix metric_;
   Vector cross_;
-  Matrix to_null_;
+  RankMatrix null_map_;
 };
 
 }  // namespace

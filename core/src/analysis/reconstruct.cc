@@ -111,8 +111,8 @@ const Quantity* Reconstruction::quantity(std::string_view name) const {
 Reconstruction reconstruct(const Measurements& data, const ReconstructOptions& options) {
   const Spin spin = data.spin();
   options.check(spin);
-  const detail::LinearFit fit =
-      detail::fit_linear(data, options.readout, std::min(options.max_rank.value_or(spin.two_j()), spin.two_j()));
+  const detail::LinearFit fit = detail::fit_linear(
+      data, options.readout, std::min(options.max_rank.value_or(spin.two_j()), spin.two_j()), !options.rho_only);
   Reconstruction result;
   result.rho = Multipoles(spin, fit.components).to_operator();
   result.determined_parameters = fit.design->determined_parameters();

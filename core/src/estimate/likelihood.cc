@@ -3,7 +3,7 @@
 namespace spintomo::detail {
 
 Likelihood::Likelihood(const Measurements& data, const LinearFit& fit)
-    : spin_(data.spin()), fit_(fit), to_gradient_(fit.to_probabilities.transpose()) {
+    : spin_(data.spin()), fit_(fit), outcomes_(fit.to_probabilities.transpose(), fit.symmetry) {
   const bool counts = !data.shots().empty();
   const double least = counts ? 0 : 1e-12;
   const auto frequencies = frequency_matrix(data);
@@ -27,9 +27,9 @@ Likelihood::Likelihood(const Measurements& data, const LinearFit& fit)
 
 Vector Likelihood::probabilities(const Vector& components) const {
   Vector seen(shares_.size());
-  const auto to_probabilities = fit_.to_probabilities.leftCols(max_rank_of(components) + 1);
+
   fit_.design->transform().for_each_block({&components, 1}, [&](const Block& block, std::span<Matrix> moments) {
-    const Matrix all = product(to_probabilities, moments[0]);
+    const Matrix all = outcomes_.to_levels(moments[0]);
     for (Index k = 0; k < all.cols(); ++k) {
       for (Index at = starts_[block.members[k]]; at < starts_[block.members[k] + 1]; ++at)
         seen[at] = all(levels_[at], k);
@@ -45,7 +45,7 @@ Vector Likelihood::gradient(const Vector& ratios) const {
       for (Index at = starts_[block.members[k]]; at < starts_[block.members[k] + 1]; ++at)
         all(levels_[at], k) = ratios[at];
     }
-    return product(to_gradient_, all);
+    return outcomes_.to_ranks(all);
   });
 }
 

@@ -34,7 +34,7 @@ class Likelihood {
  private:
   Spin spin_;
   const LinearFit& fit_;
-  Matrix to_gradient_;
+  RankMatrix outcomes_;
   std::vector<Index> starts_;  // Where each axis's outcomes start.
   std::vector<std::int16_t> levels_;
   Vector shares_;

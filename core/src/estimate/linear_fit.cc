@@ -9,23 +9,39 @@
 namespace spintomo::detail {
 namespace {
 
-void solve_for(LinearFit& fit, const DesignKey& key) {
+// Σ weight · moment · harmonic. The moments are made a block at a time, so that they are used while in the cache.
+Vector project(const Measurements& data, const HarmonicTransform& transform, const DesignKey& key, LinearFit& fit) {
+  return transform.gather(key.max_rank, [&](const Block& block) {
+    Matrix moments = fit.moment_map.to_ranks(frequency_matrix(data), block.members);
+    for (Index k = 0; k < moments.cols(); ++k) {
+      if (fit.moments.size() > 0) fit.moments.col(block.members[k]) = moments.col(k);
+      moments.col(k) *= key.weights[block.members[k]];
+    }
+    return moments;
+  });
+}
+
+void require_moments(const Measurements& data, LinearFit& fit) {
+  if (fit.moments.size() == 0) fit.moments = product(fit.to_moments, frequency_matrix(data));
+}
+
+void solve_for(const Measurements& data, const DesignKey& key, LinearFit& fit) {
   static BoundedCache<DesignKey, Design> cache(48U << 20U);
   bool solved = false;
   fit.design = cache.get(key, [&] {
     solved = true;
-    const Eigen::Map<const Vector> weights(key.weights.data(), std::ssize(key.weights));
-    fit.components = HarmonicTransform(key.directions).by_rank_adjoint(fit.moments, weights);
+    fit.components = project(data, HarmonicTransform(key.directions), key, fit);
     return std::make_shared<const Design>(
         key, [&](int rank, const RankInverse& inverse) { solve_rank(rank, inverse, fit.components); });
   });
   const Design& design = *fit.design;
   if (!solved) {
-    fit.components = design.transform().by_rank_adjoint(fit.moments, design.weights());
+    fit.components = project(data, design.transform(), key, fit);
     design.solve({&fit.components, 1});
   }
   // Normal equations square the condition number. One step of refinement wins those digits back.
   if (!design.diagonal() && design.worst_amplification().factor > 10) {
+    require_moments(data, fit);
     Vector correction = design.transform().by_rank_adjoint(fit.residuals(), design.weights());
     design.solve({&correction, 1});
     fit.components += correction;
@@ -58,7 +74,7 @@ DesignKey design_key(Spin spin, int max_rank, std::vector<Direction> directions,
   return {max_rank, noise, std::move(directions), std::move(weights)};
 }
 
-LinearFit fit_linear(const Measurements& data, const std::optional<Readout>& readout, int max_rank) {
+LinearFit fit_linear(const Measurements& data, const std::optional<Readout>& readout, int max_rank, bool keep_moments) {
   if (data.size() == 0) {
     throw InvalidInput(data.empty_axes().empty()
                            ? "there are no measurements; give at least one axis"
@@ -72,15 +88,18 @@ LinearFit fit_linear(const Measurements& data, const std::optional<Readout>& rea
   if (readout) {
     fit.to_moments = product(fit.to_moments, readout->inverse());
     fit.to_probabilities = product(readout->matrix(), fit.to_probabilities);
+    fit.symmetry = RankMatrix::Symmetry::kNone;
   }
-  fit.moments = product(fit.to_moments, frequency_matrix(data));
+  fit.moment_map = RankMatrix(fit.to_moments, fit.symmetry);
+  if (keep_moments) fit.moments.resize(max_rank + 1, data.size());
   DesignKey key = design_key(data.spin(), max_rank, data.directions(), data.weights(), data.shots());
-  solve_for(fit, key);
+  solve_for(data, key, fit);
   // Evenly spread axes amplify nothing, so they need no second look.
   if (data.shots().empty() && fit.design->worst_amplification().factor > 2) {
+    require_moments(data, fit);
     key.noise = noise_from_residuals(fit);
     const auto drowned = [&key](const RankSummary& rank) { return rank.inverse_norm * key.noise >= 1; };
-    if (std::ranges::any_of(fit.design->ranks(), drowned)) solve_for(fit, key);
+    if (std::ranges::any_of(fit.design->ranks(), drowned)) solve_for(data, key, fit);
   }
   fit.components[0] = 1 / std::sqrt(data.spin().dimension());
   return fit;

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "estimate/design.h"
+#include "estimate/rank_matrix.h"
 #include "sphere/real_harmonics.h"
 #include "spintomo/estimate/measurements.h"
 #include "spintomo/estimate/readout.h"
@@ -23,7 +24,11 @@ struct LinearFit {
   Matrix to_probabilities;
   /// Whether those two are square and each other's transpose.
   bool orthogonal = true;
-  /// The measured F_λ(n) = Σ_m f_λ(m) w(m, n), one column an axis.
+  /// That of their ranks, which a readout matrix spoils.
+  RankMatrix::Symmetry symmetry = RankMatrix::Symmetry::kLikeRank;
+  /// to_moments, for products.
+  RankMatrix moment_map;
+  /// The measured F_λ(n) = Σ_m f_λ(m) w(m, n), one column an axis. It may be empty unless it was asked for.
   Matrix moments;
   /// The estimate's multipoles.
   Vector components;
@@ -32,7 +37,8 @@ struct LinearFit {
   Matrix residuals() const;
 };
 
-LinearFit fit_linear(const Measurements& data, const std::optional<Readout>& readout, int max_rank);
+LinearFit fit_linear(const Measurements& data, const std::optional<Readout>& readout, int max_rank,
+                     bool keep_moments = true);
 
 /// The key of axes with these weights, of any scale. `shots` is empty if there are no shot numbers.
 DesignKey design_key(Spin spin, int max_rank, std::vector<Direction> directions, std::vector<double> weights,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/kernels.h"
 #include "spintomo/error.h"
 #include "support/text.h"
 
@@ -17,15 +18,12 @@ constexpr double kLargestValue = 1e150;
 // Totals are reported as 64-bit integers.
 constexpr double kMostShots = 9e18;
 
-bool is_outcome(ValueKind kind, double value) {
-  switch (kind) {
-    case ValueKind::kCounts:
-      return value >= 0 && value <= kLargestCount && static_cast<double>(static_cast<std::int64_t>(value)) == value;
-    case ValueKind::kProbabilities:
-      return value >= -1e-9 && value <= 1 + 1e-6;
-    default:
-      return std::abs(value) <= kLargestValue;
-  }
+// NaN unless every value can be an outcome's.
+double sum_of_outcomes(ValueKind kind, std::span<const double> values) {
+  if (kind == ValueKind::kCounts) return kernels::sum_within(std::ssize(values), values.data(), 0, kLargestCount, true);
+  const bool bounded = kind == ValueKind::kProbabilities;
+  return kernels::sum_within(std::ssize(values), values.data(), bounded ? -1e-9 : -kLargestValue,
+                             bounded ? 1 + 1e-6 : kLargestValue, false);
 }
 
 // How far from 1 a sum can be through rounding alone. A zero may have been rounded as finely as any other value.
@@ -50,7 +48,7 @@ std::string_view name_of(ValueKind kind) {
 }
 
 void check_outcome(ValueKind kind, double value) {
-  if (is_outcome(kind, value)) return;
+  if (!std::isnan(sum_of_outcomes(kind, {&value, 1}))) return;
   if (!std::isfinite(value)) throw InvalidInput(text("the value is ", value, "; give a finite number"));
   const char* noun = kind == ValueKind::kCounts          ? "count"
                      : kind == ValueKind::kProbabilities ? "probability"
@@ -68,14 +66,12 @@ double checked_total(Spin spin, ValueKind kind, std::span<const double> values) 
     throw InvalidInput(
         text("there are ", values.size(), " values, but spin ", spin.name(), " has ", spin.dimension(), " outcomes"));
   }
-  double total = 0;
-  for (const double& value : values) {
-    total += value;
-    if (is_outcome(kind, value)) continue;
+  const double total = sum_of_outcomes(kind, values);
+  for (std::int64_t level = 0; std::isnan(total) && level < spin.dimension(); ++level) {
     try {
-      check_outcome(kind, value);
+      check_outcome(kind, values[level]);
     } catch (const InvalidInput& error) {
-      throw InvalidInput(text("at m = ", half_integer_name(spin.m(&value - values.data())), ", ", error.what()));
+      throw InvalidInput(text("at m = ", half_integer_name(spin.m(level)), ", ", error.what()));
     }
   }
   const double excess = std::abs(total - 1);

@@ -52,10 +52,39 @@ struct RingPair {
 void ring_sums(Orders orders, const double* terms, const RingPair* pairs, Size pair_count, Size azimuths,
                const double* roots);
 
-/// For each of `axes`, which is a multiple of 8: the variance and third central moment of its scores under its
-/// frequencies, and how far the least and the greatest score lie from the mean. Each is a row of `axes` numbers in
-/// `out`, as is each level of `scores` and `frequencies`.
-void score_moments(Size axes, Size levels, const double* scores, const double* frequencies, double* out);
+/// The sum, or NaN unless every value lies from `least` ≤ 0 to `most` ≥ 0 and, if asked, is whole and below 2⁵².
+double sum_within(Size count, const double* values, double least, double most, bool whole);
+
+/// Central moments of a score, and how far its least and its greatest value lie from its mean.
+struct ScoreMoments {
+  double variance, third, below, above;
+};
+/// The scores must not all have one sign.
+ScoreMoments score_moments(Size levels, const double* scores, const double* frequencies);
+
+/// The second and third central moments of two scores.
+struct PairMoments {
+  double uu, uv, vv, uuu, uuv, uvv, vvv;
+};
+PairMoments pair_moments(Size levels, const double* u, const double* v, double mean_u, double mean_v,
+                         const double* frequencies);
+
+/// Of the positive values.
+struct PowerSums {
+  double first, second, third, fourth;
+};
+PowerSums power_sums(Size count, const double* values);
+
+/// What one axis has for each rank. `own` and `spread` are those of Leverage.
+struct AxisMoments {
+  const double *measured, *fitted, *mean_squares, *own, *spread;
+  double weight;
+};
+/// Sums over the ranks, with slack = max(1 − weight · own, 0) and one shot's variance = mean square − measured².
+struct MisfitSums {
+  double square_residual, slack_variance, spread_variance, slack;
+};
+MisfitSums misfit_sums(Size ranks, const AxisMoments& axis);
 
 /// Σ weights · ln values, for positive values; also ratios = weights / values.
 double weighted_logarithm(Size count, const double* weights, const double* values, double* ratios);

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "kernels/kernels.h"
@@ -19,31 +20,113 @@ using Lanes = hn::Vec<Tag>;
 
 constexpr Size kLanes = hn::MaxLanes(Tag());
 
-void score_moments_wide(Size axes, Size levels, const double* scores, const double* frequencies, double* out) {
+// The numbers from `at` on, and zeros from `count` on.
+HWY_INLINE Lanes load(const double* data, Size at, Size count) {
   const Tag tag;
-  for (Size first = 0; first < axes; first += kLanes) {
-    Lanes mean = hn::Zero(tag);
-    Lanes least = hn::LoadU(tag, scores + first);
-    Lanes most = least;
-    for (Size at = first; at < levels * axes; at += axes) {
-      const Lanes score = hn::LoadU(tag, scores + at);
-      mean = hn::MulAdd(score, hn::LoadU(tag, frequencies + at), mean);
-      least = hn::Min(least, score);
-      most = hn::Max(most, score);
-    }
-    Lanes second = hn::Zero(tag);
-    Lanes third = second;
-    for (Size at = first; at < levels * axes; at += axes) {
-      const Lanes offset = hn::Sub(hn::LoadU(tag, scores + at), mean);
-      const Lanes square = hn::Mul(hn::Mul(offset, hn::LoadU(tag, frequencies + at)), offset);
-      second = hn::Add(second, square);
-      third = hn::MulAdd(square, offset, third);
-    }
-    hn::StoreU(second, tag, out + first);
-    hn::StoreU(third, tag, out + axes + first);
-    hn::StoreU(hn::Sub(mean, least), tag, out + 2 * axes + first);
-    hn::StoreU(hn::Sub(most, mean), tag, out + 3 * axes + first);
+  if (HWY_LIKELY(at + kLanes <= count)) return hn::LoadU(tag, data + at);
+#if HWY_MEM_OPS_MIGHT_FAULT
+  HWY_ALIGN double edge[kLanes] = {};
+  for (Size i = 0; i < kLanes; ++i) edge[i] = at + i < count ? data[at + i] : 0;
+  return hn::Load(tag, edge);
+#else
+  return hn::MaskedLoad(hn::FirstN(tag, count - at), tag, data + at);
+#endif
+}
+
+HWY_INLINE double total(Lanes lanes) { return hn::GetLane(hn::SumOfLanes(Tag(), lanes)); }
+
+double sum_within_wide(Size count, const double* values, double least, double most, bool whole) {
+  const Tag tag;
+  Lanes sum = hn::Zero(tag);
+  auto sound = hn::Eq(sum, sum);
+  for (Size at = 0; at < count; at += kLanes) {
+    const Lanes value = load(values, at, count);
+    sum = hn::Add(sum, value);
+    sound = hn::And(sound, hn::And(hn::Ge(value, hn::Set(tag, least)), hn::Le(value, hn::Set(tag, most))));
+    // Adding 2^52 rounds off any fraction.
+    const Lanes rounded = hn::Sub(hn::Add(value, hn::Set(tag, 0x1p52)), hn::Set(tag, 0x1p52));
+    if (whole) sound = hn::And(sound, hn::Eq(rounded, value));
   }
+  return hn::AllTrue(tag, sound) ? total(sum) : NAN;
+}
+
+ScoreMoments score_moments_wide(Size levels, const double* scores, const double* frequencies) {
+  const Tag tag;
+  Lanes first = hn::Zero(tag);
+  Lanes second = first;
+  Lanes third = first;
+  Lanes least = first;
+  Lanes most = first;
+  for (Size at = 0; at < levels; at += kLanes) {
+    const Lanes score = load(scores, at, levels);
+    first = hn::MulAdd(score, load(frequencies, at, levels), first);
+    least = hn::Min(least, score);
+    most = hn::Max(most, score);
+  }
+  const Lanes mean = hn::SumOfLanes(tag, first);
+  for (Size at = 0; at < levels; at += kLanes) {
+    const Lanes offset = hn::Sub(load(scores, at, levels), mean);
+    const Lanes square = hn::Mul(hn::Mul(offset, load(frequencies, at, levels)), offset);
+    second = hn::Add(second, square);
+    third = hn::MulAdd(square, offset, third);
+  }
+  return {total(second), total(third), hn::GetLane(hn::Sub(mean, hn::MinOfLanes(tag, least))),
+          hn::GetLane(hn::Sub(hn::MaxOfLanes(tag, most), mean))};
+}
+
+PairMoments pair_moments_wide(Size levels, const double* u, const double* v, double mean_u, double mean_v,
+                              const double* frequencies) {
+  const Tag tag;
+  Lanes sums[7];
+  for (Lanes& sum : sums) sum = hn::Zero(tag);
+  for (Size at = 0; at < levels; at += kLanes) {
+    const Lanes x = hn::Sub(load(u, at, levels), hn::Set(tag, mean_u));
+    const Lanes y = hn::Sub(load(v, at, levels), hn::Set(tag, mean_v));
+    const Lanes frequency = load(frequencies, at, levels);
+    const Lanes xx = hn::Mul(hn::Mul(x, frequency), x);
+    const Lanes yy = hn::Mul(hn::Mul(y, frequency), y);
+    sums[0] = hn::Add(sums[0], xx);
+    sums[1] = hn::MulAdd(hn::Mul(x, frequency), y, sums[1]);
+    sums[2] = hn::Add(sums[2], yy);
+    sums[3] = hn::MulAdd(xx, x, sums[3]);
+    sums[4] = hn::MulAdd(xx, y, sums[4]);
+    sums[5] = hn::MulAdd(yy, x, sums[5]);
+    sums[6] = hn::MulAdd(yy, y, sums[6]);
+  }
+  return {total(sums[0]), total(sums[1]), total(sums[2]), total(sums[3]),
+          total(sums[4]), total(sums[5]), total(sums[6])};
+}
+
+PowerSums power_sums_wide(Size count, const double* values) {
+  const Tag tag;
+  Lanes sums[4];
+  for (Lanes& sum : sums) sum = hn::Zero(tag);
+  for (Size at = 0; at < count; at += kLanes) {
+    const Lanes value = hn::Max(load(values, at, count), hn::Zero(tag));
+    const Lanes square = hn::Mul(value, value);
+    sums[0] = hn::Add(sums[0], value);
+    sums[1] = hn::Add(sums[1], square);
+    sums[2] = hn::MulAdd(square, value, sums[2]);
+    sums[3] = hn::MulAdd(square, square, sums[3]);
+  }
+  return {total(sums[0]), total(sums[1]), total(sums[2]), total(sums[3])};
+}
+
+MisfitSums misfit_sums_wide(Size ranks, const AxisMoments& axis) {
+  const Tag tag;
+  Lanes sums[4];
+  for (Lanes& sum : sums) sum = hn::Zero(tag);
+  for (Size at = 0; at < ranks; at += kLanes) {
+    const Lanes measured = load(axis.measured, at, ranks);
+    const Lanes residual = hn::Sub(measured, load(axis.fitted, at, ranks));
+    const Lanes variance = hn::NegMulAdd(measured, measured, load(axis.mean_squares, at, ranks));
+    const Lanes taken = hn::Min(hn::Mul(hn::Set(tag, axis.weight), load(axis.own, at, ranks)), hn::Set(tag, 1));
+    sums[0] = hn::MulAdd(residual, residual, sums[0]);
+    sums[1] = hn::MulAdd(hn::Sub(hn::Set(tag, 1), taken), variance, sums[1]);
+    sums[2] = hn::MulAdd(load(axis.spread, at, ranks), variance, sums[2]);
+    sums[3] = hn::Add(sums[3], taken);
+  }
+  return {total(sums[0]), total(sums[1]), total(sums[2]), static_cast<double>(ranks) - total(sums[3])};
 }
 
 double weighted_logarithm_wide(Size count, const double* weights, const double* values, double* ratios) {
@@ -56,7 +139,7 @@ double weighted_logarithm_wide(Size count, const double* weights, const double* 
     sums = hn::MulAdd(weight, hn::Log(tag, value), sums);
     hn::StoreU(hn::Div(weight, value), tag, ratios + k);
   }
-  double sum = hn::GetLane(hn::SumOfLanes(tag, sums));
+  double sum = total(sums);
   for (; k < count; ++k) {
     sum += weights[k] * std::log(values[k]);
     ratios[k] = weights[k] / values[k];
@@ -70,11 +153,30 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace spintomo::kernels {
 
+HWY_EXPORT(sum_within_wide);
 HWY_EXPORT(score_moments_wide);
+HWY_EXPORT(pair_moments_wide);
+HWY_EXPORT(power_sums_wide);
+HWY_EXPORT(misfit_sums_wide);
 HWY_EXPORT(weighted_logarithm_wide);
 
-void score_moments(Size axes, Size levels, const double* scores, const double* frequencies, double* out) {
-  HWY_DYNAMIC_DISPATCH(score_moments_wide)(axes, levels, scores, frequencies, out);
+double sum_within(Size count, const double* values, double least, double most, bool whole) {
+  return HWY_DYNAMIC_DISPATCH(sum_within_wide)(count, values, least, most, whole);
+}
+
+ScoreMoments score_moments(Size levels, const double* scores, const double* frequencies) {
+  return HWY_DYNAMIC_DISPATCH(score_moments_wide)(levels, scores, frequencies);
+}
+
+PairMoments pair_moments(Size levels, const double* u, const double* v, double mean_u, double mean_v,
+                         const double* frequencies) {
+  return HWY_DYNAMIC_DISPATCH(pair_moments_wide)(levels, u, v, mean_u, mean_v, frequencies);
+}
+
+PowerSums power_sums(Size count, const double* values) { return HWY_DYNAMIC_DISPATCH(power_sums_wide)(count, values); }
+
+MisfitSums misfit_sums(Size ranks, const AxisMoments& axis) {
+  return HWY_DYNAMIC_DISPATCH(misfit_sums_wide)(ranks, axis);
 }
 
 double weighted_logarithm(Size count, const double* weights, const double* values, double* ratios) {

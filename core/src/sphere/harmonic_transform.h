@@ -23,13 +23,6 @@ struct Block {
   std::span<const Index> members;
 };
 
-/// The columns of `matrix` that belong to a block.
-inline Matrix columns_of(const Eigen::Ref<const Matrix>& matrix, std::span<const Index> members) {
-  Matrix columns(matrix.rows(), std::ssize(members));
-  for (Index k = 0; k < columns.cols(); ++k) columns.col(k) = matrix.col(members[k]);
-  return columns;
-}
-
 /// Sums of real harmonics at fixed directions, and the adjoint sums. A direction costs O(rank²).
 class HarmonicTransform {
  public:

@@ -1,12 +1,14 @@
 #include "sphere/ring_transform.h"
 
+#include <numbers>
+
 #include "sphere/real_harmonics.h"
 #include "support/dense.h"
 
 namespace spintomo::detail {
 namespace {
 
-// Rank λ needs only the first 2λ+1 factors, so products go by bands of ranks, which are counted from the highest.
+// Rank λ needs only the orders up to λ, so products go by bands of ranks, which are counted from the highest.
 template <typename Visit>
 void for_each_rank_band(Index first_rank, Index last_rank, const Visit& visit) {
   const Index band = last_rank > 300 ? 120 : 24;
@@ -16,6 +18,14 @@ void for_each_rank_band(Index first_rank, Index last_rank, const Visit& visit) {
   }
 }
 
+// Whether azimuths k and N − k are each other's negatives, as on an evenly spaced ring that starts at 0.
+bool is_mirrored(std::span<const double> azimuths) {
+  for (std::size_t k = 1; 2 * k < azimuths.size(); ++k) {
+    if (std::abs(azimuths[k] + azimuths[azimuths.size() - k] - 2 * std::numbers::pi) > 2e-15) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 RingTransform::Support::Support(const Vector& components) : first_rank(max_rank_of(components)), last_rank(first_rank) {
@@ -23,67 +33,124 @@ RingTransform::Support::Support(const Vector& components) : first_rank(max_rank_
     Index used = rank_size(rank);
     while (used > 0 && components[rank_start(rank) + used - 1] == 0) --used;
     if (used > 0) first_rank = rank;
-    width = std::max(width, used);
+    last_order = std::max(last_order, used / 2);
   }
 }
 
 void RingTransform::move_to(double theta, std::span<const double> azimuths) {
-  if (!std::ranges::equal(azimuths, azimuths_)) factors_ = azimuth_factors(azimuths, max_rank_);
+  if (!std::ranges::equal(azimuths, azimuths_)) {
+    pairs_ = is_mirrored(azimuths) ? (std::ssize(azimuths) - 1) / 2 : 0;
+    const Matrix factors = azimuth_factors(azimuths.first(azimuths.size() - pairs_), max_rank_);
+    cosines_ = Matrix::NullaryExpr(max_rank_ + 1, factors.cols(),
+                                   [&](Index order, Index k) { return factors(std::max<Index>(2 * order - 1, 0), k); });
+    sines_ =
+        Matrix::NullaryExpr(max_rank_, factors.cols(), [&](Index row, Index k) { return factors(2 * row + 2, k); });
+  }
   azimuths_ = azimuths;
-  legendre_.resize(component_count(max_rank_));
+  legendre_.resize(LegendreRecurrence::start(max_rank_ + 1));
   for_each_legendre_rank(*LegendreRecurrence::reaching(max_rank_), theta, max_rank_,
                          [this](int rank, const Eigen::Ref<const Vector>& values) {
-                           double* row = &legendre_[rank_start(rank)];
-                           row[0] = values[0];
-                           for (Index order = 1; order <= rank; ++order)
-                             row[2 * order - 1] = row[2 * order] = values[order];
+                           legendre_.segment(LegendreRecurrence::start(rank), rank + 1) = values;
                          });
 }
 
-void RingTransform::by_rank(const Vector& components, const Support& support, Matrix& values) {
-  values.resize(support.last_rank + 1, factors_.cols());
-  values.topRows(support.first_rank).setZero();
-  for_each_rank_band(support.first_rank, support.last_rank, [&](Index first, Index ranks) {
-    const Index width = std::min(support.width, rank_size(first + ranks - 1));
-    terms_.resize(width, ranks);
-    for (Index rank = first; rank < first + ranks; ++rank) {
-      const Index used = std::min(width, rank_size(rank));
-      terms_.col(rank - first).head(used) =
-          legendre_.segment(rank_start(rank), used).cwiseProduct(components.segment(rank_start(rank), used));
-      terms_.col(rank - first).tail(width - used).setZero();
+void RingTransform::fold(const Matrix& values) {
+  even_.resize(values.rows(), cosines_.cols());
+  odd_.resizeLike(even_);
+  for (Index k = 0; k < even_.cols(); ++k) {
+    if (k == 0 || k > pairs_) {
+      even_.col(k) = odd_.col(k) = values.col(k);
+    } else {
+      even_.col(k) = values.col(k) + values.col(values.cols() - k);
+      odd_.col(k) = values.col(k) - values.col(values.cols() - k);
     }
-    set_inner_product(values.middleRows(first, ranks), terms_, factors_.topRows(width));
+  }
+}
+
+void RingTransform::unfold(Index first_row, Matrix& values) const {
+  for (Index k = 0; k < cosines_.cols(); ++k) {
+    double* own = values.col(k).data();
+    const double* odd = odd_.col(k).data();
+    if (k > 0 && k <= pairs_) {
+      double* mirror = values.col(values.cols() - k).data();
+      for (Index row = first_row; row < values.rows(); ++row) mirror[row] = own[row] - odd[row];
+    }
+    for (Index row = first_row; row < values.rows(); ++row) own[row] += odd[row];
+  }
+}
+
+void RingTransform::add_terms(const Vector& components, Index rank, Index row) {
+  const double* legendre = &legendre_[LegendreRecurrence::start(rank)];
+  const double* factors = components.data() + rank_start(rank);
+  cosine_terms_(row, 0) += legendre[0] * factors[0];
+  for (Index order = 1; order <= std::min(rank, sine_terms_.cols()); ++order) {
+    cosine_terms_(row, order) += legendre[order] * factors[2 * order - 1];
+    sine_terms_(row, order - 1) += legendre[order] * factors[2 * order];
+  }
+}
+
+void RingTransform::add_components(Index row, Index rank, Vector& components) const {
+  const double* legendre = &legendre_[LegendreRecurrence::start(rank)];
+  double* sums = &components[rank_start(rank)];
+  sums[0] += legendre[0] * cosine_terms_(row, 0);
+  for (Index order = 1; order <= rank; ++order) {
+    sums[2 * order - 1] += legendre[order] * cosine_terms_(row, order);
+    sums[2 * order] += legendre[order] * sine_terms_(row, order - 1);
+  }
+}
+
+void RingTransform::clear_terms(Index rows, Index last_order) {
+  cosine_terms_.setZero(rows, last_order + 1);
+  sine_terms_.setZero(rows, last_order);
+}
+
+void RingTransform::synthesise(Index first_row, Matrix& values) {
+  const Index rows = cosine_terms_.rows();
+  set_product(values.block(first_row, 0, rows, cosines_.cols()), cosine_terms_, cosines_.topRows(cosine_terms_.cols()));
+  set_product(odd_.middleRows(first_row, rows), sine_terms_, sines_.topRows(sine_terms_.cols()));
+}
+
+void RingTransform::analyse(Index first_row, Index rows, Index last_order) {
+  cosine_terms_.resize(rows, last_order + 1);
+  sine_terms_.resize(rows, last_order);
+  set_outer_product(cosine_terms_, even_.middleRows(first_row, rows), cosines_.topRows(last_order + 1));
+  set_outer_product(sine_terms_, odd_.middleRows(first_row, rows), sines_.topRows(last_order));
+}
+
+void RingTransform::by_rank(const Vector& components, const Support& support, Matrix& values) {
+  values.resize(support.last_rank + 1, std::ssize(azimuths_));
+  odd_.resize(values.rows(), cosines_.cols());
+  if (support.first_rank > 0) values.setZero();
+  for_each_rank_band(support.first_rank, support.last_rank, [&](Index first, Index ranks) {
+    clear_terms(ranks, std::min(support.last_order, first + ranks - 1));
+    for (Index row = 0; row < ranks; ++row) add_terms(components, first + row, row);
+    synthesise(first, values);
   });
+  unfold(support.first_rank, values);
 }
 
 void RingTransform::add_adjoint(const Matrix& values, Vector& components) {
+  fold(values);
   for_each_rank_band(0, max_rank_, [&](Index first, Index ranks) {
-    terms_.resize(ranks, rank_size(first + ranks - 1));
-    set_outer_product(terms_, values.middleRows(first, ranks), factors_.topRows(terms_.cols()));
-    for (Index rank = first; rank < first + ranks; ++rank) {
-      components.segment(rank_start(rank), rank_size(rank)) +=
-          legendre_.segment(rank_start(rank), rank_size(rank))
-              .cwiseProduct(terms_.row(rank - first).head(rank_size(rank)).transpose());
-    }
+    analyse(first, ranks, first + ranks - 1);
+    for (Index row = 0; row < ranks; ++row) add_components(row, first + row, components);
   });
 }
 
-Vector RingTransform::summed(const Vector& components) const {
-  Vector terms = Vector::Zero(factors_.rows());
-  for (Index rank = 0; rank <= max_rank_; ++rank) {
-    terms.head(rank_size(rank)) += legendre_.segment(rank_start(rank), rank_size(rank))
-                                       .cwiseProduct(components.segment(rank_start(rank), rank_size(rank)));
-  }
-  return factors_.transpose().lazyProduct(terms);
+Vector RingTransform::summed(const Vector& components) {
+  clear_terms(1, max_rank_);
+  for (Index rank = 0; rank <= max_rank_; ++rank) add_terms(components, rank, 0);
+  Matrix values(1, std::ssize(azimuths_));
+  odd_.resize(1, cosines_.cols());
+  synthesise(0, values);
+  unfold(0, values);
+  return values.transpose();
 }
 
-void RingTransform::add_summed_adjoint(const Vector& values, Vector& components) const {
-  Vector terms = Vector::Zero(factors_.rows());
-  for (Index k = 0; k < factors_.cols(); ++k) terms += values[k] * factors_.col(k);
-  for (Index rank = 0; rank <= max_rank_; ++rank) {
-    components.segment(rank_start(rank), rank_size(rank)) +=
-        legendre_.segment(rank_start(rank), rank_size(rank)).cwiseProduct(terms.head(rank_size(rank)));
-  }
+void RingTransform::add_summed_adjoint(const Vector& values, Vector& components) {
+  fold(values.transpose());
+  analyse(0, 1, max_rank_);
+  for (Index rank = 0; rank <= max_rank_; ++rank) add_components(0, rank, components);
 }
 
 }  // namespace spintomo::detail

@@ -21,22 +21,37 @@ class RingTransform {
     explicit Support(const Vector& components);
     Index first_rank = 0;
     Index last_rank = 0;
-    /// Within a rank.
-    Index width = 1;
+    Index last_order = 0;
   };
 
   /// One row a rank, and one column an azimuth.
   void by_rank(const Vector& components, const Support& support, Matrix& values);
   void add_adjoint(const Matrix& values, Vector& components);
-  Vector summed(const Vector& components) const;
-  void add_summed_adjoint(const Vector& values, Vector& components) const;
+  Vector summed(const Vector& components);
+  void add_summed_adjoint(const Vector& values, Vector& components);
 
  private:
+  // Between a row of values and the parts of it that are even and odd in φ. unfold finds the even part in `values`.
+  void fold(const Matrix& values);
+  void unfold(Index first_row, Matrix& values) const;
+  // Between a rank's components and a row of the terms that multiply cos μφ and sin μφ.
+  void clear_terms(Index rows, Index last_order);
+  void add_terms(const Vector& components, Index rank, Index row);
+  void add_components(Index row, Index rank, Vector& components) const;
+  // Between the terms and the even and odd parts.
+  void synthesise(Index first_row, Matrix& values);
+  void analyse(Index first_row, Index rows, Index last_order);
+
   int max_rank_;
   std::span<const double> azimuths_;
-  Matrix factors_;
-  Vector legendre_;  // P_λμ, laid out like the components.
-  Matrix terms_;
+  Index pairs_ = 0;  // So many azimuths at the end mirror those from the second on, and have no factors of their own.
+  Matrix cosines_;   // From order 0.
+  Matrix sines_;     // From order 1.
+  Vector legendre_;  // P_λμ at LegendreRecurrence::start(λ) + μ.
+  Matrix cosine_terms_;
+  Matrix sine_terms_;
+  Matrix even_;
+  Matrix odd_;
 };
 
 }  // namespace spintomo::detail

@@ -10,6 +10,7 @@ namespace spintomo::detail {
 
 using MatrixView = Eigen::Ref<const Matrix>;
 using MatrixSpan = Eigen::Ref<Matrix>;
+using AlternateRows = Eigen::Map<const Matrix, 0, Eigen::Stride<Eigen::Dynamic, 2>>;
 
 /// out += a b
 void add_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
@@ -17,6 +18,8 @@ void add_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
 void set_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
 void set_outer_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
 void set_inner_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
+/// out = a b
+void set_alternate_product(MatrixSpan out, const MatrixView& a, const AlternateRows& b);
 /// The lower triangle of out += a aᵀ. The upper triangle is left unspecified.
 void add_gram(MatrixSpan out, const MatrixView& a);
 

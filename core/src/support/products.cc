@@ -49,6 +49,10 @@ void set_inner_product(MatrixSpan out, const MatrixView& a, const MatrixView& b)
   multiply(out, a.rows(), transposed(a), plain(b), false);
 }
 
+void set_alternate_product(MatrixSpan out, const MatrixView& a, const AlternateRows& b) {
+  multiply(out, a.cols(), plain(a), {b.data(), 2, b.outerStride()}, false);
+}
+
 void add_gram(MatrixSpan out, const MatrixView& a) {
   const Index band = a.rows() > 300 ? 120 : 48;
   const Index bands = (a.rows() + band - 1) / band;
