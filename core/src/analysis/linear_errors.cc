@@ -35,17 +35,30 @@ struct ScoreSums {
   }
 };
 
-void add_shots(const kernels::ScoreMoments& moments, double step, double shots, ScoreSums& sums) {
-  // Bessel's correction is under 1% from 100 shots on, and is dropped there so that the textbook formula checks the
-  // result.
-  const double per_pair = 1 / (shots - 1);
-  const double variance = step * step * shots * moments.variance * (shots < 100 ? shots * per_pair : 1);
-  sums.variance += variance;
-  sums.shot_doubt += variance * variance * per_pair;
-  sums.third_cumulant += step * step * step * shots * moments.third;
-  sums.jump_down = std::max(sums.jump_down, step * moments.below);
-  sums.jump_up = std::max(sums.jump_up, step * moments.above);
-}
+// How the moments of one shot's score enter the sums, for an axis with at least two shots.
+struct ShotFactors {
+  ShotFactors(double weight, double shots)
+      : step(weight / shots),
+        per_pair(1 / std::max(shots - 1, 1.0)),
+        // Bessel's correction is under 1% from 100 shots on, and is dropped so that the textbook formula checks the
+        // result.
+        of_variance(step * weight * (shots < 100 ? shots * per_pair : 1)),
+        of_third(step * step * weight) {}
+
+  void add(const kernels::ScoreMoments& moments, ScoreSums& sums) const {
+    const double variance = of_variance * moments.variance;
+    sums.variance += variance;
+    sums.shot_doubt += variance * variance * per_pair;
+    sums.third_cumulant += of_third * moments.third;
+    sums.jump_down = std::max(sums.jump_down, step * moments.below);
+    sums.jump_up = std::max(sums.jump_up, step * moments.above);
+  }
+
+  double step;
+  double per_pair;
+  double of_variance;
+  double of_third;
+};
 
 void add_residual(const Sample& sample, Index axis, const Eigen::Ref<const Vector>& influence,
                   const Eigen::Ref<const Vector>& fitted, ScoreSums& sums) {
@@ -122,8 +135,12 @@ std::vector<std::optional<Interval>> linear_errors(const Sample& sample, std::sp
     const std::span<const Index> axes = block.members;
     const bool any_shots = std::ranges::any_of(axes, [&](Index axis) { return sample.shows_variance(axis); });
     std::vector<kernels::PairMoments> pairs;
-    for (std::size_t k = 0; any_shots && quadratic && k < axes.size(); ++k)
-      pairs.push_back(quadratic->on_axis(frequencies.col(axes[k]).data(), sample.fit.moments.col(axes[k]).data()));
+    std::vector<ShotFactors> factors;
+    for (const Index axis : any_shots ? axes : axes.first(0)) {
+      factors.emplace_back(design.weights()[axis], sample.shots(axis));
+      if (quadratic)
+        pairs.push_back(quadratic->on_axis(&frequencies.coeffRef(0, axis), &sample.fit.moments.coeffRef(0, axis)));
+    }
     for (std::size_t probe = 0; probe < probes.size(); ++probe) {
       const Matrix& influence = influences[probe];
       const bool is_quadratic = quadratic && influence.rows() == 3;
@@ -134,12 +151,13 @@ std::vector<std::optional<Interval>> linear_errors(const Sample& sample, std::sp
         const Index axis = axes[k];
         if (!sample.shows_variance(axis)) {
           add_residual(sample, axis, influence.col(k), influences.back().col(k), sum);
-          continue;
+        } else if (is_quadratic) {
+          factors[k].add(
+              quadratic->of(influence(1, k), influence(2, k), pairs[k], &sample.fit.moments.coeffRef(0, axis)), sum);
+        } else {
+          factors[k].add(kernels::score_moments(scores.rows(), scores.col(k).data(), &frequencies.coeffRef(0, axis)),
+                         sum);
         }
-        add_shots(is_quadratic
-                      ? quadratic->of(influence(1, k), influence(2, k), pairs[k], sample.fit.moments.col(axis).data())
-                      : kernels::score_moments(scores.rows(), scores.col(k).data(), frequencies.col(axis).data()),
-                  design.weights()[axis] / sample.shots(axis), sample.shots(axis), sum);
       }
       sums[block.index].push_back(sum);
     }
