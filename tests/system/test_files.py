@@ -118,6 +118,29 @@ def test_a_faulty_readout_file_is_refused_with_its_place(tmp_path):
     assert "wrong size" in refusal("reconstruct", data, "--readout", saved(tmp_path, "0.9,0.2\n0.1,0.8\n", "r.csv"))
 
 
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", '"#NAME?"', "#WERT!", "#####"])
+def test_a_spreadsheet_error_in_the_first_column_is_no_comment(cell, tmp_path):
+    for row in (1, 7):
+        lines = CLEAN.splitlines()
+        lines[row] = cell + lines[row][lines[row].index(",") :]
+        path = saved(tmp_path, "\n".join(lines))
+        assert f"line {row + 1}" in refusal("reconstruct", path)
+        assert f"line {row + 1}" in refusal("map", "wigner", "--spin", 1, "--state", "cat", "--axes", path)
+    readout = saved(tmp_path, f"1,0,0,0\n{cell},1,0,0\n0,0,1,0\n0,0,0,1\n", "r.csv")
+    message = refusal("reconstruct", saved(tmp_path, CLEAN), "--readout", readout)
+    assert "line 2" in message and "not a number" in message
+
+
+def test_a_state_table_is_read_by_the_names_of_its_columns(tmp_path):
+    state = saved(
+        tmp_path,
+        "My state\rIm;note;Re;M_row;m column\r0;a;0,5;1/2;1/2\r-0,5;b;0;1/2;-1/2\r0,5;c;0;-1/2;1/2\r0;d;0,5;-1/2;-1/2\r",
+        "state.csv",
+    )
+    printed = output("map", "tomogram", "--state", state, "--axes", "fibonacci:3")
+    assert_allclose(rho_of("reconstruct", "-", input=printed), [[0.5, -0.5j], [0.5j, 0.5]], atol=1e-12)
+
+
 @pytest.mark.parametrize("kind", ["tomogram", "husimi", "wigner"])
 def test_what_is_printed_reads_back(kind, tmp_path):
     state = tmp_path / "state.npy"

@@ -12,7 +12,17 @@
 namespace spintomo::client {
 namespace {
 
-constexpr auto kNowhere = std::string_view::npos;
+// "#DIV/0!", "#N/A", "#WERT!" or "####" before a number: a row of data whose first cell a spreadsheet could not fill.
+bool starts_with_error_cell(std::string_view line) {
+  const std::size_t end = line.find_first_of(",;\t|\" ");
+  const std::string_view cell = line.substr(0, end);
+  const bool marked = cell.size() > 2 && (cell.ends_with('!') || cell.ends_with('?')) && cell[1] >= 'A';
+  const bool overflow =
+      cell.size() > 2 && cell.find_first_not_of('#') == kNowhere && end != kNowhere && line[end] != ' ';
+  const std::size_t next = line.find_first_not_of(",;\t|\" -+.", end);
+  return (marked || overflow || cell == "#N/A" || cell == "#NV") && next != kNowhere &&
+         (line[next] == '#' || (line[next] >= '0' && line[next] <= '9'));
+}
 
 bool is_space(char letter) { return letter == ' ' || letter == '\t'; }
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
@@ -154,6 +164,7 @@ std::optional<std::string_view> comment_in(std::string_view line) {
   if (line.starts_with("\"#")) line.remove_prefix(1);  // A spreadsheet quotes a comment that has a comma in it.
   if (line.empty() || (line[0] != '#' && line[0] != '%' && line[0] != '!' && !line.starts_with("//")))
     return std::nullopt;
+  if (line[0] == '#' && starts_with_error_cell(line)) return std::nullopt;
   return line.substr(std::min(line.find_first_not_of(line[0]), line.size()));
 }
 

@@ -12,6 +12,8 @@
 
 namespace spintomo::client {
 
+inline constexpr auto kNowhere = std::string_view::npos;
+
 /// A space stands for any run of spaces and tabs.
 inline constexpr std::array kDelimiters = {';', '\t', ',', '|', ' '};
 

@@ -10,8 +10,6 @@
 namespace spintomo::client {
 namespace {
 
-constexpr auto kNowhere = std::string_view::npos;
-
 Role role_of(std::string name) {
   static const std::map<std::string, Role, std::less<>> kRoles = [] {
     std::map<std::string, Role, std::less<>> roles;

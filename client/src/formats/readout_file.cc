@@ -28,6 +28,11 @@ class MatrixReading {
       if (fault.empty()) read(line);
     }
     if (fault.empty()) trim_labels();
+    // One row with a label among others without has lost its first number.
+    if (!fault.empty() && labelled_rows_.size() == 1 && rows.size() > 1) {
+      fault = text(detail::in_quotes(to_utf8(labelled_rows_[0].content)), " is not a number");
+      fault_line = labelled_rows_[0].number;
+    }
   }
 
   std::vector<std::vector<double>> rows;
@@ -43,7 +48,7 @@ class MatrixReading {
     std::vector<double> row;
     std::string stray;
     for (const std::string_view& cell : cells.texts) {
-      if (cell.starts_with('#')) break;
+      if (cell.starts_with('#') && &cell != cells.texts.data()) break;
       if (const std::optional<double> value = cell_number(cell, mark_, Magnitude::kSmall)) {
         row.push_back(*value);
       } else if (&cell != cells.texts.data()) {
@@ -58,6 +63,8 @@ class MatrixReading {
       return;
     }
     fault_line = line.number;
+    if (row.size() < cells.texts.size() && !cell_number(cells.texts[0], mark_, Magnitude::kSmall))
+      labelled_rows_.push_back({std::string(cells.texts[0]), line.number});
     if (!stray.empty()) fault = text(stray, " is not a number");
     if (rows.size() > 1 && row.size() != rows.back().size() && fault.empty())
       fault = text("the row has ", row.size(), " numbers, and the one above has ", rows.back().size());
@@ -100,6 +107,7 @@ class MatrixReading {
   char delimiter_;
   DecimalMark mark_;
   std::vector<double> labels_;
+  std::vector<NumberedLine> labelled_rows_;
 };
 
 std::vector<double> read_npy_matrix(const std::string& path) {

@@ -68,35 +68,58 @@ NumberArray parse_json(const std::string& content, const InputFile& file) {
   return array;
 }
 
+struct StateColumns {
+  char delimiter;
+  std::array<std::size_t, 4> places;
+};
+
+std::optional<StateColumns> state_columns(std::string_view line) {
+  Cells cells;
+  for (const char delimiter : kDelimiters) {
+    split_cells(line, delimiter, cells);
+    std::vector<std::string> names;
+    for (const std::string_view cell : cells.texts)
+      std::erase_if(names.emplace_back(detail::lower_case(cell)),
+                    [](char letter) { return letter == '_' || letter == ' '; });
+    const auto place = [&names](const char* name) {
+      return static_cast<std::size_t>(std::ranges::find(names, name) - names.begin());
+    };
+    const StateColumns columns{delimiter, {place("mrow"), place("mcolumn"), place("re"), place("im")}};
+    if (std::ranges::max(columns.places) < names.size()) return columns;
+  }
+  return std::nullopt;
+}
+
 // The rows "m_row,m_column,re,im" that -o FILE.csv writes.
 NumberArray parse_csv(std::string content, const InputFile& file) {
+  if (content.find('\n') == kNowhere) std::ranges::replace(content, '\r', '\n');
   std::erase(content, '\r');
   std::vector<std::array<double, 4>> elements;
-  char delimiter = 0;
+  std::optional<StateColumns> columns;
+  std::size_t named = 0;
   Cells cells;
   std::int64_t number = 0;
   for (const std::string_view line : detail::split(content, '\n')) {
     ++number;
     if (is_blank(line) || comment_in(line)) continue;
-    if (delimiter == 0) {
-      for (const char candidate : kDelimiters) {
-        split_cells(line, candidate, cells);
-        if (cells.texts == std::vector<std::string_view>{"m_row", "m_column", "re", "im"}) delimiter = candidate;
-        if (delimiter != 0) break;
-      }
-      if (delimiter == 0)
-        file.fail("it is not a state; give .json, .npy, or .csv with the columns m_row,m_column,re,im");
+    const bool is_header = !columns;
+    if (is_header) columns = state_columns(line);
+    if (!columns) continue;
+    split_cells(line, columns->delimiter, cells);
+    if (is_header) {
+      named = cells.texts.size();
       continue;
     }
-    split_cells(line, delimiter, cells);
     std::array<double, 4>& element = elements.emplace_back();
     for (std::size_t k = 0; k < 4; ++k) {
-      const auto value =
-          cells.texts.size() == 4 ? cell_number(cells.texts[k], DecimalMark::kDetect, Magnitude::kSmall) : std::nullopt;
-      if (!value) file.fail(text("line ", number, " is not four numbers"));
+      const auto value = cells.texts.size() == named
+                             ? cell_number(cells.texts[columns->places[k]], DecimalMark::kDetect, Magnitude::kSmall)
+                             : std::nullopt;
+      if (!value) file.fail(text("line ", number, " does not have a number in each of m_row, m_column, re and im"));
       element[k] = *value;
     }
   }
+  if (!columns) file.fail("it is not a state; give .json, .npy, or .csv with the columns m_row,m_column,re,im");
   const auto d = static_cast<std::size_t>(std::llround(std::sqrt(elements.size())));
   if (d < 2 || d * d != elements.size())
     file.fail(text("it lists ", elements.size(), " elements, which is not a whole matrix"));
