@@ -34,8 +34,9 @@ def capped(tmp_path, *flags):
 
 
 def endless_fit(client):
-    axes = client.axes("fibonacci:120", 20)
-    counts = client.simulate("random:1,5", axes, 1000, spin=20, seed=1)
+    """It would take minutes."""
+    axes = client.axes("cone", 200)
+    counts = np.random.default_rng(1).poisson(2, (801, 401))
     return lambda caller: caller.reconstruct(axes, counts, method="mle", tolerance=1e-300, max_iterations=2e9)
 
 
@@ -113,7 +114,7 @@ def test_a_saturated_server_stores_and_reports_health_and_stops_work_whose_calle
         server.wait_until("running_computations", 0)
 
 
-def test_64_clients_some_of_them_bad_get_right_answers_and_leave_nothing_behind(tmp_path):
+def test_64_clients_some_of_them_bad_get_right_answers(tmp_path):
     with Server("--store", tmp_path / "runs.db") as server:
         axes = spintomo.Client(server.address).axes("fibonacci:300", 5)
 
