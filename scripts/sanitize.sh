@@ -20,7 +20,7 @@ case ${1:-} in
     build build/address $checked core-tests service-tests concurrency-tests
     # The largest spins take most of an hour here, and run the same code.
     printf '%s\n' core service concurrency |
-      xargs -P "$(nproc)" -I {} build/address/bin/{}-tests --gtest_brief=1 --gtest_filter='-*Largest*'
+      xargs -P "$(nproc)" -I {} env build/address/bin/{}-tests --gtest_brief=1 --gtest_filter='-*Largest*'
     ;;
   thread)
     build build/thread thread concurrency-tests
@@ -32,7 +32,7 @@ case ${1:-} in
       mkdir -p "build/corpus/$target"
       "build/address/bin/$target-replay" "tests/fuzz/$target.txt" "build/corpus/$target" >/dev/null
     done
-    printf '%s\n' files requests | xargs -P 2 -I {} build/address/bin/{}-fuzzer build/corpus/{} \
+    printf '%s\n' files requests | xargs -P 2 -I {} env build/address/bin/{}-fuzzer build/corpus/{} \
       -artifact_prefix=build/corpus/{}- -max_total_time="${2:-600}" -max_len=1000 -timeout=30 -verbosity=0 -print_final_stats=1
     ;;
   *)

@@ -29,6 +29,7 @@ target_link_libraries(coverage-study PRIVATE spintomo_oracle)
 
 if(TARGET spintomo::server)
   spintomo_tests(service-tests server client)
+  target_include_directories(service-tests PRIVATE ${PROJECT_SOURCE_DIR}/server/src)
   target_link_libraries(service-tests PRIVATE spintomo::server spintomo::client)
   spintomo_tests(concurrency-tests concurrency)
   target_include_directories(concurrency-tests PRIVATE ${PROJECT_SOURCE_DIR}/server/src)

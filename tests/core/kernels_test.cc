@@ -30,7 +30,7 @@ TEST(Kernels, ProductsOfEveryShapeEqualPlainLoops) {
          {std::tuple(1, 1, 1), {7, 0, 3}, {9, 5, 17}, {24, 256, 8}, {61, 300, 13}, {250, 90, 490}}) {
       const Matrix a = Matrix::Random(rows, depth);
       const Matrix b = Matrix::Random(depth, columns);
-      const Matrix plain = a.lazyProduct(b);
+      const Matrix plain = depth == 0 ? Matrix(Matrix::Zero(rows, columns)) : Matrix(a.lazyProduct(b));
       Matrix framed = Matrix::Ones(rows + 9, columns);
       detail::add_product(framed.topRows(rows), a, b);
       EXPECT_LT(real_distance(framed.topRows(rows).array() - 1, plain), 1e-12);
