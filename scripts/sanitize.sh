@@ -33,7 +33,7 @@ case ${1:-} in
       "build/address/bin/$target-replay" "tests/fuzz/$target.txt" "build/corpus/$target" >/dev/null
     done
     printf '%s\n' files requests | xargs -P 2 -I {} env build/address/bin/{}-fuzzer build/corpus/{} \
-      -artifact_prefix=build/corpus/{}- -max_total_time="${2:-600}" -max_len=1000 -timeout=30 -verbosity=0 -print_final_stats=1
+      -artifact_prefix=build/corpus/{}- -max_total_time="${2:-600}" -max_len=1000 -timeout=30 -verbosity=0 -print_funcs=0 -print_final_stats=1
     ;;
   *)
     echo "usage: ./run sanitize address|thread, or ./run fuzz [SECONDS]" >&2

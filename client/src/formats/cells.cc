@@ -185,7 +185,7 @@ std::string plain_text(std::string_view cell) {
   for (std::string_view rest = decoded; !rest.empty();) {
     const auto byte = [&rest](std::size_t k) { return static_cast<unsigned char>(rest[k]); };
     const auto* match = byte(0) < 0x80 ? kLookAlikes.end() : std::ranges::find_if(kLookAlikes, [&](const auto& pair) {
-      return rest.starts_with(pair.first);
+      return rest[0] == pair.first[0] && rest.starts_with(pair.first);
     });
     if (match != kLookAlikes.end()) {
       out += match->second;

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cerrno>
 #include <cstdint>
+#include <map>
 
 namespace spintomo::client {
 
@@ -89,6 +90,9 @@ bool is_utf8(std::string_view bytes) {
 std::string to_utf8(std::string_view bytes, const char* code_page) {
   if (is_utf8(bytes)) return std::string(bytes);
   std::string out;
+  // The system unloads a code page with its last converter, and loading it again takes far longer than a line does.
+  thread_local std::map<std::string, Decoder> loaded;
+  loaded.try_emplace(code_page, code_page);
   if (Decoder decoder(code_page); decoder.usable()) {
     decoder.decode(bytes, out);
   } else {

@@ -10,6 +10,8 @@
 namespace spintomo::client {
 namespace {
 
+constexpr std::size_t kLongestRole = 24;
+
 Role role_of(std::string name) {
   static const std::map<std::string, Role, std::less<>> kRoles = [] {
     std::map<std::string, Role, std::less<>> roles;
@@ -126,13 +128,14 @@ Column parse_column(std::string_view name) {
   }
   const std::size_t bracket = std::min(lower.find_first_of("([/%"), lower.size());
   column.role = role_of(lower.substr(0, bracket));
-  column.unit = unit_name(lower.substr(bracket));
+  if (column.role != Role::kUnknown) column.unit = unit_name(lower.substr(bracket));
   // "theta_deg", "ThetaDeg", "theta in degrees", "θ°"
-  for (std::size_t cut = 1; cut < lower.size() && column.role == Role::kUnknown; ++cut) {
+  for (std::size_t cut = 1; cut < std::min(lower.size(), kLongestRole) && column.role == Role::kUnknown; ++cut) {
+    const Role role = role_of(lower.substr(0, cut));
+    if (role == Role::kUnknown || !radians_in(unit_name(lower.substr(cut)))) continue;
+    column.role = role;
     column.unit = unit_name(lower.substr(cut));
-    if (radians_in(column.unit)) column.role = role_of(lower.substr(0, cut));
   }
-  if (column.role == Role::kUnknown) column.unit.clear();
   return column;
 }
 

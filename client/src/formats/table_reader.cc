@@ -57,7 +57,10 @@ void TableReader::find_header() {
     }
     const bool has_letters =
         std::ranges::any_of(line, [](unsigned char c) { return c > '9' && c != 'e' && c != 'E' && c != ';'; });
-    if (std::optional<Header> found = has_letters ? parse_header(line) : std::nullopt) {
+    // Trying every code page on each line of a binary file would take minutes.
+    const bool binary =
+        std::ranges::count_if(line, [](unsigned char c) { return c < ' ' && c != '\t'; }) > 2 && !is_utf8(line);
+    if (std::optional<Header> found = has_letters && !binary ? parse_header(line) : std::nullopt) {
       const int found_known = static_cast<int>(
           std::ranges::count_if(found->columns, [](const Column& c) { return c.role != Role::kUnknown; }));
       // A remark below the header, such as "# theta phi in radians", does not replace it.
