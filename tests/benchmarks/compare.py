@@ -122,7 +122,7 @@ def growth(arguments, folder):
     }
     curves = defaultdict(dict)
     for name, run in native(
-        "growth_of_" if arguments.longest else "growth_of_([^l].*|.*cone.*|.*spiral/.?.?./)"
+        "growth_of_" if arguments.longest else "growth_of_([^l].*|.*cone.*|.*spiral/(.?.?.|1000)/)"
     ).items():
         curve, two_j = name.removeprefix("growth_of_").split("/")
         curves[labels[curve]][int(two_j)] = run["real_time"] / 1e9

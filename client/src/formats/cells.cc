@@ -1,8 +1,10 @@
 #include "formats/cells.h"
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 #include <cmath>
+#include <cstring>
 #include <numbers>
 
 #include "formats/encoding.h"
@@ -135,6 +137,13 @@ void split_cells(std::string_view line, char delimiter, Cells& cells) {
   const char* const text = line.data();
   const std::size_t size = line.size();
   const auto cell_end = [&](std::size_t at) {
+    // Eight bytes at a time: the lowest mark is on the first byte that equals the delimiter.
+    constexpr std::uint64_t kOnes = 0x0101010101010101;
+    for (std::uint64_t word = 0; std::endian::native == std::endian::little && !spaced && at + 8 <= size; at += 8) {
+      std::memcpy(&word, text + at, 8);
+      word ^= kOnes * static_cast<unsigned char>(delimiter);
+      if (const std::uint64_t marks = (word - kOnes) & ~word & (kOnes << 7U)) return at + std::countr_zero(marks) / 8;
+    }
     while (at < size && text[at] != delimiter && !(spaced && text[at] == '\t')) ++at;
     return at;
   };
@@ -209,13 +218,30 @@ DecimalMark decimal_mark_in(std::string_view cell, Magnitude magnitude) {
   return (cell[last] == '.') != repeated ? DecimalMark::kPoint : DecimalMark::kComma;
 }
 
+double short_number(std::string_view cell, DecimalMark mark) {
+  const bool negative = cell.starts_with('-');
+  cell.remove_prefix(negative ? 1 : 0);
+  if (cell.empty() || cell.size() > 15 || !is_digit(cell[0])) return NAN;
+  // Both of these stay exact in a double, so their quotient is rounded correctly.
+  std::int64_t digits = 0;
+  std::int64_t divisor = 0;
+  for (const char letter : cell) {
+    if (is_digit(letter)) {
+      digits = 10 * digits + (letter - '0');
+      divisor *= 10;
+    } else if (divisor == 0 && mark != DecimalMark::kDetect && letter == (mark == DecimalMark::kPoint ? '.' : ',')) {
+      divisor = 1;
+    } else {
+      return NAN;
+    }
+  }
+  const auto value = static_cast<double>(negative ? -digits : digits);
+  return divisor > 1 ? value / static_cast<double>(divisor) : value;
+}
+
 std::optional<double> cell_number(std::string_view cell, DecimalMark mark, Magnitude magnitude) {
   if (cell.size() > 1 && cell[0] == '+' && is_digit(cell[1])) cell.remove_prefix(1);
-  if (!cell.empty() && cell.size() < 16 && std::ranges::all_of(cell, is_digit)) {
-    std::int64_t whole = 0;
-    for (const char digit : cell) whole = 10 * whole + (digit - '0');
-    return static_cast<double>(whole);
-  }
+  if (const double quick = short_number(cell, mark); !std::isnan(quick)) return quick;
   std::optional<double> value;
   std::array<char, 40> copy{};
   if (mark == DecimalMark::kPoint || cell.find_first_of(".,") == kNowhere) {

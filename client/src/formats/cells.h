@@ -43,6 +43,9 @@ enum class Magnitude { kSmall, kAny };
 /// Nothing if the cell is not one. Throws InvalidInput for "1,234" while the decimal mark is unknown.
 std::optional<double> cell_number(std::string_view cell, DecimalMark mark, Magnitude magnitude);
 
+/// The quick way for most cells: a minus sign, up to 15 digits and the decimal mark, if that is known. Otherwise NaN.
+double short_number(std::string_view cell, DecimalMark mark);
+
 /// The decimal mark that a cell proves, or kDetect.
 DecimalMark decimal_mark_in(std::string_view cell, Magnitude magnitude);
 

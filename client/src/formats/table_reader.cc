@@ -1,6 +1,7 @@
 #include "formats/table_reader.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numbers>
 
 #include "spintomo/estimate/measurements.h"
@@ -268,10 +269,11 @@ Magnitude TableReader::magnitude(std::size_t column) const {
 
 double TableReader::number(std::size_t column) const {
   const std::string_view words = cell(column);
+  const Column& about = header_.columns[column];
+  if (const double quick = short_number(words, mark_); !std::isnan(quick) && about.unit.empty()) return quick;
   const auto parse = [&](std::string_view part) {
     return at_line(lines_.line_number(), [&] { return cell_number(part, mark_, magnitude(column)); });
   };
-  const Column& about = header_.columns[column];
   std::optional<double> value = parse(words);
   if (!value && words.find('#') != std::string_view::npos) value = parse(words.substr(0, words.find('#')));
   if (value)
@@ -284,11 +286,13 @@ double TableReader::number(std::size_t column) const {
                          date ? "; a spreadsheet may have taken a fraction for a date, so write 0.5 for 1/2" : ""));
 }
 
-std::optional<double> TableReader::weight() const {
+std::optional<double> TableReader::weight() {
   if (!weight_column_ || is_empty(*weight_column_)) return std::nullopt;
+  if (cell(*weight_column_) == last_weight_cell_) return last_weight_;
   const double value = number(*weight_column_);
   at_line(lines_.line_number(), [value] { check_weight(value); });
-  return value;
+  last_weight_cell_ = cell(*weight_column_);
+  return last_weight_ = value;
 }
 
 double TableReader::angle(std::size_t part) const {

@@ -36,7 +36,7 @@ class TableReader {
   double number(std::size_t column) const;
   bool is_empty(std::size_t column) const { return cell(column).empty(); }
   /// The weight, if the table has that column and the cell is not empty.
-  std::optional<double> weight() const;
+  std::optional<double> weight();
 
   /// Runs `work`, and puts the file and the line before any complaint about the input.
   template <typename Work>
@@ -69,9 +69,11 @@ class TableReader {
   std::array<double, 2> radians_in_unit_{1, 1};
   Cells cells_;
   std::string joined_;
-  // Rows of the long form repeat their direction, which need not be parsed again.
+  // Rows of the long form repeat their direction and weight, which need not be parsed again.
   std::array<std::string, 3> last_direction_cells_;
   std::optional<Direction> last_direction_;
+  std::string last_weight_cell_;
+  double last_weight_ = 0;
 };
 
 template <typename Work>

@@ -18,12 +18,9 @@ constexpr double kLargestValue = 1e150;
 // Totals are reported as 64-bit integers.
 constexpr double kMostShots = 9e18;
 
-// NaN unless every value can be an outcome's.
-double sum_of_outcomes(ValueKind kind, std::span<const double> values) {
-  if (kind == ValueKind::kCounts) return kernels::sum_within(std::ssize(values), values.data(), 0, kLargestCount, true);
-  const bool bounded = kind == ValueKind::kProbabilities;
-  return kernels::sum_within(std::ssize(values), values.data(), bounded ? -1e-9 : -kLargestValue,
-                             bounded ? 1 + 1e-6 : kLargestValue, false);
+std::pair<double, double> range_of(ValueKind kind) {
+  if (kind == ValueKind::kCounts) return {0, kLargestCount};
+  return kind == ValueKind::kProbabilities ? std::pair(-1e-9, 1 + 1e-6) : std::pair(-kLargestValue, kLargestValue);
 }
 
 // How far from 1 a sum can be through rounding alone. A zero may have been rounded as finely as any other value.
@@ -48,7 +45,10 @@ std::string_view name_of(ValueKind kind) {
 }
 
 void check_outcome(ValueKind kind, double value) {
-  if (!std::isnan(sum_of_outcomes(kind, {&value, 1}))) return;
+  const auto [least, most] = range_of(kind);
+  if (value >= least && value <= most &&
+      (kind != ValueKind::kCounts || static_cast<double>(static_cast<std::int64_t>(value)) == value))
+    return;
   if (!std::isfinite(value)) throw InvalidInput(text("the value is ", value, "; give a finite number"));
   const char* noun = kind == ValueKind::kCounts          ? "count"
                      : kind == ValueKind::kProbabilities ? "probability"
@@ -66,7 +66,8 @@ double checked_total(Spin spin, ValueKind kind, std::span<const double> values) 
     throw InvalidInput(
         text("there are ", values.size(), " values, but spin ", spin.name(), " has ", spin.dimension(), " outcomes"));
   }
-  const double total = sum_of_outcomes(kind, values);
+  const auto [least, most] = range_of(kind);
+  const double total = kernels::sum_within(std::ssize(values), values.data(), least, most, kind == ValueKind::kCounts);
   for (std::int64_t level = 0; std::isnan(total) && level < spin.dimension(); ++level) {
     try {
       check_outcome(kind, values[level]);
