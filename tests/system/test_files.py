@@ -134,7 +134,7 @@ def test_a_spreadsheet_error_in_the_first_column_is_no_comment(cell, tmp_path):
 def test_a_state_table_is_read_by_the_names_of_its_columns(tmp_path):
     state = saved(
         tmp_path,
-        "My state\rIm;note;Re;M_row;m column\r0;a;0,5;1/2;1/2\r-0,5;b;0;1/2;-1/2\r0,5;c;0;-1/2;1/2\r0;d;0,5;-1/2;-1/2\r",
+        "State\rIm;note;Re;M_row;m column\r0;a;0,5;1/2;1/2\r-0,5;b;0;1/2;-1/2\r0,5;c;0;-1/2;1/2\r0;d;0,5;-1/2;-1/2\r",
         "state.csv",
     )
     printed = output("map", "tomogram", "--state", state, "--axes", "fibonacci:3")
