@@ -83,7 +83,7 @@ void Intake::add(const v1::Batch& batch, const std::string& label) {
       measurements_.emplace(spin_, core_kind(kind_)).reserve(batch.theta_size());
     }
   }
-  // Growing by doubling copies everything once more, so a stream past half a megabyte gets room for 24 at once.
+  // Growing by doubling copies everything once more, so a stream past 0.5 MB gets room for 24 MB at once.
   const std::int64_t axes_in_a_megabyte = (1 << 17) / spin_.dimension();
   if (measurements_ && 2 * axes_ > axes_in_a_megabyte) measurements_->reserve(24 * axes_in_a_megabyte);
   for (int axis = 0; axis < batch.theta_size(); ++axis) {
