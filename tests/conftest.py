@@ -1,7 +1,21 @@
+import ctypes
 import os
 
 import pytest
 import spintomo
+
+FORKS = []
+NOTE_FORK = ctypes.CFUNCTYPE(None)(lambda: FORKS.append(True))
+ctypes.CDLL(None)["__register_atfork"](NOTE_FORK, None, None, None)  # This is glibc's pthread_atfork.
+
+
+@pytest.fixture(autouse=True)
+def no_fork():
+    """gRPC crashes about one forked child in a hundred, so a test that forks is made to fail every time."""
+    yield
+    count = len(FORKS)
+    FORKS.clear()
+    assert count == 0, "the test forked; give subprocess no user, group or preexec_fn"
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -15,21 +15,22 @@ PROGRAMS = Path("/usr/lib/postgresql/15/bin")
 class Postgres:
     def __init__(self):
         self.folder, self.port, self.password = Path(tempfile.mkdtemp()), free_port(), secrets.token_hex(12)
-        # PostgreSQL does not run as root.
-        self.user = "postgres" if os.geteuid() == 0 else None
         (self.folder / "password").write_text(self.password)
-        if self.user:
-            shutil.chown(self.folder, self.user)
-            shutil.chown(self.folder / "password", self.user)
+        self.as_owner = []
+        if os.geteuid() == 0:
+            # PostgreSQL does not run as root, and the `user` option of subprocess would fork this process.
+            self.as_owner = ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"]
+            shutil.chown(self.folder, "postgres")
+            shutil.chown(self.folder / "password", "postgres")
         # ICU sorts words unlike bytes, as most real databases do.
         locale = ("--locale=C.UTF-8", "--locale-provider=icu", "--icu-locale=en")
         self.call("initdb", "-D", "data", "-U", "lab", "-A", "scram-sha-256", "--pwfile=password", "-N", *locale)
         self.start()
 
     def call(self, program, *arguments):
-        options = {"cwd": self.folder, "user": self.user, "capture_output": True, "text": True, "timeout": 120}
-        done = subprocess.run([PROGRAMS / program, *arguments], **options)
-        assert done.returncode == 0, done.stderr
+        options = {"cwd": self.folder, "capture_output": True, "text": True, "timeout": 120}
+        done = subprocess.run([*self.as_owner, PROGRAMS / program, *arguments], **options)
+        assert done.returncode == 0, (done.returncode, done.stderr)
         return done.stdout
 
     def start(self):

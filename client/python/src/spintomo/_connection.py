@@ -70,11 +70,21 @@ class Connection:
             if not re.fullmatch(rb"[!-~]{1,4096}", token):
                 raise InvalidInput(f"{token_file} must hold one line of visible ASCII characters")
             self._metadata = (("authorization", "Bearer " + token.decode()),)
+        self._credentials: grpc.ChannelCredentials | None = None
         if tls or tls_ca is not None or client_cert is not None:
-            credentials = grpc.ssl_channel_credentials(_read(tls_ca), _read(client_key), _read(client_cert))
-            self._channel = grpc.secure_channel(address, credentials, _OPTIONS)
-        else:
-            self._channel = grpc.insecure_channel(address, _OPTIONS)
+            self._credentials = grpc.ssl_channel_credentials(_read(tls_ca), _read(client_key), _read(client_cert))
+        self._channels = {os.getpid(): self._open()}
+
+    def _open(self) -> grpc.Channel:
+        if self._credentials is None:
+            return grpc.insecure_channel(self.address, _OPTIONS)
+        return grpc.secure_channel(self.address, self._credentials, _OPTIONS)
+
+    @property
+    def _channel(self) -> grpc.Channel:
+        """This process's own. A forked worker must neither use nor close the socket of its parent."""
+        process = os.getpid()
+        return self._channels.get(process) or self._channels.setdefault(process, self._open())
 
     def close(self) -> None:
         self._channel.close()
