@@ -2,6 +2,7 @@
 
 #include "analysis/quadratic_scores.h"
 #include "basis/bands.h"
+#include "estimate/likelihood.h"
 #include "estimate/rank_matrix.h"
 #include "sphere/real_harmonics.h"
 #include "spintomo/estimate/simulate.h"
@@ -39,6 +40,44 @@ TEST(Kernels, ProductsOfEveryShapeEqualPlainLoops) {
       EXPECT_LT(real_distance(detail::inner_product(a.transpose(), b), plain), 1e-12);
     }
   });
+}
+
+TEST(Kernels, ComplexProductsAndFusedVectorPassesEqualPlainOnes) {
+  at_every_width([] {
+    for (const Index size : {1, 2, 15, 16, 37, 130}) {
+      const Operator a = Operator::Random(size + 1, size);
+      const Operator b = Operator::Random(size, 3);
+      EXPECT_LT(distance(detail::operator_product(a, b), a.lazyProduct(b)), 1e-12);
+      const Matrix given = Matrix::Random(size, 3);
+      const Vector plain = given.col(0) + 0.3 * given.col(1);
+      Vector sum = given.col(0);
+      EXPECT_NEAR(kernels::add_then_dot(size, 0.3, given.col(1).data(), sum.data(), given.col(2).data()),
+                  plain.dot(given.col(2)), 1e-13);
+      EXPECT_LT(real_distance(sum, plain), 1e-14);
+    }
+  });
+}
+
+TEST(Kernels, TheLikelihoodInOnePassEqualsItsDefinition) {
+  const Spin spin = spin_of(21);
+  const Operator rho = random_state(spin, 1);
+  const Operator tried = 0.5 * random_state(spin, 2) + 0.5 * mixed_state(spin);
+  for (const Axes& axes : {fibonacci_axes(75), cone_axes(spin), grid_axes(5, 6)}) {
+    const Matrix counts = simulate_counts(tomogram(rho, axes.directions), 9, 1);
+    const Measurements data = oracle::measured(counts, axes, ValueKind::kCounts);
+    const detail::LinearFit fit = detail::fit_linear(data, std::nullopt, spin.two_j());
+    const detail::Likelihood likelihood(data, fit);
+    const Eigen::ArrayXXd p = tomogram(tried, axes.directions);
+    const Eigen::ArrayXXd towards = tomogram(rho, axes.directions);
+    at_every_width([&] {
+      Vector gradient;
+      EXPECT_NEAR(likelihood.value_and_gradient(Multipoles::of(tried).components(), gradient),
+                  (counts.array() * p.log()).sum(), 1e-9);
+      EXPECT_NEAR(gradient.dot(Multipoles::of(rho).components()), (counts.array() * towards / p).sum() / counts.sum(),
+                  1e-12);
+      EXPECT_EQ(likelihood.value_and_gradient(Multipoles::of(tried - 2 * rho).components(), gradient), -INFINITY);
+    });
+  }
 }
 
 TEST(Kernels, SumsOfHarmonicsEqualThePlainRecurrenceOnGridsOfEveryLength) {

@@ -39,6 +39,11 @@ SpinProbes::SpinProbes(Spin spin) {
     }
   }
 
+  for (int a = 0, row = 3; a < 3; ++a) {
+    low_.row(a).head(mean[a].size()) = mean[a];
+    for (int b = 0; b <= a; ++b) low_.row(row++).head(mean[a].size()) = second[a][b];
+  }
+
   const Index d = spin.dimension();
   parity = coherence_re = coherence_im = Vector::Zero(d * d);
   const Vector signs = Vector::NullaryExpr(d, [](Index level) { return level % 2 == 0 ? 1 : -1; });
@@ -55,10 +60,12 @@ std::shared_ptr<const SpinProbes> SpinProbes::of(Spin spin) {
 }
 
 SpinMoments SpinProbes::moments(const Vector& components) const {
+  Eigen::Matrix<double, 9, 1> values = Eigen::Matrix<double, 9, 1>::Zero();
+  for (Index c = 0; c < std::min<Index>(9, components.size()); ++c) values += components[c] * low_.col(c);
   SpinMoments result;
-  for (int a = 0; a < 3; ++a) {
-    result.mean[a] = expectation(mean[a], components);
-    for (int b = 0; b <= a; ++b) result.second(a, b) = result.second(b, a) = expectation(second[a][b], components);
+  result.mean = values.head<3>();
+  for (int a = 0, row = 3; a < 3; ++a) {
+    for (int b = 0; b <= a; ++b) result.second(a, b) = result.second(b, a) = values[row++];
   }
   return result;
 }

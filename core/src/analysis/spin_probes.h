@@ -20,7 +20,8 @@ inline double expectation(const Vector& probe, const Vector& components) {
 std::pair<Eigen::Vector3d, Eigen::Vector3d> directions_across(const Eigen::Vector3d& axis);
 
 /// The probes that every analysis of one spin uses.
-struct SpinProbes {
+class SpinProbes {
+ public:
   explicit SpinProbes(Spin spin);
   static std::shared_ptr<const SpinProbes> of(Spin spin);
   std::size_t bytes() const { return 3 * sizeof(double) * static_cast<std::size_t>(parity.size()); }
@@ -37,6 +38,10 @@ struct SpinProbes {
   /// ⟨j|ρ|−j⟩
   Vector coherence_re;
   Vector coherence_im;
+
+ private:
+  // `mean` and the lower triangle of `second`, as rows that are padded to rank 2.
+  Eigen::Matrix<double, 9, 9> low_ = Eigen::Matrix<double, 9, 9>::Zero();
 };
 
 }  // namespace spintomo::detail

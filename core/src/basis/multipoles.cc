@@ -51,31 +51,36 @@ Multipoles Multipoles::of(const Operator& matrix, int max_rank) {
   spin.check_rank(max_rank);
   Vector components(detail::component_count(max_rank));
   for_each_band(spin, max_rank, [&](Index order, Index first, const BandView& band) {
+    // For each i, the parts of the diagonal that are even and odd about its middle: the real ones, then the imaginary.
     // The blocks of one order follow each other on one thread.
-    thread_local Ket diagonal;
-    Vector real;
-    Vector imaginary;
-    if (first == order)
-      diagonal = (matrix.diagonal(order) + matrix.diagonal(-order).conjugate()) * (order == 0 ? 0.5 : sqrt2 / 2);
-    const Index count = band.rows();
-    real.setZero(count + 1);
-    imaginary.setZero(count + 1);
-    for (Index i = 0; i < band.cols(); ++i) {
-      const Index mirror = diagonal.size() - 1 - i;
-      const Complex even = i == mirror ? diagonal[i] : diagonal[i] + diagonal[mirror];
-      const Complex odd = diagonal[i] - diagonal[mirror];
-      const double* t = band.col(i).data();
-      for (Index k = 0; k < count; k += 2) {
-        const double next = k + 1 < count ? t[k + 1] : 0;
-        real[k] += t[k] * even.real();
-        real[k + 1] += next * odd.real();
-        imaginary[k] += t[k] * even.imag();
-        imaginary[k + 1] += next * odd.imag();
+    thread_local std::vector<Eigen::Array4d> folded;
+    if (first == order) {
+      const auto element = [&, scale = order == 0 ? 0.5 : sqrt2 / 2](Index i) {
+        return (matrix(i, i + order) + std::conj(matrix(i + order, i))) * scale;
+      };
+      folded.resize(band.cols());
+      for (Index i = 0, mirror = matrix.rows() - order - 1; i <= mirror; ++i, --mirror) {
+        const Complex even = i == mirror ? element(i) : element(i) + element(mirror);
+        const Complex odd = element(i) - element(mirror);
+        folded[i] << even.real(), odd.real(), even.imag(), odd.imag();
       }
     }
-    for (Index k = 0; k < count; ++k) {
-      components[rank_start(first + k) + std::max<Index>(2 * order - 1, 0)] = real[k];
-      if (order > 0) components[rank_start(first + k) + 2 * order] = -imaginary[k];
+    const auto store = [&](Index k, double real, double imaginary) {
+      components[rank_start(first + k) + std::max<Index>(2 * order - 1, 0)] = real;
+      if (order > 0) components[rank_start(first + k) + 2 * order] = -imaginary;
+    };
+    const Eigen::Array4d* parts = folded.data();
+    for (Index k = 0; k < band.rows(); k += 2) {
+      const Index next = std::min(k + 1, band.rows() - 1);
+      Eigen::Array2d real = Eigen::Array2d::Zero();
+      Eigen::Array2d imaginary = real;
+      for (Index i = 0; i < band.cols(); ++i) {
+        const Eigen::Array2d t(band(k, i), band(next, i));
+        real += t * parts[i].head<2>();
+        imaginary += t * parts[i].tail<2>();
+      }
+      store(k, real[0], imaginary[0]);
+      if (next > k) store(next, real[1], imaginary[1]);
     }
   });
   return {spin, std::move(components)};
@@ -86,7 +91,9 @@ Operator Multipoles::to_operator() const {
   Operator matrix = Operator::Zero(d, d);
   for_each_band(spin_, max_rank(), [&](Index order, Index first, const BandView& band) {
     const Index count = band.rows();
-    Ket values(count);
+    thread_local std::vector<Complex> buffer;
+    buffer.resize(std::max<std::size_t>(buffer.size(), count));
+    Complex* values = buffer.data();
     for (Index k = 0; k < count; ++k) {
       const double* pair = components_.data() + rank_start(first + k) + std::max<Index>(2 * order - 1, 0);
       values[k] = order == 0 ? pair[0] : Complex(pair[0], -pair[1]) * (sqrt2 / 2);
@@ -95,10 +102,11 @@ Operator Multipoles::to_operator() const {
       const double* t = band.col(i).data();
       Complex even = 0;
       Complex odd = 0;
-      for (Index k = 0; k < count; k += 2) {
+      for (Index k = 0; k + 1 < count; k += 2) {
         even += t[k] * values[k];
-        if (k + 1 < count) odd += t[k + 1] * values[k + 1];
+        odd += t[k + 1] * values[k + 1];
       }
+      if (count % 2 == 1) even += t[count - 1] * values[count - 1];
       const Index mirror = d - order - 1 - i;
       matrix(i, i + order) += even + odd;
       if (mirror != i) matrix(mirror, mirror + order) += even - odd;

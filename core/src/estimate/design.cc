@@ -134,7 +134,7 @@ void Design::for_each_rank(int last_rank, const RankVisitor& visit) const {
 void solve_rank(int rank, const RankInverse& inverse, Vector& components) {
   if (rank_start(rank) >= components.size()) return;
   auto part = components.segment(rank_start(rank), rank_size(rank));
-  if (!part.isZero(0)) part = inverse.apply(part).col(0);
+  if (!part.isZero(0)) inverse.solve(part);
 }
 
 void Design::solve(std::span<Vector> components) const {

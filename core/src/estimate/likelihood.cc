@@ -1,6 +1,16 @@
 #include "estimate/likelihood.h"
 
 namespace spintomo::detail {
+namespace {
+
+// Σ share · ln p, with the ratios share/p. Unless every p is positive it is −∞, and there are no ratios.
+double weighted_logarithm(const Vector& shares, const Vector& probabilities, Vector& ratios) {
+  if (probabilities.size() > 0 && !(probabilities.minCoeff() > 1e-100)) return -std::numeric_limits<double>::infinity();
+  ratios.resize(shares.size());
+  return kernels::weighted_logarithm(shares.size(), shares.data(), probabilities.data(), ratios.data());
+}
+
+}  // namespace
 
 Likelihood::Likelihood(const Measurements& data, const LinearFit& fit)
     : spin_(data.spin()), fit_(fit), outcomes_(fit.to_probabilities.transpose(), fit.symmetry) {
@@ -51,13 +61,36 @@ Vector Likelihood::gradient(const Vector& ratios) const {
 
 double Likelihood::log_likelihood(const Vector& probabilities) const {
   Vector ratios;
-  return log_likelihood(probabilities, ratios);
+  return shots_ * weighted_logarithm(shares_, probabilities, ratios);
 }
 
-double Likelihood::log_likelihood(const Vector& probabilities, Vector& ratios) const {
-  if (!(probabilities.minCoeff() > 1e-100)) return -std::numeric_limits<double>::infinity();
-  ratios.resize(shares_.size());
-  return shots_ * kernels::weighted_logarithm(shares_.size(), shares_.data(), probabilities.data(), ratios.data());
+double Likelihood::value_and_gradient(const Vector& components, Vector& gradient) const {
+  const HarmonicTransform& transform = fit_.design->transform();
+  Vector parts(transform.block_count());
+  gradient = transform.round_trip(components, [&](const Block& block, const Matrix& moments) {
+    Matrix all = outcomes_.to_levels(moments);
+    Index count = 0;
+    for (const Index axis : block.members) count += starts_[axis + 1] - starts_[axis];
+    const auto for_each_seen = [&](const auto& visit) {
+      for (Index k = 0, place = 0; k < all.cols(); ++k) {
+        double* column = all.col(k).data();
+        for (Index at = starts_[block.members[k]], end = starts_[block.members[k] + 1]; at < end; ++at)
+          visit(place++, at, column[levels_[at]]);
+      }
+    };
+    Vector shares(count);
+    Vector seen(count);
+    for_each_seen([&](Index place, Index at, double probability) {
+      shares[place] = shares_[at];
+      seen[place] = probability;
+    });
+    Vector ratios;
+    parts[block.index] = weighted_logarithm(shares, seen, ratios);
+    all.setZero();
+    if (ratios.size() > 0) for_each_seen([&](Index place, Index /*at*/, double& ratio) { ratio = ratios[place]; });
+    return outcomes_.to_ranks(all);
+  });
+  return shots_ * parts.sum();
 }
 
 }  // namespace spintomo::detail

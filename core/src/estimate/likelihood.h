@@ -28,8 +28,8 @@ class Likelihood {
   Vector gradient(const Vector& ratios) const;
   /// Σ count · ln p; −∞ unless every probability is positive.
   double log_likelihood(const Vector& probabilities) const;
-  /// The same, and if it is finite the ratios too.
-  double log_likelihood(const Vector& probabilities, Vector& ratios) const;
+  /// The log-likelihood of a state and, if that is finite, the components of R for it, in one pass over the axes.
+  double value_and_gradient(const Vector& components, Vector& gradient) const;
 
  private:
   Spin spin_;

@@ -99,27 +99,30 @@ LikeliestState climb_by_factor(const Likelihood& likelihood, const Operator& sta
   const Eigen::ArrayXd weights = (1 - blur) * nearest.array() + blur / static_cast<double>(d);
   // The curvature along a column grows with its weight, which this change of variables evens out.
   const Vector scales = (weights + 0.5 / static_cast<double>(d)).rsqrt();
-  const auto as_matrix = [d](const Vector& point) {
-    return Eigen::Map<const Operator>(reinterpret_cast<const Complex*>(point.data()), d, d);
-  };
-  const auto as_vector = [](const Operator& matrix) {
-    return Eigen::Map<const Vector>(reinterpret_cast<const double*>(matrix.data()), 2 * matrix.size());
+  // Real and imaginary parts interleaved, as in the optimiser's vector.
+  const auto as_real = [d](Operator& matrix) {
+    return Eigen::Map<Matrix>(reinterpret_cast<double*>(matrix.data()), 2 * d, d);
   };
 
+  Operator factor = vectors * weights.sqrt().matrix().cwiseQuotient(scales).asDiagonal();
   Operator slope;
   double trace = 1;
   double hint = 0;
   const Objective loss = [&](const Vector& point, Vector& gradient) {
-    const Operator factor = as_matrix(point) * scales.asDiagonal();
+    as_real(factor) = Eigen::Map<const Matrix>(point.data(), 2 * d, d) * scales.asDiagonal();
     const double value = factored_loss(likelihood, factor, slope);
     if (!std::isfinite(value)) return value;
-    const Operator pulled = operator_product(slope, factor);
-    gradient = 2 * as_vector((factor - pulled) * scales.asDiagonal());
-    trace = factor.squaredNorm();
-    // Each column gives a lower bound on λ_max(R), which mostly spares finding it.
-    hint = (factor.conjugate().cwiseProduct(pulled).colwise().sum().real().array() /
-            (factor.colwise().squaredNorm().array() + 1e-300))
-               .maxCoeff();
+    Operator pulled = operator_product(slope, factor);
+    gradient.resize(point.size());
+    trace = hint = 0;
+    for (Index k = 0; k < d; ++k) {
+      const auto column = as_real(factor).col(k);
+      const double weight = column.squaredNorm();
+      gradient.segment(2 * d * k, 2 * d) = 2 * scales[k] * (column - as_real(pulled).col(k));
+      trace += weight;
+      // Each column gives a lower bound on λ_max(R), which mostly spares finding it.
+      hint = std::max(hint, column.dot(as_real(pulled).col(k)) / (weight + 1e-300));
+    }
     return value;
   };
   LikeliestState reached;
@@ -133,9 +136,9 @@ LikeliestState climb_by_factor(const Likelihood& likelihood, const Operator& sta
     }
     return reached.convergence.converged || reached.convergence.iterations >= max_iterations;
   };
-  Vector point = as_vector(vectors * weights.sqrt().matrix().cwiseQuotient(scales).asDiagonal());
+  Vector point = as_real(factor).reshaped();
   minimise(loss, point, 0.1 * std::sqrt(blur / static_cast<double>(d)), 1e-15, 200, enough);
-  const Operator factor = as_matrix(point) * scales.asDiagonal();
+  as_real(factor) = point.reshaped(2 * d, d) * scales.asDiagonal();
   const Operator square = operator_product(factor, factor.adjoint());
   reached.rho = (square + square.adjoint()) / (2 * factor.squaredNorm());
   return reached;
@@ -144,10 +147,10 @@ LikeliestState climb_by_factor(const Likelihood& likelihood, const Operator& sta
 }  // namespace
 
 double factored_loss(const Likelihood& likelihood, const Operator& factor, Operator& slope) {
-  Vector ratios;
-  const double height = likelihood.log_likelihood(
-      likelihood.probabilities(Multipoles::of(operator_product(factor, factor.adjoint())).components()), ratios);
-  if (std::isfinite(height)) slope = Multipoles(likelihood.spin(), likelihood.gradient(ratios)).to_operator();
+  Vector gradient;
+  const double height =
+      likelihood.value_and_gradient(Multipoles::of(operator_product(factor, factor.adjoint())).components(), gradient);
+  if (std::isfinite(height)) slope = Multipoles(likelihood.spin(), std::move(gradient)).to_operator();
   return factor.squaredNorm() - height / likelihood.shots();
 }
 

@@ -65,6 +65,19 @@ Matrix RankInverse::apply(const MatrixView& columns) const {
   return times_square(root_, columns);
 }
 
+void RankInverse::solve(Eigen::Ref<Vector> column) const {
+  constexpr Index kSmall = 24;
+  if (diagonal_.size() > 0) {
+    column.array() *= diagonal_.array();
+  } else if (root_.rows() > kSmall) {
+    column = times_square(root_, column);
+  } else {
+    // Allocating would take longer than the arithmetic.
+    const Eigen::Matrix<double, Eigen::Dynamic, 1, 0, kSmall, 1> image = root_.lazyProduct(column);
+    column = root_.transpose().lazyProduct(image);
+  }
+}
+
 double RankInverse::square_trace() const { return diagonal_.squaredNorm() + outer_product(root_, root_).squaredNorm(); }
 
 }  // namespace spintomo::detail

@@ -36,6 +36,8 @@ class RankInverse {
   const RankSummary& summary() const { return summary_; }
   /// G⁺ times each column.
   Matrix apply(const MatrixView& columns) const;
+  /// The same for one column, in place.
+  void solve(Eigen::Ref<Vector> column) const;
   /// The diagonal of G⁺.
   Vector variances() const { return diagonal_.size() > 0 ? diagonal_ : Vector(root_.colwise().squaredNorm()); }
   /// Tr (G⁺)²

@@ -92,6 +92,27 @@ void by_rank_wide(Orders orders, const DirectionBatch& batch, const double* HWY_
     hn::StoreU(hn::Mul(hn::LoadU(tag, values + k), hn::Set(tag, 1 / kScale)), tag, values + k);
 }
 
+template <typename Wide>
+HWY_INLINE void add_lane_pairs(Wide tag, hn::Vec<Wide> lanes, double* pair) {
+  if constexpr (hn::MaxLanes(Wide()) == 2) {
+    hn::StoreU(hn::Add(hn::LoadU(tag, pair), lanes), tag, pair);
+  } else {
+    const hn::Half<Wide> half;
+    add_lane_pairs(half, hn::Add(LowerHalf(half, lanes), UpperHalf(half, lanes)), pair);
+  }
+}
+
+// pair[0] += the sum of a's lanes, and pair[1] += that of b's. The two share their shuffles.
+template <typename Wide>
+HWY_INLINE void add_totals(Wide tag, hn::Vec<Wide> a, hn::Vec<Wide> b, double* pair) {
+  if constexpr (hn::MaxLanes(Wide()) == 1) {
+    pair[0] += hn::GetLane(a);
+    pair[1] += hn::GetLane(b);
+  } else {
+    add_lane_pairs(tag, hn::Add(InterleaveLower(tag, a, b), InterleaveUpper(tag, a, b)), pair);
+  }
+}
+
 void adjoint_wide(Orders orders, const DirectionBatch& batch, const double* HWY_RESTRICT values,
                   double* HWY_RESTRICT terms) {
   const Tag tag;
@@ -111,8 +132,7 @@ void adjoint_wide(Orders orders, const DirectionBatch& batch, const double* HWY_
           b = hn::MulAdd(weighted, walk.sine[v], b);
           walk.next_rank(v, alpha);
         }
-        terms[2 * at] += hn::GetLane(hn::SumOfLanes(tag, a));
-        terms[2 * at + 1] += hn::GetLane(hn::SumOfLanes(tag, b));
+        add_totals(tag, a, b, terms + 2 * at);
       }
     }
   }

@@ -20,6 +20,9 @@ struct Strided {
 /// out = a b, or out += a b. `out` is rows × columns, and its columns are contiguous.
 void multiply(Size rows, Size columns, Size depth, Strided a, Strided b, double* out, Size out_step, bool add);
 
+/// sum += factor · added. Returns the dot product of the new sum with `other`.
+double add_then_dot(Size count, double factor, const double* added, double* sum, const double* other);
+
 /// Directions go through the kernels this many at a time, one in each lane.
 inline constexpr Size kBatch = 32;
 

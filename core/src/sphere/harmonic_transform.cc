@@ -178,6 +178,26 @@ Vector HarmonicTransform::gather(int max_rank, const std::function<Matrix(const 
       values_of);
 }
 
+Vector HarmonicTransform::round_trip(const Vector& components,
+                                     const std::function<Matrix(const Block&, const Matrix&)>& respond) const {
+  const auto table = batches_.empty() ? nullptr : OrderTable::of(max_rank_of(components));
+  const Vector terms = table ? table->terms_of(components) : Vector();
+  const RingTransform::Support support(components);
+  return adjoint(
+      max_rank_of(components),
+      [&](const Block& block, RingTransform& ring, Vector& sum) {
+        Matrix values;
+        ring.by_rank(components, support, values);
+        values = respond(block, values);
+        ring.add_adjoint(values, sum);
+      },
+      [&](const Block& block) {
+        Matrix values;
+        loose_by_rank(block, *table, terms, values);
+        return respond(block, values);
+      });
+}
+
 Vector HarmonicTransform::summed_adjoint(const Vector& values, int max_rank) const {
   return adjoint(
       max_rank,

@@ -43,6 +43,9 @@ class HarmonicTransform {
   /// The adjoint of by_rank, with the values made a block at a time. Calls for different blocks may overlap.
   Vector gather(int max_rank, const std::function<Matrix(const Block&)>& values_of) const;
 
+  /// `gather` of what `respond` makes of by_rank(components), in one pass.
+  Vector round_trip(const Vector& components, const std::function<Matrix(const Block&, const Matrix&)>& respond) const;
+
   /// Σ_λ F(λ, k)
   Vector summed(const Vector& components) const;
   Vector summed_adjoint(const Vector& values, int max_rank) const;

@@ -79,10 +79,14 @@ Operator operator_product(const Operator& a, const Operator& b) {
   const auto as_real = [](const Operator& matrix) { return reinterpret_cast<const double*>(matrix.data()); };
   Operator result(a.rows(), b.cols());
   MatrixSpan out = Eigen::Map<Matrix>(reinterpret_cast<double*>(result.data()), 2 * a.rows(), b.cols());
-  const Operator turned = a.unaryExpr([](Complex z) { return Complex(-z.imag(), z.real()); });
   if (b.size() == 0) return Operator::Zero(a.rows(), b.cols());
-  multiply(out, a.cols(), {as_real(a), 1, 2 * a.rows()}, {as_real(b), 2, 2 * b.rows()}, false);
-  multiply(out, a.cols(), {as_real(turned), 1, 2 * a.rows()}, {as_real(b) + 1, 2, 2 * b.rows()}, true);
+  // The columns of a and of i·a alternate, as the real and imaginary parts in a column of b do.
+  Operator doubled(a.rows(), 2 * a.cols());
+  for (Index k = 0; k < a.cols(); ++k) {
+    doubled.col(2 * k) = a.col(k);
+    doubled.col(2 * k + 1) = a.col(k).unaryExpr([](Complex z) { return Complex(-z.imag(), z.real()); });
+  }
+  multiply(out, 2 * a.cols(), {as_real(doubled), 1, 2 * a.rows()}, {as_real(b), 1, 2 * b.rows()}, false);
   return result;
 }
 
