@@ -5,7 +5,7 @@ set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source scripts/setup.sh
 
-install_packages git chromium fonts-dejavu-core openssl postgresql-15 haproxy
+install_packages git chromium fonts-dejavu-core openssl postgresql-15 haproxy pgbouncer sqlite3 locales
 python_environment oldest pytest numpy==1.23.2 grpcio==1.49.1 protobuf==4.21.1
 python_environment newest pytest numpy grpcio protobuf 'qutip>=5' matplotlib websocket-client
 scratch=$(mktemp -d)

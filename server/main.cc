@@ -53,6 +53,17 @@ void declare_flags(CLI::App& app, Settings& settings) {
   app.footer("Examples:\n  spintomo-server\n  spintomo-server --listen 127.0.0.1:0 --log-json");
 }
 
+// Under systemd, a bare name may be that of a credential, which the service can read though its file is root's.
+void find_credentials(spintomo::server::ServerOptions& options) {
+  const char* folder = std::getenv("CREDENTIALS_DIRECTORY");
+  if (folder == nullptr) return;
+  for (std::string* path : {&options.tls_cert, &options.tls_key, &options.tls_client_ca, &options.token_file}) {
+    const std::string credential = std::string(folder) + '/' + *path;
+    if (!path->empty() && path->find('/') == std::string::npos && access(credential.c_str(), F_OK) == 0)
+      *path = credential;
+  }
+}
+
 void serve_until_signalled(const Settings& settings) {
   // Blocked before any thread starts, so that only sigwait sees them.
   sigset_t signals;
@@ -96,6 +107,7 @@ int main(int argc, char** argv) {
     } catch (const CLI::ParseError& error) {
       return app.exit(error) == 0 ? 0 : 2;
     }
+    find_credentials(settings.server);
     spintomo::server::tune_allocator();
     serve_until_signalled(settings);
     return 0;

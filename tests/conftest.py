@@ -3,6 +3,7 @@ import os
 
 import pytest
 import spintomo
+from postgres import Postgres
 
 FORKS = []
 NOTE_FORK = ctypes.CFUNCTYPE(None)(lambda: FORKS.append(True))
@@ -24,6 +25,12 @@ def private_settings(tmp_path_factory):
     for name in [name for name in os.environ if name.startswith("SPINTOMO_")]:
         del os.environ[name]
     os.environ["XDG_DATA_HOME"] = str(tmp_path_factory.mktemp("data"))
+
+
+@pytest.fixture(scope="session")
+def database():
+    with Postgres() as running:
+        yield running
 
 
 @pytest.fixture(scope="session")

@@ -200,6 +200,7 @@ class Grammar {
         "Examples:\n  spintomo run create cat-1 --spin 7/2\n  spintomo run append cat-1 counts.csv\n  spintomo run "
         "estimate cat-1 --target cat");
     a_.connection.retry_seconds = 30;
+    a_.connection.first_contact_seconds = 2;
     const auto verb = [&](const char* name, const char* summary, void (*run)(const Arguments&),
                           const char* example) -> CLI::App& {
       CLI::App& app = command(group, name, summary, run, std::string("  spintomo run ").append(name).append(example));
@@ -209,6 +210,9 @@ class Grammar {
           ->type_name("PATH")
           ->group("Connection");
       app.add_option("--retry", a_.connection.retry_seconds, "how long to wait for a server that is away (30)")
+          ->each([&arguments = a_](const std::string& /*given*/) {
+            arguments.connection.first_contact_seconds = INFINITY;
+          })
           ->envname("SPINTOMO_RETRY")
           ->type_name("SECONDS")
           ->group("Connection");

@@ -105,6 +105,7 @@ void run_watch(const Arguments& arguments) {
   request.set_name(name_of_run(arguments));
   *request.mutable_options() = reconstruct_options(arguments);
   request.set_interval_seconds(arguments.interval);
+  request.set_heartbeat_seconds(5);
   if (!arguments.until.empty()) {
     const std::size_t colon = arguments.until.find_first_of(":=");
     const std::optional<double> error =

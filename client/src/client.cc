@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "connection.h"
+#include "headers.h"
 
 namespace spintomo::client {
 
@@ -23,7 +24,12 @@ struct ReconstructionStream::Call {
   void end() {
     if (!writer) throw Error("the stream has already ended");
     writer->WritesDone();
-    connection->check(std::exchange(writer, nullptr)->Finish());
+    const grpc::Status status = std::exchange(writer, nullptr)->Finish();
+    const auto& headers = context.GetServerInitialMetadata();
+    const auto early = headers.find(detail::kEarlyErrorHeader);
+    if (early == headers.end()) return connection->check(status);
+    const std::string words(early->second.data(), early->second.size());
+    connection->check({static_cast<grpc::StatusCode>(std::stoi(words)), words.substr(words.find(' ') + 1)});
   }
 
   std::shared_ptr<const Connection> connection;

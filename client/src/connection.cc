@@ -5,6 +5,7 @@
 
 #include <random>
 #include <thread>
+#include <utility>
 
 #include "secret_files.h"
 #include "support/text.h"
@@ -16,6 +17,7 @@ using detail::text;
 using std::chrono::system_clock;
 
 constexpr auto kConnectTime = std::chrono::seconds(4);
+constexpr double kFirstContactSeconds = 2;
 
 std::string unreachable(const ClientOptions& options, std::string_view cause) {
   return text("cannot reach the server at ", detail::in_quotes(options.address), " (", cause,
@@ -66,16 +68,19 @@ Connection::Connection(std::shared_ptr<grpc::Channel> opened, ClientOptions give
 
 void Connection::retry(bool patient, const std::function<void()>& attempt) const {
   using Seconds = std::chrono::duration<double>;
-  const Seconds patience(patient || answered ? options.retry_seconds : std::min(options.retry_seconds, 2.0));
+  const double first_contact = options.first_contact_seconds.value_or(
+      options.retry_seconds == kDefaultRetrySeconds ? kFirstContactSeconds : options.retry_seconds);
+  bool told = false;
   std::optional<std::chrono::steady_clock::time_point> first_failure;
   for (Seconds pause(0.05);; pause = std::min(2 * pause, Seconds(2))) {
     try {
       return attempt();
     } catch (const Unavailable& error) {
-      if (!first_failure) {
-        first_failure = std::chrono::steady_clock::now();
-        if (options.on_retry && patience > Seconds(2)) options.on_retry(error.what());
-      }
+      const Seconds patience(patient || answered ? options.retry_seconds
+                                                 : std::min(first_contact, options.retry_seconds));
+      if (!first_failure) first_failure = std::chrono::steady_clock::now();
+      if (options.on_retry && patience > Seconds(kFirstContactSeconds) && !std::exchange(told, true))
+        options.on_retry(error.what());
       if (std::chrono::steady_clock::now() - *first_failure >= patience) throw;
     }
     std::random_device entropy;
@@ -99,9 +104,11 @@ void Connection::prepare(grpc::ClientContext& context) const {
 
 void Connection::check(const grpc::Status& status) const {
   const std::string& message = status.error_message();
+  // The server's own texts begin so, and gRPC's never do.
+  const bool own_words = message.starts_with("the ");
+  if (status.ok() || own_words) answered = true;
   switch (status.error_code()) {
     case grpc::OK:
-      answered = true;
       return;
     case grpc::NOT_FOUND:
       throw NotFound(message);
@@ -110,7 +117,11 @@ void Connection::check(const grpc::Status& status) const {
     case grpc::INVALID_ARGUMENT:
       throw InvalidInput(message);
     case grpc::RESOURCE_EXHAUSTED:
-      // gRPC refuses an oversized message itself, in words that name no flag.
+      if (message.find("RST_STREAM") != std::string::npos || message.find("Buffers full") != std::string::npos) {
+        throw Unavailable(
+            "the server is busy: too many messages are arriving; try again later, or raise --max-flight-bytes");
+      }
+      // An older server leaves an oversized message to gRPC, whose words name no flag.
       throw LimitExceeded(message.find("larger than max") == std::string::npos
                               ? message
                               : message + "; send smaller batches, or raise the server's limit --max-message-bytes");
@@ -119,7 +130,7 @@ void Connection::check(const grpc::Status& status) const {
     case grpc::CANCELLED:  // We cancel no call that we still wait for.
       throw Unavailable("the server broke the call off, perhaps to shut down; try again");
     case grpc::UNAVAILABLE:
-      if (message.starts_with("the ")) throw Unavailable(message);  // The server's own words.
+      if (own_words) throw Unavailable(message);
       throw Unavailable(unreachable(options, message.find("Connection refused") != std::string::npos
                                                  ? "connection refused"
                                              : message.find("DNS resolution") != std::string::npos ? "unknown host"

@@ -1,8 +1,7 @@
-#include <random>
-
+#include "batch_ids.h"
 #include "connection.h"
 #include "spintomo/client/client.h"
-#include "support/text.h"
+#include "watch_stream.h"
 
 namespace spintomo::client {
 namespace {
@@ -40,11 +39,15 @@ v1::Run Client::get_run(const std::string& name) const {
 
 v1::AppendBatchResponse Client::append(const std::string& name, v1::Batch batch, const std::string& batch_id) const {
   auto request = request_for<v1::AppendBatchRequest>(name);
-  std::random_device entropy;
-  request.set_batch_id(
-      batch_id.empty() ? detail::text(std::hex, entropy(), '-', entropy(), '-', entropy(), '-', entropy()) : batch_id);
+  request.set_batch_id(batch_id.empty() ? detail::fresh_batch_id() : batch_id);
   *request.mutable_batch() = std::move(batch);
-  return call_again_and_again(*connection_, &RunStub::AppendBatch, request, true);
+  try {
+    return call_again_and_again(*connection_, &RunStub::AppendBatch, request, true);
+  } catch (const Unavailable& error) {
+    throw Unavailable(detail::with_batch_advice(error.what(), request.batch_id()));
+  } catch (const Cancelled& error) {
+    throw Cancelled(detail::with_batch_advice(error.what(), request.batch_id()));
+  }
 }
 
 v1::EstimateRunResponse Client::estimate_run(const std::string& name, const v1::ReconstructOptions& options) const {
@@ -89,23 +92,19 @@ void Client::watch_run(const v1::WatchRunRequest& request,
   std::int64_t seen = -1;
   bool over = false;
   const auto watch_once = [&] {
-    grpc::ClientContext context;
-    connection_->prepare(context);
-    const auto reader = connection_->runs->WatchRun(&context, request);
-    bool heard = false;
-    for (v1::WatchRunResponse update; !over && reader->Read(&update); heard = true) {
-      connection_->answered = true;
-      if (!update.heartbeat() && std::exchange(seen, update.run().batch_count()) == update.run().batch_count())
-        continue;
-      over = !on_update(update) || update.finished();
-    }
-    if (over) context.TryCancel();
-    const grpc::Status status = reader->Finish();
-    try {
-      if (!over) connection_->check(status);
-    } catch (const Unavailable&) {
-      // A stream that worked for a while starts the patience anew.
-      if (!heard || connection_->options.retry_seconds == 0) throw;
+    WatchStream stream(*connection_, request);
+    for (bool heard = false; !over; heard = true) {
+      std::optional<v1::WatchRunResponse> update;
+      try {
+        update = stream.newest();
+      } catch (const Unavailable&) {
+        // A stream that worked for a while starts the patience anew.
+        if (!heard || connection_->options.retry_seconds == 0) throw;
+      }
+      if (!update) return;
+      const std::int64_t batches = update->run().batch_count();
+      if (!update->heartbeat() && std::exchange(seen, batches) == batches && !update->finished()) continue;
+      over = !on_update(*update) || update->finished();
     }
   };
   while (!over) connection_->retry(false, watch_once);

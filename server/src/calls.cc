@@ -62,12 +62,13 @@ std::string_view name_of(grpc::StatusCode code) {
 
 grpc::Status Calls::serve(grpc::ServerContext& context, std::string_view method, const std::function<void()>& work) {
   const Clock::time_point start = Clock::now();
-  // Asking gRPC takes a lock, and inner loops ask often.
-  const WorkScope scope([&context, asked = start]() mutable {
+  // Asking gRPC takes a lock, and inner loops ask often. The few questions of an append all get a fresh answer.
+  const WorkScope scope([&context, asked = start, questions = 0L, left = false]() mutable {
     const Clock::time_point now = Clock::now();
-    if (now - asked < std::chrono::milliseconds(5)) return false;
+    if (left || (++questions > 4 && now - asked < std::chrono::milliseconds(1))) return left;
     asked = now;
-    return context.IsCancelled() || std::chrono::system_clock::now() > context.deadline();
+    left = context.IsCancelled() || std::chrono::system_clock::now() > context.deadline();
+    return left;
   });
   const auto header = context.client_metadata().find("authorization");
   const bool allowed = token.empty() || (header != context.client_metadata().end() &&

@@ -23,6 +23,8 @@ std::span<const LimitDescription> limit_descriptions() {
       {&Limits::max_queue, "max-queue", "unary calls that wait for a worker"},
       {&Limits::max_memory_bytes, "max-memory-bytes", "bytes that all running computations are expected to need"},
       {&Limits::max_buffer_bytes, "max-buffer-bytes", "bytes of all measurements in memory"},
+      {&Limits::max_flight_bytes, "max-flight-bytes",
+       "bytes of all messages that are arriving, and again of all that are being answered"},
       {&Limits::max_streams, "max-streams", "open reconstruction and watch streams"},
       {&Limits::max_calls, "max-calls", "open calls of all kinds"},
       {&Limits::max_runs, "max-runs", "stored runs"},

@@ -1,7 +1,6 @@
 #include "runs.h"
 
-#include <random>
-
+#include "batch_ids.h"
 #include "conversions.h"
 #include "reconstruction.h"
 #include "spintomo/work_scope.h"
@@ -96,11 +95,7 @@ void Runs::answer(const v1::GetRunRequest& request, v1::GetRunResponse& response
 
 void Runs::answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse& response) {
   const v1::Batch& batch = request.batch();
-  std::string id = request.batch_id();
-  if (id.empty()) {
-    std::random_device entropy;
-    id = text(std::hex, entropy(), '-', entropy(), '-', entropy(), '-', entropy());
-  }
+  const std::string id = request.batch_id().empty() ? detail::fresh_batch_id() : request.batch_id();
   check_label(id, "the batch's id");
   RunRecord run = find(request.name());
   const Spin spin = read_spin(run.two_j, resources_.limits);
@@ -111,7 +106,7 @@ void Runs::answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse
     if (batch.theta().empty()) throw InvalidInput("the batch has no axes");
     if (intake.map() == nullptr) shots = intake.measurements().shot_count();
   }
-  const bool fresh = store_.append(run, id, chunks_of(batch), [&](RunRecord& grown, std::int64_t stored_bytes) {
+  const auto admit = [&](RunRecord& grown, std::int64_t stored_bytes) {
     if (grown.batches > 0 && grown.kind != kind_of(batch)) {
       throw InvalidInput(text("the batch holds ", kind_name(kind_of(batch)), " but the run holds ",
                               kind_name(grown.kind), "; one run holds one kind"));
@@ -130,10 +125,14 @@ void Runs::answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse
     checked_size(spin, kind_of(batch), grown.axes, resources_.limits);
     resources_.limits.require(&Limits::max_stored_bytes, static_cast<double>(stored_bytes),
                               "the size of all runs, in bytes,");
-  });
+  };
+  try {
+    response.set_duplicate(!store_.append(run, id, chunks_of(batch), admit));
+  } catch (const Unavailable& error) {
+    throw Unavailable(detail::with_batch_advice(error.what(), id));
+  }
   write_run(run, *response.mutable_run());
   response.set_batch_id(id);
-  response.set_duplicate(!fresh);
 }
 
 bool Runs::estimate(const RunRecord& run, const v1::ReconstructOptions& options, ComputePool::Caller caller,

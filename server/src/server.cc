@@ -5,7 +5,6 @@
 #include <grpcpp/health_check_service_interface.h>
 
 #include <malloc.h>
-#include <climits>
 
 #include <mutex>
 
@@ -15,6 +14,7 @@
 #include "services.h"
 #include "spintomo/error.h"
 #include "support/text.h"
+#include "wire.h"
 
 namespace spintomo::server {
 namespace {
@@ -47,7 +47,12 @@ void configure_transport(grpc::ServerBuilder& builder, const Limits& limits) {
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 120'000);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60'000);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  builder.SetMaxReceiveMessageSize(static_cast<int>(std::min<std::int64_t>(limits.max_message_bytes, INT_MAX)));
+  // gRPC would refuse a large message only once it held all of it, and without a word to us. So the handlers check
+  // each message's size, and the quota ends calls when too much is arriving.
+  builder.SetMaxReceiveMessageSize(-1);
+  constexpr std::int64_t kRoomForConnections = 32 << 20;
+  builder.SetResourceQuota(
+      grpc::ResourceQuota().Resize(static_cast<std::size_t>(limits.max_flight_bytes) + kRoomForConnections));
 }
 
 }  // namespace
@@ -66,7 +71,7 @@ struct Server::Parts {
 
   Calls calls;
   std::unique_ptr<RunStore> store;
-  std::vector<std::unique_ptr<grpc::Service>> services;
+  std::vector<std::unique_ptr<Service>> services;
   std::unique_ptr<grpc::Server> server;
   std::string address;
 };
@@ -75,6 +80,7 @@ Server::Server(const ServerOptions& options) : parts_(std::make_unique<Parts>(op
   static std::once_flag plugins;
   std::call_once(plugins, [] {
     capture_grpc_log();
+    capture_protobuf_log();
     grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   });
@@ -104,8 +110,8 @@ Server::Server(const ServerOptions& options) : parts_(std::make_unique<Parts>(op
     throw Error(detail::text("cannot listen on ", detail::in_quotes(options.listen),
                              ": the port is in use, or the host is not this machine; choose another with --listen"));
   }
-  parts_->server->GetHealthCheckService()->SetServingStatus("spintomo.v1.TomographyService", true);
-  parts_->server->GetHealthCheckService()->SetServingStatus("spintomo.v1.RunService", true);
+  for (const auto& service : parts_->services)
+    parts_->server->GetHealthCheckService()->SetServingStatus(service->name(), true);
   if (!host.empty()) parts_->address = detail::text(host, ':', port);
 }
 

@@ -1,17 +1,15 @@
 #pragma once
 
-#include <grpcpp/impl/service_type.h>
-
 #include <memory>
 
-#include "calls.h"
+#include "service.h"
 #include "store/run_store.h"
 
 namespace spintomo::server {
 
 // The gRPC handlers, which only delegate.
 
-std::unique_ptr<grpc::Service> make_tomography_service(Calls& calls);
-std::unique_ptr<grpc::Service> make_run_service(Calls& calls, RunStore& store);
+std::unique_ptr<Service> make_tomography_service(Calls& calls);
+std::unique_ptr<Service> make_run_service(Calls& calls, RunStore& store);
 
 }  // namespace spintomo::server

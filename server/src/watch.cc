@@ -53,7 +53,7 @@ double seconds_or(double given, double fallback, std::string_view what) {
 }  // namespace
 
 void watch_run(Runs& runs, const v1::WatchRunRequest& request,
-               const std::function<bool(const v1::WatchRunResponse&)>& send) {
+               const std::function<void(const v1::WatchRunResponse&)>& send) {
   check_goal(request);
   const Seconds interval(seconds_or(request.interval_seconds(), 1, "the interval"));
   const Seconds heartbeat(seconds_or(request.heartbeat_seconds(), 10, "the time between heartbeats"));
@@ -91,7 +91,8 @@ void watch_run(Runs& runs, const v1::WatchRunRequest& request,
       write_run(run, *update.mutable_run());
     }
     if (update.has_run()) {
-      if (!send(update) || update.finished()) return;
+      send(update);
+      if (update.finished()) return;
       last_sent = Clock::now();
     }
     const std::int64_t id = run.id;

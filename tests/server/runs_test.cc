@@ -90,6 +90,24 @@ TEST_F(Runs, AWatcherHearsHeartbeatsAndEndsWhenTheErrorIsSmall) {
               HasSubstr("no quantity with an error bar"));
 }
 
+TEST_F(Runs, ASlowWatcherGetsTheNewestEstimate) {
+  client.create_run("a", 1);
+  client.append("a", batch_of({{0, 0}}, {1, 1}));
+  v1::WatchRunRequest request;
+  request.set_name("a");
+  request.set_interval_seconds(0.01);
+  std::vector<std::int64_t> batches;
+  client.watch_run(request, [&](const v1::WatchRunResponse& update) {
+    batches.push_back(update.run().batch_count());
+    for (int k = 0; k < 5 && batches.size() == 1; ++k) {
+      client.append("a", batch_of({{0, 0}}, {1, 1}));
+      std::this_thread::sleep_for(std::chrono::milliseconds(k < 4 ? 200 : 1500));
+    }
+    return batches.size() == 1;
+  });
+  EXPECT_THAT(batches, ElementsAre(1, 6));
+}
+
 TEST(Server, CountsEmptyBatchesBeforeItParsesThem) {
   server::ServerOptions options;
   options.limits.max_stream_bytes = 10'000'000;

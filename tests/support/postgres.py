@@ -5,15 +5,16 @@ import secrets
 import shutil
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
-from programs import free_port
+from programs import ended_afterwards, free_port
 
 PROGRAMS = Path("/usr/lib/postgresql/15/bin")
 
 
 class Postgres:
-    def __init__(self):
+    def __init__(self, standby_of=None):
         self.folder, self.port, self.password = Path(tempfile.mkdtemp()), free_port(), secrets.token_hex(12)
         (self.folder / "password").write_text(self.password)
         self.as_owner = []
@@ -24,7 +25,11 @@ class Postgres:
             shutil.chown(self.folder / "password", "postgres")
         # ICU sorts words unlike bytes, as most real databases do.
         locale = ("--locale=C.UTF-8", "--locale-provider=icu", "--icu-locale=en")
-        self.call("initdb", "-D", "data", "-U", "lab", "-A", "scram-sha-256", "--pwfile=password", "-N", *locale)
+        if standby_of is None:
+            self.call("initdb", "-D", "data", "-U", "lab", "-A", "scram-sha-256", "--pwfile=password", "-N", *locale)
+        else:
+            self.password = standby_of.password
+            self.call("pg_basebackup", "-d", standby_of.url(), "-D", "data", "-R", "-N", "-c", "fast")
         self.start()
 
     def call(self, program, *arguments):
@@ -42,6 +47,21 @@ class Postgres:
     def url(self, database="postgres"):
         return f"postgresql://lab:{self.password}@127.0.0.1:{self.port}/{database}"
 
+    def query(self, url, statement):
+        return self.call("psql", url, "-Atqc", statement).strip()
+
+    @contextmanager
+    def locking(self, url, run):
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        with ended_afterwards([PROGRAMS / "psql", url, "-Atq"], **pipes) as session:
+            print(
+                f"BEGIN; SELECT name FROM spintomo_runs WHERE name = '{run}' FOR UPDATE;",
+                file=session.stdin,
+                flush=True,
+            )
+            assert session.stdout.readline() == run + "\n"
+            yield
+
     def new_store(self):
         name = "store_" + secrets.token_hex(4)
         self.call("psql", self.url(), "-c", f"CREATE DATABASE {name}")
@@ -51,5 +71,6 @@ class Postgres:
         return self
 
     def __exit__(self, *details):
-        self.stop()
+        if (self.folder / "data/postmaster.pid").exists():
+            self.stop()
         shutil.rmtree(self.folder)

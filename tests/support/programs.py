@@ -3,6 +3,9 @@
 import json
 import socket
 import subprocess
+import time
+import urllib.request
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -37,16 +40,38 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def gauge(address, name):
+    page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"http://{address}/metrics").read()
+    return next(float(line.split()[1]) for line in page.decode().splitlines() if line.startswith(f"spintomo_{name} "))
+
+
+def wait_until(condition):
+    end = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < end
+        time.sleep(0.05)
+
+
+@contextmanager
+def ended_afterwards(command, **options):
+    with subprocess.Popen(command, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
 class Server:
     """A server on loopback. After stop(), start() brings it back on the same port."""
 
-    def __init__(self, *flags, address="127.0.0.1:0", **options):
+    def __init__(self, *flags, address="127.0.0.1:0", prefix=(), **options):
+        self.prefix = prefix
         self.flags, self.address, self.options = list(map(str, flags)), address, options
         self.options.setdefault("stderr", subprocess.DEVNULL)
         self.start()
 
     def start(self):
-        command = ["spintomo-server", "--listen", self.address, *self.flags]
+        command = [*self.prefix, "spintomo-server", "--listen", self.address, *self.flags]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **self.options)
         greeting = self.process.stdout.readline()
         assert greeting.startswith("listening on "), "the server did not start"

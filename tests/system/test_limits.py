@@ -3,15 +3,13 @@
 import contextlib
 import resource
 import threading
-import time
-import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import spintomo
 from numpy.testing import assert_allclose
-from programs import Server, free_port, output
+from programs import Server, free_port, gauge, output, wait_until
 from scale import FULL
 
 ONES = np.ones((3000, 2))
@@ -22,14 +20,7 @@ def capped(tmp_path, *flags):
     metrics = f"127.0.0.1:{free_port()}"
     with Server("--store", tmp_path / "runs.db", "--metrics", metrics, *flags) as server:
         resource.prlimit(server.process.pid, resource.RLIMIT_DATA, (2 << 30, 2 << 30))
-
-        def wait_until(gauge, value):
-            opener, end = urllib.request.build_opener(urllib.request.ProxyHandler({})), time.monotonic() + 60
-            while f"\nspintomo_{gauge} {value}\n" not in opener.open(f"http://{metrics}/metrics").read().decode():
-                assert time.monotonic() < end, gauge
-                time.sleep(0.02)
-
-        server.wait_until = wait_until
+        server.wait_until = lambda name, value: wait_until(lambda: gauge(metrics, name) == value)
         yield server, spintomo.Client(server.address, timeout=60, retry_seconds=0)
 
 

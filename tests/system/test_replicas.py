@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import threading
 import time
@@ -6,36 +7,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+import grpc
 import numpy as np
 import pytest
 import spintomo
 from numpy.testing import assert_array_equal
 from postgres import Postgres
-from programs import Server, answer, call, free_port, output
+from programs import Server, answer, call, ended_afterwards, free_port, gauge, output, wait_until
+from spintomo.v1 import spintomo_pb2 as pb
 
 HAPROXY = Path(__file__).parents[2] / "deploy/haproxy.cfg"
-
-
-@pytest.fixture(scope="module")
-def database():
-    with Postgres() as running:
-        yield running
-
-
-def wait_until(condition):
-    end = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < end
-        time.sleep(0.05)
-
-
-@contextmanager
-def ended_afterwards(command, **options):
-    with subprocess.Popen(command, **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 @contextmanager
@@ -110,6 +91,128 @@ def test_an_acquisition_and_its_watchers_outlive_each_replica_and_the_database(d
         assert_array_equal(run.estimate().rho, undisturbed.estimate().rho)
         assert_array_equal(watching.result().rho, undisturbed.estimate().rho)
     assert "is away" in (tmp_path / "log").read_text() and database.password not in (tmp_path / "log").read_text()
+
+
+def test_an_acquisition_outlives_a_frozen_replica(database):
+    store = database.new_store()
+    with Server("--store", store) as first, Server("--store", store) as second, balancer(first, second) as front:
+        run = spintomo.Client(front, timeout=60).create_run("a", 0.5)
+        first.process.send_signal(signal.SIGSTOP)
+        for _ in range(6):
+            run.append((0, 0), (1, 1))
+        first.process.send_signal(signal.SIGCONT)
+        assert spintomo.Client(first.address).run("a").append((0, 0), (1, 1)).batch_count == 7
+
+
+@pytest.mark.parametrize("later", [0, 5, 10**9])
+def test_the_early_error_of_a_stream_passes_the_balancer(later):
+    def measure():
+        yield 0, 0, [1, -1]
+        for _ in range(later):
+            yield np.ones((100, 2)), np.ones((100, 2))
+
+    with Server() as first, Server() as second, balancer(first, second) as front:
+        for _ in range(10):
+            with pytest.raises(spintomo.InvalidInput, match="negative"):
+                spintomo.Client(front).reconstruct_stream(measure())
+
+
+def test_the_early_error_reaches_the_command_line_and_clients_that_are_not_ours():
+    message = pb.ReconstructStreamRequest(two_j=1, batch={"theta": [0], "phi": [0], "values": [1, -1]})
+    rows = "theta,phi,m=0.5,m=-0.5\n" + "".join(f"{k / 1e6},0,2,3\n" for k in range(400_000))
+    with Server() as first, Server() as second, balancer(first, second) as front:
+        done = call("reconstruct", "-", "--server", front, "--target", "dicke:7", input=rows)
+        assert done.returncode == 2 and "the target" in done.stderr
+        with grpc.insecure_channel(front, [("grpc.enable_http_proxy", 0)]) as channel:
+            stream = channel.stream_unary("/spintomo.v1.TomographyService/ReconstructStream")
+            for _ in range(10):
+                with pytest.raises(grpc.RpcError, match="negative"):
+                    stream(iter([message.SerializeToString()] * 500))
+
+
+def test_the_work_of_a_caller_that_is_killed_behind_the_balancer_stops(tmp_path):
+    counts, log = tmp_path / "counts.csv", tmp_path / "log"
+    output("simulate", "--spin", 200, "--state", "mixed", "--axes", "cone", "--shots", 800, "-o", counts)
+    endless = ["--method", "mle", "--tolerance", "1e-300", "--max-iterations", "2000000000"]
+    metrics = f"127.0.0.1:{free_port()}"
+    with log.open("w") as file, Server("--metrics", metrics, stderr=file) as only, balancer(only, only) as front:
+        with ended_afterwards(["spintomo", "reconstruct", counts, "--server", front, *endless]):
+            wait_until(lambda: gauge(metrics, "running_computations") == 1)
+        wait_until(lambda: "status=CANCELLED" in log.read_text())
+
+
+def test_an_acquisition_outlives_the_promotion_of_a_standby():
+    with Postgres() as primary, Postgres(standby_of=primary) as standby, ThreadPoolExecutor() as pool:
+        primary.query(primary.url(), "ALTER SYSTEM SET synchronous_standby_names = '*'")
+        primary.query(primary.url(), "SELECT pg_reload_conf()")
+        wait_until(lambda: primary.query(primary.url(), "SELECT sync_state FROM pg_stat_replication") == "sync")
+        hosts = f":{primary.port},127.0.0.1:{standby.port}/"
+        both = primary.url().replace(f":{primary.port}/", hosts) + "?target_session_attrs=read-write"
+        with Server("--store", both) as server:
+            run = spintomo.Client(server.address, retry_seconds=60).create_run("a", 0.5)
+            acquiring = pool.submit(lambda: [run.append((0, 0), (number, 1)) for number in range(600)])
+            wait_until(lambda: run.info().batch_count > 20)
+            primary.stop()
+            with pytest.raises(spintomo.Unavailable, match="is away"):
+                spintomo.Client(server.address, retry_seconds=0).list_runs()
+            assert "is away" in call("run", "list", "--store", both, "--retry", 0).stderr
+            assert not acquiring.done()
+            standby.call("pg_ctl", "-D", "data", "promote")
+            acquiring.result()
+            assert_array_equal(run.export().values[:, 0], np.arange(600))
+
+
+def test_too_many_connections_pass_in_any_language():
+    """The database is made to speak German by a locale of the test's own."""
+    with Postgres() as german:
+        subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", german.folder / "de_DE.UTF-8"], check=True)
+        german.query(german.url(), f"CREATE ROLE guest LOGIN PASSWORD '{german.password}'")
+        german.query(german.url(), "CREATE DATABASE runs OWNER guest")
+        with open(german.folder / "data/postgresql.conf", "a") as settings:
+            settings.write("lc_messages = 'de_DE.UTF-8'\n")
+        german.stop("fast")
+        german.as_owner += ["env", f"LOCPATH={german.folder}"]
+        german.start()
+        store = german.url("runs").replace("//lab:", "//guest:")
+        with Server("--store", store) as server:
+            run = spintomo.Client(server.address, retry_seconds=0).create_run("a", 0.5)
+            german.query(german.url(), "ALTER ROLE guest CONNECTION LIMIT 0")
+            german.query(
+                german.url(), "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE usename = 'guest'"
+            )
+            with pytest.raises(spintomo.Unavailable, match="zu viele"):
+                run.append((0, 0), (1, 1))
+            assert "is away" in call("run", "list", "--store", store, "--retry", 0).stderr
+            german.query(german.url(), "ALTER ROLE guest CONNECTION LIMIT -1")
+            assert run.append((0, 0), (1, 1)).batch_count == 1
+
+
+def test_every_commit_waits_for_the_disk_under_transaction_pooling(database):
+    store, port = database.new_store(), free_port()
+    name = store.rpartition("/")[2]
+    output("run", "list", "--store", store)
+    database.query(
+        store,
+        f"""ALTER DATABASE {name} SET synchronous_commit = off;
+        CREATE TABLE seen (setting TEXT);
+        CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN INSERT INTO seen VALUES
+            (current_setting('synchronous_commit') || ' ' || current_setting('lock_timeout')); RETURN NEW; END $$;
+        CREATE TRIGGER noting BEFORE INSERT ON spintomo_chunks FOR EACH ROW EXECUTE FUNCTION note()""",
+    )
+    (database.folder / "users").write_text(f'"lab" "{database.password}"')
+    (database.folder / "pooler.ini").write_text(
+        f"[databases]\n* = host=127.0.0.1 port={database.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1\n"
+        f"listen_port = {port}\nunix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users\n"
+        "pool_mode = transaction\nserver_reset_query_always = 1\n"
+    )
+    with (
+        ended_afterwards([*database.as_owner, "/usr/sbin/pgbouncer", "-q", "pooler.ini"], cwd=database.folder),
+        Server("--store", store.replace(f":{database.port}/", f":{port}/")) as server,
+    ):
+        run = spintomo.Client(server.address).create_run("a", 0.5)
+        for _ in range(5):
+            run.append((0, 0), (1, 1))
+    assert database.query(store, "TABLE seen").splitlines() == ["on 2s"] * 5
 
 
 @pytest.mark.parametrize("mode", ["fast", "immediate"])

@@ -1,6 +1,10 @@
 #include <endian.h>
 #include <libpq-fe.h>
+#include <poll.h>
 
+#include <algorithm>
+#include <atomic>
+#include <chrono>
 #include <cstring>
 #include <map>
 
@@ -15,6 +19,17 @@ using detail::text;
 constexpr Oid kByteaType = 17;
 constexpr Oid kBigintType = 20;
 constexpr Oid kTextType = 25;
+
+// Set in each transaction, since a pooler such as PgBouncer gives each one another session. A commit waits for the
+// disk whatever the database's default, a locked run soon frees its connection, and a frozen replica its run.
+constexpr const char* kBegin =
+    "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '2s'; SET LOCAL statement_timeout = '30s'; "
+    "SET LOCAL idle_in_transaction_session_timeout = '15s'; "
+    "SELECT set_config('synchronous_commit', replace(current_setting('synchronous_commit'), 'off', 'on'), true)";
+// A frozen database keeps neither its statement timeout nor its socket from acknowledging.
+constexpr auto kLongestSilence = std::chrono::seconds(35);
+
+using Result = std::unique_ptr<PGresult, void (*)(PGresult*)>;
 
 std::string first_line(const char* message) {
   const std::string_view all = message != nullptr ? message : "";
@@ -41,7 +56,8 @@ std::string public_name(const std::string& url) {
 
 class PostgresConnection final : public SqlConnection {
  public:
-  PostgresConnection(const std::string& url, std::string name) : name_(std::move(name)) {
+  /// `known` says that this URL has worked before, so that no failure can be a wrong setting.
+  PostgresConnection(const std::string& url, std::string name, bool known) : name_(std::move(name)) {
     // The URL overrides what stands before it. The times find a database whose machine has vanished.
     const std::array<const char*, 7> keys = {"connect_timeout",
                                              "keepalives_idle",
@@ -56,26 +72,26 @@ class PostgresConnection final : public SqlConnection {
       return PQstatus(handle_.get()) == CONNECTION_OK;
     };
     const auto is_up = [&] { return PQpingParams(keys.data(), values.data(), 1) == PQPING_OK; };
-    // libpq gives no code for a failed connection. A database that is up before and after a try has refused it.
-    if (!connect() && !(is_up() && connect())) {
+    // A database that is up before and after a try has refused it.
+    if (!connect() && (known || !is_up() || !connect())) {
       const std::string cause = first_line(PQerrorMessage(handle_.get()));
-      const bool crowded = cause.find("too many") != std::string::npos || cause.find("slots") != std::string::npos;
-      if (crowded || !is_up()) throw Unavailable(away(cause));
+      if (known || !is_up() || refusal_will_pass()) throw Unavailable(away(cause));
       throw StoreFailure(text("the store ", name_, " refuses this server (", cause, "); check --store"));
     }
     PQsetNoticeProcessor(
         handle_.get(), [](void* /*context*/, const char* /*notice*/) {}, nullptr);
-    // A commit waits for the disk whatever the database's default, and a frozen replica soon lets go of its run.
-    PostgresConnection::run(
-        "SELECT set_config('synchronous_commit', replace(current_setting('synchronous_commit'), 'off', 'on'), false), "
-        "set_config('idle_in_transaction_session_timeout', '60s', false)",
-        {});
+    PQsetnonblocking(handle_.get(), 1);
   }
 
   bool alive() override {
     // The first read takes a farewell message, and the second finds the socket closed.
-    return PQconsumeInput(handle_.get()) == 1 && PQisBusy(handle_.get()) == 0 && PQconsumeInput(handle_.get()) == 1;
+    return !lost_ && PQconsumeInput(handle_.get()) == 1 && PQisBusy(handle_.get()) == 0 &&
+           PQconsumeInput(handle_.get()) == 1;
   }
+
+  void begin(Access /*access*/) override { await(PQsendQuery(handle_.get(), kBegin)); }
+  void commit() override { await(PQsendQuery(handle_.get(), "COMMIT")); }
+  void roll_back() override { await(PQsendQuery(handle_.get(), "ROLLBACK")); }
 
   std::vector<SqlRow> run(const std::string& statement, const std::vector<SqlValue>& values) override {
     std::vector<std::uint64_t> numbers(values.size());
@@ -98,11 +114,8 @@ class PostgresConnection final : public SqlConnection {
       }
     }
     const std::vector<int> binary(values.size(), 1);
-    const std::unique_ptr<PGresult, void (*)(PGresult*)> result(
-        PQexecParams(handle_.get(), statement.c_str(), static_cast<int>(values.size()), types.data(), starts.data(),
-                     lengths.data(), binary.data(), 1),
-        PQclear);
-    check(result.get());
+    const Result result = await(PQsendQueryParams(handle_.get(), statement.c_str(), static_cast<int>(values.size()),
+                                                  types.data(), starts.data(), lengths.data(), binary.data(), 1));
     std::vector<SqlRow> rows(PQntuples(result.get()));
     for (int row = 0; row < std::ssize(rows); ++row) {
       for (int column = 0; column < PQnfields(result.get()); ++column)
@@ -112,6 +125,43 @@ class PostgresConnection final : public SqlConnection {
   }
 
  private:
+  // The database's words depend on its language, and libpq shows the code of a refusal only in a verbose message.
+  bool refusal_will_pass() {
+    PQsetErrorVerbosity(handle_.get(), PQERRORS_VERBOSE);
+    PQreset(handle_.get());
+    const std::string_view words = PQerrorMessage(handle_.get());
+    // Too many connections; starting or stopping; and libpq's own two ways to say that it found only standbys.
+    constexpr std::array kSigns = {" 53300: ", " 57P03: ", "session is read-only", "in hot standby mode"};
+    return PQstatus(handle_.get()) == CONNECTION_OK ||
+           std::ranges::any_of(kSigns, [&](const char* sign) { return words.find(sign) != std::string::npos; });
+  }
+
+  [[noreturn]] void lose(std::string_view cause) {
+    lost_ = true;
+    throw Unavailable(away(cause));
+  }
+
+  // The last result of what was just sent.
+  Result await(int sent) {
+    PGconn* const handle = handle_.get();
+    if (sent != 1) lose(first_line(PQerrorMessage(handle)));
+    Result last(nullptr, PQclear);
+    while (true) {
+      const int unsent = PQflush(handle);
+      if (unsent == 0 && PQisBusy(handle) == 0) {
+        Result next(PQgetResult(handle), PQclear);
+        if (!next) break;
+        last = std::move(next);
+        continue;
+      }
+      pollfd socket{PQsocket(handle), static_cast<short>(POLLIN | (unsent == 1 ? POLLOUT : 0)), 0};
+      if (unsent >= 0 && poll(&socket, 1, kLongestSilence / std::chrono::milliseconds(1)) == 0) lose("no answer");
+      if (unsent < 0 || PQconsumeInput(handle) != 1) lose(first_line(PQerrorMessage(handle)));
+    }
+    check(last.get());
+    return last;
+  }
+
   static std::string cell(const PGresult* result, int row, int column) {
     std::string bytes(PQgetvalue(result, row, column), PQgetlength(result, row, column));
     std::uint64_t number = 0;
@@ -124,15 +174,18 @@ class PostgresConnection final : public SqlConnection {
     return text("the store ", name_, " is away (", cause, "); try again later");
   }
 
-  void check(const PGresult* result) const {
+  void check(const PGresult* result) {
     if (PQresultStatus(result) == PGRES_COMMAND_OK || PQresultStatus(result) == PGRES_TUPLES_OK) return;
     const std::string state = first_line(PQresultErrorField(result, PG_DIAG_SQLSTATE));
     const std::string cause =
         first_line(state.empty() ? PQerrorMessage(handle_.get()) : PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY));
-    // A lost connection, a shutdown, a deadlock, or a standby that has yet to take over.
+    // A timeout, a deadlock, or a lack of memory or connections.
+    if (state == "55P03" || state == "57014" || state.starts_with("40") || state == "53200" || state == "53300")
+      throw Unavailable(text("the store ", name_, " is busy or locked (", cause, "); try again later"));
+    // A lost connection, a shutdown, or a standby that has yet to take over.
     if (PQstatus(handle_.get()) != CONNECTION_OK || state.empty() || state.starts_with("08") ||
-        state.starts_with("57") || state.starts_with("40") || state == "25006" || state == "25P03")
-      throw Unavailable(away(cause));
+        state.starts_with("57") || state == "25006" || state == "25P03")
+      lose(cause);
     if (state == "XX001" || state == "XX002" || state == "42P01")
       throw StoreDamaged(text("the store ", name_, " is damaged (", cause, "); restore a backup"));
     throw StoreFailure(text("the store ", name_, " cannot be used (", cause, "); check ",
@@ -141,6 +194,7 @@ class PostgresConnection final : public SqlConnection {
   }
 
   std::string name_;
+  bool lost_ = false;
   std::unique_ptr<PGconn, void (*)(PGconn*)> handle_{nullptr, PQfinish};
 };
 
@@ -149,11 +203,14 @@ class PostgresConnection final : public SqlConnection {
 SqlDatabase postgres_database(const std::string& url) {
   SqlDatabase database;
   database.name = public_name(url);
-  database.connect = [url, name = database.name] { return std::make_unique<PostgresConnection>(url, name); };
+  database.connect = [url, name = database.name, known = std::make_shared<std::atomic<bool>>(false)] {
+    auto connection = std::make_unique<PostgresConnection>(url, name, *known);
+    *known = true;
+    return connection;
+  };
   database.list_tables =
       "SELECT CAST(relname AS TEXT) FROM pg_class WHERE relkind = 'r' AND starts_with(relname, 'spintomo_') AND "
       "relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())";
-  database.begin_writing = "BEGIN ISOLATION LEVEL READ COMMITTED";
   database.lock_rows = "FOR UPDATE";
   database.lock_schema = "SELECT pg_advisory_xact_lock(8318264430679518575)";  // Any number of our own.
   database.byte_order = "COLLATE \"C\"";

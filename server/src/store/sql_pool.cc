@@ -1,7 +1,9 @@
 #include "store/sql_pool.h"
 
 #include <algorithm>
+#include <thread>
 
+#include "spintomo/work_scope.h"
 #include "support/text.h"
 
 namespace spintomo::server {
@@ -10,6 +12,7 @@ namespace {
 using detail::text;
 
 constexpr int kMostConnections = 8;
+constexpr auto kLongestWait = std::chrono::seconds(15);
 constexpr std::int64_t kFormatVersion = 1;
 constexpr std::array kSchema = {"CREATE TABLE spintomo_format (version BIGINT NOT NULL)",
                                 "CREATE TABLE spintomo_runs (id BIGINT PRIMARY KEY, name TEXT NOT NULL UNIQUE, two_j "
@@ -39,30 +42,57 @@ bool has_schema(const SqlDatabase& database, SqlConnection& connection) {
   return true;
 }
 
+void in_transaction(SqlConnection& connection, Access access, const SqlPool::Work& work) {
+  connection.begin(access);
+  work(connection);
+  // A caller that has left will send its change again, perhaps under another id.
+  if (access != Access::kRead) WorkScope::check();
+  connection.commit();
+}
+
+// Whether the connection can be used again after `failure`.
+bool recover(SqlConnection& connection, const std::exception& failure) {
+  try {
+    if (dynamic_cast<const StoreDamaged*>(&failure) != nullptr || !connection.alive()) return false;
+    connection.roll_back();
+    return true;
+  } catch (const std::exception&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 std::unique_ptr<SqlConnection> SqlPool::connect() {
   std::unique_ptr<SqlConnection> connection = database_.connect();
   const std::lock_guard lock(connect_mutex_);
-  if (!has_schema(database_, *connection)) {
-    connection->run(database_.begin_writing);
-    if (!database_.lock_schema.empty()) connection->run(database_.lock_schema);
-    if (!has_schema(database_, *connection)) {
-      for (const char* statement : kSchema) connection->run(statement);
-      connection->run("INSERT INTO spintomo_format VALUES ($1)", {kFormatVersion});
-    }
-    connection->run("COMMIT");
-  }
-  if (!database_.adopt.empty()) connection->run(database_.adopt);
+  bool empty = false;
+  in_transaction(*connection, Access::kRead, [&](SqlConnection& open) { empty = !has_schema(database_, open); });
+  connection->adopt(empty);
+  if (!empty) return connection;
+  in_transaction(*connection, Access::kWrite, [&](SqlConnection& open) {
+    if (!database_.lock_schema.empty()) open.run(database_.lock_schema);
+    if (has_schema(database_, open)) return;
+    for (const char* statement : kSchema) open.run(statement);
+    open.run("INSERT INTO spintomo_format VALUES ($1)", {kFormatVersion});
+  });
   return connection;
 }
 
-void SqlPool::read(const Work& work) {
+void SqlPool::wait_until(std::unique_lock<std::mutex>& lock, const std::function<bool()>& ready) {
+  const auto end = std::chrono::steady_clock::now() + kLongestWait;
+  while (!returned_.wait_for(lock, std::chrono::milliseconds(20), ready)) {
+    WorkScope::check();
+    if (std::chrono::steady_clock::now() > end)
+      throw Unavailable(text("the store ", database_.name, " is busy or locked; try again later"));
+  }
+}
+
+void SqlPool::lend(const Work& work) {
   std::unique_ptr<SqlConnection> connection;
   {
     std::unique_lock lock(mutex_);
-    if (!returned_.wait_for(lock, std::chrono::seconds(30), [this] { return lent_ < kMostConnections; }))
-      throw Unavailable("the store does not answer; try again later");
+    wait_until(lock, [this] { return lent_ < kMostConnections; });
     ++lent_;
     if (!idle_.empty()) {
       connection = std::move(idle_.back());
@@ -72,37 +102,46 @@ void SqlPool::read(const Work& work) {
   std::exception_ptr failure;
   bool sound = true;
   try {
-    if (!connection || !connection->alive()) connection = connect();
+    if (connection && !connection->alive()) connection.reset();
+    if (!connection) connection = connect();
     work(*connection);
-  } catch (const InvalidInput&) {
+  } catch (const std::exception& error) {
     failure = std::current_exception();
-  } catch (...) {
-    failure = std::current_exception();
-    sound = false;
+    sound = !connection || recover(*connection, error);
   }
   const std::lock_guard lock(mutex_);
   --lent_;
   // After a restart of the database, the idle connections are dead too.
   if (!sound) idle_.clear();
   if (sound && connection) idle_.push_back(std::move(connection));
-  returned_.notify_one();
+  returned_.notify_all();
   if (failure) std::rethrow_exception(failure);
 }
 
-void SqlPool::write(const Work& work) {
-  // SQLite makes writers that collide sleep, so they take turns here.
-  std::unique_lock lock(writer_mutex_, std::defer_lock);
-  if (database_.one_writer) lock.lock();
-  read([&](SqlConnection& connection) {
-    connection.run(database_.begin_writing);
-    try {
-      work(connection);
-    } catch (const InvalidInput&) {
-      connection.run("ROLLBACK");
-      throw;
-    }
-    connection.run("COMMIT");
-  });
+void SqlPool::in_turn(const std::string& run, const Work& work) {
+  const std::string key = database_.one_writer ? "" : run;
+  {
+    std::unique_lock lock(mutex_);
+    wait_until(lock, [&] { return !being_written_.contains(key); });
+    being_written_.insert(key);
+  }
+  const auto give_way = [&key](SqlPool* pool) {
+    const std::lock_guard lock(pool->mutex_);
+    pool->being_written_.erase(key);
+    pool->returned_.notify_all();
+  };
+  const std::unique_ptr<SqlPool, decltype(give_way)> turn(this, give_way);
+  lend(work);
+}
+
+void SqlPool::transact(Access access, const std::string& run, const Work& work) {
+  const Work whole = [&](SqlConnection& connection) { in_transaction(connection, access, work); };
+  access == Access::kRead ? lend(whole) : in_turn(run, whole);
+}
+
+void SqlPool::shrink() {
+  for (bool more = true; more; std::this_thread::sleep_for(std::chrono::milliseconds(1)))
+    in_turn("", [&](SqlConnection& connection) { more = connection.shrink(); });
 }
 
 }  // namespace spintomo::server

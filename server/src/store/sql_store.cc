@@ -1,7 +1,10 @@
 #include <charconv>
 #include <chrono>
+#include <future>
 #include <random>
+#include <thread>
 
+#include "log.h"
 #include "store/digest.h"
 #include "store/sql_pool.h"
 #include "support/text.h"
@@ -15,6 +18,14 @@ using detail::text;
 constexpr const char* kSelectRun =
     "SELECT id, name, two_j, kind, weighted, batches, axes, shots, bytes, chunks, created, updated FROM spintomo_runs ";
 
+// How much one statement reads or deletes.
+constexpr std::int64_t kPageRows = 1000;
+constexpr std::int64_t kPageBytes = 2'000'000;
+
+// A row of spintomo_batches under this negative number marks a deleted run whose rows have yet to go. The mark of a
+// mark is the run's id.
+std::int64_t mark_of(std::int64_t id) { return -1 - id; }
+
 std::int64_t now() { return std::chrono::system_clock::now().time_since_epoch() / std::chrono::milliseconds(1); }
 
 // It covers the chunk's place as well, so that a damaged index cannot pass one chunk off as another.
@@ -27,12 +38,12 @@ class SqlStore final : public RunStore {
   explicit SqlStore(SqlDatabase database) : pool_(std::move(database)) {}
 
   void open() override {
-    pool_.read([](SqlConnection& /*connection*/) {});
+    if (!deleted_runs().empty()) sweep();
   }
 
   RunRecord create(const std::string& name, int two_j, const std::function<void(std::int64_t)>& admit) override {
     RunRecord run;
-    pool_.write([&](SqlConnection& connection) {
+    pool_.transact(Access::kWrite, name, [&](SqlConnection& connection) {
       std::random_device entropy;
       const auto id = static_cast<std::int64_t>(std::uint64_t{entropy()} << 30U ^ entropy());
       connection.run(
@@ -62,12 +73,13 @@ class SqlStore final : public RunStore {
   }
 
   void remove(const std::string& name) override {
-    pool_.write([&](SqlConnection& connection) {
+    pool_.transact(Access::kDelete, name, [&](SqlConnection& connection) {
       const std::int64_t id = find(connection, name, pool_.database().lock_rows).id;
-      connection.run("DELETE FROM spintomo_chunks WHERE run = $1", {id});
-      connection.run("DELETE FROM spintomo_batches WHERE run = $1", {id});
       connection.run("DELETE FROM spintomo_runs WHERE id = $1", {id});
+      connection.run("INSERT INTO spintomo_batches VALUES ($1, '', $2)", {mark_of(id), Blob{"-"}});
     });
+    // The run is gone, so its space is freed whether or not the caller waits. A thread starts without a WorkScope.
+    std::async(std::launch::async, [this] { sweep(); }).get();
   }
 
   bool append(RunRecord& run, const std::string& batch_id, const std::vector<std::string>& chunks,
@@ -79,14 +91,19 @@ class SqlStore final : public RunStore {
       bytes += stored_size(batch_id, chunk);
     }
     bool fresh = false;
-    pool_.write([&](SqlConnection& connection) {
+    pool_.transact(Access::kWrite, run.name, [&](SqlConnection& connection) {
       run = find_again(connection, run, pool_.database().lock_rows);
       const std::vector<SqlRow> earlier =
           connection.run("SELECT digest FROM spintomo_batches WHERE run = $1 AND id = $2", {run.id, batch_id});
       if (!earlier.empty()) {
-        if (earlier[0][0] == digest) return;
-        throw AlreadyExists(text("the run ", in_quotes(run.name), " already has the batch ", in_quotes(batch_id),
-                                 " with other data; give each batch its own id"));
+        if (earlier[0][0] != digest) {
+          throw AlreadyExists(text("the run ", in_quotes(run.name), " already has the batch ", in_quotes(batch_id),
+                                   " with other data; give each batch its own id"));
+        }
+        // The first try may have died between its write and its sync. Any write of ours syncs that one too.
+        for (const std::int64_t time : {run.updated + 1, run.updated})
+          connection.run("UPDATE spintomo_runs SET updated = $2 WHERE id = $1", {run.id, time});
+        return;
       }
       admit(run, bytes + number_in(connection.run("SELECT CAST(SUM(bytes) AS BIGINT) FROM spintomo_runs").at(0)[0]));
       connection.run("INSERT INTO spintomo_batches VALUES ($1, $2, $3)", {run.id, batch_id, Blob{digest}});
@@ -114,9 +131,9 @@ class SqlStore final : public RunStore {
     pool_.read([&](SqlConnection& connection) {
       rows = connection.run(
           "SELECT batch, checksum, data FROM spintomo_chunks WHERE run = $1 AND number >= $2 AND number < $3 AND "
-          "start < 2000000 + (SELECT start FROM spintomo_chunks WHERE run = $1 AND number = $2) ORDER BY number",
-          {run.id, first, std::min(run.chunks, first + 1000)});
-      if (rows.empty()) find_again(connection, run, "");
+          "start < $4 + (SELECT start FROM spintomo_chunks WHERE run = $1 AND number = $2) ORDER BY number",
+          {run.id, first, std::min(run.chunks, first + kPageRows), kPageBytes});
+      find_again(connection, run, "");
     });
     std::vector<Chunk> chunks;
     for (SqlRow& row : rows) {
@@ -129,6 +146,50 @@ class SqlStore final : public RunStore {
   }
 
  private:
+  std::vector<std::int64_t> deleted_runs() {
+    std::vector<std::int64_t> ids;
+    pool_.read([&](SqlConnection& connection) {
+      for (const SqlRow& row : connection.run("SELECT -1 - run FROM spintomo_batches WHERE run < 0"))
+        ids.push_back(number_in(row[0]));
+    });
+    return ids;
+  }
+
+  // False once nothing of the run is left.
+  static bool remove_a_page(SqlConnection& connection, std::int64_t id) {
+    return !connection
+                .run(
+                    "DELETE FROM spintomo_chunks WHERE run = $1 AND number < $2 + (SELECT MIN(number) FROM "
+                    "spintomo_chunks WHERE run = $1) AND start < $3 + (SELECT start FROM spintomo_chunks WHERE run = "
+                    "$1 "
+                    "ORDER BY number LIMIT 1) RETURNING number",
+                    {id, kPageRows, kPageBytes})
+                .empty() ||
+           !connection
+                .run(
+                    "DELETE FROM spintomo_batches WHERE run = $1 AND id IN (SELECT id FROM spintomo_batches WHERE run "
+                    "= $1 ORDER BY id LIMIT $2) RETURNING run",
+                    {id, kPageRows / 10})
+                .empty();
+  }
+
+  // Removes the rows of deleted runs, a page at a time, since a transaction needs room for all that it changes.
+  void sweep() {
+    try {
+      for (const std::int64_t id : deleted_runs()) {
+        for (bool more = true; more; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
+          pool_.transact(Access::kDelete, "", [&](SqlConnection& connection) {
+            more = remove_a_page(connection, id);
+            if (!more) connection.run("DELETE FROM spintomo_batches WHERE run = $1", {mark_of(id)});
+          });
+        }
+      }
+      pool_.shrink();
+    } catch (const Error& error) {
+      log(Severity::kWarning, text("the space of a deleted run waits for the next deletion or start: ", error.what()));
+    }
+  }
+
   // With the rows and index entries around the data.
   static std::int64_t stored_size(const std::string& batch_id, const std::string& chunk) {
     return std::ssize(chunk) + 3 * std::ssize(batch_id) + 150;

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "store/side_files.h"
 #include "store/sql.h"
 #include "support/text.h"
 
@@ -10,9 +11,15 @@ namespace {
 
 using detail::text;
 
+// Or failing, which SQLite does not always tell apart.
+class DiskFull : public StoreFailure {
+ public:
+  using StoreFailure::StoreFailure;
+};
+
 class SqliteConnection final : public SqlConnection {
  public:
-  explicit SqliteConnection(const std::string& path) : path_(path) {
+  explicit SqliteConnection(const std::string& path) : path_(path), writer_lock_(path), reserve_(path) {
     std::error_code ignored;
     std::filesystem::create_directories(std::filesystem::path(path).parent_path(), ignored);
     sqlite3* opened = nullptr;
@@ -20,9 +27,55 @@ class SqliteConnection final : public SqlConnection {
                                        SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
     handle_.reset(opened);
     check(status);
-    sqlite3_busy_timeout(handle_.get(), 10'000);
-    SqliteConnection::run("PRAGMA synchronous = FULL", {});
-    SqliteConnection::run("PRAGMA journal_size_limit = 67108864", {});
+    sqlite3_busy_handler(handle_.get(), wait_while_locked, nullptr);
+    // Without a chunk size, SQLite ignores the hints of claim_space().
+    int chunk_bytes = 4096;
+    sqlite3_file_control(handle_.get(), "main", SQLITE_FCNTL_CHUNK_SIZE, &chunk_bytes);
+    try {
+      configure();
+    } catch (const DiskFull&) {
+      reserve_.release();  // Even a reader needs room for the index of the log.
+      configure();
+    }
+  }
+
+  void adopt(bool empty) override {
+    if (empty) execute("PRAGMA auto_vacuum = INCREMENTAL");
+    execute("PRAGMA journal_mode = WAL");  // Readers then never hold up a writer.
+  }
+
+  void begin(Access access) override {
+    access_ = access;
+    if (access == Access::kRead) return execute("BEGIN");
+    writer_lock_.acquire();
+    if (access == Access::kDelete) make_room();
+    execute("BEGIN IMMEDIATE");
+  }
+
+  void commit() override {
+    if (access_ == Access::kWrite) claim_space();
+    execute("COMMIT");
+    writer_lock_.release();
+  }
+
+  void roll_back() override {
+    if (sqlite3_get_autocommit(handle_.get()) == 0) execute("ROLLBACK");
+    writer_lock_.release();
+  }
+
+  bool shrink() override {
+    writer_lock_.acquire();
+    make_room();
+    const bool in_steps = setting("auto_vacuum") != 0;
+    if (in_steps) execute("PRAGMA incremental_vacuum(256)");
+    const bool more = in_steps && setting("freelist_count") > 0;
+    if (!in_steps) rewrite_if_cheap();
+    if (!more) {
+      checkpoint(SQLITE_CHECKPOINT_TRUNCATE);
+      reserve_.restore();
+    }
+    writer_lock_.release();
+    return more;
   }
 
   std::vector<SqlRow> run(const std::string& statement, const std::vector<SqlValue>& values) override {
@@ -54,18 +107,75 @@ class SqliteConnection final : public SqlConnection {
   }
 
  private:
+  void execute(const std::string& statement) { SqliteConnection::run(statement, {}); }
+  std::int64_t setting(const char* name) {
+    return std::stoll(SqliteConnection::run(text("PRAGMA ", name), {}).at(0)[0]);
+  }
+
+  void configure() {
+    execute("PRAGMA synchronous = FULL");
+    execute("PRAGMA journal_size_limit = 67108864");
+    // Debian's default overwrites deleted pages, which sends them all through the log.
+    execute("PRAGMA secure_delete = OFF");
+  }
+
+  static int wait_while_locked(void* /*context*/, int tries) {
+    try {
+      return pause_for_lock(tries) ? 1 : 0;
+    } catch (const std::exception&) {
+      return 0;
+    }
+  }
+
+  // Copies the log into the file, as far as readers allow. It never waits for them: one may be a long backup.
+  void checkpoint(int mode) {
+    sqlite3_busy_handler(handle_.get(), nullptr, nullptr);
+    sqlite3_wal_checkpoint_v2(handle_.get(), "main", mode, nullptr, nullptr);
+    sqlite3_busy_handler(handle_.get(), wait_while_locked, nullptr);
+  }
+
+  // After this the next transaction writes the log from its start, and may grow it into the reserve.
+  void make_room() {
+    reserve_.release();
+    checkpoint(SQLITE_CHECKPOINT_PASSIVE);
+  }
+
+  // Grows the file now to what this transaction needs. A checkpoint then needs no room, so the log can be emptied on
+  // a full disk.
+  void claim_space() {
+    sqlite3_int64 needed = setting("page_count") * setting("page_size");
+    const bool reserved = reserve_.restore();
+    std::error_code unknown;
+    const auto size = static_cast<sqlite3_int64>(std::filesystem::file_size(path_, unknown));
+    if (unknown || needed <= size) return;
+    check(reserved ? sqlite3_file_control(handle_.get(), "main", SQLITE_FCNTL_SIZE_HINT, &needed) : SQLITE_FULL);
+  }
+
+  // A file that was made without auto_vacuum shrinks only by being written anew, which stops all writers and needs
+  // room for a copy. Otherwise new batches fill its free pages.
+  void rewrite_if_cheap() {
+    constexpr std::int64_t kLargestRewrite = 500'000'000;
+    if ((setting("page_count") - setting("freelist_count")) * setting("page_size") > kLargestRewrite) return;
+    execute("PRAGMA auto_vacuum = INCREMENTAL");
+    try {
+      execute("VACUUM");
+    } catch (const DiskFull&) {
+      return;
+    }
+  }
+
   void check(int status) const {
     if (status == SQLITE_OK || status == SQLITE_DONE) return;
     const std::string store = text("the store ", path_);
     const char* cause = sqlite3_errstr(status);
-    switch (status) {
+    switch (status & 0xFF) {  // The upper bits refine the cause.
       case SQLITE_BUSY:
       case SQLITE_LOCKED:
-        throw Unavailable(store + " is locked by another program; try again later");
+        refuse_as_locked(path_);
       case SQLITE_FULL:
       case SQLITE_IOERR:
-        throw StoreFailure(text(store, " cannot be written or read (", cause,
-                                "); check that its disk is not full. What was acknowledged is safe"));
+        throw DiskFull(text(store, " cannot be written or read (", cause,
+                            "); check that its disk is not full, or delete a run. What was acknowledged is safe"));
       case SQLITE_CANTOPEN:
       case SQLITE_READONLY:
       case SQLITE_PERM:
@@ -80,6 +190,9 @@ class SqliteConnection final : public SqlConnection {
   }
 
   std::string path_;
+  WriterLock writer_lock_;
+  SpaceReserve reserve_;
+  Access access_ = Access::kRead;
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_{nullptr, sqlite3_close};
 };
 
@@ -91,8 +204,6 @@ SqlDatabase sqlite_database(const std::string& path) {
   database.name = std::filesystem::absolute(path);
   database.connect = [name = database.name] { return std::make_unique<SqliteConnection>(name); };
   database.list_tables = "SELECT name FROM sqlite_master WHERE type = 'table'";
-  database.begin_writing = "BEGIN IMMEDIATE";
-  database.adopt = "PRAGMA journal_mode = WAL";  // Readers then never hold up a writer.
   database.one_writer = true;
   return database;
 }

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,14 +15,15 @@ class Channel;
 
 namespace spintomo::client {
 
+constexpr double kDefaultRetrySeconds = 120;
+
 struct ClientOptions {
   /// HOST:PORT
   std::string address;
   /// How long a call may take, in seconds; 0 means no limit.
   double timeout_seconds = 0;
-  /// How long calls on stored runs keep trying while the server is away. Only get_run and append wait so long for a
-  /// server that has never answered.
-  double retry_seconds = 120;
+  /// How long calls on stored runs keep trying while the server is away or busy.
+  double retry_seconds = kDefaultRetrySeconds;
   /// Told why, when a call begins to wait.
   std::function<void(const std::string& reason)> on_retry;
   /// TLS with the system's authorities. Each of the PEM files below turns it on too.
@@ -33,6 +35,9 @@ struct ClientOptions {
   std::string client_key;
   /// A file with the server's bearer token.
   std::string token_file;
+  /// Shortens retry_seconds until the server has answered once, as the address may be mistyped; but not for
+  /// get_run and append. It is 2 s where retry_seconds is left at its default, and otherwise retry_seconds.
+  std::optional<double> first_contact_seconds = std::nullopt;
 };
 
 struct Connection;
@@ -78,9 +83,11 @@ class Client {
   v1::Run create_run(const std::string& name, int two_j, bool exist_ok = false) const;
   v1::Run get_run(const std::string& name) const;
   /// Returns once the batch is on disk. An id that is sent again counts once; without one, a fresh id is drawn.
+  /// Unavailable and Cancelled leave it open whether the batch is stored, and give the id to send it again with.
   v1::AppendBatchResponse append(const std::string& name, v1::Batch batch, const std::string& batch_id = "") const;
   v1::EstimateRunResponse estimate_run(const std::string& name, const v1::ReconstructOptions& options = {}) const;
-  /// Passes on heartbeats and fresh estimates until the error is small enough or `on_update` returns false.
+  /// Passes on heartbeats and fresh estimates until the error is small enough or `on_update` returns false. If that
+  /// is slow, it gets the newest estimate and none of those in between.
   void watch_run(const v1::WatchRunRequest& request,
                  const std::function<bool(const v1::WatchRunResponse&)>& on_update) const;
   std::vector<v1::Run> list_runs() const;

@@ -55,14 +55,16 @@ class Client:
         address: str = "127.0.0.1:50051",
         *,
         timeout: float | None = None,
-        retry_seconds: float = 120,
+        retry_seconds: float | None = None,
         tls: bool = False,
         tls_ca: PathLike | None = None,
         client_cert: PathLike | None = None,
         client_key: PathLike | None = None,
         token_file: PathLike | None = None,
     ) -> None:
-        """`timeout` bounds each call in seconds. Calls on runs wait `retry_seconds` for a server that is away."""
+        """`timeout` bounds each call in seconds. Calls on runs wait `retry_seconds` for a server that is away or busy:
+        by default 120, but 2 for one that has never answered.
+        """
         self._connection = Connection(address, timeout, retry_seconds, tls, tls_ca, client_cert, client_key, token_file)
         self._server: LocalServer | None = None
 

@@ -6,6 +6,7 @@ import os
 import queue
 import random
 import re
+import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from pathlib import Path
@@ -20,6 +21,8 @@ PathLike = Union[str, "os.PathLike[str]"]
 T = TypeVar("T")
 
 HEARTBEAT_SECONDS = 15.0
+WATCH_HEARTBEAT_SECONDS = 5.0
+_MISSED_HEARTBEATS = 4
 _OPTIONS = [
     ("grpc.max_receive_message_length", -1),
     # An institute's http_proxy would otherwise divert calls, even those to loopback.
@@ -51,7 +54,7 @@ class Connection:
         self,
         address: str,
         timeout: float | None,
-        retry_seconds: float,
+        retry_seconds: float | None,
         tls: bool,
         tls_ca: PathLike | None,
         client_cert: PathLike | None,
@@ -97,8 +100,17 @@ class Connection:
         )
 
     def _error_of(self, failure: Any) -> Error:
-        kind, text = _ERRORS.get(failure.code(), Error), failure.details() or failure.code().name
-        if kind is Error and (failure.code() == grpc.StatusCode.UNKNOWN or "RST_STREAM" in text):
+        code, text = failure.code(), failure.details() or failure.code().name
+        early = dict(failure.initial_metadata() or ()).get("spintomo-error-bin")
+        if early is not None:  # A proxy lets this header through where it drops the status.
+            number, text = early.decode().split(" ", 1)
+            code = next(each for each in grpc.StatusCode if each.value[0] == int(number))
+        kind = _ERRORS.get(code, Error)
+        self._answered = self._answered or text.startswith("the ")  # The server's own texts begin so.
+        if kind is LimitExceeded and ("RST_STREAM" in text or "Buffers full" in text):
+            kind = Unavailable
+            text = "the server is busy: too many messages are arriving; try again later, or raise --max-flight-bytes"
+        if kind is Error and (code == grpc.StatusCode.UNKNOWN or "RST_STREAM" in text):
             kind = Unavailable  # A proxy resets the stream when the replica behind it dies.
         if kind is Unavailable and not text.startswith("the "):
             text = f"cannot reach the server at {self.address}; check that it runs there, and its TLS settings ({text})"
@@ -153,14 +165,42 @@ class Connection:
             future.cancel()
             abandoned = True
 
-    def receive(self, name: str, request: Any) -> Generator[Any, None, None]:
-        responses = self._method("unary_stream", name)(request, metadata=self._metadata)
+    def watch(self, request: pb.WatchRunRequest) -> Generator[Any, None, None]:
+        """The newest update each time that one is asked for. A thread reads on meanwhile, so that none queue up."""
+        responses = self._method("unary_stream", "WatchRun")(request, metadata=self._metadata)
+        changed = threading.Condition()
+        newest: list[Any] = []
+        ends: list[Error | None] = []
+
+        def read() -> None:
+            end = None
+            try:
+                for response in responses:
+                    with changed:
+                        self._answered = True
+                        if not (newest and response.heartbeat):
+                            newest[:] = [response]
+                        changed.notify()
+            except grpc.RpcError as failure:
+                end = self._error_of(failure)
+            with changed:
+                ends.append(end)
+                changed.notify()
+
+        threading.Thread(target=read, daemon=True).start()
+        silence = _MISSED_HEARTBEATS * request.heartbeat_seconds
         try:
-            for response in responses:
-                self._answered = True
-                yield response
-        except grpc.RpcError as failure:
-            raise self._error_of(failure) from None
+            while True:
+                with changed:
+                    if not changed.wait_for(lambda: newest or ends, silence):
+                        raise Unavailable(f"the server at {self.address} has sent no heartbeat for {silence:g} s")
+                    response = newest.pop() if newest else None
+                if response is not None:
+                    yield response
+                elif ends[0] is None:
+                    return
+                else:
+                    raise ends[0]
         finally:
             responses.cancel()
 
@@ -168,15 +208,15 @@ class Connection:
         return self.retrying(lambda: self.call(name, request))
 
     def retrying(self, attempt: Callable[[], T]) -> T:
-        """Repeats with growing pauses while the server is away. One that never answered gets little time."""
-        seconds = self._retry_seconds if self._answered else min(self._retry_seconds, 2)
-        end, pause = None, 0.05
+        """Repeats with growing pauses while the server is away or busy."""
+        start, pause = None, 0.05
         while True:
             try:
                 return attempt()
             except Unavailable:
-                end = time.monotonic() + seconds if end is None else end
-                if time.monotonic() >= end:
+                start = time.monotonic() if start is None else start
+                default = 120 if self._answered else 2  # The address may be mistyped.
+                if time.monotonic() - start >= (default if self._retry_seconds is None else self._retry_seconds):
                     raise
             time.sleep(pause * random.uniform(0.5, 1))
             pause = min(2 * pause, 2)

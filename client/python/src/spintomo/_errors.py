@@ -12,6 +12,9 @@ from typing import Any
 class Error(Exception):
     """The base of every error of spintomo."""
 
+    batch_id: str | None = None
+    """Set where an append may or may not have been stored. Sent again with this id, the batch counts once."""
+
 
 class InvalidInput(Error, ValueError):
     """The data or options are wrong."""

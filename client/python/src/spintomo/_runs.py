@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from . import _arguments as given
 from ._arguments import AxesLike, Batch, Floats
-from ._connection import Connection
-from ._errors import NotFound, Unavailable, warn
+from ._connection import WATCH_HEARTBEAT_SECONDS, Connection
+from ._errors import Cancelled, NotFound, Unavailable, warn
 from ._results import Reconstruction, floats, reconstruction_of
 from .v1 import spintomo_pb2 as pb
 
@@ -62,7 +62,10 @@ class Run:
         weights: ArrayLike | None = None,
         batch_id: str | float | None = None,
     ) -> RunInfo:
-        """Returns once the batch is on disk. An id that is sent again counts once; by default it is fresh."""
+        """Returns once the batch is on disk. An id that is sent again counts once; by default it is fresh.
+
+        Unavailable and Cancelled leave it open whether the batch is stored. Send it again with their `batch_id`.
+        """
         if batch_id is None:
             batch_id = uuid.uuid4().hex
         request = pb.AppendBatchRequest(
@@ -71,7 +74,13 @@ class Run:
             batch=given.batch_message(Batch(axes, values, kind, weights), self._two_j)[0],
         )
         request.batch_id = request.batch_id or uuid.uuid4().hex
-        return info_of(self._connection.persist("AppendBatch", request).run)
+        try:
+            return info_of(self._connection.persist("AppendBatch", request).run)
+        except (Unavailable, Cancelled) as error:
+            advice = f". The batch may be stored or not: send it again with the batch id '{request.batch_id}'"
+            open_outcome = type(error)(str(error) + ("" if "with the batch id" in str(error) else advice))
+            open_outcome.batch_id = request.batch_id
+            raise open_outcome from None
 
     def estimate(self, **options: Any) -> Reconstruction:
         """From what is stored now, with the options of Client.reconstruct."""
@@ -83,7 +92,7 @@ class Run:
     def watch(
         self, *, until: str | None = None, error: float = 0, interval: float = 1, **options: Any
     ) -> Generator[Reconstruction, None, None]:
-        """Yields a fresh estimate as data arrive, at most every `interval` seconds.
+        """Yields a fresh estimate as data arrive, at most every `interval` seconds, and always the newest.
 
         It ends once the standard error of the quantity `until` is at most `error`.
         """
@@ -93,10 +102,11 @@ class Run:
             until_quantity=until or "",
             until_error=given.real(error, "the error"),
             interval_seconds=given.real(interval, "the interval"),
+            heartbeat_seconds=WATCH_HEARTBEAT_SECONDS,
         )
 
         def connect() -> tuple[Generator[Any, None, None], Any]:
-            updates = self._connection.receive("WatchRun", request)
+            updates = self._connection.watch(request)
             return updates, next(updates)
 
         seen = -1
