@@ -117,7 +117,7 @@ std::string batch_data(int number) {
 }
 
 // Whether, after every loss, the store held each acknowledged batch once and in order.
-bool survives(int losses, bool honours_sync) {
+bool survives(int losses, bool honours_sync) try {
   FailingDisk disk(honours_sync);
   const Scratch scratch;
   const std::string path = scratch.path("runs.db");
@@ -159,6 +159,8 @@ bool survives(int losses, bool honours_sync) {
     ++deletions;
   }
   return deletions > losses / 20;  // Else too little was stored to tell.
+} catch (const StoreDamaged&) {
+  return false;
 }
 
 TEST(PowerLoss, NeitherLosesNorDoublesAnAcknowledgedBatchIn1000Losses) { EXPECT_TRUE(survives(1000, true)); }
