@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(spintomo VERSION 1.0.0 LANGUAGES CXX
+project(spintomo VERSION 1.1.0 LANGUAGES CXX
         DESCRIPTION "Spin tomography by discrete Chebyshev operators")
 
 option(SPINTOMO_CORE_ONLY "Build only the mathematics, which needs no gRPC" OFF)

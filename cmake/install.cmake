@@ -27,7 +27,7 @@ install(FILES deploy/spintomo.service DESTINATION lib/systemd/system COMPONENT p
 install(FILES README.md TYPE DOC COMPONENT programs)
 install(DIRECTORY docs deploy TYPE DOC COMPONENT programs)
 # These are compiled into the programs, and their licences ask that their notices travel along.
-foreach(part fonts-dejavu-core libcli11-dev libeigen3-dev libstb-dev nlohmann-json3-dev)
+foreach(part fonts-dejavu-core libboost1.74-dev libcli11-dev libeigen3-dev libstb-dev nlohmann-json3-dev)
   install(FILES /usr/share/doc/${part}/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR}/notices RENAME ${part}
           COMPONENT programs OPTIONAL)
 endforeach()
@@ -44,7 +44,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PROGRAMS_DESCRIPTION "The gRPC server and the command line.")
   set(CPACK_DEBIAN_LIBRARIES_PACKAGE_NAME libspintomo-dev)
   set(CPACK_DEBIAN_LIBRARIES_PACKAGE_SECTION libdevel)
-  set(CPACK_DEBIAN_LIBRARIES_PACKAGE_DEPENDS "libeigen3-dev, libhwy-dev, libgrpc++-dev, libprotobuf-dev")
+  set(CPACK_DEBIAN_LIBRARIES_PACKAGE_DEPENDS "libeigen3-dev, libhwy-dev, libgrpc++-dev, libprotobuf-dev, libhdf5-dev, libmatio-dev, libzip-dev, libpugixml-dev")
   set(CPACK_DEBIAN_LIBRARIES_DESCRIPTION "The C++ libraries spintomo::core and spintomo::client.")
   include(CPack)
 endif()

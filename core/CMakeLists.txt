@@ -1,10 +1,11 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc)
 spintomo_library(core ${sources})
-target_link_libraries(spintomo_core PUBLIC Eigen3::Eigen PRIVATE Threads::Threads hwy::hwy)
+target_link_libraries(spintomo_core PUBLIC Eigen3::Eigen PRIVATE Threads::Threads hwy::hwy $<BUILD_INTERFACE:Boost::headers>)
 # Eigen otherwise picks its allocator by the instruction set, and a caller with -march=native would free our matrices wrongly.
 target_compile_definitions(spintomo_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
 

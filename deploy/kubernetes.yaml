@@ -29,7 +29,7 @@ spec:
             matchLabels: {app: spintomo}
       containers:
         - name: server
-          image: spintomo:1.0.0  # Put the name under which you pushed it.
+          image: spintomo:1.1.0  # Put the name under which you pushed it.
           env:
             - name: SPINTOMO_STORE
               valueFrom:

@@ -3,11 +3,12 @@
 
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
-BUILD_PACKAGES=(g++ cmake ninja-build ccache libeigen3-dev libhwy-dev libgrpc++-dev libprotobuf-dev protobuf-compiler
+BUILD_PACKAGES=(g++ cmake pkgconf ninja-build ccache libeigen3-dev libboost-dev libhwy-dev libgrpc++-dev libprotobuf-dev protobuf-compiler
   protobuf-compiler-grpc libspdlog-dev libcli11-dev nlohmann-json3-dev libstb-dev fonts-dejavu-core
-  libsqlite3-dev libpq-dev libssl-dev prometheus-cpp-dev libcivetweb-dev civetweb zlib1g-dev libcurl4-openssl-dev)
+  libsqlite3-dev libpq-dev libssl-dev prometheus-cpp-dev libcivetweb-dev civetweb zlib1g-dev libcurl4-openssl-dev
+  libhdf5-dev libmatio-dev libzip-dev libpugixml-dev libcpp-httplib-dev)
 PACKAGING_PACKAGES=(dpkg-dev file)
-TEST_PACKAGES=(libgtest-dev libgmock-dev libbenchmark-dev libboost-dev)
+TEST_PACKAGES=(libgtest-dev libgmock-dev libbenchmark-dev)
 
 as_root() {
   if [[ $(id -u) == 0 ]]; then

@@ -23,9 +23,7 @@ endfunction()
 
 spintomo_tests(core-tests core)
 
-add_executable(coverage-study studies/coverage_study.cc)
-spintomo_settings(coverage-study)
-target_link_libraries(coverage-study PRIVATE spintomo_oracle)
+add_test(NAME layers COMMAND ${PROJECT_SOURCE_DIR}/scripts/check-layers.sh)
 
 if(TARGET spintomo::server)
   find_package(SQLite3 REQUIRED)
@@ -58,9 +56,8 @@ if(TARGET spintomo::server)
   set_target_properties(consumer-sources PROPERTIES UNITY_BUILD OFF)
   target_link_libraries(consumer-sources PRIVATE spintomo::client)
 
-  add_test(NAME demo COMMAND ${PROJECT_SOURCE_DIR}/scripts/demo.sh)
-  set_tests_properties(demo PROPERTIES ENVIRONMENT SPINTOMO_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
-                       PASS_REGULAR_EXPRESSION "fix 64 of 64 parameters")
+  add_test(NAME demo COMMAND bash -o pipefail -c "\"$0\" | grep -c 'fix 64 of 64'" ${PROJECT_SOURCE_DIR}/scripts/demo.sh)
+  set_tests_properties(demo PROPERTIES ENVIRONMENT SPINTOMO_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 
   file(GLOB benchmarks CONFIGURE_DEPENDS benchmarks/*.cc)
   add_executable(spintomo-bench ${benchmarks})

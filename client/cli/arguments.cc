@@ -8,8 +8,8 @@ namespace spintomo::cli {
 namespace {
 
 constexpr const char* kStates =
-    "dicke:M, coherent:THETA,PHI, cat[:PHASE], twisted:CHI, mixed, random:SEED[,RANK], or a .json, .npy or .csv file";
-constexpr const char* kAxes = "gauss, cone, fibonacci:N, grid:NTHETAxNPHI, optimal:N, or a CSV file of directions";
+    "dicke:M, coherent:THETA,PHI, cat[:PHASE], twisted:CHI, mixed, random:SEED[,RANK], or a file";
+constexpr const char* kAxes = "gauss, cone, fibonacci:N, grid:NTHETAxNPHI, optimal:N, or a file of directions";
 
 // Declares the commands and the groups of flags that they share.
 class Grammar {
@@ -18,12 +18,14 @@ class Grammar {
 
   void declare() {
     reconstruct();
+    read();
     map();
     simulate();
     axes();
     operators();
     transition();
     runs();
+    dashboard();
     info();
     command(app_, "health", "Exit with 0 if a server is serving; 127.0.0.1:50051 by default", run_health,
             "  spintomo health --server lab-pc:50051");
@@ -63,10 +65,23 @@ class Grammar {
   CLI::Option* spin(CLI::App& app) {
     return app.add_option("--spin", a_.spin, "the spin j, such as 7/2, 3.5 or 8")->type_name("J");
   }
+  // A list is given as one word with commas, and a negative number must not pass for a flag.
+  static CLI::Option* text_flag(CLI::App& app, const char* flag, std::string& value, const char* type,
+                                const char* group, const std::string& meaning) {
+    return app.add_option(flag, value, meaning)->type_name(type)->group(group);
+  }
+  void particles(CLI::App& app) {
+    text_flag(app, "--particles", a_.particles, "N", "Model",
+              "N two-level particles with any total spin, in place of --spin");
+  }
   void json(CLI::App& app) { app.add_flag("--json", a_.json, "print JSON"); }
 
   void table_flags(CLI::App& app) {
     app.add_flag("--degrees", a_.degrees, "the file's angles are in degrees")->group("Reading");
+    text_flag(app, "--angle-unit", a_.angle_unit, "UNIT", "Reading",
+              "rad, deg, pi or turns; or one for each angle, such as rad,deg");
+    text_flag(app, "--columns", a_.columns, "NAME=COLUMN,...", "Reading",
+              "where theta, m, count and the rest are: by name, number from 1, or array path");
     choice(app, "--decimal", a_.decimal, "the file's decimal mark, if its numbers leave that open", {"point", "comma"})
         ->group("Reading");
   }
@@ -77,7 +92,7 @@ class Grammar {
            {"descending", "ascending"})
         ->group("Reading");
     choice(app, "--values", a_.values, "what the file's values are",
-           {"counts", "probabilities", "populations", "husimi", "wigner"})
+           {"counts", "probabilities", "populations", "outcomes", "husimi", "wigner"})
         ->group("Reading");
   }
 
@@ -88,19 +103,59 @@ class Grammar {
     table_flags(app);
   }
 
-  void readout(CLI::App& app) {
-    app.add_option("--readout", a_.readout, "a bare matrix of P(read row | true column), m = +j first")
-        ->type_name("FILE");
+  void apparatus_flags(CLI::App& app) {
+    particles(app);
+    text_flag(app, "--readout", a_.readout, "FILE", "Model",
+              "a matrix of P(read row | true column), or of calibration counts; m = +j first");
+    text_flag(app, "--flips", a_.flips, "UP,DOWN", "Model",
+              "the chances that one particle's up is read as down, and its down as up");
+    text_flag(app, "--detection-noise", a_.detection_noise, "SIGMA", "Model",
+              "Gaussian noise on m, which may then be any real number");
+    text_flag(app, "--area-error", a_.area_error, "E", "Model", "the fraction by which every pulse is too long");
+    text_flag(app, "--detuning", a_.detuning, "D", "Model", "the pulses' detuning over their Rabi frequency");
+  }
+
+  void question_flags(CLI::App& app) {
+    apparatus_flags(app);
+    text_flag(app, "--calibrate", a_.calibrate, "area,detuning", "Model",
+              "fit either or both pulse errors with the state");
+    app.add_option("--target", a_.target, std::string("for the fidelity: ") + kStates)->type_name("STATE");
+    app.add_option("--observable", a_.observables, "a Hermitian matrix, which gives observable_1; it may be repeated")
+        ->type_name("FILE")
+        ->allow_extra_args(false);
+    app.add_option("--max-rank", a_.max_rank, "keep only the multipoles up to this rank")->type_name("L");
+  }
+
+  void plan_flags(CLI::App& app) {
+    question_flags(app);
+    text_flag(app, "--quantity", a_.quantity, "NAME", "Plan",
+              "such as fidelity, squeezing_db, fisher_information or observable_1; rho by default");
+    text_flag(app, "--error", a_.error, "E", "Plan", "the standard error that is wanted");
+    text_flag(app, "--shots", a_.shots, "N", "Plan", "the shots of an axis, on average");
+    text_flag(app, "--noise", a_.noise, "SHARE", "Plan",
+              "the least share of white noise to expect in the state (0.02)");
+  }
+
+  void analysis_flags(CLI::App& app) {
+    choice(app, "--method", a_.method, "linear by default; projected and mle give a physical state; moments needs none",
+           {"linear", "projected", "mle", "moments"});
+    choice(app, "--error-bars", a_.error_bars, "linear by default; adapted ones are narrower and take longer",
+           {"linear", "adapted"});
+    question_flags(app);
+    text_flag(app, "--contrast", a_.contrast, "C[,ERROR]", "Model",
+              "for moments: the mean spin's length over N/2, measured apart");
   }
 
   void estimate_flags(CLI::App& app) {
     json(app);
-    choice(app, "--method", a_.method, "the estimator; linear by default, and the other two give a physical state",
-           {"linear", "projected", "mle"});
-    app.add_option("--target", a_.target, std::string("for the fidelity: ") + kStates)->type_name("STATE");
-    readout(app);
+    app.add_flag("-v,--verbose", a_.verbose, "print every quantity and test, and rho even if it is incomplete");
+    analysis_flags(app);
     app.add_option("--report", a_.report, "also write a page with pictures")->type_name("FILE.html");
-    app.add_option("--max-rank", a_.max_rank, "keep only the multipoles up to this rank")->type_name("L");
+    app.add_option("--quantity", a_.quantities, "work out and print only these, each in full")
+        ->type_name("NAME,...")
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->group("Analysis");
     app.add_option("--tolerance", a_.tolerance, "how far below its maximum mle may leave the log-likelihood (0.1)")
         ->type_name("T");
     app.add_option("--max-iterations", a_.max_iterations, "the most iterations of mle (20000)")->type_name("N");
@@ -108,10 +163,12 @@ class Grammar {
       app.add_flag(flag, value, meaning)->group("Analysis");
     };
     extra("--rho-only", a_.rho_only, "skip the eigenvalues and all other analysis");
-    extra("--all-quantities", a_.all_quantities, "above spin 100, include the costly quantities and error bars");
+    extra("--all-quantities", a_.all_quantities,
+          "include the costly bounds with the linear method, and above spin 100");
     extra("--multipoles", a_.multipoles, "report every multipole with its error");
     extra("--elements", a_.elements, "report every element of rho with its error");
     extra("--residuals", a_.residuals, "report how far each axis lies from the fit");
+    extra("--scan", a_.scan, "report the variance and the parity along each distinct axis");
   }
 
   void reconstruct() {
@@ -123,6 +180,37 @@ class Grammar {
     spin(app);
     estimate_flags(app);
     measurement_flags(app);
+  }
+
+  void read() {
+    CLI::App& app =
+        command(app_, "read", "Show how a measurement file is understood, as a plain table", run_read,
+                "  spintomo read scan.h5\n  spintomo read scan.xlsx --columns theta=tilt,phi=2 -o counts.csv");
+    app.add_option("FILE", a_.file, "the measurements; - is standard input")->required();
+    spin(app);
+    particles(app);
+    measurement_flags(app);
+    // For the Python package, which reads files through this command.
+    app.add_flag("--wire", a_.wire)->group("");
+    app.add_option("--run-kind", a_.run_kind)->group("");
+    app.add_option("--method", a_.method)->group("");
+    app.add_option("--detection-noise", a_.detection_noise)->group("");
+  }
+
+  void dashboard() {
+    CLI::App& app = command(app_, "dashboard", "Serve a live page of the stored runs, on this machine only",
+                            run_dashboard, "  spintomo dashboard --server lab-pc:50051 --target cat");
+    app.add_option("--port", a_.port, "8050 if that is free; 0 picks any")
+        ->type_name("PORT")
+        ->check(CLI::Range(0, 65535));
+    store(app);
+    analysis_flags(app);
+  }
+
+  void store(CLI::App& app) {
+    text_flag(app, "--store", a_.store, "PATH", "Connection",
+              "without --server: the SQLite file or postgresql:// URL of the runs")
+        ->envname("SPINTOMO_STORE");
   }
 
   void map() {
@@ -139,22 +227,35 @@ class Grammar {
         command(app_, "simulate", "Draw simulated counts from a state", run_simulate,
                 "  spintomo simulate --spin 7/2 --state cat --axes fibonacci:45 --shots 1000 --seed 1 -o counts.csv");
     state_and_axes(app);
-    readout(app);
-    app.add_option("--shots", a_.shots, "shots on each axis")->type_name("N")->required();
+    apparatus_flags(app);
+    text_flag(app, "--depolarise,--depolarize", a_.depolarise, "P", "Model",
+              "the chance that each particle is replaced by white noise");
+    text_flag(app, "--dephase", a_.dephase, "P", "Model", "the share of its coherence that each particle loses");
+    text_flag(app, "--drift", a_.drift, "X,Y,Z", "Model",
+              "the radians by which the state turns during the scan; one number is about z");
+    text_flag(app, "--contrast-loss", a_.contrast_loss, "SHARE", "Model",
+              "the share of the mean spin that is lost during the scan");
+    app.add_option("--shots", a_.shots, "shots on each axis, in place of the axes' own column")->type_name("N");
     app.add_option("--seed", a_.seed, "repeats a simulation; without it, a fresh seed is drawn and noted")
         ->type_name("S");
   }
 
   void axes() {
-    CLI::App& app = command(app_, "axes", "List or design measurement axes, and forecast their error", run_axes,
-                            "  spintomo axes optimal:24 --spin 7/2 --shots 500 -o axes.csv\n"
-                            "  spintomo axes optimal:10 --spin 7/2 --after counts.csv");
+    CLI::App& app =
+        command(app_, "axes", "List or design measurement axes, and forecast their error", run_axes,
+                "  spintomo axes optimal:24 --spin 7/2 --shots 500 -o axes.csv\n"
+                "  spintomo axes optimal:10 --spin 7/2 --after counts.csv\n"
+                "  spintomo axes optimal:45 --spin 7/2 --for cat --quantity fidelity --error 0.002 -o plan.csv");
     app.add_option("--after", a_.after,
                    "what is already measured: optimal:N completes it, and the forecast includes it")
         ->type_name("FILE");
-    app.add_option("--shots", a_.shots, "shots on each axis, for the forecast")->type_name("N");
     app.add_option("AXES", a_.axes, kAxes)->required();
-    spin(app)->required();
+    spin(app);
+    text_flag(app, "--for", a_.state, "STATE", "Plan",
+              "the state to expect, or an earlier result: optimal:N then plans the shots too");
+    plan_flags(app);
+    choice(app, "--method", a_.method, "moments, to plan the squeezing of over 100 particles",
+           {"linear", "projected", "mle", "moments"});
     measurement_flags(app);
   }
 
@@ -205,10 +306,7 @@ class Grammar {
                           const char* example) -> CLI::App& {
       CLI::App& app = command(group, name, summary, run, std::string("  spintomo run ").append(name).append(example));
       if (run != run_list) app.add_option("NAME", a_.name, "the run")->required();
-      app.add_option("--store", a_.store, "without --server: the SQLite file or postgresql:// URL of the runs")
-          ->envname("SPINTOMO_STORE")
-          ->type_name("PATH")
-          ->group("Connection");
+      store(app);
       app.add_option("--retry", a_.connection.retry_seconds, "how long to wait for a server that is away (30)")
           ->each([&arguments = a_](const std::string& /*given*/) {
             arguments.connection.first_contact_seconds = INFINITY;
@@ -219,7 +317,8 @@ class Grammar {
       return app;
     };
     CLI::App& create = verb("create", "Create an empty run", run_create, " cat-1 --spin 7/2");
-    spin(create)->required();
+    spin(create);
+    particles(create);
     create.add_flag("--exist-ok", a_.exist_ok, "go on with the run if it already holds data");
     json(create);
 
@@ -228,6 +327,7 @@ class Grammar {
     append.add_option("FILE", a_.file, "the measurements; - is standard input")->required();
     append.add_option("--batch", a_.batch, "an id that counts once, however often it is sent")->type_name("ID");
     spin(append);
+    particles(append);
     json(append);
     measurement_flags(append);
 
@@ -239,6 +339,12 @@ class Grammar {
     watch.add_option("--until", a_.until, "end once this quantity's standard error is this small")
         ->type_name("QUANTITY:ERROR");
     watch.add_option("--interval", a_.interval, "the least time between estimates (1)")->type_name("SECONDS");
+
+    CLI::App& plan = verb("plan", "Choose the next axes and shots from what a run holds", run_plan,
+                          " cat-1 --target cat --quantity fidelity --error 0.002 -o next.csv");
+    plan_flags(plan);
+    text_flag(plan, "--axes", a_.axes, "N", "Plan", "the most axes of a round; by default three times the fewest");
+    json(plan);
 
     verb("export", "Print a run's measurements", run_export, " cat-1 -o cat-1.csv");
     json(verb("list", "List the runs", run_list, ""));
@@ -253,6 +359,20 @@ class Grammar {
   Arguments& a_;
 };
 
+std::string for_the_record(int argc, const char* const* argv) {
+  std::string typed = "spintomo";
+  for (int k = 1; k < argc; ++k) {
+    const std::string word = argv[k];
+    // A store's address may hold a password.
+    if (word.starts_with("--store")) {
+      k += word == "--store" ? 1 : 0;
+      continue;
+    }
+    typed += word.find_first_of(" ;&|<>()$") == std::string::npos ? ' ' + word : " '" + word + '\'';
+  }
+  return typed;
+}
+
 }  // namespace
 
 std::optional<int> parse_arguments(int argc, const char* const* argv, Arguments& arguments) {
@@ -265,6 +385,7 @@ std::optional<int> parse_arguments(int argc, const char* const* argv, Arguments&
       "  spintomo reconstruct counts.csv\n"
       "  spintomo reconstruct --help");
   Grammar(app, arguments).declare();
+  arguments.typed = for_the_record(argc, argv);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "spintomo/client/client.h"
 
@@ -16,6 +17,9 @@ struct Arguments {
   client::ClientOptions connection;
   std::string output;
   bool json = false;
+  bool verbose = false;
+  /// The command, for the record: without what says how to connect.
+  std::string typed;
 
   std::string file;
   std::string spin;
@@ -23,6 +27,20 @@ struct Arguments {
   std::string levels;
   std::string decimal;
   std::string values;
+  std::string columns;
+  std::string angle_unit;
+  std::string particles;
+  bool wire = false;
+  std::optional<std::string> run_kind;
+
+  std::string flips;
+  std::string detection_noise;
+  std::string area_error;
+  std::string calibrate;
+  std::string contrast;
+  std::string error_bars;
+  std::vector<std::string> observables;
+  std::vector<std::string> quantities;
 
   std::string method;
   std::optional<double> tolerance;
@@ -36,6 +54,7 @@ struct Arguments {
   bool multipoles = false;
   bool elements = false;
   bool residuals = false;
+  bool scan = false;
 
   std::string kind;
   std::string state;
@@ -43,6 +62,13 @@ struct Arguments {
   std::string shots;
   std::string seed;
   std::string after;
+  std::string depolarise;
+  std::string dephase;
+  std::string drift;
+  std::string contrast_loss;
+  std::string quantity;
+  std::string error;
+  std::string noise;
 
   std::string axis;
   std::optional<int> rank;
@@ -62,6 +88,7 @@ struct Arguments {
   bool exist_ok = false;
   std::string until;
   double interval = 0;
+  std::optional<int> port;
 };
 
 /// Returns an exit status if there is nothing more to do: after --help, or a fault in the usage.

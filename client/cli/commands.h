@@ -5,6 +5,8 @@
 namespace spintomo::cli {
 
 void run_reconstruct(const Arguments& arguments);
+void run_read(const Arguments& arguments);
+void run_dashboard(const Arguments& arguments);
 void run_map(const Arguments& arguments);
 void run_simulate(const Arguments& arguments);
 void run_axes(const Arguments& arguments);
@@ -18,6 +20,7 @@ void run_create(const Arguments& arguments);
 void run_append(const Arguments& arguments);
 void run_estimate(const Arguments& arguments);
 void run_watch(const Arguments& arguments);
+void run_plan(const Arguments& arguments);
 void run_export(const Arguments& arguments);
 void run_list(const Arguments& arguments);
 void run_delete(const Arguments& arguments);

@@ -4,7 +4,11 @@
 #include <filesystem>
 #include <iostream>
 
+#include "formats/cells.h"
+#include "formats/encoding.h"
+#include "outputs.h"
 #include "spintomo/error.h"
+#include "spintomo/estimate/outcomes.h"
 #include "support/text.h"
 
 namespace spintomo::cli {
@@ -17,17 +21,102 @@ bool is_file(const std::string& words, std::initializer_list<std::string_view> n
   const bool printable = std::ranges::all_of(words, [](char letter) { return letter >= ' ' && letter <= '~'; });
   if (named && printable) return false;
   std::error_code ignored;
-  const bool like_a_path = words.find(':') == std::string::npos && words.find_first_of("./") != std::string::npos;
+  const bool like_a_path = (words.find(':') == std::string::npos || words.find("::") != std::string::npos) &&
+                           words.find_first_of("./") != std::string::npos;
   return words == "-" || like_a_path || !printable || std::filesystem::exists(words, ignored);
 }
 
 }  // namespace
 
-int two_j_of(const Arguments& arguments) { return arguments.spin.empty() ? 0 : Spin::parse(arguments.spin).two_j(); }
+void Doubts::add(const std::string& doubt) {
+  v1::Warning& warning = *warnings_.Add();
+  warning.set_code("DOUBTFUL_INPUT");
+  warning.set_message(client::to_utf8(doubt));
+}
 
-client::ReadOptions read_options(const Arguments& arguments) {
+void Doubts::put_into(v1::Reconstruction& result) const {
+  auto all = warnings_;
+  all.MergeFrom(result.warnings());
+  *result.mutable_warnings() = std::move(all);
+}
+
+void Doubts::print() const { print_warnings(warnings_); }
+
+void BatchJoiner::begin_system(const client::MeasuredSystem& system) {
+  two_j_ = system.two_j;
+  whole.Clear();
+}
+
+void BatchJoiner::add(v1::Batch batch) {
+  client::extend_batch(whole, std::move(batch), two_j_);
+  if (whole.ByteSizeLong() > 1U << 30U)
+    throw LimitExceeded("the data are above the limit of 1 GiB for one batch; split the file");
+}
+
+double number_in(std::string_view words, std::string_view flag) {
+  const std::optional<double> value =
+      client::cell_number(detail::trimmed(words), client::DecimalMark::kPoint, client::Magnitude::kSmall);
+  if (!value)
+    throw InvalidInput(detail::text(flag, " is ", detail::in_quotes(words), "; give a number, such as 1.2 or pi/2"));
+  return *value;
+}
+
+std::vector<double> numbers_in(const std::string& words, std::string_view flag, std::size_t least, std::size_t most) {
+  std::vector<double> numbers;
+  if (words.empty()) return numbers;
+  for (const std::string_view part : detail::split(words, ',')) numbers.push_back(number_in(part, flag));
+  if (numbers.size() < least || numbers.size() > most)
+    throw InvalidInput(detail::text(flag, " is ", detail::in_quotes(words), "; give ", least < most ? "up to " : "",
+                                    most, " numbers with commas between"));
+  return numbers;
+}
+
+double number_or_zero(const std::string& words, std::string_view flag) {
+  return words.empty() ? 0 : number_in(words, flag);
+}
+
+// On the wire a zero means the default, which is not what a typed zero means.
+double positive_or_zero(const std::string& words, std::string_view flag) {
+  const double number = number_or_zero(words, flag);
+  if (!words.empty() && !(number > 0))
+    throw InvalidInput(detail::text(flag, " is ", number, "; give a positive number"));
+  return number;
+}
+
+int two_j_of(const Arguments& arguments) {
+  const int of_spin = arguments.spin.empty() ? 0 : Spin::parse(arguments.spin).two_j();
+  if (arguments.particles.empty()) return of_spin;
+  const std::int64_t particles = detail::to_count(arguments.particles, "--particles");
+  check_particles(static_cast<double>(particles));
+  if (of_spin != 0 && of_spin != particles)
+    throw InvalidInput("--particles N stands for --spin N/2, and these differ; drop --spin");
+  return static_cast<int>(particles);
+}
+
+void read_as_more_of(const std::string& value_kind, client::ReadOptions& options) {
+  constexpr std::int64_t kMostForTomography = 100;
+  // A wide file of zeros and ones could be counts or probabilities, and the run knows which.
+  if (value_kind == "probabilities") options.likely_kind = v1::VALUE_KIND_PROBABILITIES;
+  if (value_kind == "populations") options.likely_kind = v1::VALUE_KIND_POPULATIONS;
+  if (value_kind.empty() && options.particles) options.real_outcomes = client::RealOutcomes::kIfNeeded;
+  if (value_kind == "outcomes" || (value_kind.empty() && options.particles > kMostForTomography))
+    options.real_outcomes = client::RealOutcomes::kIfPossible;
+}
+
+client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts) {
   client::ReadOptions options;
-  if (!arguments.spin.empty()) options.spin = Spin::parse(arguments.spin);
+  if (!arguments.particles.empty()) {
+    options.particles = two_j_of(arguments);
+  } else if (!arguments.spin.empty()) {
+    options.spin = Spin::parse(arguments.spin);
+  }
+  if (number_or_zero(arguments.detection_noise, "--detection-noise") > 0)
+    options.real_outcomes = client::RealOutcomes::kIfNeeded;
+  if (arguments.method == "moments") options.real_outcomes = client::RealOutcomes::kIfPossible;
+  if (arguments.values == "outcomes") options.kind = v1::VALUE_KIND_OUTCOMES;
+  options.columns = arguments.columns;
+  options.angle_unit = arguments.angle_unit;
+  options.on_doubt = [&doubts](const std::string& doubt) { doubts.add(doubt); };
   options.degrees = arguments.degrees;
   if (!arguments.levels.empty())
     options.levels = arguments.levels == "ascending" ? client::Levels::kAscending : client::Levels::kDescending;
@@ -48,44 +137,88 @@ v1::State state_of(const std::string& words) {
   return state;
 }
 
-v1::Axes axes_of(const Arguments& arguments) {
+v1::Axes axes_of(const Arguments& arguments, Doubts& doubts) {
   if (arguments.axes.empty())
     throw InvalidInput("--axes is required; give gauss, fibonacci:N, grid:NTHETAxNPHI or a file");
   if (is_file(arguments.axes, {"gauss", "cone", "fibonacci", "grid", "optimal"}))
-    return client::read_axes(arguments.axes, read_options(arguments));
+    return client::read_axes(arguments.axes, read_options(arguments, doubts));
   v1::Axes axes;
   axes.set_name(arguments.axes);
   return axes;
 }
 
-std::vector<double> readout_of(const Arguments& arguments) {
+std::vector<double> readout_of(const Arguments& arguments, Doubts& doubts) {
   if (arguments.readout.empty()) return {};
-  std::vector<double> matrix = client::read_readout(arguments.readout, read_options(arguments));
+  std::vector<double> matrix = client::read_readout(arguments.readout, read_options(arguments, doubts));
   if (arguments.levels == "ascending")
     std::cerr << "Note: --levels does not apply to the readout matrix, whose first row and column are m = +j.\n";
   return matrix;
 }
 
-v1::ReconstructOptions reconstruct_options(const Arguments& arguments) {
+v1::Apparatus apparatus_of(const Arguments& arguments) {
+  v1::Apparatus apparatus;
+  apparatus.set_area_error(number_or_zero(arguments.area_error, "--area-error"));
+  apparatus.set_detuning(number_or_zero(arguments.detuning, "--detuning"));
+  apparatus.set_detection_noise(number_or_zero(arguments.detection_noise, "--detection-noise"));
+  if (const std::vector<double> flips = numbers_in(arguments.flips, "--flips", 1, 2); !flips.empty()) {
+    apparatus.set_flip_up(flips.front());
+    apparatus.set_flip_down(flips.back());
+  }
+  return apparatus;
+}
+
+void set_choices(const std::string& method, const std::string& error_bars, const std::string& calibrate,
+                 v1::ReconstructOptions& options) {
+  for (const auto& [name, value] : {std::pair("linear", v1::METHOD_LINEAR),
+                                    {"projected", v1::METHOD_PROJECTED},
+                                    {"mle", v1::METHOD_MLE},
+                                    {"moments", v1::METHOD_MOMENTS}}) {
+    if (method == name) options.set_method(value);
+  }
+  if (!error_bars.empty())
+    options.set_error_bars(error_bars == "adapted" ? v1::ERROR_BARS_ADAPTED : v1::ERROR_BARS_UNSPECIFIED);
+  if (calibrate.empty()) return;
+  const std::string lower = detail::lower_case(calibrate);
+  const std::vector<std::string_view> names = detail::split(lower, ',');
+  options.set_calibrate_area(std::ranges::count(names, "area") > 0);
+  options.set_calibrate_detuning(std::ranges::count(names, "detuning") > 0);
+  if (std::ranges::count(names, "area") + std::ranges::count(names, "detuning") < std::ssize(names))
+    throw InvalidInput(
+        detail::text("--calibrate is ", detail::in_quotes(calibrate), "; give area, detuning or area,detuning"));
+}
+
+v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& doubts) {
   v1::ReconstructOptions options;
-  // On the wire a zero means the default, which is not what a typed zero means.
   const auto positive = [](const auto& given, const char* flag) {
     if (given && !(*given > 0)) throw InvalidInput(detail::text(flag, " is ", *given, "; give a positive number"));
     return given.value_or(0);
   };
-  options.set_method(arguments.method == "mle"         ? v1::METHOD_MLE
-                     : arguments.method == "projected" ? v1::METHOD_PROJECTED
-                                                       : v1::METHOD_LINEAR);
+  set_choices(arguments.method, arguments.error_bars, arguments.calibrate, options);
+  options.set_particles(!arguments.particles.empty());
+  if (v1::Apparatus apparatus = apparatus_of(arguments); apparatus.ByteSizeLong() > 0)
+    *options.mutable_apparatus() = std::move(apparatus);
+  if (const std::vector<double> contrast = numbers_in(arguments.contrast, "--contrast", 1, 2); !contrast.empty()) {
+    options.set_contrast(positive(std::optional(contrast[0]), "--contrast"));
+    options.set_contrast_error(contrast.size() > 1 ? contrast[1] : 0);
+  }
+  for (const std::string& path : arguments.observables) {
+    v1::State read = client::read_state(path);
+    if (!read.has_matrix())
+      throw InvalidInput(client::to_utf8(path) + ": an observable is a square matrix, and this is a vector");
+    *options.add_observables() = std::move(*read.mutable_matrix());
+  }
+  for (const std::string& name : arguments.quantities) options.add_quantities(client::to_utf8(name));
   options.set_tolerance(positive(arguments.tolerance, "--tolerance"));
   options.set_max_iterations(positive(arguments.max_iterations, "--max-iterations"));
   options.set_max_rank(positive(arguments.max_rank, "--max-rank"));
   if (!arguments.target.empty()) *options.mutable_target() = state_of(arguments.target);
-  for (const double element : readout_of(arguments)) options.add_readout(element);
+  for (const double element : readout_of(arguments, doubts)) options.add_readout(element);
   options.set_rho_only(arguments.rho_only);
   options.set_all_quantities(arguments.all_quantities);
   options.set_multipoles(arguments.multipoles);
   options.set_elements(arguments.elements);
-  options.set_residuals(arguments.residuals || !arguments.report.empty());
+  options.set_residuals(arguments.residuals);
+  options.set_scan(arguments.scan || (!arguments.report.empty() && !arguments.rho_only));
   return options;
 }
 

@@ -7,14 +7,53 @@
 
 namespace spintomo::cli {
 
-/// 0 if --spin is not given.
+/// The guesses that were made in reading a command's files.
+class Doubts {
+ public:
+  void add(const std::string& doubt);
+  /// As DOUBTFUL_INPUT, before the others.
+  void put_into(v1::Reconstruction& result) const;
+  void print() const;
+
+ private:
+  google::protobuf::RepeatedPtrField<v1::Warning> warnings_;
+};
+
+/// Gathers a whole file into one batch.
+class BatchJoiner final : public client::BatchSink {
+ public:
+  void begin(Spin spin) override { begin_system({spin.two_j()}); }
+  void begin_system(const client::MeasuredSystem& system) override;
+  void add(v1::Batch batch) override;
+
+  v1::Batch whole;
+
+ private:
+  std::int64_t two_j_ = 0;
+};
+
+double number_in(std::string_view words, std::string_view flag);
+/// From `least` to `most` numbers with commas between; none if `words` is empty.
+std::vector<double> numbers_in(const std::string& words, std::string_view flag, std::size_t least, std::size_t most);
+/// 0 if it is not given.
+double number_or_zero(const std::string& words, std::string_view flag);
+double positive_or_zero(const std::string& words, std::string_view flag);
+
+/// From --spin or --particles; 0 if neither is given.
 int two_j_of(const Arguments& arguments);
-client::ReadOptions read_options(const Arguments& arguments);
+/// `doubts` must outlive the result.
+client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts);
+/// Makes them read a file as more of a run whose values are of that kind.
+void read_as_more_of(const std::string& value_kind, client::ReadOptions& options);
 /// A name, or the content of the file that `words` names.
 v1::State state_of(const std::string& words);
-v1::Axes axes_of(const Arguments& arguments);
+v1::Axes axes_of(const Arguments& arguments, Doubts& doubts);
 /// Empty if --readout is not given.
-std::vector<double> readout_of(const Arguments& arguments);
-v1::ReconstructOptions reconstruct_options(const Arguments& arguments);
+std::vector<double> readout_of(const Arguments& arguments, Doubts& doubts);
+v1::Apparatus apparatus_of(const Arguments& arguments);
+v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& doubts);
+/// From the words of --method, --error-bars and --calibrate. Those that are empty change nothing.
+void set_choices(const std::string& method, const std::string& error_bars, const std::string& calibrate,
+                 v1::ReconstructOptions& options);
 
 }  // namespace spintomo::cli

@@ -1,11 +1,12 @@
 #include <iostream>
 
 #include "arguments.h"
+#include "formats/wording.h"
 #include "spintomo/error.h"
 
 int main(int argc, char** argv) {
   const auto report = [](const std::exception& error, int status) {
-    std::cerr << "spintomo: " << error.what() << '\n';
+    std::cerr << "spintomo: " << spintomo::client::in_flags(error.what()) << '\n';
     return status;
   };
   try {

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <iostream>
 
+#include "formats/wording.h"
 #include "printing.h"
 #include "progress.h"
 #include "spintomo/client/pictures.h"
@@ -24,9 +25,12 @@ Output::Output(const Arguments& arguments, const std::vector<std::string>& forma
   client::check_writable(path_);
   std::error_code ignored;
   if (path_.starts_with("/dev/") && !std::filesystem::path(path_).has_extension()) return;
-  for (const std::string& input :
-       {arguments.file, arguments.axes, arguments.after, arguments.readout, arguments.target, arguments.state}) {
-    if (std::filesystem::equivalent(path_, input, ignored))
+  std::vector<std::string> inputs = arguments.observables;
+  inputs.insert(inputs.end(), {arguments.file, arguments.axes, arguments.after, arguments.readout, arguments.target,
+                               arguments.state});
+  for (const std::string& input : inputs) {
+    if (std::filesystem::equivalent(path_, input, ignored) ||
+        std::filesystem::equivalent(path_, input.substr(0, input.rfind("::")), ignored))
       throw InvalidInput("-o names the input, " + input + "; choose another file");
   }
   const std::string ending = detail::lower_case(std::filesystem::path(path_).extension().string());
@@ -56,40 +60,51 @@ void Output::write(const v1::ComplexMatrix& matrix) const {
 
 void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
   for (const v1::Warning& warning : warnings)
-    std::cerr << wrapped("Warning " + warning.code() + ": " + warning.message());
+    std::cerr << wrapped("Warning " + warning.code() + ": " + client::in_flags(warning.message()));
 }
 
-namespace {
-
-void write_reconstruction(const v1::Reconstruction& result, const std::string& source, const Output& output) {
-  if (output.is("txt")) return output.write([&](std::ostream& out) { print_reconstruction(result, source, out); });
-  if (output.is("json")) return output.write([&](std::ostream& out) { out << client::to_json(result) << '\n'; });
-  output.write(result.rho());
+v1::Reconstruction Outcome::shown(const Arguments& arguments) const {
+  v1::Reconstruction copy = result;
+  if (!arguments.scan) copy.clear_scan();
+  for (v1::Warning& warning : *copy.mutable_warnings()) warning.set_message(client::in_flags(warning.message()));
+  for (std::string& note : *copy.mutable_notes()) note = client::in_flags(note);
+  return copy;
 }
 
-}  // namespace
+std::string Outcome::json(const Arguments& arguments) const {
+  return (input != nullptr ? client::to_json(shown(arguments), *input) : client::to_json(shown(arguments))) + '\n';
+}
 
-void save(const client::Client& client, v1::Reconstruction result, const std::string& source,
-          const Arguments& arguments, const Output& output) {
-  v1::Residuals only_for_report;
-  if (!arguments.residuals) only_for_report.Swap(result.mutable_residuals());
-  if (output.to_file()) write_reconstruction(result, source, output);
+void save(const client::Client& client, const Outcome& outcome, const Arguments& arguments, const Output& output) {
+  if (output.to_file() && output.is("txt")) {
+    output.write([&](std::ostream& out) {
+      const v1::Reconstruction shown = outcome.shown(arguments);
+      print_reconstruction(shown, outcome.source, arguments, out);
+      for (const v1::Warning& warning : shown.warnings())
+        out << wrapped("Warning " + warning.code() + ": " + warning.message());
+    });
+  } else if (output.to_file() && output.is("json")) {
+    output.write([&](std::ostream& out) { out << outcome.json(arguments); });
+  } else if (output.to_file()) {
+    if (outcome.result.rho().dimension() == 0)
+      throw InvalidInput("this result has no rho to write; give -o a name that ends in .json");
+    output.write(outcome.result.rho());
+  }
   if (arguments.report.empty()) return;
-  if (!arguments.residuals) only_for_report.Swap(result.mutable_residuals());
-  const std::string page = with_progress("Drawing", [&] { return client::report_html(client, result, source); });
+  const std::string page = with_progress("Drawing", [&] {
+    return client::report_html(client, outcome.result, outcome.source, outcome.options, arguments.typed);
+  });
   client::write_file(arguments.report, [&](std::ostream& out) { out << page; });
 }
 
-void deliver(const client::Client& client, v1::Reconstruction result, const std::string& source,
-             const Arguments& arguments, const Output& output) {
+void deliver(const client::Client& client, const Outcome& outcome, const Arguments& arguments, const Output& output) {
   // The files come first, since a closed pipe would end the program.
-  save(client, result, source, arguments, output);
-  if (!arguments.residuals) result.clear_residuals();
+  save(client, outcome, arguments, output);
   client::write_file("-", [&](std::ostream& out) {
-    if (!arguments.json) return print_reconstruction(result, source, out);
-    out << client::to_json(result) << '\n';
+    if (!arguments.json) return print_reconstruction(outcome.shown(arguments), outcome.source, arguments, out);
+    out << outcome.json(arguments);
   });
-  print_warnings(result.warnings());
+  print_warnings(outcome.result.warnings());
 }
 
 }  // namespace spintomo::cli

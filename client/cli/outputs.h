@@ -32,12 +32,23 @@ class Output {
 /// On standard error.
 void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 
-/// Writes the files that -o and --report name, if any.
-void save(const client::Client& client, v1::Reconstruction result, const std::string& source,
-          const Arguments& arguments, const Output& output);
+/// A reconstruction, and how it came about.
+struct Outcome {
+  v1::Reconstruction result;
+  const v1::ReconstructOptions& options;
+  /// What was read, in words and, for a file, in full.
+  std::string source;
+  const client::FileSummary* input = nullptr;
 
-/// Prints or writes a reconstruction. `source` says what was read.
-void deliver(const client::Client& client, v1::Reconstruction result, const std::string& source,
-             const Arguments& arguments, const Output& output);
+  /// With flags for the options that its messages name, and without a scan that only the report wants.
+  v1::Reconstruction shown(const Arguments& arguments) const;
+  std::string json(const Arguments& arguments) const;
+};
+
+/// Writes the files that -o and --report name, if any.
+void save(const client::Client& client, const Outcome& outcome, const Arguments& arguments, const Output& output);
+
+/// Prints it, and writes those files.
+void deliver(const client::Client& client, const Outcome& outcome, const Arguments& arguments, const Output& output);
 
 }  // namespace spintomo::cli

@@ -3,7 +3,6 @@
 #include <numbers>
 
 #include "commands.h"
-#include "formats/cells.h"
 #include "inputs.h"
 #include "outputs.h"
 #include "printing.h"
@@ -16,13 +15,6 @@ namespace spintomo::cli {
 namespace {
 
 using detail::text;
-
-double number_in(std::string_view words, std::string_view flag) {
-  const std::optional<double> value =
-      client::cell_number(detail::trimmed(words), client::DecimalMark::kPoint, client::Magnitude::kSmall);
-  if (!value) throw InvalidInput(text(flag, " is ", detail::in_quotes(words), "; give a number, such as 1.2 or pi/2"));
-  return *value;
-}
 
 double angle_in(std::string_view words, std::string_view flag, const Arguments& arguments) {
   return number_in(words, flag) * (arguments.degrees ? std::numbers::pi / 180 : 1);

@@ -62,8 +62,12 @@ void print_estimate_heading(const std::string& title, std::ostream& out) {
 
 void print_estimate(const std::string& name, const v1::Quantity& quantity, std::ostream& out) {
   const int decimals = client::decimals_for(quantity);
-  out << std::left << std::setw(19) << name << std::right << ' ' << std::setw(11) << fixed(quantity.value(), decimals);
-  if (!quantity.determined()) out << "   not determined by these data";
+  out << std::left << std::setw(19) << name << std::right << ' ';
+  if (!quantity.determined()) {
+    out << "  not determined by these data\n";
+    return;
+  }
+  out << std::setw(11) << fixed(quantity.value(), decimals);
   if (quantity.unbiased_known()) out << ' ' << std::setw(10) << fixed(quantity.unbiased(), decimals);
   if (quantity.interval_known()) {
     out << ' ' << std::setw(10) << fixed(quantity.standard_error(), decimals) << "  ["
@@ -72,14 +76,71 @@ void print_estimate(const std::string& name, const v1::Quantity& quantity, std::
   out << '\n';
 }
 
-void print_analysis(const v1::Reconstruction& result, Spin spin, std::ostream& out) {
-  if (!result.quantities().empty()) print_estimate_heading("Quantity", out);
+void print_figure(const v1::Quantity& quantity, std::ostream& out) {
+  const std::string interval = client::interval_in_words(quantity);
+  const std::string figure = client::figure_in_words(quantity);
+  const std::size_t width = figure.size() - (figure.find("±") != std::string::npos ? 1 : 0);
+  out << std::left << std::setw(21) << quantity.name() << std::right << figure;
+  if (!interval.empty()) out << std::string(width < 22 ? 22 - width : 1, ' ') << "95%: " << interval;
+  out << '\n';
+}
+
+void print_details(const v1::Reconstruction& result, const std::vector<const v1::Quantity*>& leading,
+                   std::ostream& out) {
   for (const v1::Quantity& quantity : result.quantities()) {
-    if (!quantity.name().starts_with("second_moment")) print_estimate(quantity.name(), quantity, out);
+    if ((quantity.determined() || quantity.interval_known()) && std::ranges::count(leading, &quantity) == 0)
+      print_figure(quantity, out);
   }
-  if (std::ranges::any_of(result.quantities(), &v1::Quantity::unbiased_known)) {
-    out << "\"value\" is for the rho above, which noise and positivity bias; publish \"unbiased\" and its interval.\n";
+  for (const v1::Quantity& quantity : result.quantities()) {
+    if (!quantity.sensitivity_known()) continue;
+    out << "\n"
+        << quantity.name() << " moves by " << detail::rounded(quantity.area_sensitivity(), 2)
+        << " for 1% of area error, and by " << detail::rounded(quantity.detuning_sensitivity(), 2)
+        << " for 1% of detuning.";
   }
+  out << '\n';
+  for (const v1::FaultTest& test : result.fit().tests()) {
+    if (!test.p_value_known()) continue;
+    out << "Test of " << std::left << std::setw(19) << test.name() << std::right << detail::rounded(test.size(), 2)
+        << " ± " << detail::rounded(test.standard_error(), 2) << ", p = " << detail::rounded(test.p_value(), 2) << '\n';
+  }
+}
+
+void print_state(const v1::Reconstruction& result, std::ostream& out) {
+  if (!result.blocks().empty()) out << "\nWeights of the total spins, from the largest down:";
+  for (const int b : shown_indices(result.blocks_size())) {
+    double weight = 0;
+    for (int k = 0; b != kGap && k < result.blocks(b).dimension(); ++k)
+      weight += result.blocks(b).re(k * (result.blocks(b).dimension() + 1));
+    out << ' ' << (b == kGap ? "..." : fixed(weight, 3)) << (b + 1 == result.blocks_size() ? "\n" : "");
+  }
+  if (result.rho().dimension() == 0) return;
+  print_matrix(result.rho(), "rho",
+               out << (result.blocks().empty() ? "\n" : "\nThe largest spin alone, over its weight:\n"));
+  if (result.eigenvalues().empty()) return;
+  out << "\nEigenvalues:";
+  for (const int k : shown_indices(result.eigenvalues_size()))
+    out << ' ' << (k == kGap ? "..." : fixed(result.eigenvalues(k), 4));
+  out << '\n';
+}
+
+void print_scan(const v1::Scan& scan, std::ostream& out) {
+  if (scan.variances().empty()) return;
+  out << "\n     theta       phi    variance       error      fitted"
+      << (scan.parities().empty() ? "\n" : "    parity     error\n");
+  for (int k = 0; k < scan.variances_size(); ++k) {
+    out << std::setw(10) << fixed(scan.axes().theta(k), 4) << std::setw(10) << fixed(scan.axes().phi(k), 4);
+    for (const double number : {scan.variances(k), scan.variance_errors(k), scan.fitted_variances(k)})
+      out << std::setw(12) << detail::rounded(number, 5);
+    if (!scan.parities().empty())
+      out << std::setw(10) << fixed(scan.parities(k), 4) << std::setw(10) << fixed(scan.parity_errors(k), 4);
+    out << '\n';
+  }
+}
+
+// The tables that a flag asked for.
+void print_tables(const v1::Reconstruction& result, std::ostream& out) {
+  print_scan(result.scan(), out);
   if (!result.multipoles_re().value().empty()) print_estimate_heading("Multipole", out);
   for (int k = 0; k < result.multipoles_re().value_size(); ++k) {
     const int rank = static_cast<int>(std::sqrt(k));
@@ -90,7 +151,8 @@ void print_analysis(const v1::Reconstruction& result, Spin spin, std::ostream& o
       print_estimate(text("Im (", rank, ", ", order, ')'), client::entry_of(result.multipoles_im(), k), out);
   }
   if (!result.elements_re().value().empty()) print_estimate_heading("Element", out);
-  for (int k = 0, d = spin.dimension(); k < result.elements_re().value_size(); ++k) {
+  for (int k = 0, d = result.two_j() + 1; k < result.elements_re().value_size(); ++k) {
+    const Spin spin = Spin::from_dimension(d);
     const std::string name = text('<', signed_m(spin.m(k / d)), "|.|", signed_m(spin.m(k % d)), '>');
     if (k % d >= k / d) print_estimate("Re " + name, client::entry_of(result.elements_re(), k), out);
     if (k % d > k / d) print_estimate("Im " + name, client::entry_of(result.elements_im(), k), out);
@@ -103,7 +165,6 @@ void print_analysis(const v1::Reconstruction& result, Spin spin, std::ostream& o
       out << std::setw(10) << fixed(number, 4);
     out << (residuals.scores().empty() ? "" : text(std::setw(10), fixed(residuals.scores(k), 1))) << '\n';
   }
-  if (const std::string fit = client::fit_in_words(result.fit()); !fit.empty()) out << '\n' << wrapped("Fit: " + fit);
 }
 
 // The corners of a large matrix may hold nothing of interest.
@@ -159,34 +220,48 @@ void print_transitions(const v1::ComputeTransitionsResponse& transitions, const 
   }
 }
 
-std::string forecast_in_words(const v1::GenerateAxesResponse& forecast, int two_j, bool with_earlier) {
+std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::GenerateAxesResponse& forecast) {
+  const bool with_earlier = request.has_after();
+  const std::string needed = forecast.shots_needed() > 0 ? text(" An error of ", request.error(), " needs ",
+                                                                fixed(forecast.shots_needed(), 0), " shots in all.")
+                                                         : "";
+  if (forecast.quantity_error() > 0) {
+    return wrapped(text("With ", fixed(std::reduce(forecast.axes().shots().begin(), forecast.axes().shots().end()), 0),
+                        " shots in all", with_earlier ? " and the earlier ones" : "", ", expect an error of ",
+                        detail::rounded(forecast.quantity_error(), 2), " in ",
+                        request.quantity().empty() ? "rho" : request.quantity(), ", from --error-bars adapted.",
+                        needed));
+  }
   if (forecast.shots() == 0) return "Pass --shots for a forecast of the error, which takes a while at this size.\n";
-  const int all = (two_j + 1) * (two_j + 1);
+  const std::int64_t d = request.two_j() + 1;
+  const std::int64_t all = forecast.parameter_count() > 0 ? forecast.parameter_count() : d * d;
+  const bool complete = forecast.determined_parameters() == all;
   return wrapped(text(with_earlier ? "With the earlier ones, these" : "These", " axes are ",
-                      forecast.determined_parameters() == all ? "complete" : "incomplete", ": they fix ",
-                      forecast.determined_parameters(), " of ", all, " parameters. With ",
-                      detail::counted(forecast.shots(), "shot", "shots"), " on each, expect an error of ",
-                      detail::rounded(forecast.expected_error(), 2), " in ",
-                      forecast.determined_parameters() == all ? "rho" : "those", " (Frobenius norm), which is ",
-                      fixed(forecast.error_ratio(), 2), " times that of ideal axes."));
+                      complete ? "complete" : "incomplete", ": they fix ", forecast.determined_parameters(), " of ",
+                      all, " parameters. With ", detail::counted(forecast.shots(), "shot", "shots"),
+                      " on each, expect an error of ", detail::rounded(forecast.expected_error(), 2), " in ",
+                      complete ? "rho" : "those", " (Frobenius norm), which is ", fixed(forecast.error_ratio(), 2),
+                      " times that of ideal axes.", needed));
 }
 
-void print_reconstruction(const v1::Reconstruction& result, const std::string& source, std::ostream& out) {
-  const Spin spin = Spin::from_two_j(result.two_j());
-  out << source << '\n' << client::summary_in_words(result) << "\n\n";
-  print_matrix(result.rho(), "rho", out);
-  if (!result.eigenvalues().empty()) {
-    out << "\nEigenvalues:";
-    for (const int k : shown_indices(result.eigenvalues_size()))
-      out << ' ' << (k == kGap ? "..." : fixed(result.eigenvalues(k), 4));
-    out << '\n';
-  }
-  print_analysis(result, spin, out);
-  if (!result.warnings().empty()) {
-    out << "\nWarnings:";
-    for (const v1::Warning& warning : result.warnings()) out << ' ' << warning.code();
-    out << '\n';
-  }
+std::string quantity_in_words(const v1::Quantity& quantity) {
+  const std::string interval = client::interval_in_words(quantity);
+  return text(quantity.name(), ' ', client::figure_in_words(quantity), interval.empty() ? "" : ", 95%: ", interval);
+}
+
+void print_reconstruction(const v1::Reconstruction& result, const std::string& source, const Arguments& arguments,
+                          std::ostream& out) {
+  const std::vector<const v1::Quantity*> leading = client::leading_quantities(result, arguments.quantities);
+  for (const v1::Quantity* quantity : leading) print_figure(*quantity, out);
+  if (arguments.verbose) print_details(result, leading, out);
+  if (!leading.empty()) out << '\n';
+  if (const std::string open = client::undetermined_in_words(result); !open.empty()) out << wrapped(open);
+  out << source << '\n' << wrapped(client::summary_in_words(result));
+  if (const std::string fit = client::fit_in_words(result.fit()); !fit.empty()) out << wrapped("Fit: " + fit);
+  for (const std::string& note : result.notes()) out << wrapped(note);
+  const bool whole = result.determined_parameters() == client::parameter_count(result);
+  if (arguments.verbose || arguments.rho_only || (whole && arguments.quantities.empty())) print_state(result, out);
+  print_tables(result, out);
 }
 
 }  // namespace spintomo::cli

@@ -5,7 +5,7 @@
 #include <ostream>
 #include <string>
 
-#include "spintomo/v1/spintomo.pb.h"
+#include "arguments.h"
 
 namespace spintomo::cli {
 
@@ -17,7 +17,11 @@ void print_matrix(const v1::ComplexMatrix& matrix, const std::string& name, std:
 
 void print_transitions(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times,
                        std::ostream& out);
-std::string forecast_in_words(const v1::GenerateAxesResponse& forecast, int two_j, bool with_earlier);
-void print_reconstruction(const v1::Reconstruction& result, const std::string& source, std::ostream& out);
+std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::GenerateAxesResponse& forecast);
+/// "fidelity 0.982 ± 0.004, 95%: [0.974, 0.990]"
+std::string quantity_in_words(const v1::Quantity& quantity);
+/// Without the warnings.
+void print_reconstruction(const v1::Reconstruction& result, const std::string& source, const Arguments& arguments,
+                          std::ostream& out);
 
 }  // namespace spintomo::cli

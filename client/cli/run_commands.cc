@@ -1,11 +1,13 @@
 #include <iomanip>
 #include <iostream>
+#include <numeric>
 
 #include "commands.h"
 #include "formats/encoding.h"
 #include "formats/wording.h"
 #include "inputs.h"
 #include "outputs.h"
+#include "printing.h"
 #include "progress.h"
 #include "service.h"
 #include "spintomo/error.h"
@@ -14,16 +16,10 @@
 namespace spintomo::cli {
 namespace {
 
-using detail::counted;
+using client::run_in_words;
 
 // The wire takes only UTF-8.
 std::string name_of_run(const Arguments& arguments) { return client::to_utf8(arguments.name); }
-
-std::string run_in_words(const v1::Run& run) {
-  return detail::text("Run ", run.name(), ", spin ", half_integer_name(run.two_j() / 2.0), ": ",
-                      counted(run.batch_count(), "batch", "batches"), ", ", counted(run.axis_count(), "axis", "axes"),
-                      run.shot_count() > 0 ? ", " + counted(run.shot_count(), "shot", "shots") : "", '.');
-}
 
 void report_run(const Output& output, const v1::Run& run, const std::string& deed) {
   output.write([&](std::ostream& out) {
@@ -31,34 +27,19 @@ void report_run(const Output& output, const v1::Run& run, const std::string& dee
   });
 }
 
-class BatchJoiner final : public client::BatchSink {
- public:
-  explicit BatchJoiner(Spin spin) : spin_(spin) {}
-  void begin(Spin /*spin*/) override { whole.Clear(); }
-  void add(v1::Batch batch) override {
-    client::extend_batch(whole, std::move(batch), spin_);
-    if (whole.ByteSizeLong() > 1U << 30U)
-      throw LimitExceeded("the data are above the limit of 1 GiB for one batch; split the file");
-  }
+// The run knows what it measures, so a flag may only repeat that.
+void check_same_size(const Arguments& arguments, const v1::Run& run) {
+  if (const int two_j = two_j_of(arguments); two_j != 0 && two_j != run.two_j())
+    throw InvalidInput("--spin or --particles differs from the run's spin, " + half_integer_name(run.two_j() / 2.0));
+}
 
-  v1::Batch whole;
-
- private:
-  Spin spin_;
-};
-
-std::string update_in_words(const v1::WatchRunResponse& update, const std::string& wanted) {
+std::string update_in_words(const v1::WatchRunResponse& update, const std::vector<std::string>& wanted) {
   std::string words = run_in_words(update.run());
-  const auto& quantities = update.reconstruction().quantities();
-  const auto shown = wanted.empty() ? quantities.begin() : std::ranges::find(quantities, wanted, &v1::Quantity::name);
-  if (shown != quantities.end()) {
-    const int decimals = client::decimals_for(*shown);
-    words += detail::text(' ', shown->name(), ' ',
-                          !shown->determined()       ? "not determined"
-                          : !shown->interval_known() ? client::fixed(shown->value(), decimals) + " (no error bar)"
-                                                     : client::fixed(shown->unbiased(), decimals) + " +- " +
-                                                           client::fixed(shown->standard_error(), decimals));
+  const std::vector<const v1::Quantity*> leading = client::leading_quantities(update.reconstruction(), wanted);
+  for (const v1::Quantity* quantity : leading) {
+    if (!wanted.empty() || quantity == leading.front()) words += ' ' + quantity_in_words(*quantity) + '.';
   }
+  if (leading.empty() && !wanted.empty()) words += ' ' + wanted[0] + " not determined.";
   for (const v1::Warning& warning : update.reconstruction().warnings()) words.append(" ").append(warning.code());
   return words;
 }
@@ -67,45 +48,62 @@ std::string update_in_words(const v1::WatchRunResponse& update, const std::strin
 
 void run_create(const Arguments& arguments) {
   const Output output(arguments, {"txt", "json"});
-  report_run(output, Service(arguments)->create_run(name_of_run(arguments), two_j_of(arguments), arguments.exist_ok),
-             "Ready.");
+  v1::CreateRunRequest request;
+  request.set_name(name_of_run(arguments));
+  request.set_two_j(two_j_of(arguments));
+  request.set_particles(!arguments.particles.empty());
+  request.set_exist_ok(arguments.exist_ok);
+  if (request.two_j() == 0) throw InvalidInput("--spin or --particles is required");
+  report_run(output, Service(arguments)->create_run(request), "Ready.");
 }
 
 void run_append(const Arguments& arguments) {
   const Output output(arguments, {"txt", "json"});
   const Service service(arguments);
-  client::ReadOptions reading = read_options(arguments);
+  Doubts doubts;
+  client::ReadOptions reading = read_options(arguments, doubts);
   const v1::Run run = service->get_run(name_of_run(arguments));
-  const Spin spin = Spin::from_two_j(run.two_j());
-  if (reading.spin.value_or(spin) != spin) throw InvalidInput("--spin differs from the run's spin, " + spin.name());
-  reading.spin = spin;
-  // A wide file of zeros and ones could be counts or probabilities, and the run knows which.
-  if (run.value_kind() == "probabilities") reading.likely_kind = v1::VALUE_KIND_PROBABILITIES;
-  if (run.value_kind() == "populations") reading.likely_kind = v1::VALUE_KIND_POPULATIONS;
-  BatchJoiner joiner(spin);
+  check_same_size(arguments, run);
+  reading.spin = run.particles() ? std::nullopt : std::optional(Spin::from_two_j(run.two_j()));
+  reading.particles = run.particles() ? std::optional<std::int64_t>(run.two_j()) : std::nullopt;
+  read_as_more_of(run.value_kind(), reading);
+  BatchJoiner joiner;
+  client::FileSummary summary;
   const v1::AppendBatchResponse stored = with_progress("Appending", [&] {
-    client::read_measurements(arguments.file, reading, joiner);
+    summary = client::read_measurements(arguments.file, reading, joiner);
     return service->append(run.name(), std::move(joiner.whole), client::to_utf8(arguments.batch));
   });
-  report_run(output, stored.run(),
-             detail::text("Batch ", stored.batch_id(), stored.duplicate() ? " was already stored." : " is stored."));
+  if (output.is("json")) {
+    output.write([&](std::ostream& out) { out << client::to_json(stored.run(), summary) << '\n'; });
+  } else {
+    report_run(output, stored.run(),
+               detail::text("Batch ", stored.batch_id(), stored.duplicate() ? " was already stored." : " is stored."));
+  }
+  doubts.print();
 }
 
 void run_estimate(const Arguments& arguments) {
   const Output output(arguments, {"txt", "json", "npy", "csv"});
   const Service service(arguments);
-  v1::EstimateRunResponse response = with_progress(
-      "Reconstructing", [&] { return service->estimate_run(name_of_run(arguments), reconstruct_options(arguments)); });
-  deliver(*service, std::move(*response.mutable_reconstruction()), run_in_words(response.run()), arguments, output);
+  Doubts doubts;
+  const v1::ReconstructOptions options = reconstruct_options(arguments, doubts);
+  v1::EstimateRunResponse response =
+      with_progress("Reconstructing", [&] { return service->estimate_run(name_of_run(arguments), options); });
+  check_same_size(arguments, response.run());
+  doubts.put_into(*response.mutable_reconstruction());
+  deliver(*service, {std::move(*response.mutable_reconstruction()), options, run_in_words(response.run())}, arguments,
+          output);
 }
 
 void run_watch(const Arguments& arguments) {
   const Output output(arguments, {"txt", "json", "npy", "csv"});
   v1::WatchRunRequest request;
   request.set_name(name_of_run(arguments));
-  *request.mutable_options() = reconstruct_options(arguments);
+  Doubts doubts;
+  *request.mutable_options() = reconstruct_options(arguments, doubts);
   request.set_interval_seconds(arguments.interval);
   request.set_heartbeat_seconds(5);
+  std::vector<std::string> wanted = arguments.quantities;
   if (!arguments.until.empty()) {
     const std::size_t colon = arguments.until.find_first_of(":=");
     const std::optional<double> error =
@@ -115,14 +113,16 @@ void run_watch(const Arguments& arguments) {
                                       "; give QUANTITY:ERROR, such as fidelity:0.01"));
     request.set_until_quantity(client::to_utf8(arguments.until.substr(0, colon)));
     request.set_until_error(*error);
+    if (wanted.empty()) wanted = {request.until_quantity()};
   }
   const Service service(arguments);
-  service->watch_run(request, [&](const v1::WatchRunResponse& update) {
+  service->watch_run(request, [&](v1::WatchRunResponse update) {
+    check_same_size(arguments, update.run());
     if (update.heartbeat()) return true;
-    save(*service, update.reconstruction(), run_in_words(update.run()), arguments, output);
-    std::cout << (arguments.json ? client::to_json(update.reconstruction())
-                                 : update_in_words(update, request.until_quantity()))
-              << std::endl;
+    doubts.put_into(*update.mutable_reconstruction());
+    const Outcome outcome{update.reconstruction(), request.options(), run_in_words(update.run())};
+    save(*service, outcome, arguments, output);
+    std::cout << (arguments.json ? outcome.json(arguments) : update_in_words(update, wanted) + '\n') << std::flush;
     if (update.finished()) {
       print_warnings(update.reconstruction().warnings());
       std::cerr << "The error is small enough: you can stop measuring.\n";
@@ -131,16 +131,48 @@ void run_watch(const Arguments& arguments) {
   });
 }
 
+void run_plan(const Arguments& arguments) {
+  const Output output(arguments, {"csv", "json", "npy"});
+  v1::PlanRunRequest request;
+  request.set_name(name_of_run(arguments));
+  Doubts doubts;
+  *request.mutable_options() = reconstruct_options(arguments, doubts);
+  request.set_quantity(client::to_utf8(arguments.quantity));
+  request.set_error(positive_or_zero(arguments.error, "--error"));
+  request.set_noise(positive_or_zero(arguments.noise, "--noise"));
+  if (positive_or_zero(arguments.axes, "--axes") > 0)
+    request.set_axis_count(detail::to_count(arguments.axes, "--axes"));
+  if (positive_or_zero(arguments.shots, "--shots") > 0) request.set_shots(detail::to_count(arguments.shots, "--shots"));
+  doubts.print();
+  const v1::PlanRunResponse plan =
+      with_progress("Choosing axes", [&] { return Service(arguments)->plan_run(request); });
+  check_same_size(arguments, plan.run());
+  if (output.is("json")) {
+    output.write([&](std::ostream& out) { out << client::to_json(plan) << '\n'; });
+  } else {
+    output.write(client::axes_table(plan.axes()));
+  }
+  std::string words = run_in_words(plan.run());
+  if (!plan.estimate().name().empty()) words += ' ' + quantity_in_words(plan.estimate()) + '.';
+  const double shots = std::reduce(plan.axes().shots().begin(), plan.axes().shots().end());
+  std::cerr << wrapped(
+      words + (plan.finished() ? " The error is small enough: you can stop measuring."
+                               : detail::text(" After these ", client::fixed(shots, 0), " shots, expect an error of ",
+                                              detail::rounded(plan.expected_error(), 2), '.')));
+}
+
 void run_export(const Arguments& arguments) {
   const Output output(arguments, {"csv", "json", "npy"});
   const Service service(arguments);
   v1::Batch whole;
-  int two_j = 0;
+  v1::Run run;
   service->export_run(name_of_run(arguments), [&](const v1::ExportRunResponse& page) {
-    two_j = page.run().two_j();
-    for (const v1::Batch& batch : page.batches()) client::extend_batch(whole, batch, Spin::from_two_j(two_j));
+    run = page.run();
+    for (const v1::Batch& batch : page.batches()) client::extend_batch(whole, batch, run.two_j());
   });
-  output.write(client::batch_table(whole, two_j));
+  client::Table table = client::batch_table(whole, run.two_j());
+  if (run.particles()) client::mark_as_particles(table, run.two_j());
+  output.write(table);
 }
 
 void run_list(const Arguments& arguments) {

@@ -2,6 +2,7 @@
 #include <random>
 
 #include "commands.h"
+#include "formats/encoding.h"
 #include "inputs.h"
 #include "outputs.h"
 #include "printing.h"
@@ -22,12 +23,19 @@ class StreamSink final : public client::BatchSink {
   StreamSink(const Service& service, v1::ReconstructOptions options)
       : service_(service), options_(std::move(options)) {}
 
-  void begin(Spin spin) override {
+  void begin(Spin spin) override { begin_system({spin.two_j()}); }
+  void begin_system(const client::MeasuredSystem& system) override {
     stream_.reset();
-    stream_ = std::make_unique<client::ReconstructionStream>(service_->start_reconstruction(spin.two_j(), options_));
+    if (system.particles) options_.set_particles(true);
+    if (system.particles_vary && options_.method() == v1::METHOD_UNSPECIFIED) options_.set_method(v1::METHOD_MOMENTS);
+    if (system.particles_vary && options_.method() != v1::METHOD_MOMENTS)
+      throw InvalidInput("atom numbers need --method moments; for tomography, give the column m and --particles");
+    stream_ = std::make_unique<client::ReconstructionStream>(
+        service_->start_reconstruction(static_cast<int>(system.two_j), options_));
   }
   void add(v1::Batch batch) override { stream_->send(std::move(batch)); }
   v1::Reconstruction finish() { return stream_->finish(); }
+  const v1::ReconstructOptions& options() const { return options_; }
 
  private:
   const Service& service_;
@@ -44,13 +52,51 @@ std::string describe(const client::FileSummary& summary, const std::string& path
   return words + ".";
 }
 
+client::Table table_of(const v1::Batch& batch, int two_j, bool particles) {
+  client::Table table = client::batch_table(batch, two_j);
+  if (particles && two_j > 0) client::mark_as_particles(table, two_j);
+  return table;
+}
+
+void set_faults(const Arguments& arguments, v1::SimulateRequest& request) {
+  if (v1::Apparatus apparatus = apparatus_of(arguments); apparatus.ByteSizeLong() > 0)
+    *request.mutable_apparatus() = std::move(apparatus);
+  request.set_depolarise(number_or_zero(arguments.depolarise, "--depolarise"));
+  request.set_dephase(number_or_zero(arguments.dephase, "--dephase"));
+  request.set_contrast_loss(number_or_zero(arguments.contrast_loss, "--contrast-loss"));
+  std::vector<double> drift = numbers_in(arguments.drift, "--drift", 1, 3);
+  if (drift.size() == 1) drift.insert(drift.begin(), 2, 0);
+  request.mutable_drift()->Add(drift.begin(), drift.end());
+}
+
 }  // namespace
+
+void run_read(const Arguments& arguments) {
+  const Output output(arguments, {"csv", "json", "npy"});
+  Doubts doubts;
+  client::ReadOptions reading = read_options(arguments, doubts);
+  if (arguments.run_kind) read_as_more_of(*arguments.run_kind == "none" ? "" : *arguments.run_kind, reading);
+  BatchJoiner joiner;
+  const client::FileSummary summary = client::read_measurements(arguments.file, reading, joiner);
+  if (!arguments.wire) {
+    output.write(table_of(joiner.whole, summary.two_j, summary.system.particles));
+    std::cerr << describe(summary, arguments.file) << '\n';
+    return doubts.print();
+  }
+  // A line of JSON, and then a ReconstructRequest.
+  v1::ReconstructRequest request;
+  request.set_two_j(summary.two_j);
+  request.mutable_options()->set_particles(summary.system.particles);
+  *request.add_batches() = std::move(joiner.whole);
+  output.write([&](std::ostream& out) { request.SerializeToOstream(&(out << client::to_json(summary) << '\n')); });
+}
 
 void run_reconstruct(const Arguments& arguments) {
   const Output output(arguments, {"txt", "json", "npy", "csv"});
-  client::ReadOptions reading = read_options(arguments);
+  Doubts doubts;
+  client::ReadOptions reading = read_options(arguments, doubts);
   const Service service(arguments);
-  StreamSink sink(service, reconstruct_options(arguments));
+  StreamSink sink(service, reconstruct_options(arguments, doubts));
   client::FileSummary summary;
   v1::Reconstruction result;
   {
@@ -60,7 +106,9 @@ void run_reconstruct(const Arguments& arguments) {
     progress.set("Reconstructing");
     result = sink.finish();
   }
-  deliver(*service, std::move(result), describe(summary, arguments.file), arguments, output);
+  doubts.put_into(result);
+  deliver(*service, {std::move(result), sink.options(), describe(summary, arguments.file), &summary}, arguments,
+          output);
 }
 
 void run_map(const Arguments& arguments) {
@@ -77,7 +125,10 @@ void run_map(const Arguments& arguments) {
     const int levels = std::max(request.state().matrix().dimension(), request.state().ket_re_size());
     request.mutable_axes()->set_name(client::picture_axes(std::max(request.two_j(), levels - 1)));
   } else {
-    *request.mutable_axes() = axes_of(arguments);
+    Doubts doubts;
+    *request.mutable_axes() = axes_of(arguments, doubts);
+    request.mutable_axes()->clear_shots();
+    doubts.print();
   }
   const v1::ComputeMapResponse map = with_progress("Mapping", [&] { return Service(arguments)->compute_map(request); });
   if (output.is("png")) return output.write([&](std::ostream& out) { out << client::map_png(map, request.kind()); });
@@ -89,13 +140,21 @@ void run_simulate(const Arguments& arguments) {
   v1::SimulateRequest request;
   request.set_two_j(two_j_of(arguments));
   *request.mutable_state() = state_of(arguments.state);
-  *request.mutable_axes() = axes_of(arguments);
-  request.set_shots(detail::to_count(arguments.shots, "--shots"));
-  for (const double element : readout_of(arguments)) request.add_readout(element);
+  Doubts doubts;
+  *request.mutable_axes() = axes_of(arguments, doubts);
+  if (arguments.shots.empty() && request.axes().shots().empty())
+    throw InvalidInput("--shots is required, unless the axes have a column of shots");
+  if (!arguments.shots.empty()) {
+    request.set_shots(detail::to_count(arguments.shots, "--shots"));
+    request.mutable_axes()->clear_shots();
+  }
+  for (const double element : readout_of(arguments, doubts)) request.add_readout(element);
+  set_faults(arguments, request);
+  doubts.print();
   request.set_seed(arguments.seed.empty() ? std::random_device()() : detail::to_count(arguments.seed, "--seed"));
   const v1::SimulateResponse simulation =
       with_progress("Simulating", [&] { return Service(arguments)->simulate(request); });
-  client::Table table = client::batch_table(simulation.batch(), simulation.two_j());
+  client::Table table = table_of(simulation.batch(), simulation.two_j(), !arguments.particles.empty());
   table.notes.push_back(text("simulated with seed ", request.seed()));
   output.write(table);
   print_warnings(simulation.warnings());
@@ -105,14 +164,25 @@ void run_axes(const Arguments& arguments) {
   const Output output(arguments, {"csv", "json", "npy"});
   v1::GenerateAxesRequest request;
   request.set_two_j(two_j_of(arguments));
-  *request.mutable_axes() = axes_of(arguments);
+  if (request.two_j() == 0 && arguments.state.empty()) throw InvalidInput("--spin or --particles is required");
+  Doubts doubts;
+  *request.mutable_axes() = axes_of(arguments, doubts);
   if (!arguments.after.empty())
-    *request.mutable_after() = client::read_measured_axes(arguments.after, read_options(arguments));
-  if (!arguments.shots.empty()) request.set_shots(detail::to_count(arguments.shots, "--shots"));
+    *request.mutable_after() = client::read_measured_axes(arguments.after, read_options(arguments, doubts));
+  if (!arguments.shots.empty()) {
+    request.set_shots(detail::to_count(arguments.shots, "--shots"));
+    request.mutable_axes()->clear_shots();
+  }
+  *request.mutable_options() = reconstruct_options(arguments, doubts);
+  if (!arguments.state.empty()) *request.mutable_state() = state_of(arguments.state);
+  request.set_quantity(client::to_utf8(arguments.quantity));
+  request.set_error(positive_or_zero(arguments.error, "--error"));
+  request.set_noise(positive_or_zero(arguments.noise, "--noise"));
+  doubts.print();
   const v1::GenerateAxesResponse response =
       with_progress("Choosing axes", [&] { return Service(arguments)->generate_axes(request); });
   output.write(client::axes_table(response.axes()));
-  std::cerr << forecast_in_words(response, request.two_j(), !arguments.after.empty());
+  std::cerr << forecast_in_words(request, response);
   print_warnings(response.warnings());
 }
 

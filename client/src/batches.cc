@@ -13,10 +13,15 @@ void expand_levels(v1::Batch& batch, int dimension) {
 
 }  // namespace
 
-void extend_batch(v1::Batch& whole, v1::Batch part, Spin spin) {
+void extend_batch(v1::Batch& whole, v1::Batch part, Spin spin) { extend_batch(whole, std::move(part), spin.two_j()); }
+
+void extend_batch(v1::Batch& whole, v1::Batch part, std::int64_t two_j) {
   if (!whole.values().empty() || !part.values().empty()) {
-    expand_levels(whole, spin.dimension());
-    expand_levels(part, spin.dimension());
+    expand_levels(whole, static_cast<int>(two_j + 1));
+    expand_levels(part, static_cast<int>(two_j + 1));
+  }
+  if (part.kind() == v1::VALUE_KIND_OUTCOMES && (!whole.shots().empty() || !part.shots().empty())) {
+    for (v1::Batch* batch : {&whole, &part}) batch->mutable_shots()->Resize(batch->theta_size(), 1);
   }
   whole.MergeFrom(part);
 }

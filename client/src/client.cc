@@ -27,13 +27,17 @@ struct ReconstructionStream::Call {
     const grpc::Status status = std::exchange(writer, nullptr)->Finish();
     const auto& headers = context.GetServerInitialMetadata();
     const auto early = headers.find(detail::kEarlyErrorHeader);
-    if (early == headers.end()) return connection->check(status);
+    if (early == headers.end()) {
+      connection->check(status);
+      return connection->check_understood(newer_field, context);
+    }
     const std::string words(early->second.data(), early->second.size());
     connection->check({static_cast<grpc::StatusCode>(std::stoi(words)), words.substr(words.find(' ') + 1)});
   }
 
   std::shared_ptr<const Connection> connection;
   grpc::ClientContext context;
+  std::string newer_field;
   v1::ReconstructStreamRequest next;
   v1::ReconstructStreamResponse response;
   std::unique_ptr<grpc::ClientWriter<v1::ReconstructStreamRequest>> writer;
@@ -46,6 +50,7 @@ ReconstructionStream::~ReconstructionStream() = default;
 
 void ReconstructionStream::send(v1::Batch batch) {
   *call_->next.mutable_batch() = std::move(batch);
+  if (call_->newer_field.empty()) call_->newer_field = newer_field_in(call_->next);
   if (!call_->writer || !call_->writer->Write(call_->next)) {
     call_->end();
     throw Error("the server ended the stream early");

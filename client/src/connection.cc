@@ -3,10 +3,12 @@
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
 
+#include <map>
 #include <random>
 #include <thread>
 #include <utility>
 
+#include "headers.h"
 #include "secret_files.h"
 #include "support/text.h"
 
@@ -25,6 +27,47 @@ std::string unreachable(const ClientOptions& options, std::string_view cause) {
 }
 
 }  // namespace
+
+std::string newer_field_in(const google::protobuf::Message& request) {
+  // The last field of each request that has grown since.
+  static const std::map<std::string, int> kReleased = {{"Axes", 4},
+                                                       {"Batch", 6},
+                                                       {"ReconstructOptions", 11},
+                                                       {"SimulateRequest", 6},
+                                                       {"GenerateAxesRequest", 4},
+                                                       {"CreateRunRequest", 3}};
+  const google::protobuf::Reflection& reflection = *request.GetReflection();
+  const auto released = kReleased.find(request.GetDescriptor()->name());
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  reflection.ListFields(request, &fields);
+  for (const auto* field : fields) {
+    const bool inner = field->message_type() != nullptr;
+    const bool empty = inner && !field->is_repeated() && reflection.GetMessage(request, field).ByteSizeLong() == 0;
+    if (released != kReleased.end() && field->number() > released->second && !empty) return field->name();
+    for (int k = 0; inner && k < (field->is_repeated() ? reflection.FieldSize(request, field) : 1); ++k) {
+      std::string found = newer_field_in(field->is_repeated() ? reflection.GetRepeatedMessage(request, field, k)
+                                                              : reflection.GetMessage(request, field));
+      if (!found.empty()) return found;
+    }
+  }
+  return "";
+}
+
+void Connection::check_understood(const std::string& newer_field, const grpc::ClientContext& context) const {
+  if (newer_field.empty() || context.GetServerInitialMetadata().contains(detail::kStrictHeader)) return;
+  throw Error(text("the server at ", detail::in_quotes(options.address),
+                   " is older than this client, and would ignore '", newer_field, "'; upgrade it"));
+}
+
+void Connection::check_will_understand(const google::protobuf::Message& request) const {
+  const std::string newer_field = newer_field_in(request);
+  if (newer_field.empty()) return;
+  grpc::ClientContext context;
+  prepare(context);
+  v1::GetServerInfoResponse ignored;
+  check(tomography->GetServerInfo(&context, {}, &ignored));
+  check_understood(newer_field, context);
+}
 
 std::shared_ptr<grpc::Channel> open_channel(const ClientOptions& options) {
   const std::size_t colon = options.address.rfind(':');

@@ -8,6 +8,9 @@
 
 namespace spintomo::client {
 
+/// The name of a field that is set and that release 1.0 would ignore in silence; empty if there is none.
+std::string newer_field_in(const google::protobuf::Message& request);
+
 /// A channel, its stubs, and what every call over it needs.
 struct Connection {
   Connection(std::shared_ptr<grpc::Channel> opened, ClientOptions given);
@@ -16,6 +19,11 @@ struct Connection {
   void prepare(grpc::ClientContext& context) const;
   /// Throws the exception that stands for a status other than OK.
   void check(const grpc::Status& status) const;
+
+  /// Throws unless a call that succeeded was answered by a server that knows all that `newer_field` stands for.
+  void check_understood(const std::string& newer_field, const grpc::ClientContext& context) const;
+  /// The same before a request that would store something.
+  void check_will_understand(const google::protobuf::Message& request) const;
 
   /// Repeats `attempt` with growing pauses while it throws Unavailable. A server that never answered gets little
   /// time, unless `patient`.
@@ -29,6 +37,7 @@ struct Connection {
     prepare(context);
     Response response;
     check(((*stub).*method)(&context, request, &response));
+    check_understood(newer_field_in(request), context);
     return response;
   }
 

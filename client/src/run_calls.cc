@@ -13,7 +13,11 @@ Response call_again_and_again(const Connection& connection,
                               grpc::Status (RunStub::*method)(grpc::ClientContext*, const Request&, Response*),
                               const Request& request, bool patient = false) {
   Response response;
-  connection.retry(patient, [&] { response = connection.call(connection.runs, method, request); });
+  connection.retry(patient, [&] {
+    if constexpr (std::is_same_v<Request, v1::CreateRunRequest> || std::is_same_v<Request, v1::AppendBatchRequest>)
+      connection.check_will_understand(request);
+    response = connection.call(connection.runs, method, request);
+  });
   return response;
 }
 
@@ -30,6 +34,10 @@ v1::Run Client::create_run(const std::string& name, int two_j, bool exist_ok) co
   auto request = request_for<v1::CreateRunRequest>(name);
   request.set_two_j(two_j);
   request.set_exist_ok(exist_ok);
+  return create_run(request);
+}
+
+v1::Run Client::create_run(const v1::CreateRunRequest& request) const {
   return call_again_and_again(*connection_, &RunStub::CreateRun, request).run();
 }
 
@@ -54,6 +62,10 @@ v1::EstimateRunResponse Client::estimate_run(const std::string& name, const v1::
   auto request = request_for<v1::EstimateRunRequest>(name);
   *request.mutable_options() = options;
   return call_again_and_again(*connection_, &RunStub::EstimateRun, request);
+}
+
+v1::PlanRunResponse Client::plan_run(const v1::PlanRunRequest& request) const {
+  return call_again_and_again(*connection_, &RunStub::PlanRun, request);
 }
 
 std::vector<v1::Run> Client::list_runs() const {

@@ -25,6 +25,8 @@ class WatchStream {
   void read(const v1::WatchRunRequest& request);
 
   const Connection& connection_;
+  std::string newer_field_;
+  bool understood_ = true;
   double silence_seconds_;
   grpc::ClientContext context_;
   std::mutex mutex_;

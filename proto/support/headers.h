@@ -5,4 +5,7 @@ namespace spintomo::detail {
 /// Behind a proxy, a failed call's status also travels in this header: its number, a space and its text.
 inline constexpr const char* kEarlyErrorHeader = "spintomo-error-bin";
 
+/// A server that refuses the fields that it does not know says so by this header. Release 1.0 dropped them in silence.
+inline constexpr const char* kStrictHeader = "spintomo-strict";
+
 }  // namespace spintomo::detail

@@ -27,6 +27,8 @@ class Budget {
 
     /// Throws Unavailable if others hold too much, and LimitExceeded if it could never be had.
     void grow_to(std::int64_t amount);
+    /// For what is only wanted: it leaves half of the budget to others, and says whether it could.
+    bool try_grow_to(std::int64_t amount);
 
    private:
     Budget& budget_;
@@ -50,12 +52,16 @@ struct Cost {
 /// its caller's thread, so a call that only waits for the network holds no place.
 class ComputePool {
  public:
-  explicit ComputePool(const Limits& limits) : limits_(limits) {}
+  /// The factors of recent axes may keep a quarter of the memory, as long as no computation needs it.
+  explicit ComputePool(const Limits& limits) : limits_(limits) { fit_cache(); }
 
   /// A stream cannot be sent again, so it waits even if the queue is full. Streams have a limit of their own.
   enum class Caller { kUnary, kStream };
   /// Throws at once if the cost is past a limit or the queue is full. It stops waiting when its WorkScope says so.
   void run(const Cost& cost, Caller caller, const std::function<void()>& work);
+
+  /// For work that can wait. It is left undone unless it can start at once.
+  void run_if_free(const Cost& cost, const std::function<void()>& work);
 
   struct Load {
     std::int64_t running = 0;
@@ -66,7 +72,10 @@ class ComputePool {
 
  private:
   void enter(std::int64_t bytes, Caller caller);
+  void run_and_leave(std::int64_t bytes, const std::function<void()>& work);
   void leave(std::int64_t bytes);
+  bool fits(std::int64_t bytes) const;
+  void fit_cache() const;
 
   Limits limits_;
   mutable std::mutex mutex_;

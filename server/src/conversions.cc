@@ -1,5 +1,6 @@
 #include "conversions.h"
 
+#include "model/state_space.h"
 #include "spintomo/spin/states.h"
 #include "support/text.h"
 
@@ -50,10 +51,37 @@ Spin read_spin(std::int64_t two_j, const Limits& limits) {
   return Spin::from_two_j(two_j);
 }
 
+System ensemble_of(std::int64_t particles, const Limits& limits) {
+  if (particles != 0) check_particles(static_cast<double>(particles));
+  const bool has_spin = particles > 0 && particles <= std::min<std::int64_t>(limits.max_two_j, Spin::kMaxTwoJ);
+  return {particles, has_spin ? std::optional(Spin::from_two_j(particles)) : std::nullopt};
+}
+
+System read_system(std::int64_t two_j, const v1::ReconstructOptions& options, const Limits& limits) {
+  if (options.method() == v1::METHOD_MOMENTS) return ensemble_of(two_j, limits);
+  if (options.particles()) detail::StateSpace::check_particles(two_j);
+  return {two_j, read_spin(two_j, limits)};
+}
+
+std::string kind_name(std::int64_t kind) {
+  constexpr std::array kNames = {"", "counts", "probabilities", "populations", "Q", "W", "outcomes"};
+  static_assert(kNames.size() == v1::ValueKind_ARRAYSIZE);
+  return kind < std::ssize(kNames) ? kNames[kind] : "unknown";
+}
+
 bool is_given(const v1::State& state) { return !state.name().empty() || has_matrix(state) || has_ket(state); }
 
-Spin read_spin(std::int64_t two_j, const v1::State& state, const Limits& limits) {
+Spin read_spin(std::int64_t two_j, const v1::State& state, const Limits& limits, bool optional) {
+  if (optional && !is_given(state)) return read_spin(two_j, limits);
   return read_spin(two_j != 0 ? two_j : std::max<std::int64_t>(dimension_of(state) - 1, 0), limits);
+}
+
+Operator read_matrix(const v1::ComplexMatrix& matrix) {
+  const std::int64_t side = matrix.dimension() != 0 ? matrix.dimension() : std::llround(std::sqrt(matrix.re_size()));
+  if (side < 1 || side * side != matrix.re_size())
+    throw InvalidInput(text("the matrix has ", matrix.re_size(), " elements, which is not ", side, " by ", side));
+  const Ket elements = read_numbers(matrix.re(), matrix.im());
+  return Eigen::Map<const Operator>(elements.data(), side, side).transpose();
 }
 
 Operator read_state(const v1::State& state, Spin spin) {
@@ -63,8 +91,7 @@ Operator read_state(const v1::State& state, Spin spin) {
     throw InvalidInput(text("the state has ", dimension, " levels, but spin ", spin.name(), " has ", spin.dimension()));
   }
   if (has_ket(state)) return pure_state(read_numbers(state.ket_re(), state.ket_im()));
-  const Ket elements = read_numbers(state.matrix().re(), state.matrix().im());
-  return checked_state(Eigen::Map<const Operator>(elements.data(), dimension, dimension).transpose());
+  return checked_state(read_matrix(state.matrix()));
 }
 
 std::optional<Readout> read_readout(const Doubles& values, Spin spin) {
@@ -93,7 +120,15 @@ std::int64_t count_axes(const v1::Axes& axes, Spin spin) {
   if (axes.name().empty() == axes.theta().empty()) {
     throw InvalidInput("give the axes in exactly one way: by name, such as \"gauss\", or as theta and phi");
   }
+  if (!axes.shots().empty() && axes.shots_size() != axes.theta_size())
+    throw InvalidInput(text("there are ", axes.shots_size(), " numbers of shots for ", axes.theta_size(), " axes"));
   return axes.name().empty() ? axes.theta_size() : named_axes_count(spin, axes.name());
+}
+
+double limit_axes(const v1::Axes& axes, Spin spin, int values_each, const Limits& limits) {
+  const auto count = static_cast<double>(count_axes(axes, spin));
+  limits.require(&Limits::max_map_points, count * (values_each + 2), "the number of values and angles in the answer");
+  return count;
 }
 
 Axes read_axes(const v1::Axes& axes, Spin spin) {
@@ -105,6 +140,7 @@ Axes read_axes(const v1::Axes& axes, Spin spin) {
              [&] {
                check_direction(result.directions.emplace_back(Direction{axes.theta(k), axes.phi(k)}));
                if (!result.weights.empty()) check_weight(result.weights[k]);
+               if (!axes.shots().empty()) Precision{axes.shots(k)}.check(ValueKind::kProbabilities, 0);
              });
   }
   return result;

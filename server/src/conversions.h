@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "spintomo/error.h"
-#include "spintomo/estimate/readout.h"
 #include "spintomo/matrix.h"
+#include "spintomo/model/readout.h"
 #include "spintomo/reconstruct.h"
 #include "spintomo/server/limits.h"
 #include "spintomo/sphere/axes.h"
@@ -29,15 +29,33 @@ auto at_place(const Place& place, const Work& work) {
 
 Spin read_spin(std::int64_t two_j, const Limits& limits);
 
+/// What is measured.
+struct System {
+  /// Or the number of particles; 0 if every shot gives its own.
+  std::int64_t two_j = 0;
+  /// Nothing if only the method of moments can serve it.
+  std::optional<Spin> spin;
+};
+System read_system(std::int64_t two_j, const v1::ReconstructOptions& options, const Limits& limits);
+/// Of any number of particles, or of 0.
+System ensemble_of(std::int64_t particles, const Limits& limits);
+
+/// As in v1::Reconstruction, and empty for VALUE_KIND_UNSPECIFIED.
+std::string kind_name(std::int64_t kind);
+
 bool is_given(const v1::State& state);
-/// The spin of a request with a state: `two_j`, or if that is 0, what the state's size shows.
-Spin read_spin(std::int64_t two_j, const v1::State& state, const Limits& limits);
+/// The spin of a request with a state: `two_j`, or if that is 0, what the state's size shows. An `optional` state
+/// may be empty.
+Spin read_spin(std::int64_t two_j, const v1::State& state, const Limits& limits, bool optional = false);
+Operator read_matrix(const v1::ComplexMatrix& matrix);
 Operator read_state(const v1::State& state, Spin spin);
 
 /// Nothing if `values` is empty.
 std::optional<Readout> read_readout(const Doubles& values, Spin spin);
 
 std::int64_t count_axes(const v1::Axes& axes, Spin spin);
+/// Throws LimitExceeded if that many values on each are too many for an answer. Returns their number.
+double limit_axes(const v1::Axes& axes, Spin spin, int values_each, const Limits& limits);
 Axes read_axes(const v1::Axes& axes, Spin spin);
 
 /// Throws InvalidInput unless the lists of angles and weights are equally long.

@@ -12,6 +12,7 @@ std::unique_ptr<Service> make_run_service(Calls& calls, RunStore& store) {
   service->add_unary<v1::GetRunRequest, v1::GetRunResponse>("GetRun", delegate);
   service->add_unary<v1::AppendBatchRequest, v1::AppendBatchResponse>("AppendBatch", delegate);
   service->add_unary<v1::EstimateRunRequest, v1::EstimateRunResponse>("EstimateRun", delegate);
+  service->add_unary<v1::PlanRunRequest, v1::PlanRunResponse>("PlanRun", delegate);
   service->add_unary<v1::ListRunsRequest, v1::ListRunsResponse>("ListRuns", delegate);
   service->add_unary<v1::ExportRunRequest, v1::ExportRunResponse>("ExportRun", delegate);
   service->add_unary<v1::DeleteRunRequest, v1::DeleteRunResponse>("DeleteRun", delegate);

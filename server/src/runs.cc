@@ -1,9 +1,11 @@
 #include "runs.h"
 
+#include <google/protobuf/reflection.h>
+
 #include "batch_ids.h"
-#include "conversions.h"
+#include "options.h"
+#include "plans.h"
 #include "reconstruction.h"
-#include "spintomo/work_scope.h"
 #include "support/text.h"
 
 namespace spintomo::server {
@@ -19,36 +21,71 @@ void check_label(const std::string& label, std::string_view what) {
   }
 }
 
-// The same data give the same chunks, whatever else the message held. Stored digests depend on how they are cut.
+// The part of a list that belongs to the axes from `first` to `end`.
+template <typename Number>
+void copy_part(const v1::Batch& batch, const google::protobuf::FieldDescriptor* field, int first, int end,
+               v1::Batch& part) {
+  const auto from = v1::Batch::GetReflection()->GetRepeatedFieldRef<Number>(batch, field);
+  const auto to = v1::Batch::GetReflection()->GetMutableRepeatedFieldRef<Number>(&part, field);
+  const int width = from.size() / batch.theta_size();
+  for (int k = first * width; k < end * width; ++k) to.Add(from.Get(k));
+}
+
+// The same data give the same chunks, whatever else the message held. Stored digests depend on how they are cut. The
+// fields are found by reflection, so that a new one cannot be forgotten.
 std::vector<std::string> chunks_of(const v1::Batch& batch) {
-  const int each = batch.values_size() / batch.theta_size();
+  const int each = (batch.values_size() + batch.errors_size()) / batch.theta_size();
   const int axes_in_chunk = (1 << 17) / (each + 4);
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  v1::Batch::GetReflection()->ListFields(batch, &fields);
   std::vector<std::string> chunks;
   for (int first = 0; first < batch.theta_size(); first += axes_in_chunk) {
     const int end = std::min(first + axes_in_chunk, batch.theta_size());
-    const auto copy = [&](const auto& from, auto* to, int width) {
-      if (!from.empty()) to->Add(from.begin() + first * width, from.begin() + end * width);
-    };
     v1::Batch part;
     part.set_kind(kind_of(batch));
-    copy(batch.theta(), part.mutable_theta(), 1);
-    copy(batch.phi(), part.mutable_phi(), 1);
-    copy(batch.values(), part.mutable_values(), each);
-    copy(batch.weights(), part.mutable_weights(), 1);
-    copy(batch.levels(), part.mutable_levels(), 1);
+    for (const auto* field : fields) {
+      if (field->number() == v1::Batch::kKindFieldNumber) continue;
+      const bool real = field->cpp_type() == google::protobuf::FieldDescriptor::CPPTYPE_DOUBLE;
+      if (!field->is_repeated() || (!real && field->cpp_type() != google::protobuf::FieldDescriptor::CPPTYPE_INT32))
+        throw Error(text("the field ", field->name(), " of a batch cannot be stored"));
+      (real ? copy_part<double> : copy_part<std::int32_t>)(batch, field, first, end, part);
+    }
     chunks.push_back(part.SerializeAsString());
   }
   return chunks;
 }
 
-void parse_chunk(const Chunk& chunk, v1::Batch& batch) {
-  if (!batch.ParseFromString(chunk.data))
-    throw StoreDamaged(text("the store is damaged: the batch ", in_quotes(chunk.batch_id), " cannot be read"));
+std::int64_t traits_of(const v1::Batch& batch) {
+  const auto bit = [](bool set, std::int64_t trait) { return set ? trait : 0; };
+  const bool outcomes = batch.kind() == v1::VALUE_KIND_OUTCOMES;
+  return bit(outcomes, RunRecord::kOfOutcomes) | bit(!outcomes && !batch.shots().empty(), RunRecord::kWithShots) |
+         bit(!batch.errors().empty(), RunRecord::kWithErrors) |
+         bit(!batch.particles().empty(), RunRecord::kWithParticles);
 }
 
-std::string kind_name(std::int64_t kind) {
-  constexpr std::array kNames = {"", "counts", "probabilities", "populations", "Q", "W"};
-  return kind < std::ssize(kNames) ? kNames[kind] : "unknown";
+void check_fits_run(const v1::Batch& batch, const RunRecord& run) {
+  if (run.kind != kind_of(batch)) {
+    throw InvalidInput(text("the batch holds ", kind_name(kind_of(batch)), " but the run holds ", kind_name(run.kind),
+                            "; one run holds one kind"));
+  }
+  if (run.weighted == batch.weights().empty()) {
+    throw InvalidInput(text("the run's axes have ", run.weighted ? "weights" : "no weights",
+                            "; give a weight for every axis of a run or for none"));
+  }
+  for (const auto& [trait, name] : {std::pair(RunRecord::kWithShots, "shots"),
+                                    {RunRecord::kWithErrors, "errors"},
+                                    {RunRecord::kWithParticles, "numbers of particles"}}) {
+    if (run.has(trait) != ((traits_of(batch) & trait) != 0))
+      throw InvalidInput(
+          text("the run's values have ", run.has(trait) ? "" : "no ", name, "; give them in every batch or in none"));
+  }
+}
+
+v1::ReconstructOptions completed(v1::ReconstructOptions options, const RunRecord& run) {
+  if (run.has(RunRecord::kOfParticles)) options.set_particles(true);
+  if (run.has(RunRecord::kWithParticles) && options.method() == v1::METHOD_UNSPECIFIED)
+    options.set_method(v1::METHOD_MOMENTS);
+  return options;
 }
 
 }  // namespace
@@ -56,6 +93,7 @@ std::string kind_name(std::int64_t kind) {
 void write_run(const RunRecord& run, v1::Run& out) {
   out.set_name(run.name);
   out.set_two_j(static_cast<int>(run.two_j));
+  out.set_particles(run.has(RunRecord::kOfParticles));
   out.set_value_kind(kind_name(run.kind));
   out.set_batch_count(run.batches);
   out.set_axis_count(run.axes);
@@ -72,13 +110,22 @@ RunRecord Runs::find(const std::string& name) {
 
 void Runs::answer(const v1::CreateRunRequest& request, v1::CreateRunResponse& response) {
   check_label(request.name(), "the run's name");
-  const Spin spin = read_spin(request.two_j(), resources_.limits);
-  const RunRecord run = store_.create(request.name(), spin.two_j(), [this](std::int64_t runs) {
+  if (request.particles()) {
+    check_particles(request.two_j());
+  } else {
+    read_spin(request.two_j(), resources_.limits);
+  }
+  const auto admit = [this](std::int64_t runs) {
     resources_.limits.require(&Limits::max_runs, static_cast<double>(runs), "the number of runs");
-  });
-  if (run.two_j != spin.two_j()) {
-    throw AlreadyExists(text("the run ", in_quotes(run.name), " already exists with spin ",
-                             half_integer_name(static_cast<double>(run.two_j) / 2), "; choose another name"));
+  };
+  const RunRecord run = store_.create(request.name(), request.two_j(), admit,
+                                      request.particles() ? std::int64_t{RunRecord::kOfParticles} : 0);
+  if (run.two_j != request.two_j() || run.has(RunRecord::kOfParticles) != request.particles()) {
+    throw AlreadyExists(text("the run ", in_quotes(run.name), " already exists with ",
+                             run.has(RunRecord::kOfParticles)
+                                 ? text(run.two_j, " particles")
+                                 : "spin " + half_integer_name(static_cast<double>(run.two_j) / 2),
+                             "; choose another name"));
   }
   // An empty run may be this very call's, sent twice. One with data would silently mix two experiments.
   if (run.batches > 0 && !request.exist_ok()) {
@@ -98,31 +145,26 @@ void Runs::answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse
   const std::string id = request.batch_id().empty() ? detail::fresh_batch_id() : request.batch_id();
   check_label(id, "the batch's id");
   RunRecord run = find(request.name());
-  const Spin spin = read_spin(run.two_j, resources_.limits);
+  const System system = system_of(run, resources_.limits);
   double shots = 0;
   {
-    Intake intake(spin, resources_);
-    intake.add(batch, "batch " + in_quotes(id));
+    Intake intake(system, resources_.limits);
+    Budget::Lease memory(resources_.buffers);
+    intake.add(batch, memory, "batch " + in_quotes(id));
     if (batch.theta().empty()) throw InvalidInput("the batch has no axes");
-    if (intake.map() == nullptr) shots = intake.measurements().shot_count();
+    shots = intake.shot_count();
   }
   const auto admit = [&](RunRecord& grown, std::int64_t stored_bytes) {
-    if (grown.batches > 0 && grown.kind != kind_of(batch)) {
-      throw InvalidInput(text("the batch holds ", kind_name(kind_of(batch)), " but the run holds ",
-                              kind_name(grown.kind), "; one run holds one kind"));
-    }
-    if (grown.batches > 0 && grown.weighted == batch.weights().empty()) {
-      throw InvalidInput(text("the run's axes have ", grown.weighted ? "weights" : "no weights",
-                              "; give a weight for every axis of a run or for none"));
-    }
+    if (grown.batches > 0) check_fits_run(batch, grown);
     if (static_cast<double>(grown.shots) + shots > 8e18)
       throw InvalidInput("the counts add up to more than 8e18 shots");
     grown.kind = kind_of(batch);
     grown.weighted = !batch.weights().empty();
+    grown.traits |= traits_of(batch);
     grown.axes += batch.theta_size();
     grown.shots += static_cast<std::int64_t>(shots);
     // What is stored must stay small enough to estimate from.
-    checked_size(spin, kind_of(batch), grown.axes, resources_.limits);
+    checked_size(system, kind_of(batch), grown.axes, resources_.limits);
     resources_.limits.require(&Limits::max_stored_bytes, static_cast<double>(stored_bytes),
                               "the size of all runs, in bytes,");
   };
@@ -135,32 +177,33 @@ void Runs::answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse
   response.set_batch_id(id);
 }
 
-bool Runs::estimate(const RunRecord& run, const v1::ReconstructOptions& options, ComputePool::Caller caller,
+ReconstructOptions Runs::options_for(const RunRecord& run, const v1::ReconstructOptions& options) {
+  return read_options(completed(options, run), system_of(run, resources_.limits), resources_);
+}
+
+bool Runs::estimate(const RunRecord& run, const ReconstructOptions& options, ComputePool::Caller caller,
                     v1::Reconstruction& out) {
-  Intake intake(read_spin(run.two_j, resources_.limits), resources_);
-  const ReconstructOptions read = read_options(options, intake.spin(), resources_);
-  v1::Batch batch;
-  std::int64_t axes = 0;
-  for (std::int64_t next = 0; next < run.chunks;) {
-    WorkScope::check();
-    for (const Chunk& chunk : store_.read(run, next)) {
-      parse_chunk(chunk, batch);
-      intake.add(batch);
-      axes += batch.theta_size();
-      ++next;
-    }
-  }
-  if (axes != run.axes)
-    throw StoreDamaged(
-        text("the store is damaged: the run ", in_quotes(run.name), " has ", axes, " of its ", run.axes, " axes"));
-  if (axes == 0 || (intake.map() != nullptr ? intake.map()->size() : intake.measurements().size()) == 0) return false;
-  write_reconstruction(intake, read, resources_.pool, caller, out);
+  Budget::Lease memory(resources_.buffers);
+  const auto loaded = cache_.load(run, !detail::needs_rows(options), memory);
+  if (loaded->intake.size() == 0) return false;
+  const bool likeliest = options.method == Method::kMaximumLikelihood;
+  detail::Blocks estimate = likeliest ? cache_.estimate(run) : detail::Blocks();
+  write_reconstruction(loaded->intake, options, resources_.pool, caller, out, nullptr, &estimate);
+  if (likeliest) cache_.set_estimate(run, std::move(estimate));
   return true;
+}
+
+void Runs::answer(const v1::PlanRunRequest& request, v1::PlanRunResponse& response) {
+  const RunRecord run = find(request.name());
+  Budget::Lease memory(resources_.buffers);
+  plan_round(request, *cache_.load(run, false, memory), completed(request.options(), run), resources_, response);
+  write_run(run, *response.mutable_run());
 }
 
 void Runs::answer(const v1::EstimateRunRequest& request, v1::EstimateRunResponse& response) {
   const RunRecord run = find(request.name());
-  if (!estimate(run, request.options(), ComputePool::Caller::kUnary, *response.mutable_reconstruction())) {
+  if (!estimate(run, options_for(run, request.options()), ComputePool::Caller::kUnary,
+                *response.mutable_reconstruction())) {
     throw InvalidInput(text("the run ", in_quotes(run.name), " holds no measurements yet; append some"));
   }
   write_run(run, *response.mutable_run());
@@ -201,8 +244,10 @@ void Runs::answer(const v1::ExportRunRequest& request, v1::ExportRunResponse& re
 }
 
 void Runs::answer(const v1::DeleteRunRequest& request, v1::DeleteRunResponse& response) {
-  write_run(find(request.name()), *response.mutable_run());
+  const RunRecord run = find(request.name());
+  write_run(run, *response.mutable_run());
   store_.remove(request.name());
+  cache_.forget(run);
 }
 
 }  // namespace spintomo::server

@@ -64,6 +64,7 @@ void Service::add(const std::string& method, std::function<void(Exchange&)> hand
   const std::string& path = paths_.emplace_back("/" + name_ + "/" + method);
   const auto serve = [this, method, handler = std::move(handler)](grpc::ServerContext* context,
                                                                   Exchange::Stream* stream) {
+    context->AddInitialMetadata(detail::kStrictHeader, "1");
     Exchange exchange(*context, *stream, calls_.resources);
     grpc::Status status = calls_.serve(*context, method, [&] { handler(exchange); });
     if (!status.ok()) exchange.prepare_to_fail(status);

@@ -19,8 +19,7 @@ void reconstruct_stream(Exchange& exchange, Resources& resources) {
     if (message.batch().values_size() > 1 << 18) message = {};
   }
   v1::ReconstructStreamResponse response;
-  write_reconstruction(stream.intake(), stream.options(), resources.pool, ComputePool::Caller::kStream,
-                       *response.mutable_reconstruction());
+  stream.finish(*response.mutable_reconstruction());
   // Only a write shows for certain whether the stream ended or broke.
   exchange.write(response);
 }

@@ -5,8 +5,8 @@
 #include <chrono>
 #include <thread>
 
-#include "spintomo/estimate/simulate.h"
 #include "spintomo/maps/maps.h"
+#include "spintomo/model/simulate.h"
 #include "spintomo/reconstruct.h"
 #include "spintomo/sphere/axes.h"
 #include "spintomo/spin/states.h"

@@ -1,15 +1,15 @@
 #include "kernels/kernels.h"
 
-#include "analysis/quadratic_scores.h"
 #include "basis/bands.h"
 #include "estimate/likelihood.h"
-#include "estimate/rank_matrix.h"
+#include "model/rank_matrix.h"
 #include "sphere/real_harmonics.h"
-#include "spintomo/estimate/simulate.h"
 #include "spintomo/maps/maps.h"
+#include "spintomo/model/simulate.h"
 #include "spintomo/reconstruct.h"
 #include "spintomo/spin/states.h"
 #include "spintomo/work_scope.h"
+#include "statistics/quadratic_scores.h"
 #include "support/dense.h"
 #include "support/oracle.h"
 

@@ -1,5 +1,5 @@
-#include "spintomo/estimate/simulate.h"
 #include "spintomo/maps/maps.h"
+#include "spintomo/model/simulate.h"
 #include "spintomo/reconstruct.h"
 #include "spintomo/spin/states.h"
 #include "spintomo/work_scope.h"

@@ -1,6 +1,6 @@
 #include "spintomo/maps/maps.h"
 
-#include "spintomo/estimate/simulate.h"
+#include "spintomo/model/simulate.h"
 #include "spintomo/operators/expansions.h"
 #include "spintomo/spin/states.h"
 #include "support/oracle.h"

@@ -3,8 +3,8 @@
 #include <map>
 #include <string>
 
-#include "spintomo/estimate/simulate.h"
 #include "spintomo/maps/maps.h"
+#include "spintomo/model/simulate.h"
 #include "spintomo/reconstruct.h"
 #include "spintomo/sphere/axes.h"
 

@@ -1,12 +1,19 @@
 #include <set>
 
-#include "formats/table_reader.h"
-#include "spintomo/client/input_files.h"
+#include "formats/measurement_layout.h"
 
 namespace spintomo::client {
 
 v1::Axes read_axes(const std::string& path, const ReadOptions& options) {
-  TableReader table(path, options);
+  LineReader lines(path, Wanted::kTable, options);
+  TableReader table(lines, options);
+  return read_axes(table, options);
+}
+
+v1::Axes read_axes(TableReader& table, const ReadOptions& options) {
+  const std::optional<std::size_t> shots =
+      has_outcomes(table.header()) ? std::nullopt : table.header().find(Role::kShots);
+  bool shots_whole = true;
   const std::optional<std::size_t> m_column = table.header().find(Role::kM);
   const bool has_values = table.header().find(Role::kCount) || table.header().find(Role::kProbability) ||
                           table.header().find(Role::kPopulation);
@@ -26,9 +33,15 @@ v1::Axes read_axes(const std::string& path, const ReadOptions& options) {
     }
     axes.add_theta(direction.theta);
     axes.add_phi(direction.phi);
+    if (shots) {
+      axes.add_shots(table.maybe_number(*shots).value_or(-1));
+      shots_whole = shots_whole && is_count(*axes.shots().rbegin());
+    }
     if (const auto column = table.header().find(Role::kWeight))
       axes.add_weights(table.weight().value_or(table.number(*column)));
   }
+  if (!shots_whole) axes.clear_shots();
+  if (options.on_doubt) std::ranges::for_each(table.doubts(), options.on_doubt);
   return axes;
 }
 

@@ -11,7 +11,7 @@ namespace {
 // wait only until they fill this much memory.
 constexpr std::size_t kWaitingBytes = 8U << 20U;
 constexpr std::size_t kBytesOfAxis = 160;
-constexpr std::size_t kBytesOfEntry = 24;
+constexpr std::size_t kBytesOfEntry = 32;
 
 }  // namespace
 
@@ -28,31 +28,37 @@ AxisAssembler::AxisAssembler(Spin spin, v1::ValueKind kind, bool single_shots, c
       batcher_(batcher),
       place_in_run_(dimension_, -1) {}
 
-void AxisAssembler::take_weight(Axis& axis, std::optional<double> weight, std::int64_t line) const {
-  if (weight && axis.weight && *weight != *axis.weight) {
-    table_.lines().fail_at(line, detail::text("the weight is ", *weight, " but line ", axis.line, " gives this axis ",
-                                              *axis.weight, "; a weight belongs to the whole axis"));
-  }
-  if (weight) axis.weight = weight;
+void AxisAssembler::take_numbers(Axis& axis, const AxisNumbers& numbers, std::int64_t line) const {
+  const auto take = [&](const std::optional<double>& given, std::optional<double>& kept, const char* name) {
+    if (given && kept && *given != *kept) {
+      table_.lines().fail_at(
+          line, detail::text("the ", name, " is ", *given, " but line ", axis.line, " gives this axis ", *kept, "; a ",
+                             name, " belongs to the whole axis"));
+    }
+    if (given) kept = given;
+  };
+  take(numbers.weight, axis.numbers.weight, "weight");
+  take(numbers.shots, axis.numbers.shots, "number of shots");
 }
 
-void AxisAssembler::add(Direction direction, int level, double value, std::optional<double> weight) {
+void AxisAssembler::add(Direction direction, Entry entry, AxisNumbers numbers) {
+  const int level = entry.level;
   const std::int64_t line = table_.lines().line_number();
   if (!run_.entries.empty() && (direction != run_.direction || (place_in_run_[level] >= 0 && !single_shots_)))
     end_run();
   if (run_.entries.empty()) {
     run_.direction = direction;
-    run_.weight.reset();
+    run_.numbers = {};
     run_.line = line;
     run_.total = 0;
   }
-  take_weight(run_, weight, line);
-  run_.total += value;
+  take_numbers(run_, numbers, line);
+  run_.total += entry.value;
   if (place_in_run_[level] >= 0) {
-    run_.entries[place_in_run_[level]].value += value;
+    run_.entries[place_in_run_[level]].add(entry);
   } else {
     place_in_run_[level] = static_cast<int>(run_.entries.size());
-    run_.entries.push_back({level, value});
+    run_.entries.push_back(entry);
   }
   if (first_level_ < 0) first_level_ = level;
   levels_vary_ = levels_vary_ || level != first_level_;
@@ -70,13 +76,13 @@ void AxisAssembler::end_run() {
   const bool joins = latest != nullptr && run_continues(*latest);
   if (joins) {
     ++joined_runs_;
-    take_weight(*latest, run_.weight, run_.line);
+    take_numbers(*latest, run_.numbers, run_.line);
     latest->total += run_.total;
     for (const Entry entry : run_.entries) {
       const auto same =
           single_shots_ ? std::ranges::find(latest->entries, entry.level, &Entry::level) : latest->entries.end();
       if (same != latest->entries.end()) {
-        same->value += entry.value;
+        same->add(entry);
       } else {
         latest->entries.push_back(entry);
         open_bytes_ += kBytesOfEntry;
@@ -99,8 +105,12 @@ void AxisAssembler::end_run() {
 void AxisAssembler::send_oldest() {
   const Axis& axis = open_.front();
   values_.assign(dimension_, 0);
-  for (const Entry entry : axis.entries) values_[entry.level] = entry.value;
-  batcher_.add(axis.direction, values_, axis.weight, axis.line);
+  errors_.assign(batcher_.takes_errors() ? dimension_ : 0, 0);
+  for (const Entry& entry : axis.entries) {
+    values_[entry.level] = entry.value;
+    if (!errors_.empty()) errors_[entry.level] = entry.error;
+  }
+  batcher_.add(axis.direction, values_, errors_, axis.numbers, axis.line, axis.entries.size());
   if (const auto latest = latest_.find(axis.direction); latest != latest_.end() && latest->second == &axis)
     latest_.erase(latest);
   open_bytes_ -= kBytesOfAxis + kBytesOfEntry * axis.entries.size();

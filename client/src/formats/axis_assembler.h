@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <deque>
 #include <unordered_map>
 
@@ -15,17 +16,24 @@ class AxisAssembler {
  public:
   AxisAssembler(Spin spin, v1::ValueKind kind, bool single_shots, const TableReader& table, Batcher& batcher);
 
-  void add(Direction direction, int level, double value, std::optional<double> weight);
+  struct Entry {
+    int level = 0;
+    /// NaN if it is missing, which all of an axis may be.
+    double value = 0;
+    double error = 0;
+
+    void add(const Entry& other) {
+      value += other.value;
+      error = std::sqrt(error * error + other.error * other.error);
+    }
+  };
+  void add(Direction direction, Entry entry, AxisNumbers numbers);
   void finish();
 
  private:
-  struct Entry {
-    int level;
-    double value;
-  };
   struct Axis {
     Direction direction;
-    std::optional<double> weight;
+    AxisNumbers numbers;
     std::int64_t line = 0;
     double total = 0;
     std::vector<Entry> entries;
@@ -34,7 +42,7 @@ class AxisAssembler {
     std::size_t operator()(const Direction& direction) const;
   };
 
-  void take_weight(Axis& axis, std::optional<double> weight, std::int64_t line) const;
+  void take_numbers(Axis& axis, const AxisNumbers& numbers, std::int64_t line) const;
   bool run_continues(const Axis& earlier) const;
   void end_run();
   void send_oldest();
@@ -51,6 +59,7 @@ class AxisAssembler {
   std::size_t open_bytes_ = 0;
   std::unordered_map<Direction, Axis*, DirectionHash> latest_;
   std::vector<double> values_;
+  std::vector<double> errors_;
   std::int64_t runs_ = 0;
   std::int64_t joined_runs_ = 0;
   int first_level_ = -1;

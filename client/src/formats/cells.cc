@@ -168,6 +168,14 @@ void split_cells(std::string_view line, char delimiter, Cells& cells) {
   }
 }
 
+std::size_t used_cells(const Cells& cells) {
+  const auto comment =
+      std::ranges::find_if(cells.texts, [](std::string_view cell) { return cell == "#" || cell.starts_with("# "); });
+  std::size_t count = comment - cells.texts.begin();
+  while (count > 0 && cells.texts[count - 1].empty()) --count;
+  return count;
+}
+
 std::optional<std::string_view> comment_in(std::string_view line) {
   line = without_spaces(line);
   if (line.starts_with("\"#")) line.remove_prefix(1);  // A spreadsheet quotes a comment that has a comma in it.

@@ -27,6 +27,9 @@ struct Cells {
 
 void split_cells(std::string_view line, char delimiter, Cells& cells);
 
+/// Without the empty cells and the comment that may end a row.
+std::size_t used_cells(const Cells& cells);
+
 /// What follows the comment sign (#, %, // or !), if the line starts with one.
 std::optional<std::string_view> comment_in(std::string_view line);
 

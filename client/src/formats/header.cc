@@ -12,51 +12,133 @@ namespace {
 
 constexpr std::size_t kLongestRole = 24;
 
-Role role_of(std::string name) {
+// The first name is the usual one.
+constexpr auto kNames = std::to_array<std::pair<Role, std::string_view>>({
+    {Role::kTheta, "theta θ Θ ϑ 𝜃 polar polarangle"},
+    {Role::kPhi, "phi varphi φ Φ ϕ 𝜑 𝜙 azimuth azimuthangle azimuthalangle"},
+    {Role::kNx, "nx"},
+    {Role::kNy, "ny"},
+    {Role::kNz, "nz"},
+    {Role::kPulseArea, "pulse_area"},
+    {Role::kPulsePhase, "pulse_phase"},
+    {Role::kM, "m mj mf mi"},
+    {Role::kLevel, "level"},
+    {Role::kCount, "count counts ncounts"},
+    {Role::kProbability, "probability probabilities prob"},
+    {Role::kPopulation, "population populations"},
+    {Role::kHusimi, "Q husimi"},
+    {Role::kWigner, "W wigner"},
+    {Role::kWeight, "weight weights"},
+    {Role::kAxis, "axis axes basis bases"},
+    {Role::kBits, "bitstring bitstrings bits"},
+    {Role::kUp, "up nup"},
+    {Role::kDown, "down ndown"},
+    {Role::kShots, "shots nshots numshots repetitions"},
+    {Role::kError, "error errors err stderr standarderror uncertainty"},
+    {Role::kRow, "m_row"},
+    {Role::kColumn, "m_column"},
+    {Role::kRe, "re"},
+    {Role::kIm, "im"},
+});
+
+std::string bare(std::string name) {
+  std::erase_if(name, [](char letter) { return std::string_view(" _-.\"'$\\{}*").find(letter) != kNowhere; });
+  return name;
+}
+
+Role role_of(const std::string& name) {
   static const std::map<std::string, Role, std::less<>> kRoles = [] {
     std::map<std::string, Role, std::less<>> roles;
-    const auto add = [&roles](Role role, std::string_view names) {
-      for (const std::string_view each : detail::split(names, ' ')) roles.emplace(each, role);
-    };
-    add(Role::kTheta, "theta θ Θ ϑ 𝜃 polar polarangle");
-    add(Role::kPhi, "phi varphi φ Φ ϕ 𝜑 𝜙 azimuth azimuthangle azimuthalangle");
-    add(Role::kNx, "nx");
-    add(Role::kNy, "ny");
-    add(Role::kNz, "nz");
-    add(Role::kPulseArea, "pulsearea");
-    add(Role::kPulsePhase, "pulsephase");
-    add(Role::kM, "m mj mf mi");
-    add(Role::kLevel, "level");
-    add(Role::kCount, "count counts ncounts");
-    add(Role::kProbability, "probability probabilities prob");
-    add(Role::kPopulation, "population populations");
-    add(Role::kHusimi, "q husimi");
-    add(Role::kWigner, "w wigner");
-    add(Role::kWeight, "weight weights");
+    for (const auto& [role, names] : kNames) {
+      for (const std::string_view each : detail::split(names, ' ')) roles.emplace(bare(detail::lower_case(each)), role);
+    }
     return roles;
   }();
-  std::erase_if(name, [](char letter) { return std::string_view(" _-.\"'$\\{}*").find(letter) != kNowhere; });
-  const auto found = kRoles.find(name);
+  const auto found = kRoles.find(bare(name));
   return found == kRoles.end() ? Role::kUnknown : found->second;
 }
 
-// The m of "m=+1", "m = -1/2", "P(m=0)" or "counts m=1".
-std::optional<double> outcome_in(std::string name) {
-  const std::size_t equals = name.find('=');
-  if (equals == kNowhere) return std::nullopt;
-  std::string before = name.substr(0, equals);
-  std::erase_if(before, [](char letter) { return std::string_view(" _([|'\"").find(letter) != kNowhere; });
-  const auto labels_m = [&before](std::string_view label) {
-    if (!before.ends_with(label)) return false;
-    const std::string lead = before.substr(0, before.size() - label.size());
-    const Role role = role_of(lead);
-    return lead.empty() || lead == "p" || lead == "n" || role == Role::kCount || role == Role::kProbability ||
-           role == Role::kPopulation;
-  };
-  if (!labels_m("m") && !labels_m("mj") && !labels_m("mf") && !labels_m("mi")) return std::nullopt;
-  name.erase(0, equals + 1);
-  return cell_number(name.substr(0, name.find_first_of("()[]>")), DecimalMark::kDetect, Magnitude::kSmall);
+bool is_value(Role role) { return role == Role::kCount || role == Role::kProbability || role == Role::kPopulation; }
+
+// What an outcome's column holds by its first word: "p", "population", "count", or "" if that does not say.
+std::optional<std::string> family_of(std::string lead) {
+  std::erase_if(lead, [](char letter) { return std::string_view(" _([|'\"=:").find(letter) != kNowhere; });
+  const Role role = role_of(lead);
+  if (lead == "p" || role == Role::kProbability) return "p";
+  if (lead == "pop" || role == Role::kPopulation) return "population";
+  if (role == Role::kCount) return "count";
+  return lead.empty() || lead == "n" ? std::optional(lead) : std::nullopt;
 }
+
+// The same before a name of m, which ends `lead`.
+std::optional<std::string> family_before_m(std::string lead, std::initializer_list<std::string_view> names) {
+  lead.erase(lead.find_last_not_of(" _([|'\"") + 1);
+  std::erase(lead, '_');
+  for (const std::string_view name : names) {
+    if (!lead.ends_with(name)) continue;
+    if (auto family = family_of(lead.substr(0, lead.size() - name.size()))) return family;
+  }
+  return std::nullopt;
+}
+
+std::optional<double> label_in(std::string_view rest) {
+  if (const std::size_t end = rest.find("⟩"); end != kNowhere) rest = rest.substr(0, end);
+  return cell_number(rest.substr(0, rest.find_first_of("()[]>%")), DecimalMark::kDetect, Magnitude::kSmall);
+}
+
+// "m=+1", "m = -1/2", "P(m=0)" and "counts m=1" are outcomes. "-1", "N_+1", "P0" and "|-1/2>" are labels.
+bool read_outcome(const std::string& name, Column& column) {
+  const std::size_t equals = name.find('=');
+  const std::size_t number = name.find_first_of("+-0123456789");
+  if (number == kNowhere) return false;
+  auto family = equals == kNowhere ? std::nullopt : family_before_m(name.substr(0, equals), {"m", "mj", "mf", "mi"});
+  const bool strict = family.has_value();
+  std::string lead = name.substr(0, number);
+  std::erase(lead, '=');
+  if (!family) family = family_before_m(lead, {"m", "mj", "mf", "mi", "ms", "level", "state", "outcome", ""});
+  const std::optional<double> m =
+      family ? label_in(std::string_view(name).substr(strict ? equals + 1 : number)) : std::nullopt;
+  if (!m) return false;
+  const bool per_cent = name.find('%') != kNowhere || name.find("cent") != kNowhere;
+  column = {strict ? Role::kOutcome : Role::kLabel, column.name, per_cent ? "%" : "", *m, *family};
+  return true;
+}
+
+// "probability_err", "P(m=1) error" or "sigma m=0".
+bool read_error(const std::string& name, Column& column) {
+  for (const std::string_view word : {"stderr", "errors", "error", "err", "sigma", "uncertainty", "sem"}) {
+    const std::size_t at = name.find(word);
+    if (at == kNowhere) continue;
+    std::string rest = name.substr(0, at) + name.substr(at + word.size());
+    rest.erase(rest.find_last_not_of(" _") + 1);
+    const bool outcome = read_outcome(rest, column);
+    const std::size_t bracket = std::min(rest.find_first_of("([/%"), rest.size());
+    if (!outcome && !is_value(role_of(rest.substr(0, bracket))) && bare(rest.substr(0, bracket)) != "p") return false;
+    column.role = outcome ? Role::kOutcomeError : Role::kError;
+    if (name.find('%') != kNowhere) column.unit = "%";
+    return true;
+  }
+  return false;
+}
+
+const std::vector<std::vector<Role>>& direction_sets() {
+  static const std::vector<std::vector<Role>> kSets = {{Role::kTheta, Role::kPhi},
+                                                       {Role::kNx, Role::kNy, Role::kNz},
+                                                       {Role::kPulseArea, Role::kPulsePhase},
+                                                       {Role::kAxis}};
+  return kSets;
+}
+
+// Larger for a better reading of the line; 0 if it is not a header.
+int score(const Header& header) {
+  // The word "axis" alone is more often part of a title.
+  if (header.direction_roles().empty() || (header.known_count() == 1 && header.columns.size() > 1)) return 0;
+  int points = 2 * header.known_count();
+  for (const Column& column : header.columns) points += radians_in(column.unit) ? 1 : 0;
+  return points;
+}
+
+}  // namespace
 
 // With spaces as the delimiter, "theta (deg)", "m = 1" and "pulse area" are still one name each.
 std::vector<std::string> column_names(std::string_view line, char delimiter) {
@@ -76,29 +158,72 @@ std::vector<std::string> column_names(std::string_view line, char delimiter) {
   return names;
 }
 
-// Larger for a better reading of the line; 0 if it is not a header.
-int score(const Header& header) {
-  if (header.direction_roles().empty()) return 0;
-  int points = 0;
-  for (const Column& column : header.columns)
-    points += (column.role != Role::kUnknown ? 2 : 0) + (radians_in(column.unit) ? 1 : 0);
-  return points;
+std::string_view name_of(Role role) {
+  const auto* found = std::ranges::find(kNames, role, &std::pair<Role, std::string_view>::first);
+  return found != kNames.end()         ? found->second.substr(0, found->second.find(' '))
+         : role == Role::kOutcomeError ? "error"
+                                       : "outcome";
 }
-
-}  // namespace
 
 std::optional<std::size_t> Header::find(Role role) const {
   const auto found = std::ranges::find(columns, role, &Column::role);
   return found == columns.end() ? std::nullopt : std::optional<std::size_t>(found - columns.begin());
 }
 
-std::vector<Role> Header::direction_roles() const {
-  for (const std::vector<Role>& roles :
-       {std::vector{Role::kTheta, Role::kPhi}, std::vector{Role::kNx, Role::kNy, Role::kNz},
-        std::vector{Role::kPulseArea, Role::kPulsePhase}}) {
-    if (std::ranges::all_of(roles, [this](Role role) { return find(role).has_value(); })) return roles;
+std::vector<std::size_t> Header::find_all(Role role) const {
+  std::vector<std::size_t> found;
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    if (columns[k].role == role) found.push_back(k);
   }
-  return {};
+  return found;
+}
+
+int Header::known_count() const { return static_cast<int>(columns.size() - find_all(Role::kUnknown).size()); }
+
+std::vector<Role> Header::direction_roles() const {
+  const auto whole = [this](const std::vector<Role>& roles) {
+    return std::ranges::all_of(roles, [this](Role role) { return find(role).has_value(); });
+  };
+  if (of_matrix)
+    return whole({Role::kRow, Role::kColumn, Role::kRe, Role::kIm}) ? std::vector{Role::kRow} : std::vector<Role>();
+  const auto found = std::ranges::find_if(direction_sets(), whole);
+  return found == direction_sets().end() ? std::vector<Role>() : *found;
+}
+
+bool Header::overrides(const Column& other) const {
+  const auto set_of = [](Role role) {
+    return std::ranges::find_if(direction_sets(),
+                                [role](const auto& set) { return std::ranges::count(set, role) > 0; });
+  };
+  const auto is_wide = [](Role role) { return role == Role::kOutcome || role == Role::kLabel; };
+  const auto is_atoms = [](Role role) { return role == Role::kUp || role == Role::kDown; };
+  const auto names_outcome = [&](Role role) {
+    return role == Role::kM || role == Role::kLevel || role == Role::kBits || role == Role::kHusimi ||
+           role == Role::kWigner || is_wide(role) || is_atoms(role);
+  };
+  return std::ranges::any_of(columns, [&](const Column& own) {
+    if (own.role == other.role) return own.m == other.m || own.role == Role::kLabel;
+    if (set_of(own.role) != direction_sets().end())
+      return set_of(other.role) != direction_sets().end() && set_of(other.role) != set_of(own.role);
+    if (is_value(own.role)) return is_value(other.role) || other.role == Role::kWigner;
+    return names_outcome(own.role) && names_outcome(other.role) && !(is_atoms(own.role) && is_atoms(other.role)) &&
+           !(own.role == Role::kM && other.role == Role::kWigner);
+  });
+}
+
+void Header::drop_spare_roles() {
+  const bool named =
+      find(Role::kM) || find(Role::kLevel) || find(Role::kOutcome) || find(Role::kHusimi) || find(Role::kWigner);
+  const bool by_axis = direction_roles() == std::vector{Role::kAxis};
+  const bool atoms = find(Role::kUp) && find(Role::kDown);
+  const bool labelled = find_all(Role::kLabel).size() > 1;
+  for (Column& column : columns) {
+    const Role role = column.role;
+    if ((role >= Role::kRow) != of_matrix || (role == Role::kAxis && !by_axis) || (role == Role::kBits && named) ||
+        (role == Role::kLabel && (named || !labelled)) ||
+        ((role == Role::kUp || role == Role::kDown) && (named || !atoms)))
+      column = {Role::kUnknown, column.name, {}, 0};
+  }
 }
 
 std::string unit_name(std::string_view unit) {
@@ -113,7 +238,10 @@ std::optional<double> radians_in(std::string_view unit) {
   if (unit == "deg" || unit == "degs" || unit == "degree" || unit == "degrees" || unit == "°") return pi / 180;
   if (unit == "rad" || unit == "rads" || unit == "radian" || unit == "radians") return 1;
   if (unit == "mrad") return 1e-3;
-  if (unit == "pi" || unit == "pirad" || unit == "unitsofpi") return pi;
+  for (const std::string_view name :
+       {"pi", "pirad", "radpi", "piradians", "xpi", "×pi", "unitsofpi", "multiplesofpi", "piunits"}) {
+    if (unit == name) return pi;
+  }
   if (unit == "2pi" || unit == "turn" || unit == "turns") return 2 * pi;
   return std::nullopt;
 }
@@ -121,14 +249,13 @@ std::optional<double> radians_in(std::string_view unit) {
 Column parse_column(std::string_view name) {
   Column column{Role::kUnknown, std::string(detail::trimmed(plain_text(name.substr(0, 200)))), {}, 0};
   const std::string lower = detail::lower_case(column.name);
-  if (const std::optional<double> m = outcome_in(lower)) {
-    column.role = Role::kOutcome;
-    column.m = *m;
-    return column;
-  }
+  if (read_error(lower, column) || read_outcome(lower, column)) return column;
+  if (const std::string word = bare(lower); word == "percent" || word == "percentage")
+    return {Role::kProbability, column.name, "%", 0};
   const std::size_t bracket = std::min(lower.find_first_of("([/%"), lower.size());
   column.role = role_of(lower.substr(0, bracket));
   if (column.role != Role::kUnknown) column.unit = unit_name(lower.substr(bracket));
+  if (column.unit == "percent" || column.unit == "in%") column.unit = "%";
   // "theta_deg", "ThetaDeg", "theta in degrees", "θ°"
   for (std::size_t cut = 1; cut < std::min(lower.size(), kLongestRole) && column.role == Role::kUnknown; ++cut) {
     const Role role = role_of(lower.substr(0, cut));
@@ -139,7 +266,7 @@ Column parse_column(std::string_view name) {
   return column;
 }
 
-std::optional<Header> parse_header(std::string_view line) {
+std::optional<Header> parse_header(std::string_view line, const std::vector<ColumnChoice>& choices, bool of_matrix) {
   const std::optional<std::string_view> comment = comment_in(line);
   // A quoted first cell, such as "#", is a name and not the start of a comment.
   if (comment && !line.starts_with('"')) line = *comment;
@@ -149,8 +276,13 @@ std::optional<Header> parse_header(std::string_view line) {
   for (const char* code_page : {"CP1252", "CP1253", "CP437", "MACINTOSH", "CP932", "GBK", "CP949", "BIG5"}) {
     const std::string decoded = to_utf8(line, code_page);
     for (const char delimiter : kDelimiters) {
-      Header header{{}, delimiter, !comment && (line.starts_with(' ') || line.starts_with('\t'))};
+      Header header{{}, delimiter, !comment && (line.starts_with(' ') || line.starts_with('\t')), of_matrix};
       for (const std::string& name : column_names(decoded, delimiter)) header.columns.push_back(parse_column(name));
+      if (!apply_choices(choices, header)) continue;
+      header.drop_spare_roles();
+      // Spaces would cut "count m=1" and "count m=0" into two columns named count.
+      const auto repeats = [&header](Role role) { return header.find_all(role).size() > 1; };
+      if (best && delimiter == ' ' && std::ranges::any_of(std::array{Role::kCount, Role::kProbability, Role::kPopulation, Role::kError}, repeats)) continue;
       if (const int points = score(header); points > best_score) {
         best_score = points;
         best = std::move(header);

@@ -27,7 +27,25 @@ enum class Role {
   kWeight,
   /// One outcome of the wide form.
   kOutcome,
+  // Files may have these names for other things, so each counts only where nothing else takes its place.
+  kAxis,
+  kBits,
+  kUp,
+  kDown,
+  /// An outcome whose name has a number but no "m=", such as "N_+1" or "P0".
+  kLabel,
+  kShots,
+  kError,
+  kOutcomeError,
+  // Of a matrix.
+  kRow,
+  kColumn,
+  kRe,
+  kIm,
 };
+
+/// The key of the line that makes a file one of particles.
+inline constexpr const char* kParticlesSetting = "two-level particles";
 
 struct Column {
   Role role = Role::kUnknown;
@@ -35,8 +53,9 @@ struct Column {
   std::string name;
   /// In lower case, such as "deg"; empty if none is given.
   std::string unit;
-  /// For kOutcome.
+  /// For an outcome: its number, and the word before that, such as "p" or "population".
   double m = 0;
+  std::string family = {};
 
   bool operator==(const Column&) const = default;
 };
@@ -48,13 +67,44 @@ struct Header {
   /// The line starts with a blank, as it does above an unnamed index.
   bool indented = false;
 
+  /// It is that of a matrix, whose rows and columns take the place of a direction.
+  bool of_matrix = false;
+
   std::optional<std::size_t> find(Role role) const;
+  std::vector<std::size_t> find_all(Role role) const;
+  int known_count() const;
+  /// Whether one of these columns takes the place of another.
+  bool overrides(const Column& other) const;
+  /// Makes the columns unknown that only look like known ones here.
+  void drop_spare_roles();
   /// The roles that give the direction, in order; empty if there is no whole set.
   std::vector<Role> direction_roles() const;
 };
 
+/// One entry of --columns.
+struct ColumnChoice {
+  Column meaning;
+  std::string name;
+  /// If the name is a number from 1, or a range of them; otherwise 0.
+  std::size_t number = 0;
+  std::size_t last = 0;
+};
+/// The family of the outcomes in such a range.
+inline constexpr const char* kRangeFamily = "range";
+
+std::vector<ColumnChoice> parse_choices(std::string_view words);
+/// False unless the header has every chosen column.
+bool apply_choices(const std::vector<ColumnChoice>& choices, Header& header);
+/// A --columns flag for these names to start from. With `numbers`, a name that is awkward to type goes by its place.
+std::string suggested_columns(const std::vector<std::string>& names, bool numbers);
+
 /// The header that `line` is, if it names the columns of a direction under some delimiter and encoding.
-std::optional<Header> parse_header(std::string_view line);
+std::optional<Header> parse_header(std::string_view line, const std::vector<ColumnChoice>& choices = {},
+                                   bool of_matrix = false);
+std::vector<std::string> column_names(std::string_view line, char delimiter);
+
+/// As a file would name it, such as "theta".
+std::string_view name_of(Role role);
 
 /// The column that one name stands for.
 Column parse_column(std::string_view name);

@@ -16,9 +16,19 @@ namespace spintomo::client {
 
 using detail::text;
 
+namespace {
+
+std::string without_part(const std::string& path) {
+  return access(path.c_str(), F_OK) == 0 ? path : path.substr(0, path.rfind("::"));
+}
+
+}  // namespace
+
 InputFile::InputFile(const std::string& path)
     : name_(path == "-" ? "standard input" : to_utf8(path)),
-      descriptor_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+      path_(without_part(path)),
+      part_(path.substr(std::min(path_.size() + 2, path.size()))),
+      descriptor_(path_ == "-" ? dup(STDIN_FILENO) : open(path_.c_str(), O_RDONLY | O_CLOEXEC)) {
   if (descriptor_ < 0) fail(text("cannot open it: ", std::strerror(errno)));
   struct stat status {};
   if (fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode)) {
@@ -37,6 +47,12 @@ InputFile::InputFile(const std::string& path)
 InputFile::~InputFile() { close(descriptor_); }
 
 bool InputFile::read(std::string& out, std::size_t most) {
+  if (replaced_) {
+    const std::string_view next = std::string_view(*replaced_).substr(position_, most);
+    out += next;
+    position_ += std::ssize(next);
+    return !next.empty();
+  }
   const bool from_pipe = spool_ && position_ == spooled_;
   if (from_pipe && pipe_ended_) return false;
   const std::size_t kept = out.size();
@@ -69,6 +85,19 @@ std::string InputFile::read_all(std::size_t most) {
 }
 
 void InputFile::rewind() { position_ = 0; }
+
+void InputFile::replace(std::string bytes) {
+  size_ = std::ssize(bytes);
+  position_ = 0;
+  replaced_ = std::move(bytes);
+}
+
+std::string InputFile::whole_path() {
+  if (!spool_ && path_ != "-") return path_;
+  for (std::string ignored; spool_ && read(ignored, 1U << 16U);) ignored.clear();
+  rewind();
+  return text("/proc/self/fd/", spool_ ? fileno(spool_.get()) : descriptor_);
+}
 
 void InputFile::fail(std::string_view cause) const { throw InvalidInput(text(name_, ": ", cause)); }
 

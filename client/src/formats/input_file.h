@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <cstdio>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -12,6 +13,7 @@ namespace spintomo::client {
 /// every input can be read again.
 class InputFile {
  public:
+  /// "FILE::PART" stands for a sheet, a group or an array of FILE, unless a file has that whole name.
   explicit InputFile(const std::string& path);
   ~InputFile();
   InputFile(const InputFile&) = delete;
@@ -22,6 +24,11 @@ class InputFile {
   /// Everything that is left; throws LimitExceeded past `most` bytes.
   std::string read_all(std::size_t most);
   void rewind();
+  /// From now on, these are the file's bytes.
+  void replace(std::string bytes);
+  /// A path by which a library can open the same bytes.
+  std::string whole_path();
+  const std::string& part() const { return part_; }
 
   std::int64_t position() const { return position_; }
   /// 0 for a pipe.
@@ -33,6 +40,9 @@ class InputFile {
 
  private:
   std::string name_;
+  std::string path_;
+  std::string part_;
+  std::optional<std::string> replaced_;
   int descriptor_;
   std::int64_t start_ = 0;
   std::int64_t size_ = 0;

@@ -11,7 +11,18 @@ constexpr std::size_t kBlock = 1U << 17U;
 constexpr std::size_t kLongestLine = 1U << 22U;
 }  // namespace
 
-LineReader::LineReader(const std::string& path) : file_(path) { rewind(); }
+LineReader::LineReader(const std::string& path, Wanted wanted, const ReadOptions& options)
+    : file_(path), source_(unpack({file_, wanted, options})) {
+  std::string start;
+  holds_matrix_ = wanted == Wanted::kMatrix && !is_text() && file_.read(start, kNpyMagic.size()) && start == kNpyMagic;
+  if (!holds_matrix_) rewind();
+}
+
+std::optional<NumberArray> LineReader::matrix() {
+  if (!holds_matrix_) return std::nullopt;
+  file_.rewind();
+  return parse_npy(file_.read_all(4 * kMostUnpackedBytes), file_);
+}
 
 void LineReader::rewind() {
   file_.rewind();
@@ -19,13 +30,13 @@ void LineReader::rewind() {
   buffer_.clear();
   at_ = 0;
   line_number_ = 0;
-  after_return_ = false;
+  after_return_ = unended_ = false;
   std::string start;
   while (start.size() < 512 && file_.read(start, kBlock)) {
   }
-  const Signature signature = signature_of(start);
+  const Signature signature = is_text() ? signature_of(start) : Signature();
   if (signature.binary_kind != nullptr)
-    file_.fail(detail::text("it is ", signature.binary_kind, "; save it as CSV text"));
+    file_.fail(detail::text("it is ", signature.binary_kind, "; save it as CSV text, xlsx, npz, MAT or HDF5"));
   start.erase(0, signature.mark_length);
   if (signature.wide_encoding == nullptr) {
     buffer_ = std::move(start);
@@ -77,6 +88,7 @@ bool LineReader::next(std::string_view& line) {
       // DOS ends a file with Ctrl-Z, and preallocating loggers with zeros.
       while (!line.empty() && (line.back() == '\x1A' || line.back() == '\0')) line.remove_suffix(1);
       if (line.empty()) return false;
+      unended_ = true;
     }
     if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);  // Where files were joined.
     ++line_number_;
@@ -85,7 +97,9 @@ bool LineReader::next(std::string_view& line) {
 }
 
 void LineReader::fail_at(std::int64_t line, std::string_view cause) const {
-  throw InvalidInput(detail::text(file_.name(), ", line ", line, ": ", to_utf8(cause)));
+  const std::int64_t own = line - source_.added_lines;
+  const std::string place = own > 0 ? detail::text(is_text() ? ", line " : ", row ", own) : "";
+  throw InvalidInput(detail::text(file_.name(), place, ": ", to_utf8(cause)));
 }
 
 }  // namespace spintomo::client

@@ -3,14 +3,23 @@
 #include <optional>
 
 #include "formats/encoding.h"
-#include "formats/input_file.h"
+#include "formats/sources/npy.h"
 
 namespace spintomo::client {
 
-/// A text file line by line, with any line ends. UTF-16 and UTF-32 arrive as UTF-8; code pages arrive as they are.
+/// A file of any format, line by line. Text may have any line ends. UTF-16 and UTF-32 arrive as UTF-8; code pages
+/// arrive as they are.
 class LineReader {
  public:
-  explicit LineReader(const std::string& path);
+  LineReader(const std::string& path, Wanted wanted, const ReadOptions& options);
+
+  /// What the format said beside the rows.
+  const Rows& source() const { return source_; }
+  bool is_text() const { return source_.format == "text"; }
+  /// The matrix, if the format holds arrays. Then there are no lines.
+  std::optional<NumberArray> matrix();
+  /// Whether the last line that was returned had no line end.
+  bool unended() const { return unended_; }
 
   /// The view holds until the next call.
   bool next(std::string_view& line);
@@ -19,6 +28,7 @@ class LineReader {
   /// Of the last line returned, from 1.
   std::int64_t line_number() const { return line_number_; }
   const InputFile& file() const { return file_; }
+  InputFile& file() { return file_; }
 
   /// Throws InvalidInput with the file and the line before `cause`.
   [[noreturn]] void fail(std::string_view cause) const { fail_at(line_number_, cause); }
@@ -28,6 +38,9 @@ class LineReader {
   bool fill();
 
   InputFile file_;
+  Rows source_;
+  bool holds_matrix_ = false;
+  bool unended_ = false;
   std::optional<Decoder> decoder_;
   std::string buffer_;
   std::size_t at_ = 0;

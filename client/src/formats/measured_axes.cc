@@ -1,7 +1,6 @@
 #include <numeric>
 
-#include "formats/table_reader.h"
-#include "spintomo/client/input_files.h"
+#include "formats/measurement_layout.h"
 
 namespace spintomo::client {
 namespace {
@@ -16,6 +15,9 @@ class ShotCounter final : public BatchSink {
   void add(v1::Batch batch) override {
     axes.mutable_theta()->MergeFrom(batch.theta());
     axes.mutable_phi()->MergeFrom(batch.phi());
+    if (batch.kind() != v1::VALUE_KIND_OUTCOMES) axes.mutable_weights()->MergeFrom(batch.shots());
+    for (int k = 0; batch.kind() == v1::VALUE_KIND_OUTCOMES && k < batch.theta_size(); ++k)
+      axes.add_weights(batch.shots().empty() ? 1 : batch.shots(k));
     for (int k = 0; batch.kind() == v1::VALUE_KIND_COUNTS && k < batch.theta_size(); ++k) {
       const auto values = [&](int axis) { return batch.values().begin() + axis * dimension_; };
       axes.add_weights(batch.levels().empty() ? std::reduce(values(k), values(k + 1)) : 1);
@@ -31,17 +33,16 @@ class ShotCounter final : public BatchSink {
 }  // namespace
 
 v1::Axes read_measured_axes(const std::string& path, const ReadOptions& options) {
-  // Standard input can be opened only once, so it must hold measurements.
-  if (path != "-") {
-    const Header header = TableReader(path, options).header();
-    if (!header.find(Role::kM) && !header.find(Role::kLevel) && !header.find(Role::kOutcome)) {
-      v1::Axes axes = read_axes(path, options);
-      axes.clear_weights();
-      return axes;
-    }
+  LineReader lines(path, Wanted::kTable, options);
+  TableReader table(lines, options);
+  if (!has_outcomes(table.header())) {
+    v1::Axes axes = read_axes(table, options);
+    *axes.mutable_weights() = std::move(*axes.mutable_shots());
+    axes.clear_shots();
+    return axes;
   }
   ShotCounter counter;
-  read_measurements(path, options, counter);
+  read_measurements(table, options, counter);
   return std::move(counter.axes);
 }
 

@@ -1,10 +1,7 @@
 #include <nlohmann/json.hpp>
 
-#include "formats/cells.h"
-#include "formats/encoding.h"
-#include "formats/npy.h"
-#include "spintomo/client/input_files.h"
-#include "spintomo/error.h"
+#include "formats/sources/json.h"
+#include "formats/table_reader.h"
 #include "support/text.h"
 
 namespace spintomo::client {
@@ -12,19 +9,6 @@ namespace {
 
 using detail::text;
 using nlohmann::json;
-
-constexpr std::size_t kLargestFile = 400U << 20U;
-
-std::string decoded(std::string_view bytes, const InputFile& file) {
-  const Signature signature = signature_of(bytes);
-  if (signature.binary_kind != nullptr)
-    file.fail(text("it is ", signature.binary_kind, "; give a state as .json, .npy or .csv"));
-  bytes.remove_prefix(signature.mark_length);
-  if (signature.wide_encoding == nullptr) return to_utf8(bytes);
-  std::string out;
-  if (Decoder decoder(signature.wide_encoding); decoder.usable()) decoder.decode(bytes, out);
-  return out;
-}
 
 NumberArray json_numbers(const json& list, std::string_view name, const InputFile& file) {
   if (!list.is_array() || list.empty()) file.fail(text('"', name, "\" must be a list of rows of numbers"));
@@ -45,14 +29,9 @@ NumberArray json_numbers(const json& list, std::string_view name, const InputFil
   return array;
 }
 
-NumberArray parse_json(const std::string& content, const InputFile& file) {
-  json root;
-  try {
-    root = json::parse(content, nullptr, true, true);
-  } catch (const json::exception& error) {
-    const std::string_view cause = error.what();
-    file.fail("it is not JSON: " + to_utf8(cause.substr(cause.find("] ") + 2, 200)));
-  }
+NumberArray state_in_json(const json& root, const InputFile& file) {
+  if (root.contains("blocks") && !root.contains("rho"))
+    file.fail("this result has no rho, as its largest spin has next to no weight");
   const json& parts = root.contains("rho") ? root["rho"] : root.contains("ket") ? root["ket"] : root;
   if (parts.is_array()) return json_numbers(parts, "rho", file);
   if (!parts.contains("re")) file.fail(R"(it holds no state; give {"rho": {"re": [[...]], "im": [[...]]}})");
@@ -68,58 +47,54 @@ NumberArray parse_json(const std::string& content, const InputFile& file) {
   return array;
 }
 
-struct StateColumns {
-  char delimiter;
-  std::array<std::size_t, 4> places;
-};
-
-std::optional<StateColumns> state_columns(std::string_view line) {
-  Cells cells;
-  for (const char delimiter : kDelimiters) {
-    split_cells(line, delimiter, cells);
-    std::vector<std::string> names;
-    for (const std::string_view cell : cells.texts)
-      std::erase_if(names.emplace_back(detail::lower_case(cell)),
-                    [](char letter) { return letter == '_' || letter == ' '; });
-    const auto place = [&names](const char* name) {
-      return static_cast<std::size_t>(std::ranges::find(names, name) - names.begin());
-    };
-    const StateColumns columns{delimiter, {place("mrow"), place("mcolumn"), place("re"), place("im")}};
-    if (std::ranges::max(columns.places) < names.size()) return columns;
-  }
-  return std::nullopt;
+// "0.5", "(0.5-0.1j)" or "0.5-0.1i", as NumPy and MATLAB write them.
+std::optional<std::complex<double>> complex_in(std::string_view cell) {
+  std::string words(cell);
+  std::erase_if(words, [](char letter) { return std::string_view("()[] ").find(letter) != kNowhere; });
+  if (!words.ends_with('i') && !words.ends_with('j')) return detail::to_number(words);
+  words.pop_back();
+  std::size_t sign = words.find_last_of("+-");
+  if (sign != kNowhere && sign > 0 && (words[sign - 1] == 'e' || words[sign - 1] == 'E'))
+    sign = words.find_last_of("+-", sign - 1);
+  if (sign == kNowhere) sign = 0;
+  const std::optional<double> re = sign > 0 ? detail::to_number(words.substr(0, sign)) : 0;
+  const std::optional<double> im = detail::to_number(words.substr(sign));
+  return re && im ? std::optional(std::complex(*re, *im)) : std::nullopt;
 }
 
-// The rows "m_row,m_column,re,im" that -o FILE.csv writes.
-NumberArray parse_csv(std::string content, const InputFile& file) {
-  if (content.find('\n') == kNowhere) std::ranges::replace(content, '\r', '\n');
-  std::erase(content, '\r');
-  std::vector<std::array<double, 4>> elements;
-  std::optional<StateColumns> columns;
-  std::size_t named = 0;
+// Nothing unless every line is a row of a square matrix, with no labels.
+std::optional<NumberArray> bare_matrix(LineReader& lines, char delimiter) {
+  lines.rewind();
+  NumberArray array;
   Cells cells;
-  std::int64_t number = 0;
-  for (const std::string_view line : detail::split(content, '\n')) {
-    ++number;
+  for (std::string_view line; lines.next(line);) {
     if (is_blank(line) || comment_in(line)) continue;
-    const bool is_header = !columns;
-    if (is_header) columns = state_columns(line);
-    if (!columns) continue;
-    split_cells(line, columns->delimiter, cells);
-    if (is_header) {
-      named = cells.texts.size();
-      continue;
-    }
-    std::array<double, 4>& element = elements.emplace_back();
-    for (std::size_t k = 0; k < 4; ++k) {
-      const auto value = cells.texts.size() == named
-                             ? cell_number(cells.texts[columns->places[k]], DecimalMark::kDetect, Magnitude::kSmall)
-                             : std::nullopt;
-      if (!value) file.fail(text("line ", number, " does not have a number in each of m_row, m_column, re and im"));
-      element[k] = *value;
+    split_cells(line, delimiter, cells);
+    if (array.rows++ == 0) array.columns = used_cells(cells);
+    if (used_cells(cells) != array.columns || array.rows > array.columns) return std::nullopt;
+    for (std::size_t k = 0; k < array.columns; ++k) {
+      const std::optional<std::complex<double>> element = complex_in(cells.texts[k]);
+      if (!element) return std::nullopt;
+      array.values.push_back(*element);
     }
   }
-  if (!columns) file.fail("it is not a state; give .json, .npy, or .csv with the columns m_row,m_column,re,im");
+  return array.rows > 1 && array.rows == array.columns ? std::optional(array) : std::nullopt;
+}
+
+// The rows "m_row,m_column,re,im" that -o FILE.csv writes, or else a bare matrix.
+NumberArray state_in_table(LineReader& lines) {
+  for (const char delimiter : kDelimiters) {
+    if (std::optional<NumberArray> array = bare_matrix(lines, delimiter)) return std::move(*array);
+  }
+  lines.rewind();
+  TableReader table(lines, {}, true);
+  const InputFile& file = lines.file();
+  std::vector<std::array<double, 4>> elements;
+  const auto number = [&table](Role role) { return table.number(table.header().find(role).value_or(0)); };
+  while (table.next()) {
+    if (elements.size() > kMostUnpackedBytes / sizeof elements[0]) refuse_as_too_large(file);
+    elements.push_back({number(Role::kRow), number(Role::kColumn), number(Role::kRe), number(Role::kIm)});
+  }
   const auto d = static_cast<std::size_t>(std::llround(std::sqrt(elements.size())));
   if (d < 2 || d * d != elements.size())
     file.fail(text("it lists ", elements.size(), " elements, which is not a whole matrix"));
@@ -137,16 +112,18 @@ NumberArray parse_csv(std::string content, const InputFile& file) {
 }  // namespace
 
 v1::State read_state(const std::string& path) {
-  InputFile file(path);
-  const std::string bytes = file.read_all(kLargestFile);
-  NumberArray array;
-  if (bytes.starts_with(kNpyMagic) || path.ends_with(".npy")) {
-    array = parse_npy(bytes, file);
-  } else {
-    const std::string content = decoded(bytes, file);
-    const bool is_json = detail::trimmed(content).find_first_of("{[") == 0 || path.ends_with(".json");
-    array = is_json ? parse_json(content, file) : parse_csv(content, file);
+  LineReader lines(path, Wanted::kMatrix, {});
+  InputFile& file = lines.file();
+  std::optional<NumberArray> found = lines.matrix();
+  std::string_view first;
+  while (!found && lines.next(first) && is_blank(first)) {
   }
+  if (!found && path.ends_with(".npy")) file.fail("it is not a .npy file; write one with numpy.save");
+  if (!found && (detail::trimmed(first).find_first_of("{[") == 0 || path.ends_with(".json"))) {
+    file.rewind();
+    found = state_in_json(parse_json(file), file);
+  }
+  const NumberArray array = found ? std::move(*found) : state_in_table(lines);
   const bool ket = array.rows == 1 || array.columns == 1;
   if (!ket && array.rows != array.columns)
     file.fail(text("its matrix is ", array.rows, " by ", array.columns, "; a density matrix is square"));

@@ -2,29 +2,25 @@
 
 #include <array>
 
-#include "formats/cells.h"
-#include "formats/header.h"
-#include "formats/line_reader.h"
+#include "formats/angles.h"
 #include "spintomo/error.h"
-#include "spintomo/sphere/direction.h"
 
 namespace spintomo::client {
 
-/// The rows of a table whose header names a direction. It finds the header, the delimiter and the decimal mark.
+/// The rows of a table whose header names a direction, in any format. It finds the header, the delimiter and the
+/// decimal mark.
 class TableReader {
  public:
-  TableReader(const std::string& path, const ReadOptions& options);
+  /// With `of_matrix`, the table lists the elements of a matrix instead.
+  TableReader(LineReader& lines, const ReadOptions& options, bool of_matrix = false);
 
-  const Header& header() const { return header_; }
-  std::int64_t header_line() const { return header_line_; }
+  const Header& header() const { return head_.header; }
+  std::int64_t header_line() const { return head_.header_line; }
   const LineReader& lines() const { return lines_; }
-
-  /// A line such as "# spin: 7/2" above the data.
-  struct Setting {
-    std::string value;
-    std::int64_t line = 0;
-  };
+  using Setting = TableHead::Setting;
   std::optional<Setting> setting(const std::string& key) const;
+  /// About the file as far as it was read.
+  std::vector<std::string> doubts() const;
 
   /// Moves to the next row of data.
   bool next();
@@ -34,6 +30,11 @@ class TableReader {
   Direction direction();
   /// Throws InvalidInput if the cell is not a number.
   double number(std::size_t column) const;
+  /// The same, but NaN if the cell is empty or says that it has no value.
+  double number_or_missing(std::size_t column) const;
+  /// Nothing if it is not one.
+  std::optional<double> maybe_number(std::size_t column) const;
+  std::string_view cell(std::size_t column) const;
   bool is_empty(std::size_t column) const { return cell(column).empty(); }
   /// The weight, if the table has that column and the cell is not empty.
   std::optional<double> weight();
@@ -43,31 +44,23 @@ class TableReader {
   auto at_line(std::int64_t line, const Work& work) const;
 
  private:
-  void find_header();
-  bool take_units(std::string_view line);
-  void fit_delimiter(std::string_view first_row);
-  void check_columns() const;
-  void find_angle_units(bool degrees);
   void find_decimal_mark();
+  void sample_angles();
   bool repeats_header(std::string_view line) const;
-  void split_row(std::string_view line);
-  std::string_view cell(std::size_t column) const;
+  bool skips_segment_head(std::string_view line);
+  bool split_row(std::string_view line);
   Magnitude magnitude(std::size_t column) const;
-  double angle(std::size_t part) const;
+  double angle(std::size_t part);
 
-  LineReader lines_;
-  Header header_;
-  std::int64_t header_line_ = 0;
-  std::int64_t first_row_line_ = 0;
-  std::string header_text_;
-  std::string units_text_;
-  std::map<std::string, Setting> settings_;
+  LineReader& lines_;
+  std::vector<ColumnChoice> choices_;
+  TableHead head_;
   DecimalMark mark_;
-  std::size_t index_cells_ = 0;  // Unnamed cells that lead each row.
   std::vector<std::size_t> direction_columns_;
   std::optional<std::size_t> weight_column_;
-  std::array<double, 2> radians_in_unit_{1, 1};
+  std::optional<AngleUnits> units_;
   Cells cells_;
+  // A row of several lines. The cells point into it.
   std::string joined_;
   // Rows of the long form repeat their direction and weight, which need not be parsed again.
   std::array<std::string, 3> last_direction_cells_;

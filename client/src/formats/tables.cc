@@ -4,7 +4,8 @@
 #include <cmath>
 #include <span>
 
-#include "formats/npy.h"
+#include "formats/header.h"
+#include "formats/sources/npy.h"
 #include "spintomo/client/output_files.h"
 #include "spintomo/spin/spin.h"
 
@@ -24,20 +25,50 @@ void write_doubles(std::span<const double> values, std::ostream& out) {
   out.write(reinterpret_cast<const char*>(values.data()), static_cast<std::streamsize>(values.size_bytes()));
 }
 
+template <typename Message>
+void set_direction(const Message& axes, std::int64_t axis, std::vector<double>& cells) {
+  cells.clear();
+  cells.push_back(axes.theta(static_cast<int>(axis)));
+  cells.push_back(axes.phi(static_cast<int>(axis)));
+}
+
+// Unless the list is empty. Each of its numbers stands in `each` rows.
+void add_column(Table& table, const char* name, const google::protobuf::RepeatedField<double>& list, int each) {
+  if (list.empty()) return;
+  table.columns.emplace_back(name);
+  table.fill = [before = std::move(table.fill), &list, each](std::int64_t row, std::vector<double>& cells) {
+    before(row, cells);
+    cells.push_back(list[static_cast<int>(row / each)]);
+  };
+}
+
 // One row for each of `each` values on each axis. `Message` is v1::Axes or v1::Batch.
 template <typename Message, typename Value>
 Table long_table(const Message& axes, Spin spin, int each, std::string value_name, Value value) {
   Table table{{"spin: " + spin.name()}, {"theta", "phi"}, std::int64_t{axes.theta_size()} * each, {}};
   if (each > 1) table.columns.emplace_back("m");
   table.columns.push_back(std::move(value_name));
-  if (!axes.weights().empty()) table.columns.emplace_back("weight");
   table.fill = [&axes, spin, each, value](std::int64_t row, std::vector<double>& cells) {
-    const auto axis = static_cast<int>(row / each);
-    cells = {axes.theta(axis), axes.phi(axis)};
+    set_direction(axes, row / each, cells);
     if (each > 1) cells.push_back(spin.m(row % each));
     cells.push_back(value(row));
-    if (!axes.weights().empty()) cells.push_back(axes.weights(axis));
   };
+  add_column(table, "weight", axes.weights(), each);
+  return table;
+}
+
+Table outcome_table(const v1::Batch& batch, int two_j) {
+  const bool atoms = !batch.particles().empty();
+  Table table{{"values: outcomes"}, {"theta", "phi", atoms ? "up" : "m"}, batch.theta_size(), {}};
+  if (atoms) table.columns.emplace_back("down");
+  if (!atoms && two_j <= Spin::kMaxTwoJ) table.notes.push_back("spin: " + Spin::from_two_j(two_j).name());
+  table.fill = [&batch, atoms](std::int64_t row, std::vector<double>& cells) {
+    const auto k = static_cast<int>(row);
+    set_direction(batch, row, cells);
+    cells.push_back((atoms ? batch.particles(k) / 2 : 0) + batch.values(k));
+    if (atoms) cells.push_back(batch.particles(k) / 2 - batch.values(k));
+  };
+  add_column(table, "count", batch.shots(), 1);
   return table;
 }
 
@@ -94,11 +125,10 @@ void write_npy(const v1::ComplexMatrix& matrix, std::ostream& out) {
 
 Table axes_table(const v1::Axes& axes) {
   Table table{{}, {"theta", "phi"}, axes.theta_size(), [&axes](std::int64_t row, std::vector<double>& cells) {
-                const auto axis = static_cast<int>(row);
-                cells = {axes.theta(axis), axes.phi(axis)};
-                if (!axes.weights().empty()) cells.push_back(axes.weights(axis));
+                set_direction(axes, row, cells);
               }};
-  if (!axes.weights().empty()) table.columns.emplace_back("weight");
+  add_column(table, "weight", axes.weights(), 1);
+  add_column(table, "shots", axes.shots(), 1);
   return table;
 }
 
@@ -115,7 +145,14 @@ Table map_table(const v1::ComputeMapResponse& map, v1::MapKind kind) {
   return table;
 }
 
+void mark_as_particles(Table& table, int particles) {
+  std::erase_if(table.notes, [](const std::string& note) { return note.starts_with("spin:"); });
+  table.notes.insert(table.notes.begin(), std::string(kParticlesSetting) + ": " + std::to_string(particles));
+}
+
 Table batch_table(const v1::Batch& batch, int two_j) {
+  if (batch.kind() == v1::VALUE_KIND_OUTCOMES || (batch.theta().empty() && two_j > Spin::kMaxTwoJ))
+    return outcome_table(batch, two_j);
   const Spin spin = Spin::from_two_j(two_j);
   const int d = spin.dimension();
   if (batch.kind() == v1::VALUE_KIND_HUSIMI || batch.kind() == v1::VALUE_KIND_WIGNER) {
@@ -125,10 +162,13 @@ Table batch_table(const v1::Batch& batch, int two_j) {
   const char* name = batch.kind() == v1::VALUE_KIND_PROBABILITIES ? "probability"
                      : batch.kind() == v1::VALUE_KIND_POPULATIONS ? "population"
                                                                   : "count";
-  return long_table(batch, spin, d, name, [&batch, d](std::int64_t row) {
+  Table table = long_table(batch, spin, d, name, [&batch, d](std::int64_t row) {
     if (batch.levels().empty()) return batch.values(static_cast<int>(row));
     return batch.levels(static_cast<int>(row / d)) == row % d ? 1.0 : 0.0;
   });
+  add_column(table, "shots", batch.shots(), d);
+  add_column(table, "error", batch.errors(), 1);
+  return table;
 }
 
 Table transition_table(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times) {
@@ -139,8 +179,11 @@ Table transition_table(const v1::ComputeTransitionsResponse& transitions, const 
   table.fill = [&transitions, &times, spin](std::int64_t row, std::vector<double>& cells) {
     const auto k = static_cast<int>(row);
     const int d = spin.dimension();
-    cells = {transitions.betas(k / (d * d)), spin.m(k / d % d), spin.m(k % d), transitions.probabilities(k)};
-    if (!times.empty()) cells.insert(cells.begin(), times[k / (d * d)]);
+    cells.clear();
+    if (!times.empty()) cells.push_back(times[k / (d * d)]);
+    for (const double cell :
+         {transitions.betas(k / (d * d)), spin.m(k / d % d), spin.m(k % d), transitions.probabilities(k)})
+      cells.push_back(cell);
   };
   return table;
 }
@@ -157,7 +200,10 @@ Table matrix_table(const v1::ComplexMatrix& matrix) {
           matrix.re_size(),
           [&matrix, spin](std::int64_t row, std::vector<double>& cells) {
             const auto k = static_cast<int>(row);
-            cells = {spin.m(k / spin.dimension()), spin.m(k % spin.dimension()), matrix.re(k), matrix.im(k)};
+            cells.clear();
+            for (const double cell :
+                 {spin.m(k / spin.dimension()), spin.m(k % spin.dimension()), matrix.re(k), matrix.im(k)})
+              cells.push_back(cell);
           }};
 }
 

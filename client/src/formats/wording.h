@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "spintomo/v1/spintomo.pb.h"
 
@@ -13,6 +14,23 @@ std::string fixed(double value, int decimals);
 std::string signed_m(double m);
 /// At least 4, and enough for two digits of the standard error.
 int decimals_for(const v1::Quantity& quantity);
+/// "0.982 ± 0.004", "at least 46.5", or a bare value if it has no error bar.
+std::string figure_in_words(const v1::Quantity& quantity);
+/// "[0.974, 0.990]"; empty if there is none, or it says no more than the figure.
+std::string interval_in_words(const v1::Quantity& quantity);
+/// The few determined quantities that answer the usual questions, or those that are `wanted`. Which they are depends on
+/// the options and the axes, and not on how the counts fell.
+std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& result,
+                                                    const std::vector<std::string>& wanted = {});
+/// One sentence with their names; empty if there are none.
+std::string undetermined_in_words(const v1::Reconstruction& result);
+/// With the server's `name=value` as --name value.
+std::string in_flags(std::string_view message);
+
+std::int64_t parameter_count(const v1::Reconstruction& result);
+/// "Spin 7/2" or "20 particles".
+std::string system_in_words(int two_j, double particles);
+std::string run_in_words(const v1::Run& run);
 /// What was used and how much it fixes.
 std::string summary_in_words(const v1::Reconstruction& result);
 /// Empty if there is nothing to say.

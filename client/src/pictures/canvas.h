@@ -9,6 +9,9 @@ namespace spintomo::client {
 
 using Colour = std::array<std::uint8_t, 3>;
 inline constexpr Colour kInk = {34, 34, 34};
+inline constexpr Colour kBlue = {40, 96, 166};
+inline constexpr Colour kRed = {204, 70, 60};
+inline constexpr Colour kGrey = {150, 150, 150};
 
 /// Where a text's anchor lies along it. Across it, the anchor is in the middle.
 enum class Anchor { kStart, kMiddle, kEnd };

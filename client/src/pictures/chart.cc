@@ -44,15 +44,20 @@ Colour ColourScale::operator()(double value) const {
 }
 
 std::vector<Tick> round_ticks(double low, double high) {
-  const double power = std::pow(10, std::floor(std::log10((high - low) / 6)));
+  const double power = std::pow(10, std::floor(std::log10(std::max(high - low, 1e-300) / 6)));
   double step = power;
   for (const double factor : {2, 5, 10}) {
     if ((high - low) / step > 7) step = factor * power;
   }
   std::vector<Tick> ticks;
-  for (auto k = static_cast<int>(std::ceil(low / step - 1e-9)); k * step <= high + 1e-9 * step; ++k)
-    ticks.push_back({k * step, detail::rounded(k * step, 4)});
+  const double first = std::ceil(low / step - 1e-9);
+  for (int k = 0; k < 10 && (first + k) * step <= high + 1e-9 * step; ++k)
+    ticks.push_back({(first + k) * step, detail::rounded((first + k) * step + 0.0, 6)});
   return ticks;
+}
+
+ChartAxis round_axis(std::string title, double first, double last) {
+  return {std::move(title), first, last, round_ticks(std::min(first, last), std::max(first, last))};
 }
 
 Chart::Chart(int width, int height, const std::string& title, ChartAxis across, ChartAxis down)
@@ -102,6 +107,27 @@ void Chart::box(double left, double right, double top, double bottom, Colour col
 void Chart::dot(double across, double down, double radius, Colour colour) {
   if (radius > 4) canvas_.disc(x_of(across), y_of(down), radius + 1.5, kInk);
   canvas_.disc(x_of(across), y_of(down), radius, colour);
+}
+
+void Chart::line(double from_across, double from_down, double to_across, double to_down, Colour colour) {
+  const auto inside = [this](double down) { return std::clamp(y_of(down), kTop - 5.0, kTop + height_ + 5.0); };
+  const double length = std::hypot(x_of(to_across) - x_of(from_across), inside(to_down) - inside(from_down));
+  for (int step = 0; step <= length && length < 1e4; ++step) {
+    const double y = std::lerp(inside(from_down), inside(to_down), step / (length + 1e-9));
+    if (y > kTop && y < kTop + height_)
+      canvas_.disc(std::lerp(x_of(from_across), x_of(to_across), step / (length + 1e-9)), y, 1.5, colour);
+  }
+}
+
+void Chart::curve(const std::function<double(double)>& down_at, Colour colour) {
+  const auto across = [this](int x) { return std::lerp(across_.first, across_.last, static_cast<double>(x) / width_); };
+  for (int x = 0; x < width_; ++x) line(across(x), down_at(across(x)), across(x + 1), down_at(across(x + 1)), colour);
+}
+
+void Chart::legend(const std::string& words, Colour colour) {
+  const int y = kTop + 20 + 40 * legend_entries_++;
+  canvas_.rectangle(kLeft + width_ + 12, y - 3, 20, 6, colour);
+  canvas_.label(kLeft + width_ + 38, y, words, kText - 4, Anchor::kStart);
 }
 
 void Chart::colour_bar(const ColourScale& scale) {

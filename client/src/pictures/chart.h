@@ -32,6 +32,9 @@ struct ChartAxis {
   std::vector<Tick> ticks;
 };
 
+/// From `first` to `last`, with round ticks.
+ChartAxis round_axis(std::string title, double first, double last);
+
 /// A framed plot with two axes, a title, and room for a colour bar.
 class Chart {
  public:
@@ -40,6 +43,11 @@ class Chart {
   void fill(const std::function<Colour(double across, double down)>& colour_at);
   void box(double left, double right, double top, double bottom, Colour colour);
   void dot(double across, double down, double radius, Colour colour);
+  /// Cut off at the frame.
+  void line(double from_across, double from_down, double to_across, double to_down, Colour colour);
+  void curve(const std::function<double(double across)>& down_at, Colour colour);
+  /// The next entry of a legend in the margin.
+  void legend(const std::string& words, Colour colour);
   void colour_bar(const ColourScale& scale);
 
   std::string png() const { return canvas_.png(); }
@@ -53,6 +61,7 @@ class Chart {
   ChartAxis across_;
   ChartAxis down_;
   Canvas canvas_;
+  int legend_entries_ = 0;
 };
 
 }  // namespace spintomo::client

@@ -24,11 +24,15 @@ double largest_size(const Doubles& values) {
                          [](double most, double value) { return std::max(most, std::abs(value)); });
 }
 
-Chart sphere_chart(const std::string& title) {
+Chart sphere_chart(const std::string& title, double centre = pi) {
+  constexpr std::array kQuarters = {"0", "π/2", "π", "3π/2"};
+  ChartAxis across{"azimuth φ", centre - pi, centre + pi, {}};
+  for (int k = static_cast<int>(std::ceil(across.first / (pi / 2) - 1e-9)); k * pi / 2 <= across.last + 1e-9; ++k)
+    across.ticks.push_back({k * pi / 2, kQuarters[(k + 8) % 4]});
   return {1200,
           600,
           title,
-          {"azimuth φ", 0, 2 * pi, {{0, "0"}, {pi / 2, "π/2"}, {pi, "π"}, {1.5 * pi, "3π/2"}, {2 * pi, "2π"}}},
+          across,
           {"polar angle θ", 0, pi, {{0, "0"}, {pi / 4, "π/4"}, {pi / 2, "π/2"}, {0.75 * pi, "3π/4"}, {pi, "π"}}}};
 }
 
@@ -58,10 +62,39 @@ class SphereGrid {
   int rows() const { return static_cast<int>(thetas_.size()); }
   int columns() const { return columns_; }
 
+  // Where the square of the map is concentrated. Its length is 1 for a point, and 0 for a symmetric map.
+  std::array<double, 3> centroid() const {
+    std::array<double, 3> sum{};
+    double total = 1e-300;
+    for (int k = 0; k < values_.size(); ++k) {
+      const Direction point{thetas_[k / columns_], 2 * pi * (k % columns_) / columns_};
+      const double weight = std::sin(point.theta) * values_[k] * values_[k];
+      std::ranges::transform(sum, point.unit_vector(), sum.begin(),
+                             [weight](double old, double part) { return old + weight * part; });
+      total += weight;
+    }
+    return {sum[0] / total, sum[1] / total, sum[2] / total};
+  }
+
+  // The azimuth to put in the middle: that of the state, or else a quarter turn at which the edge cuts least.
+  double middle() const {
+    const auto [x, y, z] = centroid();
+    if (std::hypot(x, y) > 0.15) return std::atan2(y, x);
+    const auto at_edge = [this](double centre) {
+      double sum = 0;
+      for (const double theta : thetas_) {
+        for (const double offset : {-0.2, -0.1, 0.0, 0.1, 0.2})
+          sum += std::sin(theta) * std::pow(at(theta, centre + pi + offset), 2);
+      }
+      return sum;
+    };
+    return at_edge(pi / 2) < 0.3 * at_edge(pi) ? pi / 2 : pi;
+  }
+
   double at(double theta, double phi) const {
     const int row =
         std::clamp(static_cast<int>(std::ranges::upper_bound(thetas_, theta) - thetas_.begin()) - 1, 0, rows() - 2);
-    const double place = phi / (2 * pi) * columns_;
+    const double place = (phi / (2 * pi) + 2) * columns_;
     const auto column = static_cast<int>(place);
     const auto along = [&](int ring) {
       return std::lerp(values_[ring * columns_ + column % columns_], values_[ring * columns_ + (column + 1) % columns_],
@@ -91,11 +124,17 @@ std::string map_png(const v1::ComputeMapResponse& map, v1::MapKind kind) {
   // The Q of an estimate with negative eigenvalues may dip below zero, which must show.
   const bool signed_values = wigner || std::ranges::min(map.values()) < -0.02 * largest;
   const ColourScale scale = signed_values ? ColourScale::diverging(largest) : ColourScale::sequential(largest);
-  Chart chart = sphere_chart(detail::text(wigner ? "Wigner function W" : "Husimi function Q", ", spin ",
-                                          Spin::from_two_j(map.two_j()).name()));
+  Chart chart = sphere_chart(
+      detail::text(wigner ? "Wigner function W" : "Husimi function Q", ", spin ", Spin::from_two_j(map.two_j()).name()),
+      grid.middle());
   chart.fill([&](double phi, double theta) { return scale(grid.at(theta, phi)); });
   chart.colour_bar(scale);
   return chart.png();
+}
+
+Direction facing_direction(const v1::ComputeMapResponse& map) {
+  const auto [x, y, z] = SphereGrid(map).centroid();
+  return std::hypot(x, y, z) > 0.3 ? Direction::of_vector(x, y, z) : Direction{1.15, 0.5};
 }
 
 std::string wigner_texture_png(const v1::ComputeMapResponse& map) {
@@ -145,10 +184,30 @@ std::string eigenvalues_png(const v1::Reconstruction& result) {
   Chart chart(1200, 600, "Eigenvalues of ρ", {"number", 1 - margin, values.size() + margin, numbers},
               {"", top, bottom, round_ticks(bottom, top)});
   for (int k = 0; k < values.size(); ++k) {
-    chart.box(k + 0.6, k + 1.4, std::max(values[k], 0.0), std::min(values[k], 0.0),
-              values[k] < 0 ? Colour{204, 70, 60} : Colour{40, 96, 166});
+    chart.box(k + 0.6, k + 1.4, std::max(values[k], 0.0), std::min(values[k], 0.0), values[k] < 0 ? kRed : kBlue);
   }
   chart.box(1 - margin, values.size() + margin, 0, 0, kInk);
+  return chart.png();
+}
+
+std::string block_weights_png(const v1::Reconstruction& result) {
+  std::vector<double> weights;
+  for (const v1::ComplexMatrix& block : result.blocks()) {
+    weights.push_back(0);
+    for (int k = 0; k < block.dimension(); ++k) weights.back() += block.re(k * (block.dimension() + 1));
+  }
+  const double top = 1.05 * std::ranges::max(weights);
+  const double bottom = std::min(0.0, std::ranges::min(weights)) - 0.04 * top;
+  const double j = result.two_j() / 2.0;
+  ChartAxis across{"total spin j", j + 0.7, j - static_cast<double>(weights.size()) + 0.3, {}};
+  for (std::size_t b = 0; b < weights.size(); b += 1 + weights.size() / 12)
+    across.ticks.push_back({j - static_cast<double>(b), half_integer_name(j - static_cast<double>(b))});
+  Chart chart(1200, 600, "Weights of the total spins", across, round_axis("", top, bottom));
+  for (double own = j; const double weight : weights) {
+    chart.box(own + 0.4, own - 0.4, std::max(weight, 0.0), std::min(weight, 0.0), weight < 0 ? kRed : kBlue);
+    --own;
+  }
+  chart.box(across.first, across.last, 0, 0, kInk);
   return chart.png();
 }
 

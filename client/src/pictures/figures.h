@@ -2,17 +2,21 @@
 
 #include <string>
 
+#include "spintomo/sphere/direction.h"
 #include "spintomo/v1/spintomo.pb.h"
 
 namespace spintomo::client {
 
-// The figures of the report, each as the bytes of a PNG file.
+// The figures of a state, each as the bytes of a PNG file.
 
+/// From where to look at the sphere.
+Direction facing_direction(const v1::ComputeMapResponse& map);
 /// One pixel for each sample of a W grid, without axes.
 std::string wigner_texture_png(const v1::ComputeMapResponse& map);
 /// The real or the imaginary part, on a scale that both share.
 std::string matrix_png(const v1::ComplexMatrix& matrix, bool imaginary);
 std::string eigenvalues_png(const v1::Reconstruction& result);
+std::string block_weights_png(const v1::Reconstruction& result);
 std::string residuals_png(const v1::Residuals& residuals);
 
 }  // namespace spintomo::client

@@ -1,113 +1,135 @@
+#include <algorithm>
 #include <sstream>
 
-#include "formats/encoding.h"
 #include "formats/wording.h"
-#include "pictures/figures.h"
 #include "pictures/resources.h"
+#include "pictures/sections.h"
 #include "spintomo/client/pictures.h"
+#include "support/text.h"
 
 namespace spintomo::client {
 namespace {
 
-std::string html_text(std::string_view words) {
-  std::string out;
-  for (const char letter : to_utf8(words)) {
-    if (std::string_view("<>&\"'").find(letter) == std::string_view::npos) {
-      out += letter;
-    } else {
-      out.append("&#").append(std::to_string(letter)).append(";");
-    }
-  }
-  return out;
-}
-
-std::string data_url(std::string_view png) {
-  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string url = "data:image/png;base64,";
-  for (std::size_t first = 0; first < png.size(); first += 3) {
-    const std::string_view group = png.substr(first, 3);
-    unsigned bits = 0;
-    for (std::size_t k = 0; k < 3; ++k)
-      bits = bits << 8U | (k < group.size() ? static_cast<unsigned char>(group[k]) : 0U);
-    for (std::size_t k = 0; k < 4; ++k) url += k <= group.size() ? kDigits[bits >> (18 - 6 * k) & 63U] : '=';
-  }
-  return url;
-}
-
-void write_figure(std::string_view id, std::string_view description, const std::string& png, std::ostream& out) {
-  out << "<img id=\"" << id << "\" alt=\"" << description << "\" src=\"" << data_url(png) << "\">\n";
-}
+using detail::text;
 
 void write_quantities(const v1::Reconstruction& result, std::ostream& out) {
-  out << "<table id=\"quantities\"><tr><th>quantity<th>value<th>unbiased<th>standard error<th>95% interval\n";
+  out << "<details><summary>All quantities</summary>\n"
+         "<table id=\"quantities\"><tr><th>quantity<th>estimate<th>95% interval<th>for 1% of area error<th>for 1% of "
+         "detuning\n";
   for (const v1::Quantity& quantity : result.quantities()) {
-    if (quantity.name().starts_with("second_moment")) continue;
-    const int decimals = decimals_for(quantity);
-    out << (quantity.determined() ? "<tr>" : "<tr class=\"open\">") << "<td>" << html_text(quantity.name()) << "<td>"
-        << fixed(quantity.value(), decimals);
-    if (!quantity.determined()) {
-      out << "<td colspan=\"3\">not determined by these data\n";
-      continue;
-    }
-    out << "<td>" << (quantity.unbiased_known() ? fixed(quantity.unbiased(), decimals) : "") << "<td>";
-    if (quantity.interval_known()) out << fixed(quantity.standard_error(), decimals);
-    out << "<td>";
-    if (quantity.interval_known())
-      out << '[' << fixed(quantity.low(), decimals) << ", " << fixed(quantity.high(), decimals) << ']';
-    out << '\n';
+    if (quantity.name().starts_with("second_moment") || !(quantity.determined() || quantity.interval_known())) continue;
+    const auto shift = [&quantity](double value) {
+      return quantity.sensitivity_known() ? detail::rounded(value, 2) : "";
+    };
+    out << "<tr><td>" << html_text(quantity.name()) << "<td>" << html_text(figure_in_words(quantity)) << "<td>"
+        << interval_in_words(quantity) << "<td>" << shift(quantity.area_sensitivity()) << "<td>"
+        << shift(quantity.detuning_sensitivity()) << '\n';
   }
-  out << "</table>\n<p class=\"note\">“Value” is for the ρ shown here, which noise and positivity bias. Publish "
-         "“unbiased” and its interval.</p>\n";
+  out << "</table></details>\n";
 }
 
-v1::ComputeMapResponse map_of(const Client& client, const v1::Reconstruction& result, v1::MapKind kind) {
-  v1::ComputeMapRequest request;
-  request.set_kind(kind);
-  *request.mutable_state()->mutable_matrix() = result.rho();
-  request.mutable_axes()->set_name(picture_axes(result.two_j()));
-  return client.compute_map(request);
+std::string estimator_in_words(const v1::Reconstruction& result) {
+  if (result.method() == "moments")
+    return "The mean spin and its covariance were fitted to each axis's mean and variance by weighted least squares.";
+  return text(
+      result.blocks().empty() ? "The density operator"
+                              : "The permutationally invariant part of the state, with a block for each total spin,",
+      " was found by ",
+      result.method() == "mle" ? "maximum likelihood"
+                               : "linear inversion with discrete Chebyshev operators (Siminovitch, arXiv:2208.12536)",
+      result.method() == "projected" ? ", and then projected on the nearest physical state." : ".");
 }
 
-}  // namespace
+std::string apparatus_in_words(const v1::ReconstructOptions& options) {
+  const v1::Apparatus& apparatus = options.apparatus();
+  std::string parts;
+  const auto add = [&parts](bool given, const std::string& part) {
+    parts += given ? (parts.empty() ? "" : ", ") + part : "";
+  };
+  add(options.calibrate_area(), "an error of the pulse areas that was fitted with the state");
+  add(options.calibrate_detuning(), "a detuning that was fitted with the state");
+  add(!options.calibrate_area() && apparatus.area_error() != 0,
+      text("a relative error of the pulse areas of ", apparatus.area_error()));
+  add(!options.calibrate_detuning() && apparatus.detuning() != 0,
+      text("a detuning of ", apparatus.detuning(), " times the Rabi frequency"));
+  add(apparatus.flip_up() + apparatus.flip_down() > 0,
+      text("chances of ", apparatus.flip_up(), " and ", apparatus.flip_down(),
+           " to misread a particle that is up or down"));
+  add(!options.readout().empty(), "a readout matrix");
+  add(apparatus.detection_noise() > 0, text("Gaussian detection noise of ", apparatus.detection_noise(), " in m"));
+  add(options.contrast() > 0, text("a contrast of ", options.contrast(), " that was measured apart"));
+  return parts.empty() ? "The pulses and the detector were taken to be perfect." : "The model included " + parts + '.';
+}
 
-std::string report_html(const Client& client, const v1::Reconstruction& result, const std::string& source) {
+std::string methods_in_words(const v1::Reconstruction& result, const v1::ReconstructOptions* options) {
+  std::string words = text("We measured ", detail::lower_case(system_in_words(result.two_j(), result.particles())),
+                           " along ", detail::counted(result.axis_count(), "axis", "axes"),
+                           result.shot_count() > 0 ? text(" with ", result.shot_count(), " shots in all") : "",
+                           ", and analysed the data with spintomo " SPINTOMO_VERSION ". ", estimator_in_words(result));
+  if (options != nullptr) words += ' ' + apparatus_in_words(*options);
+  if (std::ranges::none_of(result.quantities(), &v1::Quantity::interval_known)) return words;
+  words += text(
+      " Quoted values are unbiased estimates",
+      options != nullptr && options->error_bars() == v1::ERROR_BARS_ADAPTED ? " with scores adapted to the state" : "",
+      ", corrected to first order where a quantity is not linear in the state. Errors are one standard error from ",
+      result.shot_count() > 0 ? "independent shots" : "the values' given errors or their scatter about the fit",
+      ". Intervals and bounds hold at 95% confidence, each on its own, and include no other systematic error.");
+  return result.fit().p_value_known()
+             ? text(words, " A test of the fit gave p = ", detail::rounded(result.fit().p_value(), 2), '.')
+             : words;
+}
+
+void write_state(const StateSection& state, std::ostream& out) {
+  if (state.texture.empty()) return;
+  out << "<p class=\"note\">" << state.caveat
+      << "</p>\n<div class=\"row\"><figure class=\"globe\"><canvas id=\"sphere\" width=\"640\" "
+      << "height=\"640\" tabindex=\"0\" aria-label=\"W on the sphere\" data-theta=\"" << state.facing.theta
+      << "\" data-phi=\"" << state.facing.phi << "\" data-texture=\"" << state.texture
+      << "\"></canvas><figcaption class=\"note\">W on the sphere. Drag, or use the arrow keys, to turn "
+         "it.</figcaption></figure>\n"
+      << state.wigner << "</div>\n<div class=\"row\">" << state.others << "</div>\n";
+}
+
+std::string page_of(const Client& client, const v1::Reconstruction& result, const std::string& source,
+                    const v1::ReconstructOptions* options, const std::string& command) {
   std::ostringstream out;
+  out.imbue(std::locale::classic());
   out << "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" "
          "content=\"width=device-width\">\n"
       << "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src "
          "'unsafe-inline'; script-src 'unsafe-inline'\">\n"
       << "<title>Spin tomography report</title>\n<style>\n"
       << resources::report_style() << "</style>\n<h1>Spin tomography report</h1>\n"
-      << "<p id=\"source\">" << html_text(source) << "</p>\n<p>" << html_text(summary_in_words(result));
-  if (const std::string fit = fit_in_words(result.fit()); !fit.empty()) out << " Fit: " << html_text(fit);
-  out << "</p>\n";
-  for (const v1::Warning& warning : result.warnings())
-    out << "<p class=\"warning\"><b>" << html_text(warning.code()) << "</b> " << html_text(warning.message())
-        << "</p>\n";
-
-  const v1::ComputeMapResponse wigner = map_of(client, result, v1::MAP_KIND_WIGNER);
-  out << "<div class=\"row\"><figure class=\"globe\"><canvas id=\"sphere\" width=\"640\" height=\"640\" tabindex=\"0\" "
-         "aria-label=\"W on the sphere\" data-texture=\""
-      << data_url(wigner_texture_png(wigner))
-      << "\"></canvas><figcaption class=\"note\">W on the sphere. Drag, or use the arrow keys, to turn "
-         "it.</figcaption></figure>\n";
-  write_figure("wigner", "The Wigner function as a flat map", map_png(wigner, v1::MAP_KIND_WIGNER), out);
-  out << "</div>\n<div class=\"row\">";
-  write_figure("real", "The real part of the density matrix", matrix_png(result.rho(), false), out);
-  write_figure("imaginary", "The imaginary part of the density matrix", matrix_png(result.rho(), true), out);
-  out << "</div>\n";
+      << answer_html(result, options != nullptr
+                                 ? std::vector(options->quantities().begin(), options->quantities().end())
+                                 : std::vector<std::string>());
+  const StateSection state(client, result, true);
+  const bool complete = result.determined_parameters() == parameter_count(result);
+  if (complete) write_state(state, out);
+  out << "<div class=\"row\">" << data_html(result) << "</div>\n";
+  if (!complete && !state.texture.empty()) {
+    write_state(state, out << "<details><summary>One state that fits</summary>\n");
+    out << "</details>\n";
+  }
   if (!result.quantities().empty()) write_quantities(result, out);
-  out << "<div class=\"row\">";
-  write_figure("husimi", "The Husimi function as a flat map",
-               map_png(map_of(client, result, v1::MAP_KIND_HUSIMI), v1::MAP_KIND_HUSIMI), out);
-  if (!result.eigenvalues().empty()) write_figure("eigenvalues", "The eigenvalues", eigenvalues_png(result), out);
-  out << "</div>\n";
-  if (!result.residuals().sizes().empty())
-    write_figure("axes", "The measured axes and their residuals", residuals_png(result.residuals()), out);
-  out << "<p class=\"note\">Made by spintomo " SPINTOMO_VERSION
+  out << "<h2>Methods</h2>\n<p id=\"methods\">" << html_text(methods_in_words(result, options))
+      << "</p>\n<h2>Record</h2>\n<p id=\"source\">" << html_text(source) << "</p>\n<p><code id=\"command\">"
+      << html_text(command) << "</code></p>\n"
+      << "<p class=\"note\">Made by spintomo " SPINTOMO_VERSION
          ". W and Q each have the integral 4π/(2j+1), and the fidelity is the squared form.</p>\n<script>\n"
       << resources::sphere_script() << "</script>\n</html>\n";
   return out.str();
+}
+
+}  // namespace
+
+std::string report_html(const Client& client, const v1::Reconstruction& result, const std::string& source) {
+  return page_of(client, result, source, nullptr, "");
+}
+
+std::string report_html(const Client& client, const v1::Reconstruction& result, const std::string& source,
+                        const v1::ReconstructOptions& options, const std::string& command) {
+  return page_of(client, result, source, &options, command);
 }
 
 }  // namespace spintomo::client

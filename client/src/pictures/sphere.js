@@ -1,13 +1,16 @@
-// Draws the report's sphere from its texture: one pixel a sample, both poles included, and phi from 0 without 2 pi.
+// Draws W on the sphere from a texture: one pixel a sample, both poles included, and phi from 0 without 2 pi.
+// The canvas holds the texture and the first view as data. Call its `refresh` when the texture has changed.
 (() => {
   "use strict";
   const canvas = document.getElementById("sphere");
+  if (!canvas) return;
   const context = canvas.getContext("2d");
   const size = canvas.width;
   const radius = 0.4 * size;
   const view = { theta: 1.15, phi: 0.5 };
   const image = new Image();
   let texture = null;
+  let turned = false;
 
   // The directions that point right, up, and at the viewer.
   function frame() {
@@ -62,6 +65,7 @@
   }
 
   function turn(across, down) {
+    turned = true;
     view.phi -= across;
     view.theta = Math.max(0, Math.min(Math.PI, view.theta - down));
     draw();
@@ -91,5 +95,9 @@
     texture = flat.getImageData(0, 0, image.width, image.height);
     draw();
   };
-  image.src = canvas.dataset.texture;
+  canvas.refresh = () => {
+    if (!turned) Object.assign(view, { theta: Number(canvas.dataset.theta), phi: Number(canvas.dataset.phi) });
+    image.src = canvas.dataset.texture;
+  };
+  if (canvas.dataset.texture) canvas.refresh();
 })();

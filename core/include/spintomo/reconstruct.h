@@ -5,59 +5,16 @@
 #include <string_view>
 #include <vector>
 
+#include "spintomo/analysis/options.h"
 #include "spintomo/analysis/quantity.h"
+#include "spintomo/estimate/convergence.h"
+#include "spintomo/estimate/map_samples.h"
 #include "spintomo/estimate/measurements.h"
-#include "spintomo/estimate/readout.h"
-#include "spintomo/matrix.h"
+#include "spintomo/estimate/outcomes.h"
+#include "spintomo/statistics/fault_test.h"
 #include "spintomo/warning.h"
 
 namespace spintomo {
-
-enum class Method {
-  /// The paper's formula. It is unbiased, and may have negative eigenvalues.
-  kLinear,
-  /// The density operator nearest to the linear estimate.
-  kProjected,
-  /// The density operator of greatest multinomial likelihood.
-  kMaximumLikelihood,
-};
-
-/// "linear", "projected" or "mle".
-std::string_view name_of(Method method);
-
-struct ReconstructOptions {
-  Method method = Method::kLinear;
-  /// Maximum likelihood stops once it has proven: greatest log-likelihood − log-likelihood(ρ) ≤ tolerance.
-  double tolerance = 0.1;
-  int max_iterations = 20'000;
-  std::optional<Readout> readout;
-  /// Keeps only the multipoles up to this rank, from 1. Not for maximum likelihood.
-  std::optional<int> max_rank;
-  /// The state that the fidelity and the trace distance refer to.
-  std::optional<Operator> target;
-
-  /// Skips the eigenvalues and all other analysis.
-  bool rho_only = false;
-  /// Above 2j = kLargestFullyAnalysedTwoJ, costly quantities and error bars are left out unless this is set.
-  bool all_quantities = false;
-  /// These fill the members of Reconstruction that have the same names.
-  bool multipoles = false;
-  bool elements = false;
-  bool residuals = false;
-
-  static constexpr int kLargestFullyAnalysedTwoJ = 200;
-
-  /// Throws InvalidInput if the options contradict each other or the spin.
-  void check(Spin spin) const;
-};
-
-/// How maximum likelihood ended.
-struct Convergence {
-  bool converged = false;
-  int iterations = 0;
-  /// An upper bound on: greatest log-likelihood − log-likelihood(ρ).
-  double optimality_gap = 0;
-};
 
 struct Fit {
   /// Σ count · ln p, for counts and a physical ρ.
@@ -65,6 +22,8 @@ struct Fit {
   /// For counts: the chance that one unchanging state, measured as stated, gives data that fit this badly.
   std::optional<double> p_value;
   std::optional<Convergence> convergence;
+  /// For faults that have a name.
+  std::vector<FaultTest> tests = {};
 };
 
 /// How far each axis that is not empty lies from the linear fit.
@@ -75,8 +34,22 @@ struct Residuals {
   Vector scores;
 };
 
+/// The variance of m and the parity along each distinct axis. Tomography gives them as they were read, and the method
+/// of moments gives only the variances, less the detector's. An error is 0 where the data cannot show it.
+struct Scan {
+  std::vector<Direction> axes = {};
+  Residuals residuals = {};
+  Vector variances = {};
+  Vector variance_errors = {};
+  Vector fitted_variances = {};
+  Vector parities = {};
+  Vector parity_errors = {};
+  Vector fitted_parities = {};
+};
+
 struct Reconstruction {
-  /// Hermitian, with trace 1.
+  /// Hermitian, with trace 1. For particles it is the first block over its trace, and is empty unless that is clearly
+  /// above zero. The method of moments leaves it empty.
   Operator rho;
   /// Of rho, descending.
   Vector eigenvalues;
@@ -95,6 +68,14 @@ struct Reconstruction {
   /// ρ's elements, row by row.
   std::vector<ComplexEstimate> elements;
   Residuals residuals;
+  /// For particles: a block for each total spin from N/2 down, summed over its copies.
+  std::vector<Operator> blocks = {};
+  /// How many real parameters the model has.
+  std::int64_t parameter_count = 0;
+  /// The method of moments fills it with `residuals` too, whose axes are then these.
+  Scan scan = {};
+  /// Advice that is no warning.
+  std::vector<std::string> notes = {};
 
   /// Null if it was left out.
   const Quantity* quantity(std::string_view name) const;
@@ -105,5 +86,12 @@ struct Reconstruction {
 ///     ρ = Σ_λ (2λ+1)/4π ∫ f_λ(n·J) Tr[ρ f_λ(n·J)] dn,
 /// and on any other axes the weighted least-squares solution of least norm.
 Reconstruction reconstruct(const Measurements& data, const ReconstructOptions& options = {});
+
+/// From shots with any real m: by the method of moments, or by tomography with `detection_noise`.
+Reconstruction reconstruct(const Outcomes& data, const ReconstructOptions& options);
+
+/// Table VII's inversion of Q or W, by the linear or the projected method. Off an exact quadrature it is least squares.
+/// Of Q it keeps the ranks that stand above the noise. The quantities have no error bars.
+Reconstruction reconstruct(const SampledMap& map, const ReconstructOptions& options = {});
 
 }  // namespace spintomo

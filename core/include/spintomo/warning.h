@@ -8,7 +8,7 @@ namespace spintomo {
 struct Warning {
   /// A fixed name such as "INCOMPLETE". Later releases may add names.
   std::string code;
-  /// What was found and what to do about it.
+  /// What was found and what to do about it. Here and in errors, an option is written `name` or `name=value`.
   std::string message;
 };
 

@@ -2,24 +2,29 @@
 
 #include <array>
 
+#include "model/state_space.h"
 #include "spintomo/analysis/state_functions.h"
-#include "support/dense.h"
 
 namespace spintomo::detail {
 
-/// F(n) = 2 Σ (p_k − p_l)²/(p_k + p_l) |⟨k|n·J|l⟩|², over the eigenstates of ρ.
+/// F(n) = 2 Σ (p_k − p_l)²/(p_k + p_l) |⟨k|n·J|l⟩|², over the eigenstates of ρ. J links no blocks, so it is a sum
+/// over them.
 class FisherAnalysis {
  public:
-  explicit FisherAnalysis(const Operator& rho);
+  explicit FisherAnalysis(const Blocks& state);
 
   const FisherInformation& best() const { return best_; }
-  /// The operator G for which a small change of ρ changes the best F by Tr[G δρ].
-  Operator gradient() const;
+  /// F is the maximum over Hermitian L of Tr ρ(2i[n·J, L] − L²) (Macieszczak, arXiv:1312.1356). This is that operator
+  /// for the best n and L, so it is the tangent of F at ρ.
+  Blocks gradient() const;
 
  private:
-  Spectrum<Operator> spectrum_;
-  std::array<Operator, 3> spin_;  // Jx, Jy and Jz between the eigenstates.
-  Matrix contrast_;               // (p_k − p_l)/(p_k + p_l)
+  struct Part {
+    Spectrum<Operator> spectrum;
+    std::array<Operator, 3> spin;  // Jx, Jy and Jz between the eigenstates.
+    Matrix contrast;               // (p_k − p_l)/(p_k + p_l)
+  };
+  std::vector<Part> parts_;
   FisherInformation best_;
 };
 

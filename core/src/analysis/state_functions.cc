@@ -1,15 +1,9 @@
 #include "spintomo/analysis/state_functions.h"
 
-#include <bit>
-#include <numbers>
-
 #include "analysis/fisher.h"
-#include "analysis/spin_probes.h"
-#include "basis/gains.h"
-#include "sphere/order_table.h"
+#include "analysis/probes.h"
 #include "spintomo/error.h"
-#include "spintomo/sphere/axes.h"
-
+#include "statistics/squeezing.h"
 #include "support/dense.h"
 
 namespace spintomo {
@@ -53,34 +47,24 @@ double entropy(const Vector& eigenvalues) {
 }
 
 SpinMoments spin_moments(const Multipoles& rho) {
-  return detail::SpinProbes::of(rho.spin())->moments(rho.components());
+  const Vector numbers = detail::Probes::of(detail::StateSpace::one_spin(rho.spin()))->spin_numbers(rho.components());
+  const Eigen::Vector3d mean = numbers.head<3>();
+  return {mean, detail::covariance_in(numbers) + mean * mean.transpose()};
 }
 
 std::optional<double> squeezing_db(Spin spin, const SpinMoments& moments) {
   if (moments.mean.norm() < 1e-6 * spin.j()) return std::nullopt;
-  const auto [u, v] = detail::directions_across(moments.mean);
-  const double uu = u.dot(moments.second * u);
-  const double vv = v.dot(moments.second * v);
-  const double least = (uu + vv) / 2 - std::hypot((uu - vv) / 2, u.dot(moments.second * v));
-  if (!(least > 0)) return std::nullopt;
-  return 10 * std::log10(spin.two_j() * least / moments.mean.squaredNorm());
+  const Eigen::Matrix3d s = moments.covariance();
+  Vector numbers(detail::kSpinNumbers);
+  numbers << moments.mean, s(0, 0), s(0, 1), s(0, 2), s(1, 1), s(1, 2), s(2, 2);
+  const detail::Ellipse ellipse(numbers, std::nullopt);
+  if (!(ellipse.least > 0)) return std::nullopt;
+  return 10 * std::log10(spin.two_j() * ellipse.least / ellipse.square_length);
 }
 
 FisherInformation fisher_information(const Operator& rho) {
   check_same_shape(rho, rho);
-  return detail::FisherAnalysis(rho).best();
-}
-
-double wigner_negativity(const Multipoles& rho) {
-  // |W| has kinks, so it needs a finer grid than W does, and then the midpoint rule is as good as any.
-  const Index rings = std::clamp<Index>(static_cast<Index>(std::bit_ceil(2U * rho.spin().dimension() + 8)), 32, 2048);
-  const Eigen::ArrayXd thetas = Eigen::ArrayXd::LinSpaced(rings, 0.5, static_cast<double>(rings) - 0.5) *
-                                (std::numbers::pi / static_cast<double>(rings));
-  const Vector values = detail::sum_on_rings(rho.scaled(detail::wigner_gains(rho.spin())).components(),
-                                             {thetas.data(), static_cast<std::size_t>(rings)}, 2 * rings);
-  const Vector weights = thetas.sin();
-  const Vector negative = Eigen::Map<const Matrix>(values.data(), 2 * rings, rings).cwiseMin(0).colwise().mean();
-  return std::abs(rho.spin().dimension() * negative.dot(weights) / weights.sum());
+  return detail::FisherAnalysis({rho}).best();
 }
 
 }  // namespace spintomo

@@ -16,6 +16,7 @@ namespace {
 
 using detail::MatrixView;
 using detail::rank_size;
+using detail::StateSpace;
 using std::numbers::pi;
 
 void check_axes(const Axes& axes) {
@@ -34,17 +35,18 @@ std::vector<Direction> directions_of(const Vector& angles) {
 // ln Σ_λ Tr (G_λ + ε)⁻¹ as a function of θ and φ of the new axes.
 class ExpectedError {
  public:
-  ExpectedError(Spin spin, const Axes& earlier) : max_rank_(spin.two_j()) {
-    for (int rank = 0; rank <= max_rank_; ++rank) earlier_.emplace_back(Matrix::Zero(rank_size(rank), rank_size(rank)));
+  ExpectedError(const StateSpace& space, const Axes& earlier) : space_(space), max_rank_(space.spin().two_j()) {
+    for (int rank = 0; rank <= max_rank_; ++rank)
+      earlier_.emplace_back(Matrix::Zero(space.size(rank), space.size(rank)));
     constexpr Index kAtOnce = 256;
     for (Index first = 0; first < std::ssize(earlier.directions); first += kAtOnce) {
       const Index count = std::min(kAtOnce, std::ssize(earlier.directions) - first);
       const Vector roots = Vector::NullaryExpr(
           count, [&](Index k) { return earlier.weights.empty() ? 1 : std::sqrt(earlier.weights[first + k]); });
-      detail::for_each_harmonic_rank(std::span(earlier.directions).subspan(first, count), 1, max_rank_,
-                                     [&](int rank, const MatrixView& harmonics) {
-                                       detail::add_gram(earlier_[rank], harmonics * roots.asDiagonal());
-                                     });
+      space.for_each_rank(std::span(earlier.directions).subspan(first, count), 1, max_rank_,
+                          [&](int rank, const MatrixView& harmonics) {
+                            detail::add_gram(earlier_[rank], harmonics * roots.asDiagonal());
+                          });
     }
   }
 
@@ -58,7 +60,7 @@ class ExpectedError {
     }
     double error = 0;
     gradient.setZero(angles.size());
-    detail::for_each_harmonic_rank(directions, 1, max_rank_, [&](int rank, const MatrixView& all) {
+    space_.for_each_rank(directions, 1, max_rank_, [&](int rank, const MatrixView& all) {
       const auto harmonics = all.leftCols(count);
       Matrix gram = earlier_[rank];
       detail::add_gram(gram, harmonics);
@@ -70,10 +72,12 @@ class ExpectedError {
       const Matrix pull = detail::product(inverse, detail::product(inverse, harmonics));
       for (Index k = 0; k < count; ++k) {
         gradient[2 * k] -= pull.col(k).dot(all.col(count + k) - all.col(2 * count + k)) / kStep;
-        for (Index order = 1; order <= rank; ++order) {
-          gradient[2 * k + 1] -=
-              2.0 * static_cast<double>(order) *
-              (pull(2 * order, k) * harmonics(2 * order - 1, k) - pull(2 * order - 1, k) * harmonics(2 * order, k));
+        // The harmonics of this rank come last. For particles, those of rank − 2, rank − 4, ... come before them.
+        for (Index own = rank, end = harmonics.rows(); end > 0; end -= rank_size(own), own -= 2) {
+          for (Index order = 1, sine = end - 2 * own + 1; order <= own; ++order, sine += 2) {
+            gradient[2 * k + 1] -= 2.0 * static_cast<double>(order) *
+                                   (pull(sine, k) * harmonics(sine - 1, k) - pull(sine - 1, k) * harmonics(sine, k));
+          }
         }
       }
     });
@@ -82,18 +86,20 @@ class ExpectedError {
   }
 
  private:
+  const StateSpace& space_;
   int max_rank_;
   std::vector<Matrix> earlier_;
 };
 
 // A spiral suits many axes and a cone suits the fewest. The shake breaks their symmetry, and grows from start to start.
-Vector starting_angles(Spin spin, Index count, int start) {
+Vector starting_angles(const StateSpace& space, Index count, int start) {
+  const Spin spin = space.spin();
   std::mt19937_64 engine(start);
   const auto shake = [&] {
     return (static_cast<double>(engine() >> 11U) * 0x1p-53 - 0.5) * (start < 2 ? 0.05 : start) / std::sqrt(count);
   };
   const Axes spiral = fibonacci_axes(count);
-  const bool cone = start == (count < 1.15 * (2 * spin.two_j() + 1) ? 0 : 1);
+  const bool cone = !space.of_particles() && start == (count < 1.15 * (2 * spin.two_j() + 1) ? 0 : 1);
   const double tilt = cone_axes(spin).directions[0].theta;
   Vector angles(2 * count);
   for (Index k = 0; k < count; ++k) {
@@ -105,23 +111,24 @@ Vector starting_angles(Spin spin, Index count, int start) {
   return angles;
 }
 
-}  // namespace
-
-Axes optimal_axes(Spin spin, std::int64_t count, const Axes& earlier) {
+Axes optimal_for(const StateSpace& space, std::int64_t count, const Axes& earlier) {
+  const Spin spin = space.spin();
   if (count < 1) throw InvalidInput("the number of axes is 0; give at least 1");
   check_axes(earlier);
-  const ExpectedError error(spin, earlier);
+  const ExpectedError error(space, earlier);
   const double d = spin.dimension();
-  const double each = d * d * (10 * d + 300) * static_cast<double>(count) + 4 * d * d * d * d + 1e5;
+  const double side = space.of_particles() ? d / 5 : 1;  // How much larger the typical system is than one spin's.
+  const double each =
+      d * d * (10 * d * side * side + 300) * static_cast<double>(count) + 4 * std::pow(d * side, 3) * d + 1e5;
   const double affordable = 4e10 / each;
   const int starts = static_cast<int>(std::clamp(affordable / 600, 1.0, 16.0));
   const int evaluations = static_cast<int>(std::clamp(affordable / starts, 30.0, 600.0));
-  const bool enough = count + std::ssize(earlier.directions) >= rank_size(spin.two_j());
+  const bool enough = count + std::ssize(earlier.directions) >= space.size(spin.two_j());
 
   Vector best;
   double least = INFINITY;
   for (int start = 0; start < starts; ++start) {
-    Vector angles = starting_angles(spin, count, start);
+    Vector angles = starting_angles(space, count, start);
     double reached = 0;
     // A wide ridge first smooths away the poles where a rank becomes short.
     for (const double ridge : {0.03, enough ? 1e-6 : 1e-3}) {
@@ -143,7 +150,24 @@ Axes optimal_axes(Spin spin, std::int64_t count, const Axes& earlier) {
   return axes;
 }
 
-Forecast forecast(Spin spin, const Axes& axes, const std::vector<double>& shots) {
+// The mean square of the blocks' error, where each moment has the noise that it has in one spin's mixed state.
+double variance_of_blocks(const detail::Design& design, const std::vector<double>& shots) {
+  constexpr int kDraws = 16;
+  const Index d = design.space().spin().dimension();
+  std::mt19937_64 engine(1);
+  double sum = 0;
+  for (int draw = 0; draw < kDraws; ++draw) {
+    Matrix noise = Matrix::Zero(d, design.size());
+    for (Index k = 0; k < noise.cols(); ++k) {
+      for (Index rank = 1; rank < d; ++rank) noise(rank, k) = (engine() % 2 == 0 ? 1 : -1) / std::sqrt(shots[k]);
+    }
+    for (const Operator& block : design.space().state_of(design.fit(noise))) sum += block.squaredNorm();
+  }
+  return sum / kDraws;
+}
+
+Forecast forecast_for(const StateSpace& space, const Axes& axes, const std::vector<double>& shots) {
+  const Spin spin = space.spin();
   check_axes(axes);
   if (shots.size() != axes.directions.size()) throw InvalidInput("give a number of shots for every axis");
   Axes used;
@@ -158,17 +182,43 @@ Forecast forecast(Spin spin, const Axes& axes, const std::vector<double>& shots)
     used_shots.push_back(shots[k]);
   }
   if (used_shots.empty()) throw InvalidInput("no axis has any shots or weight");
-  const detail::Design design(detail::design_key(spin, spin.two_j(), used.directions, used.weights, used_shots));
+  const detail::Design design(detail::design_key(space, spin.two_j(), used.directions, used.weights, used_shots));
   // Where the axes weigh their shots, the average leverage gives the exact sum.
   const detail::Leverage leverage(design, axes.weights.empty() ? 0 : 1e11);
   double variance = 0;
   for (Index k = 0; k < design.size(); ++k)
-    variance += std::pow(design.weights()[k], 2) * leverage.spread(k).tail(spin.two_j()).sum() / used_shots[k];
+    variance += std::pow(design.weights()[k], 2) * leverage.variance_gain(k).tail(spin.two_j()).sum() / used_shots[k];
   double ideal = 0;
-  for (int rank = 1; rank <= spin.two_j(); ++rank) ideal += std::pow(design.ranks()[rank].determined, 2);
+  for (int rank = 1; rank <= spin.two_j(); ++rank) {
+    // A rank's harmonics have the square length 1 on every axis, and particles have several ranks in one system.
+    const int sheets = space.of_particles() ? rank / 2 + 1 : 1;
+    double roots = 0;
+    for (int s = 0; s < sheets; ++s) roots += std::pow(rank_size(rank - 2 * s), 2);
+    ideal += roots *
+             std::pow(static_cast<double>(design.ranks()[rank].determined) / static_cast<double>(space.size(rank)), 2);
+  }
   ideal /= std::reduce(used_shots.begin(), used_shots.end());
-  return {design.determined_parameters(), std::sqrt(variance / spin.dimension()),
-          ideal > 0 ? std::sqrt(variance / ideal) : 1, design.warnings()};
+  const double of_state = space.of_particles() ? variance_of_blocks(design, used_shots) : variance;
+  return {design.determined_parameters(), std::sqrt(of_state / spin.dimension()),
+          ideal > 0 ? std::sqrt(variance / ideal) : 1, design.warnings(), space.parameter_count()};
+}
+
+}  // namespace
+
+Axes optimal_axes(Spin spin, std::int64_t count, const Axes& earlier) {
+  return optimal_for(StateSpace::one_spin(spin), count, earlier);
+}
+
+Axes optimal_particle_axes(Spin spin, std::int64_t count, const Axes& earlier) {
+  return optimal_for(StateSpace::particles(spin), count, earlier);
+}
+
+Forecast forecast(Spin spin, const Axes& axes, const std::vector<double>& shots) {
+  return forecast_for(StateSpace::one_spin(spin), axes, shots);
+}
+
+Forecast particle_forecast(Spin spin, const Axes& axes, const std::vector<double>& shots) {
+  return forecast_for(StateSpace::particles(spin), axes, shots);
 }
 
 }  // namespace spintomo

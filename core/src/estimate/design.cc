@@ -7,6 +7,7 @@
 namespace spintomo::detail {
 namespace {
 
+// Particles get four times this, as their systems take far longer to make again.
 constexpr std::size_t kStoredBytes = 160U << 20U;
 // Normal matrices are summed for this many numbers' worth of ranks at a time.
 constexpr Index kGroupNumbers = 4 << 20;
@@ -27,16 +28,17 @@ double rounding_step(const std::vector<Direction>& directions, double Direction:
 
 }  // namespace
 
-Design::Design(DesignKey key, const RankVisitor& on_rank)
+Design::Design(DesignKey key, const RankVisitor& on_rank, std::size_t spare_bytes)
     : key_(std::move(key)),
       weights_(Eigen::Map<const Vector>(key_.weights.data(), std::ssize(key_.weights))),
-      transform_(key_.directions),
-      diagonal_(transform_.separates_orders(weights_, key_.max_rank)),
+      transform_(key_.space, key_.directions),
+      diagonal_(!space().of_particles() && transform_.harmonics().separates_orders(weights_, key_.max_rank)),
       angle_step_(std::max(rounding_step(key_.directions, &Direction::theta),
                            rounding_step(key_.directions, &Direction::phi))) {
   const auto keep = [&](int rank, const RankInverse& inverse) {
     ranks_.push_back(inverse.summary());
-    if (std::ssize(stored_) == rank && stored_bytes_ + inverse.bytes() <= kStoredBytes) {
+    if (std::ssize(stored_) == rank &&
+        stored_bytes_ + inverse.bytes() <= std::max((space().of_particles() ? 4 : 1) * kStoredBytes, spare_bytes)) {
       stored_.push_back(inverse);
       stored_bytes_ += inverse.bytes();
     }
@@ -49,6 +51,16 @@ Design::Design(DesignKey key, const RankVisitor& on_rank)
   }
 }
 
+bool Design::serves(const DesignKey& key, bool same_weights) const {
+  if (key.max_rank != max_rank() || !(key.space == space()) || key.directions != directions() ||
+      (same_weights && key.weights != key_.weights))
+    return false;
+  const auto clear_of_noise = [&key](const RankSummary& rank) {
+    return rank.below_noise == 0 && rank.inverse_norm * key.noise < 1;
+  };
+  return (same_weights && key.noise == key_.noise) || std::ranges::all_of(std::span(ranks_).subspan(1), clear_of_noise);
+}
+
 Cutoffs Design::cutoffs(int rank) const {
   // Turning the axes by δ lifts a zero eigenvalue to about δ²λ/4, however many axes there are.
   const double ideal = 1.0 / static_cast<double>(rank_size(rank));
@@ -59,7 +71,7 @@ Cutoffs Design::cutoffs(int rank) const {
 void Design::make_diagonal_ranks(const RankVisitor& visit) const {
   const auto recurrence = LegendreRecurrence::reaching(max_rank());
   Vector squares = Vector::Zero(LegendreRecurrence::start(max_rank() + 1));
-  for (const Ring& ring : transform_.rings()) {
+  for (const Ring& ring : transform_.harmonics().rings()) {
     WorkScope::check();
     const double weight = weights_(ring.members).sum();
     for_each_legendre_rank(
@@ -69,14 +81,14 @@ void Design::make_diagonal_ranks(const RankVisitor& visit) const {
   }
   for (int rank = 0; rank <= max_rank(); ++rank) {
     const Vector diagonal = Vector::NullaryExpr(
-        rank_size(rank), [&](Index c) { return squares[LegendreRecurrence::start(rank) + order_of(c)]; });
+        space().size(rank), [&](Index c) { return squares[LegendreRecurrence::start(rank) + order_of(c)]; });
     visit(rank, RankInverse::of_diagonal(diagonal, cutoffs(rank)));
   }
 }
 
 void Design::make_ranks(int first_rank, int last_rank, const RankVisitor& visit) const {
   const Vector roots = weights_.cwiseSqrt();
-  const auto few_axes = [this](int rank) { return size() < rank_size(rank); };
+  const auto few_axes = [this](int rank) { return size() < space().size(rank); };
   const auto invert_group = [&](std::vector<Matrix>& group, bool are_harmonics) {
     std::vector<std::optional<RankInverse>> inverses(group.size());
     // Large ranks go one by one, with the threads inside their products.
@@ -84,7 +96,7 @@ void Design::make_ranks(int first_rank, int last_rank, const RankVisitor& visit)
                  [&](Index k) {
                    const int rank = first_rank + static_cast<int>(k);
                    if (are_harmonics && !few_axes(rank)) {
-                     Matrix gram = Matrix::Zero(rank_size(rank), rank_size(rank));
+                     Matrix gram = Matrix::Zero(space().size(rank), space().size(rank));
                      add_gram(gram, group[k]);
                      group[k] = std::move(gram);
                    }
@@ -94,10 +106,10 @@ void Design::make_ranks(int first_rank, int last_rank, const RankVisitor& visit)
     group.clear();
     for (const std::optional<RankInverse>& inverse : inverses) visit(first_rank++, inverse.value());
   };
-  if (size() * (last_rank + 1) <= kSweepNumbers) {
+  if (size() * space().size(last_rank) <= 2 * kSweepNumbers) {
     // One sweep of the recurrence over all axes serves every rank.
     std::vector<Matrix> group;
-    for_each_harmonic_rank(directions(), first_rank, last_rank, [&](int rank, const MatrixView& harmonics) {
+    space().for_each_rank(directions(), first_rank, last_rank, [&](int rank, const MatrixView& harmonics) {
       group.emplace_back(harmonics * roots.asDiagonal());
       if (rank == last_rank || std::ssize(group) * harmonics.size() > kGroupNumbers / 16) invert_group(group, true);
     });
@@ -107,19 +119,19 @@ void Design::make_ranks(int first_rank, int last_rank, const RankVisitor& visit)
     std::vector<Matrix> sums;
     int end = first_rank;
     for (Index numbers = 0; end <= last_rank && numbers < kGroupNumbers; ++end) {
-      numbers += sums.emplace_back(Matrix::Zero(rank_size(end), std::min(size(), rank_size(end)))).size();
+      numbers += sums.emplace_back(Matrix::Zero(space().size(end), std::min(size(), space().size(end)))).size();
     }
     for (Index first = 0; first < size(); first += kAxisBlock) {
       const Index count = std::min(kAxisBlock, size() - first);
-      for_each_harmonic_rank(std::span(directions()).subspan(first, count), first_rank, end - 1,
-                             [&](int rank, const MatrixView& harmonics) {
-                               const Matrix weighted = harmonics * roots.segment(first, count).asDiagonal();
-                               if (few_axes(rank)) {
-                                 sums[rank - first_rank].middleCols(first, count) = weighted;
-                               } else {
-                                 add_gram(sums[rank - first_rank], weighted);
-                               }
-                             });
+      space().for_each_rank(std::span(directions()).subspan(first, count), first_rank, end - 1,
+                            [&](int rank, const MatrixView& harmonics) {
+                              const Matrix weighted = harmonics * roots.segment(first, count).asDiagonal();
+                              if (few_axes(rank)) {
+                                sums[rank - first_rank].middleCols(first, count) = weighted;
+                              } else {
+                                add_gram(sums[rank - first_rank], weighted);
+                              }
+                            });
     }
     invert_group(sums, false);
   }
@@ -131,23 +143,27 @@ void Design::for_each_rank(int last_rank, const RankVisitor& visit) const {
   if (rank <= last_rank) make_ranks(rank, last_rank, visit);
 }
 
-void solve_rank(int rank, const RankInverse& inverse, Vector& components) {
-  if (rank_start(rank) >= components.size()) return;
-  auto part = components.segment(rank_start(rank), rank_size(rank));
+void solve_rank(const StateSpace& space, int rank, const RankInverse& inverse, Vector& components) {
+  if (space.start(rank) >= components.size()) return;
+  auto part = components.segment(space.start(rank), space.size(rank));
   if (!part.isZero(0)) inverse.solve(part);
 }
 
 void Design::solve(std::span<Vector> components) const {
   int last_rank = -1;
-  for (const Vector& vector : components) last_rank = std::max(last_rank, max_rank_of(vector));
-  for_each_rank(last_rank, [&](int rank, const RankInverse& inverse) {
-    for (Vector& vector : components) solve_rank(rank, inverse, vector);
-  });
+  for (const Vector& vector : components) last_rank = std::max(last_rank, space().max_rank_of(vector));
+  const auto solve_all = [&](int rank, const RankInverse& inverse) {
+    for (Vector& vector : components) solve_rank(space(), rank, inverse, vector);
+  };
+  const int kept = std::min(last_rank + 1, static_cast<int>(stored_.size()));
+  parallel_for(kept, kept == std::ssize(stored_) ? static_cast<double>(stored_bytes_) : 0,
+               [&](Index rank) { solve_all(static_cast<int>(rank), stored_[rank]); });
+  if (kept <= last_rank) make_ranks(kept, last_rank, solve_all);
 }
 
 Vector Design::determined_part(const Vector& components) const {
-  const auto is_whole = [this](int rank) { return ranks_[rank].determined == rank_size(rank); };
-  const int last_rank = max_rank_of(components);
+  const auto is_whole = [this](int rank) { return ranks_[rank].determined == space().size(rank); };
+  const int last_rank = space().max_rank_of(components);
   bool whole = true;
   for (int rank = 0; rank <= last_rank; ++rank) whole = whole && is_whole(rank);
   if (whole) return components;
@@ -156,9 +172,21 @@ Vector Design::determined_part(const Vector& components) const {
   part = transform_.by_rank_adjoint(transform_.by_rank(part), weights_);
   for (int rank = 0; rank <= last_rank; ++rank) {
     if (is_whole(rank))
-      part.segment(rank_start(rank), rank_size(rank)) = components.segment(rank_start(rank), rank_size(rank));
+      part.segment(space().start(rank), space().size(rank)) =
+          components.segment(space().start(rank), space().size(rank));
   }
   return part;
+}
+
+Vector Design::fit(const Matrix& moments) const {
+  Vector coefficients = transform_.by_rank_adjoint(moments, weights_);
+  solve({&coefficients, 1});
+  return coefficients;
+}
+
+double Design::dot(const Matrix& first, const Matrix& second) const {
+  const Index ranks = std::min(first.rows(), second.rows());
+  return first.topRows(ranks).cwiseProduct(second.topRows(ranks)).colwise().sum().dot(weights_);
 }
 
 std::shared_ptr<const Leverage> Design::leverage() const {
@@ -190,28 +218,28 @@ Design::Amplification Design::worst_amplification() const {
 
 std::vector<Warning> Design::warnings() const {
   std::vector<std::int64_t> short_ranks;
-  Index drowned = 0;
+  Index below_noise = 0;
   for (int rank = 0; rank <= max_rank(); ++rank) {
-    if (ranks_[rank].determined < rank_size(rank)) short_ranks.push_back(rank);
-    drowned += ranks_[rank].drowned;
+    if (ranks_[rank].determined < space().size(rank)) short_ranks.push_back(rank);
+    below_noise += ranks_[rank].below_noise;
   }
   std::vector<Warning> warnings;
   if (!short_ranks.empty()) {
     warnings.push_back(
         {"INCOMPLETE",
-         text("The axes fix ", determined_parameters(), " of ", component_count(max_rank()),
+         text("The axes fix ", determined_parameters(), " of ", space().start(max_rank() + 1),
               " parameters: ", short_ranks.size() == 1 ? "rank " : "ranks ", ranges(short_ranks),
               short_ranks.size() == 1 ? " is" : " are",
               " short. Other states fit the data equally well, and the linear estimate sets what is missing to zero. "
               "Measure along more axes: it takes at least ",
-              rank_size(max_rank()), " in general position.")});
+              space().size(max_rank()), " in general position.")});
   }
   const Amplification worst = worst_amplification();
   std::string faults;
-  if (drowned > 0) {
-    faults =
-        text("The noise would exceed the largest possible size of ", counted(drowned, "combination", "combinations"),
-             " of multipoles, which therefore count as undetermined. ");
+  if (below_noise > 0) {
+    faults = text("The noise would exceed the largest possible size of ",
+                  counted(below_noise, "combination", "combinations"),
+                  " of multipoles, which therefore count as undetermined. ");
   }
   if (worst.factor > kLargeAmplification) {
     faults += text("These axes give rank ", worst.rank, ' ', rounded(worst.factor),
@@ -225,7 +253,7 @@ std::vector<Warning> Design::warnings() const {
 }
 
 std::size_t Design::bytes() const {
-  const Index leverage = 16 * (max_rank() + 1) * (diagonal_ ? std::ssize(transform_.rings()) : size());
+  const Index leverage = 16 * (max_rank() + 1) * (diagonal_ ? std::ssize(transform_.harmonics().rings()) : size());
   return stored_bytes_ + static_cast<std::size_t>(96 * size() + leverage);
 }
 

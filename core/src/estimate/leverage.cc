@@ -8,16 +8,16 @@ namespace spintomo::detail {
 
 Leverage::Leverage(const Design& design, double most_operations) : concentration_(Vector::Zero(design.max_rank() + 1)) {
   const Index ranks = design.max_rank() + 1;
-  own_.resize(ranks, 1);
-  spread_.resize(ranks, 1);
+  hat_.resize(ranks, 1);
+  variance_gain_.resize(ranks, 1);
   double operations = 0;
   double largest_norm = 0;
   for (Index rank = 0; rank < ranks; ++rank) {
     const RankSummary& summary = design.ranks()[rank];
-    own_(rank) = static_cast<double>(summary.determined);
-    spread_(rank) = summary.inverse_trace;
-    concentration_[rank] = summary.determined > 0 ? 1 / own_(rank) : 0;
-    operations += 4 * static_cast<double>(design.size() * rank_size(rank)) * own_(rank);
+    hat_(rank) = static_cast<double>(summary.determined);
+    variance_gain_(rank) = summary.inverse_trace;
+    concentration_[rank] = summary.determined > 0 ? 1 / hat_(rank) : 0;
+    operations += 4 * static_cast<double>(design.size() * design.space().size(rank)) * hat_(rank);
     largest_norm = std::max(largest_norm, summary.inverse_norm);
   }
   const bool negligible = largest_norm * design.weights().maxCoeff() < 0.02;
@@ -25,7 +25,8 @@ Leverage::Leverage(const Design& design, double most_operations) : concentration
   if (rough_) return;
 
   design.for_each_rank(design.max_rank(), [&](int rank, const RankInverse& inverse) {
-    if (spread_(rank) > 0) concentration_[rank] = inverse.square_trace() / (spread_(rank) * spread_(rank));
+    if (variance_gain_(rank) > 0)
+      concentration_[rank] = inverse.square_trace() / (variance_gain_(rank) * variance_gain_(rank));
   });
   if (design.diagonal()) {
     find_on_rings(design);
@@ -38,9 +39,9 @@ void Leverage::find_on_rings(const Design& design) {
   std::vector<Vector> inverses;
   design.for_each_rank(design.max_rank(),
                        [&](int /*rank*/, const RankInverse& inverse) { inverses.push_back(inverse.diagonal()); });
-  const std::vector<Ring>& rings = design.transform().rings();
+  const std::vector<Ring>& rings = design.transform().harmonics().rings();
   const auto recurrence = LegendreRecurrence::reaching(design.max_rank());
-  own_ = spread_ = Matrix::Zero(design.max_rank() + 1, std::ssize(rings));
+  hat_ = variance_gain_ = Matrix::Zero(design.max_rank() + 1, std::ssize(rings));
   columns_.resize(design.size());
   for (int ring = 0; ring < std::ssize(rings); ++ring) {
     for (const Index axis : rings[ring].members) columns_[axis] = ring;
@@ -48,8 +49,8 @@ void Leverage::find_on_rings(const Design& design) {
                            [&](int rank, const Eigen::Ref<const Vector>& legendre) {
                              for (Index c = 0; c < rank_size(rank); ++c) {
                                const double term = legendre[order_of(c)] * legendre[order_of(c)] * inverses[rank][c];
-                               own_(rank, ring) += term;
-                               spread_(rank, ring) += term * inverses[rank][c];
+                               hat_(rank, ring) += term;
+                               variance_gain_(rank, ring) += term * inverses[rank][c];
                              }
                            });
   }
@@ -58,7 +59,7 @@ void Leverage::find_on_rings(const Design& design) {
 void Leverage::find_for_each_axis(const Design& design) {
   constexpr Index kAxesAtOnce = 80;
   constexpr std::size_t kGroupBytes = 32U << 20U;
-  own_ = spread_ = Matrix::Zero(design.max_rank() + 1, design.size());
+  hat_ = variance_gain_ = Matrix::Zero(design.max_rank() + 1, design.size());
   std::vector<RankInverse> group;
   std::size_t bytes = 0;
   design.for_each_rank(design.max_rank(), [&](int last_rank, const RankInverse& inverse) {
@@ -69,13 +70,13 @@ void Leverage::find_for_each_axis(const Design& design) {
                  static_cast<double>(bytes) * static_cast<double>(design.size()), [&](Index part) {
                    const Index first = part * kAxesAtOnce;
                    const Index count = std::min(kAxesAtOnce, design.size() - first);
-                   for_each_harmonic_rank(std::span(design.directions()).subspan(first, count), first_rank, last_rank,
-                                          [&](int rank, const MatrixView& harmonics) {
-                                            const Matrix solved = group[rank - first_rank].apply(harmonics);
-                                            own_.row(rank).segment(first, count) =
-                                                solved.cwiseProduct(harmonics).colwise().sum();
-                                            spread_.row(rank).segment(first, count) = solved.colwise().squaredNorm();
-                                          });
+                   design.space().for_each_rank(
+                       std::span(design.directions()).subspan(first, count), first_rank, last_rank,
+                       [&](int rank, const MatrixView& harmonics) {
+                         const Matrix solved = group[rank - first_rank].apply(harmonics);
+                         hat_.row(rank).segment(first, count) = solved.cwiseProduct(harmonics).colwise().sum();
+                         variance_gain_.row(rank).segment(first, count) = solved.colwise().squaredNorm();
+                       });
                  });
     group.clear();
     bytes = 0;

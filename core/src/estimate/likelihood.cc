@@ -1,5 +1,7 @@
 #include "estimate/likelihood.h"
 
+#include <numeric>
+
 namespace spintomo::detail {
 namespace {
 
@@ -12,17 +14,20 @@ double weighted_logarithm(const Vector& shares, const Vector& probabilities, Vec
 
 }  // namespace
 
-Likelihood::Likelihood(const Measurements& data, const LinearFit& fit)
-    : spin_(data.spin()), fit_(fit), outcomes_(fit.to_probabilities.transpose(), fit.symmetry) {
+Likelihood::Likelihood(const Model& model, const Measurements& data)
+    : model_(model),
+      outcomes_(model.detector().to_probabilities(space().spin().two_j()).transpose(), model.detector().symmetry()) {
+  const double total_weight = std::reduce(data.weights().begin(), data.weights().end());
   const bool counts = !data.shots().empty();
   const double least = counts ? 0 : 1e-12;
-  const auto frequencies = frequency_matrix(data);
+  const Eigen::Map<const Matrix> frequencies(data.frequencies().data(), data.spin().dimension(), data.size());
   shares_.resize((frequencies.array() > least).count());
   levels_.reserve(shares_.size());
   for (Index axis = 0; axis < data.size(); ++axis) {
     starts_.push_back(std::ssize(levels_));
     const double shots =
-        counts ? data.shots()[axis] : kNotionalShots * static_cast<double>(data.size()) * fit.design->weights()[axis];
+        counts ? data.shots()[axis]
+               : kNotionalShots * static_cast<double>(data.size()) * (data.weights()[axis] / total_weight);
     const double scale = counts ? shots : shots / frequencies.col(axis).cwiseMax(0).sum();
     for (Index level = 0; level < frequencies.rows(); ++level) {
       if (frequencies(level, axis) <= least) continue;
@@ -38,7 +43,7 @@ Likelihood::Likelihood(const Measurements& data, const LinearFit& fit)
 Vector Likelihood::probabilities(const Vector& components) const {
   Vector seen(shares_.size());
 
-  fit_.design->transform().for_each_block({&components, 1}, [&](const Block& block, std::span<Matrix> moments) {
+  model_.moments().for_each_block({&components, 1}, [&](const Block& block, std::span<Matrix> moments) {
     const Matrix all = outcomes_.to_levels(moments[0]);
     for (Index k = 0; k < all.cols(); ++k) {
       for (Index at = starts_[block.members[k]]; at < starts_[block.members[k] + 1]; ++at)
@@ -49,8 +54,8 @@ Vector Likelihood::probabilities(const Vector& components) const {
 }
 
 Vector Likelihood::gradient(const Vector& ratios) const {
-  return fit_.design->transform().gather(spin_.two_j(), [&](const Block& block) {
-    Matrix all = Matrix::Zero(spin_.dimension(), std::ssize(block.members));
+  return model_.moments().gather(space().spin().two_j(), [&](const Block& block) {
+    Matrix all = Matrix::Zero(model_.detector().outcome_count(), std::ssize(block.members));
     for (Index k = 0; k < all.cols(); ++k) {
       for (Index at = starts_[block.members[k]]; at < starts_[block.members[k] + 1]; ++at)
         all(levels_[at], k) = ratios[at];
@@ -65,7 +70,7 @@ double Likelihood::log_likelihood(const Vector& probabilities) const {
 }
 
 double Likelihood::value_and_gradient(const Vector& components, Vector& gradient) const {
-  const HarmonicTransform& transform = fit_.design->transform();
+  const MomentMap& transform = model_.moments();
   Vector parts(transform.block_count());
   gradient = transform.round_trip(components, [&](const Block& block, const Matrix& moments) {
     Matrix all = outcomes_.to_levels(moments);

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "estimate/linear_fit.h"
-#include "spintomo/reconstruct.h"
+#include "model/model.h"
+#include "spintomo/estimate/measurements.h"
 
 namespace spintomo::detail {
 
@@ -14,10 +14,10 @@ class Likelihood {
   /// An axis without shot numbers counts as this many shots.
   static constexpr double kNotionalShots = 1e6;
 
-  /// `fit` lends its axes and its detector, and must outlive this.
-  Likelihood(const Measurements& data, const LinearFit& fit);
+  /// `model` must outlive this.
+  Likelihood(const Model& model, const Measurements& data);
 
-  Spin spin() const { return spin_; }
+  const StateSpace& space() const { return model_.space(); }
   double shots() const { return shots_; }
   /// Each seen outcome's share of all shots.
   const Vector& shares() const { return shares_; }
@@ -32,8 +32,7 @@ class Likelihood {
   double value_and_gradient(const Vector& components, Vector& gradient) const;
 
  private:
-  Spin spin_;
-  const LinearFit& fit_;
+  const Model& model_;
   RankMatrix outcomes_;
   std::vector<Index> starts_;  // Where each axis's outcomes start.
   std::vector<std::int16_t> levels_;

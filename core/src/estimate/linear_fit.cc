@@ -1,16 +1,17 @@
 #include "estimate/linear_fit.h"
 
 #include <numeric>
+#include <utility>
+#include <variant>
 
-#include "basis/bands.h"
-#include "spintomo/error.h"
+#include "estimate/design_cache.h"
 #include "support/bounded_cache.h"
 
 namespace spintomo::detail {
 namespace {
 
 // Σ weight · moment · harmonic. The moments are made a block at a time, so that they are used while in the cache.
-Vector project(const Measurements& data, const HarmonicTransform& transform, const DesignKey& key, LinearFit& fit) {
+Vector project(const Measurements& data, const MomentMap& transform, const DesignKey& key, LinearFit& fit) {
   return transform.gather(key.max_rank, [&](const Block& block) {
     Matrix moments = fit.moment_map.to_ranks(frequency_matrix(data), block.members);
     for (Index k = 0; k < moments.cols(); ++k) {
@@ -25,26 +26,75 @@ void require_moments(const Measurements& data, LinearFit& fit) {
   if (fit.moments.size() == 0) fit.moments = product(fit.to_moments, frequency_matrix(data));
 }
 
-void solve_for(const Measurements& data, const DesignKey& key, LinearFit& fit) {
-  static BoundedCache<DesignKey, Design> cache(48U << 20U);
-  bool solved = false;
-  fit.design = cache.get(key, [&] {
-    solved = true;
-    fit.components = project(data, HarmonicTransform(key.directions), key, fit);
-    return std::make_shared<const Design>(
-        key, [&](int rank, const RankInverse& inverse) { solve_rank(rank, inverse, fit.components); });
-  });
-  const Design& design = *fit.design;
-  if (!solved) {
-    fit.components = project(data, design.transform(), key, fit);
-    design.solve({&fit.components, 1});
+auto& design_cache() {
+  static BoundedCache<std::monostate, Design> cache(48U << 20U);
+  return cache;
+}
+
+// Factors for weights that differ by up to this ratio are a preconditioner that gains a digit in each step.
+constexpr double kNearWeights = 1.5;
+// Below this rank, new factors are quicker than those steps.
+constexpr int kLeastIteratedRank = 100;
+
+bool is_near(const Design& design, const DesignKey& key) {
+  DesignKey noisier = key;
+  noisier.noise *= kNearWeights;
+  if (!design.serves(noisier, false) || design.diagonal() || !design.stored() ||
+      design.max_rank() < kLeastIteratedRank || design.determined_parameters() < key.space.start(key.max_rank + 1) ||
+      design.worst_amplification().factor > 10)
+    return false;
+  const Vector ratios = Eigen::Map<const Vector>(key.weights.data(), design.size()).cwiseQuotient(design.weights());
+  return ratios.maxCoeff() <= kNearWeights * ratios.minCoeff();
+}
+
+// Conjugate gradients on the normal equations, whose right side is given.
+Vector solve_from_near(const Design& near, const DesignKey& key, Vector residual) {
+  constexpr int kMostSteps = 30;
+  const Vector weights = Eigen::Map<const Vector>(key.weights.data(), near.size());
+  Vector solution = Vector::Zero(residual.size());
+  Vector direction = solution;
+  double previous = INFINITY;
+  for (int step = 0; step < kMostSteps; ++step) {
+    Vector pull = residual;
+    near.solve({&pull, 1});
+    const double length = pull.dot(residual);
+    if (pull.norm() <= 1e-13 * solution.norm() || !(length > 0)) break;
+    direction = pull + length / std::exchange(previous, length) * direction;
+    const Vector bend = near.transform().round_trip(direction, [&](const Block& block, const Matrix& moments) {
+      return Matrix(moments * weights(block.members).asDiagonal());
+    });
+    solution += length / direction.dot(bend) * direction;
+    residual -= length / direction.dot(bend) * bend;
   }
+  return solution;
+}
+
+void solve_for(const Model& model, const Measurements& data, const DesignKey& key, const RunningSums* sums,
+               bool any_design, LinearFit& fit) {
+  auto& cache = design_cache();
+  fit.noise = key.noise;
+  fit.design = cache.find([&key](auto /*key*/, const Design& design) { return design.serves(key); });
+  fit.coefficients = sums != nullptr ? sums->projection()
+                                     : project(data, fit.design ? fit.design->transform() : model.moments(), key, fit);
+  if (fit.design) {
+    fit.design->solve({&fit.coefficients, 1});
+  } else {
+    if (any_design)
+      fit.design = cache.find([&key](auto /*key*/, const Design& design) { return is_near(design, key); });
+    if (fit.design) {
+      fit.coefficients = solve_from_near(*fit.design, key, fit.coefficients);
+      return;
+    }
+    const auto solve = [&](int rank, const RankInverse& inverse) {
+      solve_rank(key.space, rank, inverse, fit.coefficients);
+    };
+    fit.design = cache.put({}, std::make_shared<const Design>(key, solve, cache.most_bytes() / 10 * 9));
+  }
+  const Design& design = *fit.design;
   // Normal equations square the condition number. One step of refinement wins those digits back.
   if (!design.diagonal() && design.worst_amplification().factor > 10) {
     require_moments(data, fit);
-    Vector correction = design.transform().by_rank_adjoint(fit.residuals(), design.weights());
-    design.solve({&correction, 1});
-    fit.components += correction;
+    fit.coefficients += design.fit(fit.residuals());
   }
 }
 
@@ -59,49 +109,83 @@ double noise_from_residuals(const LinearFit& fit) {
 }  // namespace
 
 Matrix LinearFit::residuals() const {
-  Matrix values = design->transform().by_rank(components);
+  Matrix values = design->transform().by_rank(coefficients);
   values = moments - values;
   return values;
 }
 
-DesignKey design_key(Spin spin, int max_rank, std::vector<Direction> directions, std::vector<double> weights,
-                     const std::vector<double>& shots) {
+DesignKey design_key(const StateSpace& space, int max_rank, std::vector<Direction> directions,
+                     std::vector<double> weights, const std::vector<double>& shots) {
   const double total = std::reduce(weights.begin(), weights.end());
   for (double& weight : weights) weight /= total;
   // One shot's f_λ(m) has the variance 1/d in the mixed state, and no more than that on average in any other.
   double noise = 0;
-  for (std::size_t k = 0; k < shots.size(); ++k) noise += weights[k] * weights[k] / (shots[k] * spin.dimension());
-  return {max_rank, noise, std::move(directions), std::move(weights)};
+  for (std::size_t k = 0; k < shots.size(); ++k)
+    noise += weights[k] * weights[k] / (shots[k] * space.spin().dimension());
+  return {space, max_rank, noise, std::move(directions), std::move(weights)};
 }
 
-LinearFit fit_linear(const Measurements& data, const std::optional<Readout>& readout, int max_rank, bool keep_moments) {
-  if (data.size() == 0) {
-    throw InvalidInput(data.empty_axes().empty()
-                           ? "there are no measurements; give at least one axis"
-                           : "every axis is empty or has weight 0; there is nothing to reconstruct from");
-  }
+std::size_t design_cache_bytes() { return design_cache().most_bytes(); }
+void set_design_cache_bytes(std::size_t bytes) { design_cache().set_most_bytes(bytes); }
+
+std::optional<RunningSums> RunningSums::of(const StateSpace& space, const Detector& detector, PulseErrors pulses,
+                                           int max_rank, bool keep_moments) {
+  if (!detector.invertible()) return std::nullopt;
+  RunningSums sums(space, pulses);
+  sums.moment_map_ = RankMatrix(detector.unfolding(max_rank, 0).to_moments, detector.symmetry());
+  sums.moments_.resize(keep_moments ? max_rank + 1 : 0, 0);
+  sums.sum_.setZero(space.start(max_rank + 1));
+  return sums;
+}
+
+void RunningSums::catch_up(const Measurements& rows) {
+  const std::int64_t count = rows.size() - row_count_;
+  if (count == 0) return;
+  std::vector<Direction> axes(rows.directions().begin() + row_count_, rows.directions().end());
+  for (Direction& axis : axes) axis = pulses_.axis(axis);
+  const auto weights = Eigen::Map<const Vector>(rows.weights().data(), rows.size()).tail(count);
+  // Room for twice as many costs nothing until it is written to.
+  if (moments_.rows() > 0 && moments_.cols() < rows.size())
+    moments_.conservativeResize(Eigen::NoChange, std::max<Index>(2 * rows.size(), (3 << 20) / moments_.rows()));
+  sum_ += MomentMap(space_, axes).gather(space_.max_rank_of(sum_), [&](const Block& block) {
+    Matrix moments = moment_map_.to_ranks(frequency_matrix(rows).rightCols(count), block.members);
+    for (Index k = 0; k < moments.cols(); ++k) {
+      if (moments_.rows() > 0) moments_.col(row_count_ + block.members[k]) = moments.col(k);
+      moments.col(k) *= weights[block.members[k]];
+    }
+    return moments;
+  });
+  weight_ += weights.sum();
+  row_count_ = rows.size();
+}
+
+Matrix RunningSums::take_moments() {
+  moments_.conservativeResize(Eigen::NoChange, moments_.rows() > 0 ? row_count_ : 0);
+  return std::exchange(moments_, {});
+}
+
+LinearFit fit_linear(const Model& model, const Measurements& data, int max_rank, bool keep_moments, RunningSums* sums) {
+  DesignKey key = design_key(model.space(), max_rank, model.axes(), data.weights(), data.shots());
   LinearFit fit;
-  const auto tables = SpinTables::of(data.spin());
-  fit.to_moments = tables->chebyshev.topRows(max_rank + 1);
-  fit.to_probabilities = tables->chebyshev_transposed.leftCols(max_rank + 1);
-  fit.orthogonal = !readout && max_rank == data.spin().two_j();
-  if (readout) {
-    fit.to_moments = product(fit.to_moments, readout->inverse());
-    fit.to_probabilities = product(readout->matrix(), fit.to_probabilities);
-    fit.symmetry = RankMatrix::Symmetry::kNone;
+  Detector::Unfolding unfolding = model.detector().unfolding(max_rank, key.noise);
+  fit.to_moments = std::move(unfolding.to_moments);
+  fit.bias = std::move(unfolding.bias);
+  key.max_rank = static_cast<int>(fit.to_moments.rows()) - 1;
+  fit.moment_map = RankMatrix(fit.to_moments, model.detector().symmetry());
+  if (keep_moments && sums != nullptr && sums->row_count() == data.size()) fit.moments = sums->take_moments();
+  if (keep_moments && fit.moments.size() == 0) {
+    fit.moments.resize(key.max_rank + 1, data.size());
+    sums = nullptr;
   }
-  fit.moment_map = RankMatrix(fit.to_moments, fit.symmetry);
-  if (keep_moments) fit.moments.resize(max_rank + 1, data.size());
-  DesignKey key = design_key(data.spin(), max_rank, data.directions(), data.weights(), data.shots());
-  solve_for(data, key, fit);
+  solve_for(model, data, key, sums, !keep_moments && !data.shots().empty(), fit);
   // Evenly spread axes amplify nothing, so they need no second look.
   if (data.shots().empty() && fit.design->worst_amplification().factor > 2) {
     require_moments(data, fit);
     key.noise = noise_from_residuals(fit);
-    const auto drowned = [&key](const RankSummary& rank) { return rank.inverse_norm * key.noise >= 1; };
-    if (std::ranges::any_of(fit.design->ranks(), drowned)) solve_for(data, key, fit);
+    const auto below_noise = [&key](const RankSummary& rank) { return rank.inverse_norm * key.noise >= 1; };
+    if (std::ranges::any_of(fit.design->ranks(), below_noise)) solve_for(model, data, key, sums, false, fit);
   }
-  fit.components[0] = 1 / std::sqrt(data.spin().dimension());
+  fit.coefficients[0] = 1 / std::sqrt(model.space().spin().dimension());
   return fit;
 }
 

@@ -3,10 +3,8 @@
 #include <memory>
 
 #include "estimate/design.h"
-#include "estimate/rank_matrix.h"
-#include "sphere/real_harmonics.h"
+#include "model/model.h"
 #include "spintomo/estimate/measurements.h"
-#include "spintomo/estimate/readout.h"
 
 namespace spintomo::detail {
 
@@ -18,30 +16,58 @@ inline Eigen::Map<const Matrix> frequency_matrix(const Measurements& data) {
 /// The state that minimises Σ_axes weight · Σ_m (frequency − Tr ρΠ)², and of least norm among those.
 struct LinearFit {
   std::shared_ptr<const Design> design;
-  /// Turns an axis's frequencies into its moments, one row a rank: f_λ(m), after the inverse of the readout matrix.
+  /// As in DesignKey.
+  double noise = 0;
+  /// Undoes the detector: turns an axis's frequencies into its moments, one row a rank.
   Matrix to_moments;
-  /// Turns moments into the probabilities of what is read.
-  Matrix to_probabilities;
-  /// Whether those two are square and each other's transpose.
-  bool orthogonal = true;
-  /// That of their ranks, which a readout matrix spoils.
-  RankMatrix::Symmetry symmetry = RankMatrix::Symmetry::kLikeRank;
+  /// As in Detector::Unfolding.
+  Vector bias;
   /// to_moments, for products.
   RankMatrix moment_map;
   /// The measured F_λ(n) = Σ_m f_λ(m) w(m, n), one column an axis. It may be empty unless it was asked for.
   Matrix moments;
-  /// The estimate's multipoles.
-  Vector components;
+  /// The estimate.
+  Vector coefficients;
 
   /// Measured minus fitted moments.
   Matrix residuals() const;
 };
 
-LinearFit fit_linear(const Measurements& data, const std::optional<Readout>& readout, int max_rank,
-                     bool keep_moments = true);
+/// The part of a linear fit that needs only one axis at a time, done while the others are still being measured.
+class RunningSums {
+ public:
+  /// Nothing if undoing the detector depends on the shots to come.
+  static std::optional<RunningSums> of(const StateSpace& space, const Detector& detector, PulseErrors pulses,
+                                       int max_rank, bool keep_moments);
+
+  /// Takes in the rows that were added since the last call.
+  void catch_up(const Measurements& rows);
+  std::int64_t row_count() const { return row_count_; }
+  /// Σ weight · moment · harmonic over Σ weight.
+  Vector projection() const { return sum_ / weight_; }
+  /// Of all rows, if they were kept. They can be taken once.
+  Matrix take_moments();
+
+ private:
+  RunningSums(StateSpace space, PulseErrors pulses) : space_(std::move(space)), pulses_(pulses) {}
+
+  StateSpace space_;
+  PulseErrors pulses_;
+  RankMatrix moment_map_;
+  Matrix moments_;
+  Vector sum_;
+  double weight_ = 0;
+  std::int64_t row_count_ = 0;
+};
+
+/// It stops below `max_rank` if the detector hides the higher ranks. Without `keep_moments` only the coefficients are
+/// exact: the design may be one of the same axes with somewhat other weights. `sums` must hold the rows that `data`
+/// are, or were pooled from.
+LinearFit fit_linear(const Model& model, const Measurements& data, int max_rank, bool keep_moments = true,
+                     RunningSums* sums = nullptr);
 
 /// The key of axes with these weights, of any scale. `shots` is empty if there are no shot numbers.
-DesignKey design_key(Spin spin, int max_rank, std::vector<Direction> directions, std::vector<double> weights,
-                     const std::vector<double>& shots);
+DesignKey design_key(const StateSpace& space, int max_rank, std::vector<Direction> directions,
+                     std::vector<double> weights, const std::vector<double>& shots);
 
 }  // namespace spintomo::detail

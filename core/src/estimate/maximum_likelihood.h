@@ -1,21 +1,30 @@
 #pragma once
 
 #include "estimate/likelihood.h"
+#include "spintomo/estimate/convergence.h"
 
 namespace spintomo::detail {
 
 struct LikeliestState {
-  Operator rho;
+  Blocks state;
   double log_likelihood = 0;
   Convergence convergence;
 };
 
-/// Tr AA† less one shot's log-likelihood of AA†, which is least at the likeliest state. `slope` becomes R at AA†.
-double factored_loss(const Likelihood& likelihood, const Operator& factor, Operator& slope);
-
 /// Climbs from the state nearest to the Hermitian `start` until the optimality gap is within `tolerance`, or the
 /// iterations run out; then it returns the best state that it saw.
-LikeliestState maximise_likelihood(const Likelihood& likelihood, const Operator& start, double tolerance,
+///
+/// The log-likelihood is concave and its gradient is shots · R, with Tr ρR = 1. So no state's exceeds that of ρ by
+/// more than shots · (λ_max(R) − 1), which is the gap (Glancy, Knill and Girard, arXiv:1205.4043).
+LikeliestState maximise_likelihood(const Likelihood& likelihood, const Blocks& start, double tolerance,
                                    int max_iterations);
+
+/// Its first stage: L-BFGS on the factor A of ρ = AA†, which has no constraint and so needs no eigenvalues in its
+/// steps. It compares logarithms, and so stalls before the last digits. The gap is given only if it converged.
+LikeliestState ascend_by_factor(const Likelihood& likelihood, const Blocks& start, double tolerance,
+                                int max_iterations);
+
+/// Tr AA† less one shot's log-likelihood of AA†, which is least at the likeliest state. `slope` becomes R at AA†.
+double factored_loss(const Likelihood& likelihood, const Blocks& factor, Blocks& slope);
 
 }  // namespace spintomo::detail

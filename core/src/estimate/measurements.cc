@@ -5,6 +5,7 @@
 
 #include "kernels/kernels.h"
 #include "spintomo/error.h"
+#include "support/rounding.h"
 #include "support/text.h"
 
 namespace spintomo {
@@ -21,20 +22,6 @@ constexpr double kMostShots = 9e18;
 std::pair<double, double> range_of(ValueKind kind) {
   if (kind == ValueKind::kCounts) return {0, kLargestCount};
   return kind == ValueKind::kProbabilities ? std::pair(-1e-9, 1 + 1e-6) : std::pair(-kLargestValue, kLargestValue);
-}
-
-// How far from 1 a sum can be through rounding alone. A zero may have been rounded as finely as any other value.
-double rounding_allowance(std::span<const double> values) {
-  constexpr double kCoarsest = 0.01;
-  double steps = 0;
-  double finest = kCoarsest;
-  for (const double value : values) {
-    if (value == 0) continue;
-    const double step = std::min(detail::decimal_step(value), kCoarsest);
-    steps += step;
-    finest = std::min(finest, step);
-  }
-  return std::min(0.1, (steps + finest * static_cast<double>(std::ranges::count(values, 0.0))) / 2) + 1e-6;
 }
 
 }  // namespace
@@ -76,7 +63,7 @@ double checked_total(Spin spin, ValueKind kind, std::span<const double> values) 
     }
   }
   const double excess = std::abs(total - 1);
-  if (kind == ValueKind::kProbabilities && total != 0 && excess > 1e-6 && excess > rounding_allowance(values)) {
+  if (kind == ValueKind::kProbabilities && total != 0 && excess > 1e-6 && excess > detail::rounding_allowance(values)) {
     throw InvalidInput(text("the probabilities sum to ", detail::rounded(total, 7),
                             ", not 1; add the missing outcomes, or give them as populations to have them normalised"));
   }
@@ -89,30 +76,59 @@ void check_weight(double weight) {
   }
 }
 
+void Precision::check(ValueKind kind, std::size_t count) const {
+  if (shots && kind != ValueKind::kProbabilities)
+    throw InvalidInput(text("shots go with probabilities, and these are ", name_of(kind)));
+  if (shots && !(*shots >= 0 && *shots <= kLargestCount && *shots == std::floor(*shots)))
+    throw InvalidInput(text("the number of shots is ", exact(*shots), "; give a whole number"));
+  if (errors.empty()) return;
+  if (shots || kind == ValueKind::kCounts)
+    throw InvalidInput("shots show their own noise, so give no errors with them");
+  if (errors.size() != count) throw InvalidInput(text("there are ", errors.size(), " errors for ", count, " values"));
+  for (const double error : errors) {
+    if (!(error >= 0 && error <= kLargestValue))
+      throw InvalidInput(text("the error is ", error, "; give a finite number that is not negative"));
+  }
+}
+
 void Measurements::add(Direction axis, std::span<const double> values, std::optional<double> weight) {
+  add(axis, values, weight, {});
+}
+
+void Measurements::add(Direction axis, std::span<const double> values, std::optional<double> weight,
+                       const Precision& precision) {
   check_direction(axis);
+  precision.check(kind_, values.size());
   const double total = checked_total(spin_, kind_, values);
   if (weight) check_weight(*weight);
   if (size() > 0 && weight.has_value() != weights_given_) {
     throw InvalidInput("some axes have a weight and others have none; give a weight for every axis or for none");
   }
-  const bool counts = kind_ == ValueKind::kCounts;
-  if (counts && shot_count_ + total > kMostShots) throw InvalidInput("the counts add up to more than 9e18 shots");
+  const std::optional<double> shots = kind_ == ValueKind::kCounts ? total : precision.shots;
+  if (size() > 0 && (shots.has_value() == shots_.empty() || precision.errors.empty() != errors_.empty()))
+    throw InvalidInput("some axes have shots or errors and others do not; give them for every axis or for none");
+  if (shot_count_ + shots.value_or(0) > kMostShots) throw InvalidInput("the counts add up to more than 9e18 shots");
   // Populations that cancel are a background with no signal in it.
   const bool empty =
       kind_ == ValueKind::kPopulations ? total <= 1e-9 * std::ranges::max(values) || total < 1e-300 : total <= 0;
-  if (empty || weight == 0.0) {
+  if (empty || weight == 0.0 || shots == 0.0) {
     empty_axes_.push_back(size() + std::ssize(empty_axes_) + 1);
     return;
   }
   weights_given_ = weight.has_value();
   directions_.push_back(axis);
-  weights_.push_back(weight.value_or(counts ? total : 1));
+  weights_.push_back(weight.value_or(shots.value_or(1)));
   const auto added = frequencies_.insert(frequencies_.end(), values.begin(), values.end());
   std::transform(added, frequencies_.end(), added, [scale = 1 / total](double value) { return value * scale; });
-  if (counts) {
-    shots_.push_back(total);
-    shot_count_ += total;
+  if (shots) {
+    shots_.push_back(*shots);
+    shot_count_ += *shots;
+  }
+  // Probabilities sum to 1, so their errors are tied. Independent ones of σ/√(1 − p) give σ after normalising, exactly
+  // so for two outcomes and for shot noise.
+  for (std::size_t k = 0; k < precision.errors.size(); ++k) {
+    const double untied = kind_ == ValueKind::kProbabilities ? std::sqrt(std::max(1 - values[k], 1e-6)) : total;
+    errors_.push_back(std::min(precision.errors[k] / untied, 1e50));
   }
 }
 

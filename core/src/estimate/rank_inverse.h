@@ -6,10 +6,10 @@ namespace spintomo::detail {
 
 /// What a set of axes can tell about one rank.
 struct RankSummary {
-  /// Out of 2λ+1.
+  /// Out of the coefficients of that rank.
   Index determined = 0;
   /// Combinations that the axes see, but too faintly for the noise.
-  Index drowned = 0;
+  Index below_noise = 0;
   /// Tr G⁺
   double inverse_trace = 0;
   /// An upper bound on the largest eigenvalue of G⁺.

@@ -78,14 +78,14 @@ struct PowerSums {
 };
 PowerSums power_sums(Size count, const double* values);
 
-/// What one axis has for each rank. `own` and `spread` are those of Leverage.
+/// What one axis has for each rank. `hat` and `variance_gain` are those of Leverage.
 struct AxisMoments {
-  const double *measured, *fitted, *mean_squares, *own, *spread;
+  const double *measured, *fitted, *mean_squares, *hat, *variance_gain;
   double weight;
 };
-/// Sums over the ranks, with slack = max(1 − weight · own, 0) and one shot's variance = mean square − measured².
+/// Sums over the ranks, with share = max(1 − weight · hat, 0) and one shot's variance = mean square − measured².
 struct MisfitSums {
-  double square_residual, slack_variance, spread_variance, slack;
+  double square_residual, share_times_variance, gain_times_variance, share;
 };
 MisfitSums misfit_sums(Size ranks, const AxisMoments& axis);
 

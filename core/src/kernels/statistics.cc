@@ -120,10 +120,10 @@ MisfitSums misfit_sums_wide(Size ranks, const AxisMoments& axis) {
     const Lanes measured = load(axis.measured, at, ranks);
     const Lanes residual = hn::Sub(measured, load(axis.fitted, at, ranks));
     const Lanes variance = hn::NegMulAdd(measured, measured, load(axis.mean_squares, at, ranks));
-    const Lanes taken = hn::Min(hn::Mul(hn::Set(tag, axis.weight), load(axis.own, at, ranks)), hn::Set(tag, 1));
+    const Lanes taken = hn::Min(hn::Mul(hn::Set(tag, axis.weight), load(axis.hat, at, ranks)), hn::Set(tag, 1));
     sums[0] = hn::MulAdd(residual, residual, sums[0]);
     sums[1] = hn::MulAdd(hn::Sub(hn::Set(tag, 1), taken), variance, sums[1]);
-    sums[2] = hn::MulAdd(load(axis.spread, at, ranks), variance, sums[2]);
+    sums[2] = hn::MulAdd(load(axis.variance_gain, at, ranks), variance, sums[2]);
     sums[3] = hn::Add(sums[3], taken);
   }
   return {total(sums[0]), total(sums[1]), total(sums[2]), static_cast<double>(ranks) - total(sums[3])};

@@ -31,7 +31,7 @@ void check_direction(Direction direction) {
   constexpr double kRounding = 0.005;  // 2π may have been typed as 6.2832.
   if (std::abs(direction.theta) > 2 * std::numbers::pi + kRounding) {
     throw InvalidInput(text("theta is ", exact(direction.theta),
-                            ", too large for radians; if the angles are in degrees, convert them or pass --degrees"));
+                            ", too large for radians; if the angles are in degrees, convert them to radians"));
   }
 }
 

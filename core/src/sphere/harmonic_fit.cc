@@ -161,7 +161,7 @@ class Fitter {
     if (max_rank_ > kLargestScatteredRank) {
       throw LimitExceeded(text("points that lie on no grid are fitted up to the limit of rank ", kLargestScatteredRank,
                                ", and this needs ", max_rank_, "; sample rings of at least ", rank_size(max_rank_),
-                               " evenly spaced azimuths, or give a smaller --max-rank"));
+                               " evenly spaced azimuths, or give a smaller `max_rank`"));
     }
     const Index size = component_count(max_rank_);
     const auto weighted_harmonics = [&](Index first, Index count) {

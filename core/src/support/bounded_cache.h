@@ -18,28 +18,57 @@ class BoundedCache {
   /// `make` runs without the lock, so a slow value holds up no other caller.
   template <typename Make>
   std::shared_ptr<const Value> get(const Key& key, const Make& make) {
-    {
-      const std::lock_guard lock(mutex_);
-      for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) {
-        if (entry->first == key) {
-          entries_.splice(entries_.begin(), entries_, entry);
-          return entry->second;
-        }
-      }
-    }
-    std::shared_ptr<const Value> value = make();
-    if (value->bytes() > most_bytes_) return value;
+    if (auto found = find([&key](const Key& kept, const Value& /*value*/) { return kept == key; })) return found;
+    return put(key, make());
+  }
+
+  /// The most recent value for which suits(key, value) holds, or null.
+  template <typename Suits>
+  std::shared_ptr<const Value> find(const Suits& suits) {
     const std::lock_guard lock(mutex_);
+    for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) {
+      if (!suits(entry->first, *entry->second)) continue;
+      entries_.splice(entries_.begin(), entries_, entry);
+      return entry->second;
+    }
+    return nullptr;
+  }
+
+  std::shared_ptr<const Value> put(const Key& key, std::shared_ptr<const Value> value) {
+    const std::lock_guard lock(mutex_);
+    if (value->bytes() > most_bytes_) return value;
     entries_.emplace_front(key, value);
     bytes_ += value->bytes();
+    trim();
+    return value;
+  }
+
+  void erase(const Key& key) {
+    const std::lock_guard lock(mutex_);
+    entries_.remove_if([&](const auto& entry) {
+      if (entry.first == key) bytes_ -= entry.second->bytes();
+      return entry.first == key;
+    });
+  }
+
+  std::size_t most_bytes() {
+    const std::lock_guard lock(mutex_);
+    return most_bytes_;
+  }
+  void set_most_bytes(std::size_t most_bytes) {
+    const std::lock_guard lock(mutex_);
+    most_bytes_ = most_bytes;
+    trim();
+  }
+
+ private:
+  void trim() {
     while (bytes_ > most_bytes_ || entries_.size() > kMostEntries) {
       bytes_ -= entries_.back().second->bytes();
       entries_.pop_back();
     }
-    return value;
   }
 
- private:
   static constexpr std::size_t kMostEntries = 32;
   std::size_t most_bytes_;
   std::size_t bytes_ = 0;

@@ -38,6 +38,17 @@ struct RunRecord {
   /// In milliseconds since 1970.
   std::int64_t created = 0;
   std::int64_t updated = 0;
+
+  /// Bits that share a column with `weighted`. A store that holds any has the format version 2.
+  enum Trait : std::int64_t {
+    kOfParticles = 2,
+    kOfOutcomes = 4,
+    kWithShots = 8,
+    kWithErrors = 16,
+    kWithParticles = 32
+  };
+  std::int64_t traits = 0;
+  bool has(Trait trait) const { return (traits & trait) != 0; }
 };
 
 /// A batch is stored as chunks of at most about a megabyte, so that it can be read in pages.
@@ -55,7 +66,8 @@ class RunStore {
   /// Opens the store, and makes it if it is new. Every other call does so too, when it has to.
   virtual void open() = 0;
   /// The run of that name, which is made if there is none. `admit` sees the number of runs with it, and may throw.
-  virtual RunRecord create(const std::string& name, int two_j, const std::function<void(std::int64_t runs)>& admit) = 0;
+  virtual RunRecord create(const std::string& name, int two_j, const std::function<void(std::int64_t runs)>& admit,
+                           std::int64_t traits = 0) = 0;  // NOLINT(google-default-arguments)
   virtual RunRecord find(const std::string& name) = 0;
   /// Up to `most` runs whose names follow `after`.
   virtual std::vector<RunRecord> list(const std::string& after, int most) = 0;

@@ -13,7 +13,7 @@ using detail::text;
 
 constexpr int kMostConnections = 8;
 constexpr auto kLongestWait = std::chrono::seconds(15);
-constexpr std::int64_t kFormatVersion = 1;
+constexpr std::int64_t kFormatVersion = 2;
 constexpr std::array kSchema = {"CREATE TABLE spintomo_format (version BIGINT NOT NULL)",
                                 "CREATE TABLE spintomo_runs (id BIGINT PRIMARY KEY, name TEXT NOT NULL UNIQUE, two_j "
                                 "BIGINT NOT NULL, kind BIGINT NOT NULL, weighted BIGINT NOT NULL, "
@@ -63,6 +63,10 @@ bool recover(SqlConnection& connection, const std::exception& failure) {
 
 }  // namespace
 
+void raise_format(SqlConnection& connection) {
+  connection.run("UPDATE spintomo_format SET version = $1 WHERE version < $1", {kFormatVersion});
+}
+
 std::unique_ptr<SqlConnection> SqlPool::connect() {
   std::unique_ptr<SqlConnection> connection = database_.connect();
   const std::lock_guard lock(connect_mutex_);
@@ -74,7 +78,7 @@ std::unique_ptr<SqlConnection> SqlPool::connect() {
     if (!database_.lock_schema.empty()) open.run(database_.lock_schema);
     if (has_schema(database_, open)) return;
     for (const char* statement : kSchema) open.run(statement);
-    open.run("INSERT INTO spintomo_format VALUES ($1)", {kFormatVersion});
+    open.run("INSERT INTO spintomo_format VALUES (1)");
   });
   return connection;
 }

@@ -8,6 +8,10 @@
 
 namespace spintomo::server {
 
+/// Format 2 has the tables of format 1, and may hold runs with RunRecord::traits, which release 1.0 would misread. A
+/// store stays at 1 until its first such run, so that both releases can share it during an upgrade.
+void raise_format(SqlConnection& connection);
+
 /// A few connections to a database that has the store's tables, in the format that this release knows. Every wait
 /// ends when the caller's WorkScope says so.
 class SqlPool {

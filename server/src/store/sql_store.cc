@@ -41,15 +41,17 @@ class SqlStore final : public RunStore {
     if (!deleted_runs().empty()) sweep();
   }
 
-  RunRecord create(const std::string& name, int two_j, const std::function<void(std::int64_t)>& admit) override {
+  RunRecord create(const std::string& name, int two_j, const std::function<void(std::int64_t)>& admit,
+                   std::int64_t traits) override {
     RunRecord run;
     pool_.transact(Access::kWrite, name, [&](SqlConnection& connection) {
       std::random_device entropy;
       const auto id = static_cast<std::int64_t>(std::uint64_t{entropy()} << 30U ^ entropy());
       connection.run(
-          "INSERT INTO spintomo_runs VALUES ($1, $2, $3, 0, 0, 0, 0, 0, 0, 0, $4, $4) ON CONFLICT (name) DO NOTHING",
-          {id, name, std::int64_t{two_j}, now()});
+          "INSERT INTO spintomo_runs VALUES ($1, $2, $3, 0, $5, 0, 0, 0, 0, 0, $4, $4) ON CONFLICT (name) DO NOTHING",
+          {id, name, std::int64_t{two_j}, now(), traits});
       run = find(connection, name, "");
+      if (run.id == id && traits != 0) raise_format(connection);
       if (run.id == id) admit(number_in(connection.run("SELECT COUNT(*) FROM spintomo_runs").at(0)[0]));
     });
     return run;
@@ -106,6 +108,7 @@ class SqlStore final : public RunStore {
         return;
       }
       admit(run, bytes + number_in(connection.run("SELECT CAST(SUM(bytes) AS BIGINT) FROM spintomo_runs").at(0)[0]));
+      if (run.batches == 0 && run.traits != 0) raise_format(connection);
       connection.run("INSERT INTO spintomo_batches VALUES ($1, $2, $3)", {run.id, batch_id, Blob{digest}});
       for (const std::string& chunk : chunks) {
         const std::string checksum = checksum_of(run, run.chunks, chunk);
@@ -119,8 +122,8 @@ class SqlStore final : public RunStore {
       connection.run(
           "UPDATE spintomo_runs SET kind = $2, weighted = $3, batches = $4, axes = $5, shots = $6, bytes = $7, chunks "
           "= $8, updated = $9 WHERE id = $1",
-          {run.id, run.kind, std::int64_t{run.weighted}, run.batches, run.axes, run.shots, run.bytes, run.chunks,
-           run.updated});
+          {run.id, run.kind, std::int64_t{run.weighted} | run.traits, run.batches, run.axes, run.shots, run.bytes,
+           run.chunks, run.updated});
       fresh = true;
     });
     return fresh;
@@ -209,7 +212,8 @@ class SqlStore final : public RunStore {
 
   RunRecord record_of(const SqlRow& row) const {
     const auto at = [&](int column) { return number_in(row[column]); };
-    return {at(0), row[1], at(2), at(3), at(4) != 0, at(5), at(6), at(7), at(8), at(9), at(10), at(11)};
+    return {at(0), row[1], at(2), at(3),  (at(4) & 1) != 0, at(5),     at(6),
+            at(7), at(8),  at(9), at(10), at(11),           at(4) & ~1};
   }
 
   RunRecord find(SqlConnection& connection, const std::string& name, const std::string& lock) const {

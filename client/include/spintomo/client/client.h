@@ -81,6 +81,7 @@ class Client {
   bool is_serving() const;
 
   v1::Run create_run(const std::string& name, int two_j, bool exist_ok = false) const;
+  v1::Run create_run(const v1::CreateRunRequest& request) const;
   v1::Run get_run(const std::string& name) const;
   /// Returns once the batch is on disk. An id that is sent again counts once; without one, a fresh id is drawn.
   /// Unavailable and Cancelled leave it open whether the batch is stored, and give the id to send it again with.
@@ -90,6 +91,8 @@ class Client {
   /// is slow, it gets the newest estimate and none of those in between.
   void watch_run(const v1::WatchRunRequest& request,
                  const std::function<bool(const v1::WatchRunResponse&)>& on_update) const;
+  /// The next axes and shots of a closed loop, and its estimate so far.
+  v1::PlanRunResponse plan_run(const v1::PlanRunRequest& request) const;
   std::vector<v1::Run> list_runs() const;
   void export_run(const std::string& name, const std::function<void(const v1::ExportRunResponse&)>& on_page) const;
   void delete_run(const std::string& name) const;

@@ -25,6 +25,9 @@ enum class Levels {
 
 enum class DecimalMark { kDetect, kPoint, kComma };
 
+/// When shots are sent as outcomes, whose m may be any real number, rather than as counts of levels.
+enum class RealOutcomes { kNever, kIfNeeded, kIfPossible };
+
 /// What settles a file that is ambiguous by itself.
 struct ReadOptions {
   std::optional<Spin> spin;
@@ -37,6 +40,24 @@ struct ReadOptions {
   v1::ValueKind likely_kind = v1::VALUE_KIND_UNSPECIFIED;
   /// Told now and then how many bytes have been read, and the file's size (0 if unknown).
   std::function<void(std::int64_t done, std::int64_t total)> progress;
+  /// The number of two-level particles. It takes the place of `spin`.
+  std::optional<std::int64_t> particles = std::nullopt;
+  RealOutcomes real_outcomes = RealOutcomes::kNever;
+  /// As the flag --columns: NAME=COLUMN,...
+  std::string columns = {};
+  /// "rad", "deg", "pi" or "turns"; or two of them with a comma between, one for each angle.
+  std::string angle_unit = {};
+  /// Told of each guess that could change the result. read_measurements also lists them in its summary.
+  std::function<void(const std::string& doubt)> on_doubt = nullptr;
+};
+
+/// What a file measures.
+struct MeasuredSystem {
+  /// Or the number of particles; 0 if only the shots give it.
+  std::int64_t two_j = 0;
+  bool particles = false;
+  /// Every shot has its own number of particles, which needs the method of moments.
+  bool particles_vary = false;
 };
 
 /// Receives a measurement file's axes, in order, while the file is read.
@@ -46,6 +67,8 @@ class BatchSink {
   /// Called before the first batch. If a late row changes what the file means (a larger |m|, say), it is called
   /// again: forget all batches so far.
   virtual void begin(Spin spin) = 0;
+  /// Override this one instead to take particles too.
+  virtual void begin_system(const MeasuredSystem& system) { begin(Spin::from_two_j(system.two_j)); }
   virtual void add(v1::Batch batch) = 0;
 };
 
@@ -57,6 +80,13 @@ struct FileSummary {
   std::string form;
   /// The names of the columns that were not used.
   std::vector<std::string> ignored_columns;
+  MeasuredSystem system = {};
+  /// Such as "text" or "HDF5".
+  std::string format = {};
+  /// The meaning and the name of each column that was used.
+  std::vector<std::pair<std::string, std::string>> columns = {};
+  /// Guesses that could change the result.
+  std::vector<std::string> doubts = {};
 };
 
 FileSummary read_measurements(const std::string& path, const ReadOptions& options, BatchSink& sink);
@@ -67,16 +97,20 @@ v1::ReconstructRequest read_measurements(const std::string& path, const ReadOpti
 /// Adds the axes of `part` to `whole`. Both must be valid, and of one kind.
 void extend_batch(v1::Batch& whole, v1::Batch part, Spin spin);
 
-/// The directions, and weights if there are any, of a file with one row an axis or of a measurement file.
+/// The same for any number of particles.
+void extend_batch(v1::Batch& whole, v1::Batch part, std::int64_t two_j);
+
+/// The directions, and weights or planned shots if there are any, of a file with one row an axis or of a measurement
+/// file.
 v1::Axes read_axes(const std::string& path, const ReadOptions& options = {});
 
 /// The axes of a measurement file or an axes file. If the file holds counts, the weights are the axes' shots.
 v1::Axes read_measured_axes(const std::string& path, const ReadOptions& options = {});
 
-/// A bare square matrix, row by row, from a text file or .npy.
+/// A square matrix, row by row, with m = +j first.
 std::vector<double> read_readout(const std::string& path, const ReadOptions& options = {});
 
-/// A density matrix or ket from .json, .npy or .csv.
+/// A density matrix or a ket.
 v1::State read_state(const std::string& path);
 
 }  // namespace spintomo::client

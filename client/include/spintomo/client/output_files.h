@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "spintomo/v1/spintomo.pb.h"
+#include "spintomo/client/input_files.h"
 
 namespace spintomo::client {
 
@@ -37,6 +37,8 @@ Table axes_table(const v1::Axes& axes);
 Table map_table(const v1::ComputeMapResponse& map, v1::MapKind kind);
 /// The long form.
 Table batch_table(const v1::Batch& batch, int two_j);
+/// Makes such a table read back as one of that many particles.
+void mark_as_particles(Table& table, int particles);
 /// The columns m_row, m_column, re, im.
 Table matrix_table(const v1::ComplexMatrix& matrix);
 
@@ -54,5 +56,10 @@ std::string to_json(const v1::ComplexMatrix& matrix);
 std::string to_json(const v1::Run& run);
 /// The keys are listed in docs/cli.md. A figure that cannot be had is left out.
 std::string to_json(const v1::Reconstruction& result);
+/// With what was read, as "input".
+std::string to_json(const v1::Reconstruction& result, const FileSummary& input);
+std::string to_json(const v1::Run& run, const FileSummary& input);
+std::string to_json(const FileSummary& input);
+std::string to_json(const v1::PlanRunResponse& plan);
 
 }  // namespace spintomo::client

@@ -1,9 +1,10 @@
 """Spin tomography: from outcomes along many axes to the density operator, with error bars.
 
-with spintomo.Client.local() as client:  # or Client("host:50051")
-    axes = client.axes("optimal:24", spin="7/2")
-    counts = client.simulate("cat", axes, shots=1000, spin="7/2")
-    result = client.reconstruct(axes, counts, method="mle", target="cat")
+axes = spintomo.axes("optimal:24", spin="7/2")
+counts = spintomo.simulate("cat", axes, shots=1000, spin="7/2")
+result = spintomo.reconstruct(axes, counts, method="mle", target="cat")
+
+These functions use a private server. Client("host:50051") has the same calls for a server elsewhere.
 """
 
 from ._arguments import Axes, Batch
@@ -18,10 +19,11 @@ from ._errors import (
     TomographyWarning,
     Unavailable,
 )
-from ._results import Estimates, Fit, Quantity, Reconstruction, Residuals, ServerInfo
-from ._runs import Run, RunInfo
+from ._private import axes, create_run, husimi, list_runs, operator, reconstruct, reconstruct_stream, run, simulate, tomogram, transition, wigner
+from ._results import Estimates, FaultTest, Fit, Quantity, Reconstruction, Residuals, Scan, ServerInfo
+from ._runs import Round, Run, RunInfo
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "AlreadyExists",
     "Axes",
@@ -30,6 +32,7 @@ __all__ = [
     "Client",
     "Error",
     "Estimates",
+    "FaultTest",
     "Fit",
     "InvalidInput",
     "LimitExceeded",
@@ -37,9 +40,23 @@ __all__ = [
     "Quantity",
     "Reconstruction",
     "Residuals",
+    "Round",
     "Run",
     "RunInfo",
+    "Scan",
     "ServerInfo",
     "TomographyWarning",
     "Unavailable",
+    "axes",
+    "create_run",
+    "husimi",
+    "list_runs",
+    "operator",
+    "reconstruct",
+    "reconstruct_stream",
+    "run",
+    "simulate",
+    "tomogram",
+    "transition",
+    "wigner",
 ]

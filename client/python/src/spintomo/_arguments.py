@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeVar, Union
@@ -10,6 +10,7 @@ from typing import Any, TypeVar, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _labels
 from ._errors import InvalidInput
 from .v1 import spintomo_pb2 as pb
 
@@ -21,12 +22,15 @@ KINDS = {
     "counts": pb.VALUE_KIND_COUNTS,
     "probabilities": pb.VALUE_KIND_PROBABILITIES,
     "populations": pb.VALUE_KIND_POPULATIONS,
+    "outcomes": pb.VALUE_KIND_OUTCOMES,
+    "atoms": pb.VALUE_KIND_OUTCOMES,
     "husimi": pb.VALUE_KIND_HUSIMI,
     "wigner": pb.VALUE_KIND_WIGNER,
     "q": pb.VALUE_KIND_HUSIMI,
     "w": pb.VALUE_KIND_WIGNER,
 }
-METHODS = {"linear": pb.METHOD_LINEAR, "projected": pb.METHOD_PROJECTED, "mle": pb.METHOD_MLE}
+METHODS = {"linear": pb.METHOD_LINEAR, "projected": pb.METHOD_PROJECTED, "mle": pb.METHOD_MLE, "moments": pb.METHOD_MOMENTS}
+ERROR_BARS = {"linear": pb.ERROR_BARS_UNSPECIFIED, "adapted": pb.ERROR_BARS_ADAPTED}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,8 @@ class Axes:
 
     Client.axes fills in the forecast: with `shots` on each axis, the linear estimate will fix
     `determined_parameters` and miss them by `expected_error`, which is `error_ratio` times the least possible.
+    A plan for a state has `axis_shots`, which give its quantity the standard error `quantity_error`. The error that
+    was wanted takes `shots_needed` in all.
     """
 
     theta: Floats
@@ -44,6 +50,9 @@ class Axes:
     determined_parameters: int | None = None
     expected_error: float | None = None
     error_ratio: float | None = None
+    axis_shots: NDArray[np.int64] | None = None
+    quantity_error: float | None = None
+    shots_needed: int | None = None
 
     def __len__(self) -> int:
         return len(self.theta)
@@ -60,12 +69,19 @@ AxesLike = Union[Axes, ArrayLike]
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Some measured axes: (theta, phi) and a row of values for each, with m = +j first."""
+    """Some measured axes: (theta, phi) and a row of values for each, with m = +j first.
+
+    Probabilities may have `shots` for each axis, and they or populations `errors`. For "outcomes" a row holds the m of
+    one shot or of several, each seen `shots` times, with `particles` in it. For "atoms" it is (up, down) of one shot.
+    """
 
     axes: AxesLike
     values: ArrayLike
     kind: str = "counts"
     weights: ArrayLike | None = None
+    shots: ArrayLike | None = None
+    errors: ArrayLike | None = None
+    particles: ArrayLike | None = None
 
 
 def choice(name: str, choices: Mapping[str, T], what: str) -> T:
@@ -104,8 +120,13 @@ def whole(value: Any, what: str, least: int = 0, most: int = 2**31 - 1) -> int:
     return int(number)
 
 
-def two_j_of(spin: SpinLike | None) -> int:
-    """0 stands for a spin that is not given."""
+def two_j_of(spin: SpinLike | None, particles: float | None = None) -> int:
+    """0 stands for a spin that is not given. `particles` may be True, which leaves their number to the data."""
+    if particles is not None and not isinstance(particles, bool):
+        count = whole(particles, "particles", 1)
+        if two_j_of(spin) not in (0, count):
+            raise InvalidInput("particles stands for twice the spin, and these differ; drop spin")
+        return count
     if spin is None:
         return 0
     twice = 2 * real(spin, "the spin")
@@ -128,13 +149,15 @@ def fill(message: Any, field: str, values: NDArray[Any]) -> None:
 
 def fill_axes(message: pb.Axes | pb.Batch, axes: AxesLike, weights: ArrayLike | None = None) -> int:
     """Returns the number of axes."""
-    angles = np.atleast_2d(numbers(axes, "the axes"))
+    angles = np.atleast_2d(numbers(_labels.plain_axes(axes), "the axes"))
     if angles.ndim != 2 or angles.shape[1] != 2:
         raise InvalidInput(f"the axes have the shape {angles.shape}; give one row (theta, phi) for each axis")
     fill(message, "theta", angles[:, 0])
     fill(message, "phi", angles[:, 1])
     if weights is None and isinstance(axes, Axes):
         weights = axes.weights
+    if weights is None:
+        weights = (_labels.columns_of(axes) or {}).get("weight")
     if weights is not None:
         fill(message, "weights", numbers(weights, "the weights"))
     return len(angles)
@@ -148,12 +171,52 @@ def axes_message(axes: AxesLike) -> pb.Axes:
     return message
 
 
+def planned_axes_message(axes: AxesLike, shots: Any) -> tuple[pb.Axes, int]:
+    """The axes with their own shots or those of a list, or else the one number of shots; 0 if there is none."""
+    message = axes_message(axes)
+    if shots is None:
+        shots = axes.axis_shots if isinstance(axes, Axes) else (_labels.columns_of(axes) or {}).get("shots")
+    if shots is not None and np.size(shots) > 1:
+        fill(message, "shots", numbers(shots, "the shots"))
+    return message, 0 if shots is None or message.shots else whole(shots, "shots", 1, 2**63 - 1)
+
+
+def _outcomes_message(batch: Batch) -> pb.Batch:
+    angles = np.atleast_2d(numbers(_labels.plain_axes(batch.axes), "the axes"))
+    values, particles = numbers(_labels.plain_values(batch.values, batch.axes, 0, False), "the values"), batch.particles
+    if batch.kind.lower() == "atoms":
+        named = _labels.columns_of(batch.values) or {}
+        if {"up", "down"} <= named.keys():
+            values = values[..., [list(dict(batch.values)).index(name) for name in ("up", "down")]]  # type: ignore[arg-type]
+        if values.shape[-1:] != (2,):
+            raise InvalidInput(f"the atoms have the shape {values.shape}; give (up, down) for each shot")
+        values, particles = (values[..., 0] - values[..., 1]) / 2, values.sum(-1)
+    if values.ndim > 2 or (len(angles) > 1 and values.shape[:1] != (len(angles),)):
+        raise InvalidInput(f"the outcomes have the shape {values.shape}; give one m, or a row, for each of {len(angles)} axes")
+    message = pb.Batch(kind=pb.VALUE_KIND_OUTCOMES)
+    fill_axes(message, np.repeat(angles, values.size // len(angles), axis=0), batch.weights)
+    fill(message, "values", values)
+    _fill_each(message, values.shape, shots=batch.shots, particles=particles, errors=batch.errors)
+    return message
+
+
+def _fill_each(message: pb.Batch, shape: tuple[int, ...], **lists: ArrayLike | None) -> None:
+    for field, given in lists.items():
+        if given is not None:
+            array = numbers(given, field)
+            fill(message, field, np.full(shape, array.item()) if array.size == 1 else array)
+
+
 def batch_message(batch: Batch, two_j: int) -> tuple[pb.Batch, int]:
     """The message and twice the spin, which the values show if `two_j` is 0."""
     message = pb.Batch(kind=choice(batch.kind, KINDS, "kind"))
+    if message.kind == pb.VALUE_KIND_OUTCOMES:
+        return _outcomes_message(batch), two_j
     count = fill_axes(message, batch.axes, batch.weights)
-    values = numbers(batch.values, "the values")
-    if message.kind in (pb.VALUE_KIND_HUSIMI, pb.VALUE_KIND_WIGNER):
+    is_map = message.kind in (pb.VALUE_KIND_HUSIMI, pb.VALUE_KIND_WIGNER)
+    values = numbers(_labels.plain_values(batch.values, batch.axes, two_j, not is_map), "the values")
+    errors = None if batch.errors is None else _labels.plain_values(batch.errors, batch.axes, two_j, not is_map)
+    if is_map:
         if two_j == 0:
             raise InvalidInput("a map does not show its spin; give spin")
         # A grid of values could run either way, so only a list is taken.
@@ -167,7 +230,11 @@ def batch_message(batch: Batch, two_j: int) -> tuple[pb.Batch, int]:
                 "a row for each axis, with m = +j first"
             )
         two_j = values.shape[1] - 1
+        if np.isnan(values[:, 0]).any():  # An axis that was never measured is empty.
+            values = np.where(np.isnan(values).all(1, keepdims=True), 0, values)
     fill(message, "values", values)
+    _fill_each(message, (count,), shots=batch.shots, particles=batch.particles)
+    _fill_each(message, values.shape, errors=errors)
     return message, two_j
 
 
@@ -175,7 +242,7 @@ def state_message(state: Any) -> pb.State:
     """From a name, a matrix, a ket, a QuTiP object or a Reconstruction."""
     if isinstance(state, str):
         return pb.State(name=state)
-    state = getattr(state, "rho", state)
+    state = _labels.plain_matrix(getattr(state, "rho", state), "the state")
     if hasattr(state, "full"):
         state = (state.dag() if getattr(state, "isbra", False) else state).full()
     array = np.squeeze(numbers(state, "the state", complex))
@@ -195,15 +262,33 @@ def state_message(state: Any) -> pb.State:
 def fill_readout(message: pb.ReconstructOptions | pb.SimulateRequest, readout: ArrayLike | None) -> None:
     if readout is None:
         return
-    matrix = numbers(readout, "the readout matrix")
+    matrix = numbers(_labels.plain_matrix(readout, "the readout matrix"), "the readout matrix")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
         raise InvalidInput(f"the readout matrix has the wrong size {matrix.shape}; it must be square")
     fill(message, "readout", matrix)
 
 
+def fill_apparatus(
+    message: pb.ReconstructOptions | pb.SimulateRequest, flips: ArrayLike, detection_noise: float, area_error: float, detuning: float
+) -> None:
+    chances = numbers(flips, "flips").ravel()
+    if len(chances) not in (1, 2):
+        raise InvalidInput("flips must be (up, down), or one chance for both")
+    apparatus = pb.Apparatus(
+        flip_up=chances[0], flip_down=chances[-1], detection_noise=real(detection_noise, "detection_noise"),
+        area_error=real(area_error, "area_error"), detuning=real(detuning, "detuning"),
+    )
+    if apparatus.ListFields():
+        message.apparatus.CopyFrom(apparatus)
+
+
+def _names(given: str | Sequence[str]) -> list[str]:
+    return [name.strip() for name in (given.split(",") if isinstance(given, str) else given) if name]
+
+
 def options_message(
     *,
-    method: str = "linear",
+    method: str | None = None,
     target: Any = None,
     readout: ArrayLike | None = None,
     max_rank: float | None = None,
@@ -214,11 +299,22 @@ def options_message(
     multipoles: bool = False,
     elements: bool = False,
     residuals: bool = False,
+    scan: bool = False,
+    particles: float | None = None,
+    flips: ArrayLike = 0,
+    detection_noise: float = 0,
+    area_error: float = 0,
+    detuning: float = 0,
+    calibrate: str | Sequence[str] = (),
+    contrast: ArrayLike | None = None,
+    error_bars: str = "linear",
+    observables: Sequence[Any] = (),
+    quantities: str | Sequence[str] = (),
 ) -> pb.ReconstructOptions:
     if not real(tolerance, "the tolerance") > 0:
         raise InvalidInput(f"the tolerance is {tolerance!r}; give a positive number")
     message = pb.ReconstructOptions(
-        method=choice(method, METHODS, "method"),
+        method=pb.METHOD_UNSPECIFIED if method is None else choice(method, METHODS, "method"),
         target=None if target is None else state_message(target),
         max_rank=0 if max_rank is None else whole(max_rank, "max_rank", 1),
         tolerance=real(tolerance, "the tolerance"),
@@ -228,6 +324,22 @@ def options_message(
         multipoles=bool(multipoles),
         elements=bool(elements),
         residuals=bool(residuals),
+        scan=bool(scan),
+        particles=bool(particles),
+        error_bars=choice(error_bars, ERROR_BARS, "kind of error bars"),
+        quantities=_names(quantities),
     )
+    for name in _names(calibrate):
+        setattr(message, choice(name, {"area": "calibrate_area", "detuning": "calibrate_detuning"}, "calibration"), True)
+    if contrast is not None:
+        parts = numbers(contrast, "the contrast").ravel()
+        if len(parts) not in (1, 2) or not parts[0] > 0:
+            raise InvalidInput("the contrast must be a positive number, or (value, standard error)")
+        message.contrast, message.contrast_error = parts[0], parts[1:].sum()
+    for observable in observables if isinstance(observables, (list, tuple)) or np.ndim(observables) == 3 else [observables]:
+        if not (state := state_message(observable)).HasField("matrix"):
+            raise InvalidInput("observables must be a list of square matrices")
+        message.observables.append(state.matrix)
+    fill_apparatus(message, flips, detection_noise, area_error, detuning)
     fill_readout(message, readout)
     return message

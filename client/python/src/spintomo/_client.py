@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arguments as given
 from ._arguments import Axes, AxesLike, Batch, Floats, SpinLike
 from ._connection import Connection, PathLike
-from ._errors import InvalidInput, warn
+from ._errors import InvalidInput, collecting_doubts, warn
+from ._files import READING_OPTIONS, read_table
 from ._local_server import LocalServer
 from ._results import Reconstruction, ServerInfo, floats, matrix_of, reconstruction_of
 from ._runs import Run, RunInfo, info_of
@@ -41,6 +42,23 @@ def _as_batch(item: Any, kind: str) -> Batch:
         if len(theta) == len(phi):
             return Batch(np.column_stack([theta, phi]), item[2], kind)
     raise InvalidInput("a measurement must be (theta, phi, values), (axes, values) or a Batch")
+
+
+def _parts_of(batch: pb.Batch) -> Iterator[pb.Batch]:
+    count = len(batch.theta)
+    step = max(1, _VALUES_IN_A_MESSAGE * count // max(len(batch.values), count))
+    lists = {field.name: np.array(value[:]).reshape(count, -1) for field, value in batch.ListFields() if field.name != "kind"}
+    for first in range(0, count, step):
+        part = pb.Batch(kind=batch.kind, levels=lists["levels"][first : first + step].ravel() if "levels" in lists else None)
+        for name in lists.keys() - {"levels"}:
+            given.fill(part, name, lists[name][first : first + step])
+        yield part
+
+
+def _follow_data(batch: pb.Batch, options: pb.ReconstructOptions) -> None:
+    if batch.particles:
+        options.particles = True
+        options.method = options.method or pb.METHOD_MOMENTS
 
 
 class Client:
@@ -80,6 +98,9 @@ class Client:
     def address(self) -> str:
         return self._connection.address
 
+    def _has_running_server(self) -> bool:
+        return self._server is not None and self._server.is_running()
+
     def close(self) -> None:
         self._connection.close()
         if self._server is not None:
@@ -93,32 +114,53 @@ class Client:
 
     def reconstruct(
         self,
-        axes: AxesLike,
-        values: ArrayLike,
+        axes: Any,
+        values: ArrayLike | None = None,
         *,
-        kind: str = "counts",
+        kind: str | None = None,
         spin: SpinLike | None = None,
         weights: ArrayLike | None = None,
+        shots: ArrayLike | None = None,
+        errors: ArrayLike | None = None,
         **options: Any,
     ) -> Reconstruction:
-        """The state behind `values`, which have a row for each axis.
+        """The state behind `values`, which have a row for each axis. Labels of pandas, xarray and dicts count.
 
-        `kind` is "counts", "probabilities" or "populations"; or "husimi" or "wigner", which have one value an axis
-        and need `spin`. The options are method ("linear", "projected", "mle"), target, readout, max_rank, tolerance,
-        max_iterations, rho_only, all_quantities, multipoles, elements and residuals.
+        `kind` is "counts", "probabilities", "populations", "outcomes" or "atoms", as in Batch; or "husimi" or
+        "wigner", which have one value an axis and need `spin`.
+
+        Without `values`, the first argument is a Batch, a DataFrame or the path of any file that the command line
+        reads. The options columns, degrees, angle_unit, levels and decimal then mean what its flags do.
+
+        The other options are method, target, particles, readout, flips, detection_noise, area_error, detuning,
+        calibrate, contrast, error_bars, observables, quantities, max_rank, tolerance, max_iterations, rho_only,
+        all_quantities, multipoles, elements, residuals and scan. They too are the command line's flags.
         """
-        batch, two_j = given.batch_message(Batch(axes, values, kind, weights), given.two_j_of(spin))
-        if len(batch.values) <= 32 * _VALUES_IN_A_MESSAGE:
-            request = pb.ReconstructRequest(two_j=two_j, options=given.options_message(**options), batches=[batch])
-            return self._finish(self._connection.call("Reconstruct", request).reconstruction)
-        angles, table = (
-            given.numbers(axes, "the axes"),
-            given.numbers(values, "the values").reshape(len(batch.theta), -1),
+        two_j, summary = given.two_j_of(spin, options.get("particles")), None
+        with collecting_doubts() as doubts:
+            if values is None and not isinstance(axes, Batch):
+                if weights is not None or shots is not None or errors is not None:
+                    raise InvalidInput("a whole table gives its weights, shots and errors as columns")
+                settings = {name: options.pop(name) for name in READING_OPTIONS if name in options}
+                settings |= {"particles": two_j or None} if options.get("particles") else {"spin": two_j / 2 or None}
+                settings |= {"values": kind, "method": options.get("method"), "detection_noise": options.get("detection_noise")}
+                request, summary = read_table(axes, settings)
+            else:
+                real_m = options.get("method") == "moments" or options.get("detection_noise")
+                one_each = real_m and np.ndim(values) == 1 and np.size(values) == len(axes) > 2  # type: ignore[arg-type]
+                whole = axes if values is None else Batch(axes, values, kind or ("outcomes" if one_each else "counts"), weights, shots, errors)
+                batch, two_j = given.batch_message(whole, two_j)
+                request = pb.ReconstructRequest(two_j=two_j, batches=[batch])
+            request.options.MergeFrom(given.options_message(**options))
+        batch = request.batches[0]
+        _follow_data(batch, request.options)
+        if len(batch.values) + len(batch.theta) <= 32 * _VALUES_IN_A_MESSAGE:
+            return reconstruction_of(self._connection.call("Reconstruct", request).reconstruction, doubts, summary)
+        stream = (
+            pb.ReconstructStreamRequest(two_j=request.two_j, options=None if number else request.options, batch=part)
+            for number, part in enumerate(_parts_of(batch))
         )
-        all_weights, step = floats(batch.weights), _VALUES_IN_A_MESSAGE // table.shape[1]
-        parts = (slice(first, first + step) for first in range(0, len(table), step))
-        batches = (Batch(angles[part], table[part], kind, all_weights[part]) for part in parts)
-        return self.reconstruct_stream(batches, spin=two_j / 2, **options)
+        return reconstruction_of(self._connection.send("ReconstructStream", stream).reconstruction, doubts, summary)
 
     def reconstruct_stream(
         self, measurements: Iterable[Any], *, kind: str = "counts", spin: SpinLike | None = None, **options: Any
@@ -134,18 +176,17 @@ class Client:
                     batch, two_j = given.batch_message(_as_batch(item, kind), two_j)
                 except InvalidInput as error:
                     raise InvalidInput(f"batch {number}: {error}") from None
+                if settings is not None:
+                    _follow_data(batch, settings)
                 yield pb.ReconstructStreamRequest(two_j=two_j, options=settings, batch=batch)
                 settings = None
             if settings is not None:
                 raise InvalidInput("there are no measurements; yield at least one")
 
-        stream = requests(given.two_j_of(spin), given.options_message(**options))
-        return self._finish(self._connection.send("ReconstructStream", stream).reconstruction)
-
-    @staticmethod
-    def _finish(message: pb.Reconstruction) -> Reconstruction:
-        warn(message.warnings)
-        return reconstruction_of(message)
+        with collecting_doubts() as doubts:
+            stream = requests(given.two_j_of(spin, options.get("particles")), given.options_message(**options))
+            message = self._connection.send("ReconstructStream", stream).reconstruction
+        return reconstruction_of(message, doubts)
 
     def _map(self, kind: pb.MapKind, state: Any, axes: AxesLike, spin: SpinLike | None) -> Floats:
         request = pb.ComputeMapRequest(
@@ -170,53 +211,100 @@ class Client:
         self,
         state: Any,
         axes: AxesLike,
-        shots: float,
+        shots: ArrayLike | None = None,
         *,
         spin: SpinLike | None = None,
         seed: float | None = None,
         readout: ArrayLike | None = None,
-    ) -> NDArray[np.int64]:
-        """Simulated counts, with a row for each axis. Without a seed, each call draws anew."""
+        particles: float | None = None,
+        depolarise: float = 0,
+        dephase: float = 0,
+        drift: ArrayLike | None = None,
+        contrast_loss: float = 0,
+        area_error: float = 0,
+        detuning: float = 0,
+        flips: ArrayLike = 0,
+        detection_noise: float = 0,
+    ) -> Any:
+        """Simulated counts, with a row for each axis; or with `detection_noise`, a Batch of outcomes.
+
+        `shots` is a number, or one for each axis; by default those of a plan. Without a seed, each call draws anew.
+        The faults are those of `spintomo simulate`.
+        """
+        message, each = given.planned_axes_message(axes, shots)
         request = pb.SimulateRequest(
-            two_j=given.two_j_of(spin),
+            two_j=given.two_j_of(spin, particles),
             state=given.state_message(state),
-            axes=given.axes_message(axes),
-            shots=given.whole(shots, "shots", 1, 2**63 - 1),
+            axes=message,
+            shots=each,
             seed=secrets.randbits(53) if seed is None else given.whole(seed, "the seed", 0, 2**63 - 1),
+            depolarise=given.real(depolarise, "depolarise"),
+            dephase=given.real(dephase, "dephase"),
+            contrast_loss=given.real(contrast_loss, "contrast_loss"),
         )
+        if drift is not None:
+            angles = given.numbers(drift, "the drift").ravel()
+            given.fill(request, "drift", np.r_[0, 0, angles] if len(angles) == 1 else angles)
         given.fill_readout(request, readout)
+        given.fill_apparatus(request, flips, detection_noise, area_error, detuning)
         response = self._connection.call("Simulate", request)
         warn(response.warnings)
-        return floats(response.batch.values).astype(np.int64).reshape(-1, response.two_j + 1)
+        batch = response.batch
+        if batch.kind == pb.VALUE_KIND_OUTCOMES:
+            return Batch(np.column_stack([floats(batch.theta), floats(batch.phi)]), floats(batch.values), "outcomes")
+        return floats(batch.values).astype(np.int64).reshape(-1, response.two_j + 1)
 
     def axes(
         self,
         axes: AxesLike,
-        spin: SpinLike,
+        spin: SpinLike | None = None,
         *,
-        shots: float | None = None,
+        shots: ArrayLike | None = None,
         after: AxesLike | None = None,
         after_shots: ArrayLike | None = None,
+        state: Any = None,
+        quantity: str = "",
+        error: float = 0,
+        noise: float = 0,
+        **options: Any,
     ) -> Axes:
         """Named or given axes with a forecast of their error.
 
-        `after` are axes that are already measured, with `after_shots` on each: "optimal:N" then completes them.
+        `after` are axes that are already measured, with `after_shots` on each: "optimal:N" then completes them. With
+        the `state` to expect, it plans the axes and their shots for `quantity`, or for the standard `error` that is
+        wanted of that. The options describe the analysis, as for reconstruct.
         """
+        message, each = given.planned_axes_message(axes, shots)
         request = pb.GenerateAxesRequest(
-            two_j=given.two_j_of(spin),
-            axes=given.axes_message(axes),
-            shots=0 if shots is None else given.whole(shots, "shots", 1, 2**63 - 1),
+            two_j=given.two_j_of(spin, options.get("particles")),
+            axes=message,
+            shots=each,
+            options=given.options_message(**options) if options else None,
+            state=None if state is None else given.state_message(state),
+            quantity=quantity,
+            error=given.real(error, "the error"),
+            noise=given.real(noise, "the noise"),
         )
         if after is not None:
-            count = given.fill_axes(request.after, given.numbers(after, "the earlier axes"))
+            count = given.fill_axes(request.after, after)
+            del request.after.weights[:]
+            after_shots = after.axis_shots if after_shots is None and isinstance(after, Axes) else after_shots
             if after_shots is not None:
-                each = given.numbers(after_shots, "after_shots")
-                given.fill(request.after, "weights", np.full(count, each.item()) if each.size == 1 else each)
+                earlier = given.numbers(after_shots, "after_shots")
+                given.fill(request.after, "weights", np.full(count, earlier.item()) if earlier.size == 1 else earlier)
         response = self._connection.call("GenerateAxes", request)
-        weights = floats(response.axes.weights) if response.axes.weights else None
-        forecast = (response.shots, response.determined_parameters, response.expected_error, response.error_ratio)
+        known = response.shots > 0
         return Axes(
-            floats(response.axes.theta), floats(response.axes.phi), weights, *(forecast if response.shots else ())
+            floats(response.axes.theta),
+            floats(response.axes.phi),
+            floats(response.axes.weights) if response.axes.weights else None,
+            response.shots or None,
+            response.determined_parameters or None,
+            response.expected_error if known else None,
+            response.error_ratio if known else None,
+            floats(response.axes.shots).astype(np.int64) if response.axes.shots else None,
+            response.quantity_error or None,
+            int(response.shots_needed) or None,
         )
 
     def operator(
@@ -280,9 +368,9 @@ class Client:
         response = self._connection.call("ComputeTransitions", request)
         return floats(response.probabilities).reshape(*shape, response.two_j + 1, response.two_j + 1)
 
-    def create_run(self, name: str, spin: SpinLike, *, exist_ok: bool = False) -> Run:
+    def create_run(self, name: str, spin: SpinLike | None = None, *, exist_ok: bool = False, particles: float | None = None) -> Run:
         """A run that the server keeps on disk. With `exist_ok`, one that already holds data goes on."""
-        request = pb.CreateRunRequest(name=name, two_j=given.two_j_of(spin), exist_ok=bool(exist_ok))
+        request = pb.CreateRunRequest(name=name, two_j=given.two_j_of(spin, particles), exist_ok=bool(exist_ok), particles=bool(particles))
         return Run(self._connection, self._connection.persist("CreateRun", request).run, self)
 
     def run(self, name: str) -> Run:

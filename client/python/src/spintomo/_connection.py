@@ -14,6 +14,7 @@ from typing import Any, TypeVar, Union
 
 import grpc
 
+from ._compatibility import check_understood, newer_field_in
 from ._errors import AlreadyExists, Cancelled, Error, InvalidInput, LimitExceeded, NotFound, Unavailable
 from .v1 import spintomo_pb2 as pb
 
@@ -118,12 +119,17 @@ class Connection:
             text += "; send smaller batches, or raise the server's limit --max-message-bytes"
         return kind(text)
 
-    def call(self, name: str, request: Any) -> Any:
+    def call(self, name: str, request: Any, newer_field: str = "") -> Any:
+        newer_field = newer_field or newer_field_in(request)
+        if newer_field and name in ("CreateRun", "AppendBatch"):  # Afterwards, it would be too late.
+            self.call("GetServerInfo", pb.GetServerInfoRequest(), newer_field)
         try:
-            response = self._method("unary_unary", name)(request, timeout=self._timeout, metadata=self._metadata)
+            method = self._method("unary_unary", name)
+            response, ended = method.with_call(request, timeout=self._timeout, metadata=self._metadata)
         except grpc.RpcError as failure:
             raise self._error_of(failure) from None
         self._answered = True
+        check_understood(newer_field, ended.initial_metadata())
         return response
 
     def send(self, name: str, requests: Iterable[Any]) -> Any:
@@ -143,6 +149,8 @@ class Connection:
                 yield request
 
         def post(request: Any) -> bool:
+            nonlocal newer_field
+            newer_field = newer_field or (newer_field_in(request) if request is not None else "")
             while not future.done():
                 try:
                     outbox.put(request, timeout=0.1)
@@ -152,15 +160,18 @@ class Connection:
             return False
 
         remaining = iter(requests)
-        outbox.put(next(remaining))
+        outbox.put(first := next(remaining))
+        newer_field = newer_field_in(first)
         future = self._method("stream_unary", name).future(drain(), timeout=self._timeout, metadata=self._metadata)
         try:
             if all(post(request) for request in remaining):
                 post(None)
             try:
-                return future.result()
+                response = future.result()
             except grpc.RpcError as failure:
                 raise self._error_of(failure) from None
+            check_understood(newer_field, future.initial_metadata())
+            return response
         finally:
             future.cancel()
             abandoned = True
@@ -196,6 +207,7 @@ class Connection:
                         raise Unavailable(f"the server at {self.address} has sent no heartbeat for {silence:g} s")
                     response = newest.pop() if newest else None
                 if response is not None:
+                    check_understood(newer_field_in(request), responses.initial_metadata())
                     yield response
                 elif ends[0] is None:
                     return

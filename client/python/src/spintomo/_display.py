@@ -11,40 +11,84 @@ import numpy as np
 
 if TYPE_CHECKING:
     from ._arguments import Floats
-    from ._results import Reconstruction
+    from ._results import Quantity, Reconstruction
 
-_NOTE = '"value" is for the returned rho, which noise and positivity bias; publish "unbiased" and its interval.'
+
+def _decimals(quantity: Quantity) -> int:
+    """One digit of the error, or two if it begins with 1 or 2."""
+    error = quantity.standard_error or max(abs(quantity.low or 0), 0.1) / 30
+    if quantity.standard_error is None and quantity.low == quantity.value == round(quantity.value):
+        return 0
+    return min(max(-math.floor(math.log10(error / 2.95)), 0), 12)
+
+
+def _outwards(end: float, decimals: int, sign: int) -> str:
+    return f"{sign * math.ceil(sign * end * 10**decimals - 1e-6) / 10**decimals + 0:.{decimals}f}"
+
+
+def figure_of(quantity: Quantity) -> str:
+    decimals = _decimals(quantity)
+    if quantity.low is None or quantity.high is None:
+        if not quantity.determined:
+            return "not determined"
+        value = quantity.value if quantity.unbiased is None else quantity.unbiased
+        return f"{round(value, 4) + 0:.4f} (no error bar{'; noise inflates it' if quantity.convex else ''})"
+    low, high = _outwards(quantity.low, decimals, -1), _outwards(quantity.high, decimals, 1)
+    if quantity.low_is_extreme and quantity.high_is_extreme and quantity.low != quantity.value:
+        return "no bound"
+    if quantity.convex or quantity.high_is_extreme:
+        return f"at least {low}"
+    if quantity.low_is_extreme:
+        return f"at most {high}"
+    if quantity.unbiased is None or quantity.standard_error is None:
+        return f"from {low} to {high}"
+    return f"{round(quantity.unbiased, decimals) + 0:.{decimals}f} ± {quantity.standard_error:.{decimals}f}"
 
 
 def _summary(result: Reconstruction) -> str:
+    system = f"{result.particles:.0f} particles" if result.particles else f"Spin {Fraction(result.spin)}"
     shots = f", {result.shot_count} shots" if result.shot_count else ""
     fit = "" if result.fit.p_value is None else f" Fit: p = {result.fit.p_value:.2g}."
+    blind = ", ".join(name for name, test in result.fit.tests.items() if test.p_value is None)
     return (
-        f"Spin {Fraction(result.spin)}: {result.value_kind} on {result.axis_count} axes{shots}. "
-        f"Method: {result.method}. The data fix {result.determined_parameters} of {result.rho.size} parameters.{fit}"
+        f"{system}: {result.value_kind} on {result.axis_count} axes{shots}. Method: {result.method}. "
+        f"The data fix {result.determined_parameters} of {result.parameter_count} parameters.{fit}"
+        + (f" They cannot show {blind}." if blind else "")
     )
 
 
+def _leading(result: Reconstruction) -> list[str]:
+    """As on the command line."""
+    known = [name for name, each in result.quantities.items() if each.determined or (each.low is not None and not each.low_is_extreme)]
+    names = ["fidelity", *(name for name in known if name.startswith("observable")), "area_error", "detuning", "purity", "symmetric_weight"]
+    if "fidelity" not in known and result.spin > 0.5:
+        names += ["cat_fidelity", "squeezing_db" if "squeezing_db" in known else "number_squeezing_db"]
+        names += [] if "purity" in known else ["antisqueezing_db"]
+    names += ["fisher_information"] if result.method != "linear" and result.spin > 0.5 else []
+    names += ["entanglement_depth"] if result.particles or result.method == "moments" else []
+    names += [] if "fidelity" in known else ["jx", "jy", "jz"]
+    return known if len(result.quantities) < 8 else [name for name in names if name in known]
+
+
 def _rows(result: Reconstruction) -> list[list[str]]:
-    rows = [["quantity", "value", "unbiased", "std error", "95% interval"]]
-    for name, quantity in result.quantities.items():
-        if name.startswith("second_moment"):
-            continue
-        error = quantity.standard_error or 0
-        decimals = max(4, 1 - math.floor(math.log10(error))) if error > 1e-8 else 4
-        numbers = (quantity.value, quantity.unbiased, quantity.standard_error, quantity.low, quantity.high)
-        *cells, low, high = (
-            "" if number is None else f"{round(number, decimals) + 0:.{decimals}f}" for number in numbers
-        )
-        rows.append([name, *cells, f"[{low}, {high}]" if low else "" if quantity.determined else "not determined"])
-    return rows if result.quantities else []
+    rows = []
+    for name in _leading(result):
+        quantity, interval = result.quantities[name], ""
+        if quantity.low is not None and quantity.high is not None and "±" in figure_of(quantity):
+            interval = f"95%: [{_outwards(quantity.low, _decimals(quantity), -1)}, {_outwards(quantity.high, _decimals(quantity), 1)}]"
+        rows.append([name, figure_of(quantity), interval])
+    return rows
+
+
+def _remarks(result: Reconstruction) -> list[str]:
+    skipped = ("second_moment", "squeezing_theta", "squeezing_phi", "fisher_theta", "fisher_phi")
+    names = [name for name, each in result.quantities.items() if not each.determined and each.low is None and not name.startswith(skipped)]
+    return [*([f"Not determined by these data: {', '.join(names)}."] if names else []), _summary(result), *result.notes]
 
 
 def as_text(result: Reconstruction) -> str:
-    lines = [_summary(result)]
-    lines += [f"{row[0]:20}{row[1]:>11}{row[2]:>11}{row[3]:>11}  {row[4]}".rstrip() for row in _rows(result)]
-    lines += [_NOTE] if result.quantities else []
-    return "\n".join(lines + [f"Warning {code}: {message}" for code, message in result.warnings.items()])
+    lines = [f"{name:21}{figure:22}{interval}".rstrip() for name, figure, interval in _rows(result)]
+    return "\n".join(lines + _remarks(result) + [f"Warning {code}: {text}" for code, text in result.warnings.items()])
 
 
 def _heat_map(title: str, values: Floats, largest: float) -> str:
@@ -66,11 +110,10 @@ def _heat_map(title: str, values: Floats, largest: float) -> str:
 
 
 def as_html(result: Reconstruction) -> str:
-    largest = float(np.abs(result.rho).max())
-    parts = [f"<p>{escape(_summary(result))}</p>"]
+    parts = ["<table>", *("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in _rows(result)), "</table>"]
+    parts += [f"<p>{escape(remark)}</p>" for remark in _remarks(result)]
     parts += [f"<p><b>{escape(code)}</b> {escape(message)}</p>" for code, message in result.warnings.items()]
-    parts += [_heat_map("Re ρ", result.rho.real, largest), _heat_map("Im ρ", result.rho.imag, largest), "<table>"]
-    for number, row in enumerate(_rows(result)):
-        tag = "td" if number else "th"
-        parts.append("<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>")
-    return "".join([*parts, "</table>", f"<p><small>{escape(_NOTE)}</small></p>" if result.quantities else ""])
+    if result.rho.size and result.determined_parameters == result.parameter_count:
+        largest = float(np.abs(result.rho).max())
+        parts += [_heat_map("Re ρ", result.rho.real, largest), _heat_map("Im ρ", result.rho.imag, largest)]
+    return "".join(parts)

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from typing import Any
+
+from .v1 import spintomo_pb2 as pb
+
+_doubts: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
 
 
 class Error(Exception):
@@ -56,3 +62,22 @@ def warn(found: Iterable[Any]) -> None:
         level, frame = level + 1, frame.f_back
     for code, text in pairs_of(found):
         warnings.warn(f"{code}: {text}", TomographyWarning, stacklevel=level)
+
+
+def doubt(message: str) -> None:
+    """Reports a guess about the input: with the result, if one is being made."""
+    kept = _doubts.get()
+    if kept is None:
+        warn([pb.Warning(code="DOUBTFUL_INPUT", message=message)])
+    elif message not in kept:
+        kept.append(message)
+
+
+@contextlib.contextmanager
+def collecting_doubts() -> Iterator[list[str]]:
+    doubts: list[str] = []
+    token = _doubts.set(doubts)
+    try:
+        yield doubts
+    finally:
+        _doubts.reset(token)

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _display
+from . import _display, _plots
 from ._arguments import Floats
-from ._errors import pairs_of
+from ._errors import InvalidInput, pairs_of, warn
 from .v1 import spintomo_pb2 as pb
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`value` is for the returned rho. Publish `unbiased`, with its 95% interval from `low` to `high`."""
+    """`value` is for the returned rho. Publish `unbiased`, with its 95% interval from `low` to `high`.
+
+    Noise inflates a `convex` quantity, so quote its `low`. An end that is extreme is only the last value possible.
+    `sensitivity` has the shift for 1% of "area" error and of "detuning".
+    """
 
     value: float
     determined: bool
@@ -25,6 +29,36 @@ class Quantity:
     standard_error: float | None
     low: float | None
     high: float | None
+    low_is_extreme: bool = False
+    high_is_extreme: bool = False
+    convex: bool = False
+    sensitivity: dict[str, float] | None = field(default=None, hash=False)
+
+    def __str__(self) -> str:
+        return _display.figure_of(self)
+
+
+@dataclass(frozen=True)
+class FaultTest:
+    """The size found of one fault. All are None if the data cannot show it."""
+
+    p_value: float | None
+    size: float | None
+    standard_error: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Along each distinct axis. The method of moments has no parities, and takes off the detector's variance."""
+
+    theta: Floats
+    phi: Floats
+    variances: Floats
+    variance_errors: Floats
+    fitted_variances: Floats
+    parities: Floats
+    parity_errors: Floats
+    fitted_parities: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +80,7 @@ class Fit:
     converged: bool | None
     iterations: int | None
     optimality_gap: float | None
+    tests: dict[str, FaultTest] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +104,8 @@ class Reconstruction:
     """A density operator and what is known about it. Index 0 is m = +j.
 
     `warnings` maps each code to its message. The multipole of rank L and order M is at index L * (L + 1) + M.
+    Particles have `blocks`, one for each total spin from the largest down. `rho` is then the first over its trace, and
+    is empty if that may be zero, or with the method of moments. `input` says how a file or table was read.
     """
 
     rho: NDArray[np.complex128]
@@ -90,14 +127,34 @@ class Reconstruction:
     elements_im: Estimates | None
     residuals: Residuals | None
     compute_seconds: float
+    parameter_count: int = 0
+    particles: float | None = None
+    blocks: tuple[NDArray[np.complex128], ...] = ()
+    scan: Scan | None = None
+    notes: tuple[str, ...] = ()
+    input: dict[str, Any] | None = None
+
+    def plot(self, *names: str) -> dict[str, Any]:
+        """Matplotlib figures by name, one column wide: by default those that the data fix.
+
+        The names are "wigner", "husimi", "rho" and "weights"; and "variance" and "parity", which need scan=True.
+        """
+        return _plots.figures_of(self, names)
+
+    def to_piqs(self) -> Any:
+        """The whole state of the particles as a qutip.Qobj in the Dicke basis of qutip.piqs."""
+        if not self.blocks:
+            raise InvalidInput("only the tomography of particles gives blocks")
+        whole = np.zeros((sum(map(len, self.blocks)),) * 2, complex)
+        for start, block in zip(np.cumsum([0, *map(len, self.blocks)]), self.blocks):
+            whole[start : start + len(block), start : start + len(block)] = block
+        return _qutip().Qobj(whole)
 
     def to_qutip(self) -> Any:
         """rho as a qutip.Qobj."""
-        try:
-            import qutip
-        except ImportError as error:
-            raise ImportError("to_qutip needs QuTiP: pip install qutip") from error
-        return qutip.Qobj(self.rho)
+        if self.rho.size == 0:
+            raise InvalidInput("this result has no rho")
+        return _qutip().Qobj(self.rho)
 
     def __repr__(self) -> str:
         return _display.as_text(self)
@@ -106,8 +163,16 @@ class Reconstruction:
         return _display.as_html(self)
 
 
+def _qutip() -> Any:
+    try:
+        import qutip
+    except ImportError as error:
+        raise ImportError("this needs QuTiP: pip install qutip") from error
+    return qutip
+
+
 def floats(values: Sequence[float]) -> Floats:
-    return np.array(values[:], dtype=float)
+    return np.array(values if hasattr(values, "__array__") else values[:], dtype=float)
 
 
 def matrix_of(message: pb.ComplexMatrix) -> NDArray[np.complex128]:
@@ -115,9 +180,20 @@ def matrix_of(message: pb.ComplexMatrix) -> NDArray[np.complex128]:
     return elements.reshape(message.dimension, message.dimension)
 
 
-def _quantity_of(message: pb.Quantity) -> Quantity:
-    interval = (message.standard_error, message.low, message.high) if message.interval_known else (None, None, None)
-    return Quantity(message.value, message.determined, message.unbiased if message.unbiased_known else None, *interval)
+def quantity_of(message: pb.Quantity) -> Quantity:
+    interval = (message.standard_error or None, message.low, message.high) if message.interval_known else (None, None, None)
+    shifts = {"area": message.area_sensitivity, "detuning": message.detuning_sensitivity} if message.sensitivity_known else None
+    unbiased = message.unbiased if message.unbiased_known else None
+    return Quantity(message.value, message.determined, unbiased, *interval, message.low_is_extreme, message.high_is_extreme, message.convex, shifts)
+
+
+def _test_of(message: pb.FaultTest) -> FaultTest:
+    return FaultTest(*((message.p_value, message.size, message.standard_error) if message.p_value_known else (None, None, None)))
+
+
+def _scan_of(scan: pb.Scan) -> Scan | None:
+    lists = (scan.variances, scan.variance_errors, scan.fitted_variances, scan.parities, scan.parity_errors, scan.fitted_parities)
+    return Scan(*map(floats, (scan.axes.theta, scan.axes.phi, *lists))) if scan.variances else None
 
 
 def _estimates_of(message: pb.Estimates, shape: tuple[int, ...]) -> Estimates | None:
@@ -145,10 +221,16 @@ def _residuals_of(message: pb.Residuals) -> Residuals | None:
     return Residuals(floats(message.theta), floats(message.phi), floats(message.sizes), scores)
 
 
-def reconstruction_of(message: pb.Reconstruction) -> Reconstruction:
+def reconstruction_of(
+    message: pb.Reconstruction, doubts: Sequence[str] = (), summary: dict[str, Any] | None = None, quiet: bool = False
+) -> Reconstruction:
+    """Unless `quiet`, it raises the warnings too."""
+    found = [*(pb.Warning(code="DOUBTFUL_INPUT", message=text) for text in doubts), *message.warnings]
+    if not quiet:
+        warn(found)
     fit, d = message.fit, message.two_j + 1
     warnings: dict[str, str] = {}
-    for code, text in pairs_of(message.warnings):
+    for code, text in pairs_of(found):
         warnings[code] = f"{warnings.get(code, '')} {text}".strip()
     return Reconstruction(
         rho=matrix_of(message.rho),
@@ -161,11 +243,12 @@ def reconstruction_of(message: pb.Reconstruction) -> Reconstruction:
         max_rank=message.max_rank,
         amplification=message.amplification or None,
         eigenvalues=floats(message.eigenvalues) if message.eigenvalues else None,
-        quantities={quantity.name: _quantity_of(quantity) for quantity in message.quantities},
+        quantities={quantity.name: quantity_of(quantity) for quantity in message.quantities},
         fit=Fit(
             fit.log_likelihood if fit.log_likelihood_known else None,
             fit.p_value if fit.p_value_known else None,
             *((fit.converged, fit.iterations, fit.optimality_gap) if fit.convergence_known else (None, None, None)),
+            {test.name: _test_of(test) for test in fit.tests},
         ),
         warnings=warnings,
         multipoles_re=_estimates_of(message.multipoles_re, (d * d,)),
@@ -174,4 +257,10 @@ def reconstruction_of(message: pb.Reconstruction) -> Reconstruction:
         elements_im=_estimates_of(message.elements_im, (d, d)),
         residuals=_residuals_of(message.residuals),
         compute_seconds=message.compute_seconds,
+        parameter_count=message.parameter_count or d * d,
+        particles=message.particles or None,
+        blocks=tuple(map(matrix_of, message.blocks)),
+        scan=_scan_of(message.scan),
+        notes=tuple(message.notes),
+        input=summary,
     )

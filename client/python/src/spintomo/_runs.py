@@ -10,13 +10,14 @@ from datetime import datetime, timezone
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as given
-from ._arguments import AxesLike, Batch, Floats
+from ._arguments import Axes, AxesLike, Batch, Floats
 from ._connection import WATCH_HEARTBEAT_SECONDS, Connection
-from ._errors import Cancelled, NotFound, Unavailable, warn
-from ._results import Reconstruction, floats, reconstruction_of
+from ._errors import Cancelled, NotFound, Unavailable, collecting_doubts, warn
+from ._files import read_table
+from ._results import Quantity, Reconstruction, floats, quantity_of, reconstruction_of
 from .v1 import spintomo_pb2 as pb
 
 
@@ -31,12 +32,25 @@ class RunInfo:
     stored_bytes: int
     created: datetime
     updated: datetime
+    particles: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """What to measure next, and the estimate from the rounds so far. Once `finished`, there are no axes."""
+
+    axes: Axes
+    shots: NDArray[np.int64]
+    estimate: Quantity | None
+    finished: bool
+    expected_error: float | None
+    shots_needed: int | None
 
 
 def info_of(run: pb.Run) -> RunInfo:
     created, updated = (datetime.fromtimestamp(time, timezone.utc) for time in (run.create_time, run.update_time))
     counts = (run.batch_count, run.axis_count, run.shot_count, run.stored_bytes)
-    return RunInfo(run.name, run.two_j / 2, run.value_kind or None, *counts, created, updated)
+    return RunInfo(run.name, run.two_j / 2, run.value_kind or None, *counts, created, updated, run.two_j if run.particles else None)
 
 
 class Run:
@@ -45,6 +59,7 @@ class Run:
     def __init__(self, connection: Connection, run: pb.Run, owner: object) -> None:
         self.name, self.spin = run.name, run.two_j / 2
         self._connection, self._two_j = connection, run.two_j
+        self.particles = run.two_j if run.particles else None
         self._owner = owner  # A local server lives as long as its client.
 
     def __repr__(self) -> str:
@@ -55,23 +70,36 @@ class Run:
 
     def append(
         self,
-        axes: AxesLike,
-        values: ArrayLike,
+        axes: Any,
+        values: ArrayLike | None = None,
         *,
-        kind: str = "counts",
+        kind: str | None = None,
         weights: ArrayLike | None = None,
         batch_id: str | float | None = None,
+        shots: ArrayLike | None = None,
+        errors: ArrayLike | None = None,
+        **reading: Any,
     ) -> RunInfo:
-        """Returns once the batch is on disk. An id that is sent again counts once; by default it is fresh.
+        """Takes data as Client.reconstruct does, and returns once they are on disk.
 
-        Unavailable and Cancelled leave it open whether the batch is stored. Send it again with their `batch_id`.
+        An id that is sent again counts once; by default it is fresh. Unavailable and Cancelled leave it open whether
+        the batch is stored. Send it again with their `batch_id`.
         """
+        if values is None and not isinstance(axes, Batch):
+            size = {"particles": self.particles} if self.particles else {"spin": self.spin}
+            settings = {**size, "values": kind, "run_kind": self.info().value_kind or "none", **reading}
+            batch = read_table(axes, settings)[0].batches[0]
+        elif reading:
+            raise TypeError(f"{next(iter(reading))} is no option of append with arrays")
+        else:
+            whole = axes if values is None else Batch(axes, values, kind or "counts", weights, shots, errors)
+            batch = given.batch_message(whole, self._two_j)[0]
         if batch_id is None:
             batch_id = uuid.uuid4().hex
         request = pb.AppendBatchRequest(
             name=self.name,
             batch_id=batch_id if isinstance(batch_id, str) else str(given.whole(batch_id, "batch_id", 0, 2**63)),
-            batch=given.batch_message(Batch(axes, values, kind, weights), self._two_j)[0],
+            batch=batch,
         )
         request.batch_id = request.batch_id or uuid.uuid4().hex
         try:
@@ -84,10 +112,31 @@ class Run:
 
     def estimate(self, **options: Any) -> Reconstruction:
         """From what is stored now, with the options of Client.reconstruct."""
-        request = pb.EstimateRunRequest(name=self.name, options=given.options_message(**options))
-        message = self._connection.persist("EstimateRun", request).reconstruction
-        warn(message.warnings)
-        return reconstruction_of(message)
+        with collecting_doubts() as doubts:
+            request = pb.EstimateRunRequest(name=self.name, options=self._options(options))
+        return reconstruction_of(self._connection.persist("EstimateRun", request).reconstruction, doubts)
+
+    def _options(self, options: dict[str, Any]) -> pb.ReconstructOptions:
+        given.two_j_of(self.spin, options.get("particles"))
+        return given.options_message(**options)
+
+    def plan(
+        self, *, quantity: str = "rho", error: float = 0, axis_count: float = 0, shots: float = 0, noise: float = 0, **options: Any
+    ) -> Round:
+        """The next round of a closed loop that measures `quantity` until its standard error is `error`.
+
+        Append each round as one batch, and publish the last Round's estimate. The options are those of
+        Client.reconstruct. By default a round has three times the fewest axes, and as many `shots` on each as suits.
+        """
+        request = pb.PlanRunRequest(
+            name=self.name, options=self._options(options), quantity=quantity, error=given.real(error, "the error"),
+            axis_count=given.whole(axis_count, "axis_count"), shots=given.whole(shots, "shots", 0, 10**12), noise=given.real(noise, "the noise"),
+        )
+        plan = self._connection.persist("PlanRun", request)
+        each = floats(plan.axes.shots).astype(np.int64)
+        axes = Axes(floats(plan.axes.theta), floats(plan.axes.phi), axis_shots=each)
+        estimate = quantity_of(plan.estimate) if plan.estimate.name else None
+        return Round(axes, each, estimate, plan.finished, plan.expected_error or None, int(plan.shots_needed) or None)
 
     def watch(
         self, *, until: str | None = None, error: float = 0, interval: float = 1, **options: Any
@@ -98,7 +147,7 @@ class Run:
         """
         request = pb.WatchRunRequest(
             name=self.name,
-            options=given.options_message(**options),
+            options=self._options(options),
             until_quantity=until or "",
             until_error=given.real(error, "the error"),
             interval_seconds=given.real(interval, "the interval"),
@@ -116,7 +165,7 @@ class Run:
                 while update is not None:
                     if not update.heartbeat and update.run.batch_count != seen:
                         seen = update.run.batch_count
-                        yield reconstruction_of(update.reconstruction)
+                        yield reconstruction_of(update.reconstruction, quiet=True)
                     if update.finished:
                         warn(update.reconstruction.warnings)
                         return
@@ -136,12 +185,15 @@ class Run:
         def values_of(part: pb.Batch) -> Floats:
             return np.eye(self._two_j + 1)[part.levels[:]].ravel() if part.levels else floats(part.values)
 
-        theta, phi, weights = (
-            np.concatenate([[], *(getattr(part, field)[:] for part in parts)]) for field in ("theta", "phi", "weights")
+        theta, phi, weights, shots, errors, particles = (
+            np.concatenate([[], *(getattr(part, field)[:] for part in parts)]) for field in ("theta", "phi", "weights", "shots", "errors", "particles")
         )
-        values = np.concatenate([[], *map(values_of, parts)])
-        table = values if kind in ("Q", "W") else values.reshape(-1, self._two_j + 1)
-        return Batch(np.column_stack([theta, phi]), table, kind, weights if len(weights) else None)
+        if kind == "outcomes" and len(shots):
+            shots = np.concatenate([part.shots[:] or np.ones(len(part.theta)) for part in parts])
+        shape = (-1,) if kind in ("Q", "W", "outcomes") else (-1, self._two_j + 1)
+        values = np.concatenate([[], *map(values_of, parts)]).reshape(shape)
+        lists = (weights, shots, errors.reshape(shape), particles)
+        return Batch(np.column_stack([theta, phi]), values, kind, *(each if len(each) else None for each in lists))
 
     def delete(self) -> None:
         self.info()

@@ -3,14 +3,14 @@
 #include <optional>
 #include <string>
 
+#include "spintomo/statistics/interval.h"
+
 namespace spintomo {
 
-/// The uncertainty of an unbiased estimate.
-struct Interval {
-  double standard_error = 0;
-  /// The 95% confidence interval. It is not clipped to the physical range.
-  double low = 0;
-  double high = 0;
+/// How far an estimate would move if the pulse areas were 1% too large, or the detuning were 1% of the Rabi frequency.
+struct Sensitivity {
+  double area = 0;
+  double detuning = 0;
 };
 
 /// What the data say about one real number.
@@ -19,9 +19,13 @@ struct Estimate {
   double value = 0;
   /// False if other states fit the same data and give other values.
   bool determined = false;
-  /// From the linear estimate, whatever the method.
-  std::optional<double> unbiased;
-  std::optional<Interval> interval;
+  /// From the scores, whatever the method. For a quantity that is not linear, its bias is corrected to first order.
+  std::optional<double> unbiased = std::nullopt;
+  /// A quantity that is not determined may still have a bound.
+  std::optional<Interval> interval = std::nullopt;
+  /// Noise inflates `value`, so quote the lower end of the interval.
+  bool convex = false;
+  std::optional<Sensitivity> sensitivity = std::nullopt;
 };
 
 struct Quantity : Estimate {

@@ -32,6 +32,17 @@ double checked_total(Spin spin, ValueKind kind, std::span<const double> values);
 /// Throws InvalidInput unless the weight is finite and not negative.
 void check_weight(double weight);
 
+/// How well an axis's probabilities or populations are known. Give one of the two, and the same for every axis.
+struct Precision {
+  /// Probabilities count as that many shots.
+  std::optional<double> shots = std::nullopt;
+  /// The standard error of each value, in the values' unit.
+  std::span<const double> errors = {};
+
+  /// Throws InvalidInput unless it suits `count` values of that kind.
+  void check(ValueKind kind, std::size_t count) const;
+};
+
 /// What was measured along each axis. Every axis that it holds is valid and not empty.
 class Measurements {
  public:
@@ -40,6 +51,7 @@ class Measurements {
   /// Adds one axis with 2j+1 values, m = +j first. Give a weight for every axis or for none. An axis with nothing
   /// in it, or with weight 0, is only noted in empty_axes(). If it throws InvalidInput, nothing has changed.
   void add(Direction axis, std::span<const double> values, std::optional<double> weight = std::nullopt);
+  void add(Direction axis, std::span<const double> values, std::optional<double> weight, const Precision& precision);
 
   /// Room for this many axes in all.
   void reserve(std::int64_t axes);
@@ -50,9 +62,11 @@ class Measurements {
   const std::vector<Direction>& directions() const { return directions_; }
   /// Each axis's values over their sum: 2j+1 numbers an axis, one axis after another.
   const std::vector<double>& frequencies() const { return frequencies_; }
-  /// The shots of each axis; empty unless the values are counts.
+  /// The shots of each axis; empty unless the values are counts, or came with their shots.
   const std::vector<double>& shots() const { return shots_; }
   double shot_count() const { return shot_count_; }
+  /// If errors were given: independent errors of the frequencies that have the same effect, laid out like those.
+  const std::vector<double>& errors() const { return errors_; }
   /// Each axis's weight: the one given, else its shots, else 1.
   const std::vector<double>& weights() const { return weights_; }
 
@@ -67,6 +81,7 @@ class Measurements {
   std::vector<Direction> directions_;
   std::vector<double> frequencies_;
   std::vector<double> shots_;
+  std::vector<double> errors_;
   std::vector<double> weights_;
   std::vector<std::int64_t> empty_axes_;
   double shot_count_ = 0;

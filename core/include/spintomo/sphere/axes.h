@@ -15,6 +15,9 @@ struct Axes {
   std::vector<double> weights;
 };
 
+/// Throws InvalidInput below 1, and LimitExceeded above what the library can hold.
+void check_axis_count(double count);
+
 /// 2j+1 Gauss–Legendre rings of 4j+1 azimuths. The weights sum to 1 and average every harmonic up to rank 4j exactly.
 Axes gauss_axes(Spin spin);
 

@@ -5,12 +5,16 @@ from google.protobuf import message as _message
 from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
+ERROR_BARS_ADAPTED: ErrorBars
+ERROR_BARS_LINEAR: ErrorBars
+ERROR_BARS_UNSPECIFIED: ErrorBars
 MAP_KIND_HUSIMI: MapKind
 MAP_KIND_TOMOGRAM: MapKind
 MAP_KIND_UNSPECIFIED: MapKind
 MAP_KIND_WIGNER: MapKind
 METHOD_LINEAR: Method
 METHOD_MLE: Method
+METHOD_MOMENTS: Method
 METHOD_PROJECTED: Method
 METHOD_UNSPECIFIED: Method
 OPERATOR_KIND_CHEBYSHEV: OperatorKind
@@ -25,10 +29,25 @@ OPERATOR_KIND_UNSPECIFIED: OperatorKind
 OPERATOR_KIND_ZEMACH_LEGENDRE: OperatorKind
 VALUE_KIND_COUNTS: ValueKind
 VALUE_KIND_HUSIMI: ValueKind
+VALUE_KIND_OUTCOMES: ValueKind
 VALUE_KIND_POPULATIONS: ValueKind
 VALUE_KIND_PROBABILITIES: ValueKind
 VALUE_KIND_UNSPECIFIED: ValueKind
 VALUE_KIND_WIGNER: ValueKind
+
+class Apparatus(_message.Message):
+    __slots__ = ["area_error", "detection_noise", "detuning", "flip_down", "flip_up"]
+    AREA_ERROR_FIELD_NUMBER: _ClassVar[int]
+    DETECTION_NOISE_FIELD_NUMBER: _ClassVar[int]
+    DETUNING_FIELD_NUMBER: _ClassVar[int]
+    FLIP_DOWN_FIELD_NUMBER: _ClassVar[int]
+    FLIP_UP_FIELD_NUMBER: _ClassVar[int]
+    area_error: float
+    detection_noise: float
+    detuning: float
+    flip_down: float
+    flip_up: float
+    def __init__(self, area_error: _Optional[float] = ..., detuning: _Optional[float] = ..., flip_up: _Optional[float] = ..., flip_down: _Optional[float] = ..., detection_noise: _Optional[float] = ...) -> None: ...
 
 class AppendBatchRequest(_message.Message):
     __slots__ = ["batch", "batch_id", "name"]
@@ -51,32 +70,40 @@ class AppendBatchResponse(_message.Message):
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., batch_id: _Optional[str] = ..., duplicate: bool = ...) -> None: ...
 
 class Axes(_message.Message):
-    __slots__ = ["name", "phi", "theta", "weights"]
+    __slots__ = ["name", "phi", "shots", "theta", "weights"]
     NAME_FIELD_NUMBER: _ClassVar[int]
     PHI_FIELD_NUMBER: _ClassVar[int]
+    SHOTS_FIELD_NUMBER: _ClassVar[int]
     THETA_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     name: str
     phi: _containers.RepeatedScalarFieldContainer[float]
+    shots: _containers.RepeatedScalarFieldContainer[float]
     theta: _containers.RepeatedScalarFieldContainer[float]
     weights: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, name: _Optional[str] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., shots: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Batch(_message.Message):
-    __slots__ = ["kind", "levels", "phi", "theta", "values", "weights"]
+    __slots__ = ["errors", "kind", "levels", "particles", "phi", "shots", "theta", "values", "weights"]
+    ERRORS_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     LEVELS_FIELD_NUMBER: _ClassVar[int]
+    PARTICLES_FIELD_NUMBER: _ClassVar[int]
     PHI_FIELD_NUMBER: _ClassVar[int]
+    SHOTS_FIELD_NUMBER: _ClassVar[int]
     THETA_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    errors: _containers.RepeatedScalarFieldContainer[float]
     kind: ValueKind
     levels: _containers.RepeatedScalarFieldContainer[int]
+    particles: _containers.RepeatedScalarFieldContainer[float]
     phi: _containers.RepeatedScalarFieldContainer[float]
+    shots: _containers.RepeatedScalarFieldContainer[float]
     theta: _containers.RepeatedScalarFieldContainer[float]
     values: _containers.RepeatedScalarFieldContainer[float]
     weights: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, kind: _Optional[_Union[ValueKind, str]] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[int]] = ...) -> None: ...
+    def __init__(self, kind: _Optional[_Union[ValueKind, str]] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[int]] = ..., shots: _Optional[_Iterable[float]] = ..., errors: _Optional[_Iterable[float]] = ..., particles: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ComplexMatrix(_message.Message):
     __slots__ = ["dimension", "im", "re"]
@@ -163,14 +190,16 @@ class ComputeTransitionsResponse(_message.Message):
     def __init__(self, two_j: _Optional[int] = ..., betas: _Optional[_Iterable[float]] = ..., probabilities: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class CreateRunRequest(_message.Message):
-    __slots__ = ["exist_ok", "name", "two_j"]
+    __slots__ = ["exist_ok", "name", "particles", "two_j"]
     EXIST_OK_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    PARTICLES_FIELD_NUMBER: _ClassVar[int]
     TWO_J_FIELD_NUMBER: _ClassVar[int]
     exist_ok: bool
     name: str
+    particles: bool
     two_j: int
-    def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., exist_ok: bool = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., exist_ok: bool = ..., particles: bool = ...) -> None: ...
 
 class CreateRunResponse(_message.Message):
     __slots__ = ["run"]
@@ -246,8 +275,22 @@ class ExportRunResponse(_message.Message):
     run: Run
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., batch_ids: _Optional[_Iterable[str]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
+class FaultTest(_message.Message):
+    __slots__ = ["name", "p_value", "p_value_known", "size", "standard_error"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    P_VALUE_FIELD_NUMBER: _ClassVar[int]
+    P_VALUE_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    p_value: float
+    p_value_known: bool
+    size: float
+    standard_error: float
+    def __init__(self, name: _Optional[str] = ..., p_value_known: bool = ..., p_value: _Optional[float] = ..., size: _Optional[float] = ..., standard_error: _Optional[float] = ...) -> None: ...
+
 class Fit(_message.Message):
-    __slots__ = ["converged", "convergence_known", "iterations", "log_likelihood", "log_likelihood_known", "optimality_gap", "p_value", "p_value_known"]
+    __slots__ = ["converged", "convergence_known", "iterations", "log_likelihood", "log_likelihood_known", "optimality_gap", "p_value", "p_value_known", "tests"]
     CONVERGED_FIELD_NUMBER: _ClassVar[int]
     CONVERGENCE_KNOWN_FIELD_NUMBER: _ClassVar[int]
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
@@ -256,6 +299,7 @@ class Fit(_message.Message):
     OPTIMALITY_GAP_FIELD_NUMBER: _ClassVar[int]
     P_VALUE_FIELD_NUMBER: _ClassVar[int]
     P_VALUE_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    TESTS_FIELD_NUMBER: _ClassVar[int]
     converged: bool
     convergence_known: bool
     iterations: int
@@ -264,35 +308,52 @@ class Fit(_message.Message):
     optimality_gap: float
     p_value: float
     p_value_known: bool
-    def __init__(self, log_likelihood_known: bool = ..., log_likelihood: _Optional[float] = ..., p_value_known: bool = ..., p_value: _Optional[float] = ..., convergence_known: bool = ..., converged: bool = ..., iterations: _Optional[int] = ..., optimality_gap: _Optional[float] = ...) -> None: ...
+    tests: _containers.RepeatedCompositeFieldContainer[FaultTest]
+    def __init__(self, log_likelihood_known: bool = ..., log_likelihood: _Optional[float] = ..., p_value_known: bool = ..., p_value: _Optional[float] = ..., convergence_known: bool = ..., converged: bool = ..., iterations: _Optional[int] = ..., optimality_gap: _Optional[float] = ..., tests: _Optional[_Iterable[_Union[FaultTest, _Mapping]]] = ...) -> None: ...
 
 class GenerateAxesRequest(_message.Message):
-    __slots__ = ["after", "axes", "shots", "two_j"]
+    __slots__ = ["after", "axes", "error", "noise", "options", "quantity", "shots", "state", "two_j"]
     AFTER_FIELD_NUMBER: _ClassVar[int]
     AXES_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    NOISE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
     SHOTS_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
     TWO_J_FIELD_NUMBER: _ClassVar[int]
     after: Axes
     axes: Axes
+    error: float
+    noise: float
+    options: ReconstructOptions
+    quantity: str
     shots: int
+    state: State
     two_j: int
-    def __init__(self, two_j: _Optional[int] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., after: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ...) -> None: ...
+    def __init__(self, two_j: _Optional[int] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., after: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., state: _Optional[_Union[State, _Mapping]] = ..., quantity: _Optional[str] = ..., error: _Optional[float] = ..., noise: _Optional[float] = ...) -> None: ...
 
 class GenerateAxesResponse(_message.Message):
-    __slots__ = ["axes", "determined_parameters", "error_ratio", "expected_error", "shots", "warnings"]
+    __slots__ = ["axes", "determined_parameters", "error_ratio", "expected_error", "parameter_count", "quantity_error", "shots", "shots_needed", "warnings"]
     AXES_FIELD_NUMBER: _ClassVar[int]
     DETERMINED_PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     ERROR_RATIO_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_ERROR_FIELD_NUMBER: _ClassVar[int]
+    PARAMETER_COUNT_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_ERROR_FIELD_NUMBER: _ClassVar[int]
     SHOTS_FIELD_NUMBER: _ClassVar[int]
+    SHOTS_NEEDED_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     axes: Axes
     determined_parameters: int
     error_ratio: float
     expected_error: float
+    parameter_count: int
+    quantity_error: float
     shots: int
+    shots_needed: float
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., determined_parameters: _Optional[int] = ..., expected_error: _Optional[float] = ..., error_ratio: _Optional[float] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
+    def __init__(self, axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., determined_parameters: _Optional[int] = ..., expected_error: _Optional[float] = ..., error_ratio: _Optional[float] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., quantity_error: _Optional[float] = ..., shots_needed: _Optional[float] = ...) -> None: ...
 
 class GetRunRequest(_message.Message):
     __slots__ = ["name"]
@@ -346,53 +407,119 @@ class ListRunsResponse(_message.Message):
     runs: _containers.RepeatedCompositeFieldContainer[Run]
     def __init__(self, runs: _Optional[_Iterable[_Union[Run, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
+class PlanRunRequest(_message.Message):
+    __slots__ = ["axis_count", "error", "name", "noise", "options", "quantity", "shots"]
+    AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    NOISE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    SHOTS_FIELD_NUMBER: _ClassVar[int]
+    axis_count: int
+    error: float
+    name: str
+    noise: float
+    options: ReconstructOptions
+    quantity: str
+    shots: int
+    def __init__(self, name: _Optional[str] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., quantity: _Optional[str] = ..., error: _Optional[float] = ..., axis_count: _Optional[int] = ..., shots: _Optional[int] = ..., noise: _Optional[float] = ...) -> None: ...
+
+class PlanRunResponse(_message.Message):
+    __slots__ = ["axes", "estimate", "expected_error", "finished", "run", "shots_needed"]
+    AXES_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATE_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_ERROR_FIELD_NUMBER: _ClassVar[int]
+    FINISHED_FIELD_NUMBER: _ClassVar[int]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    SHOTS_NEEDED_FIELD_NUMBER: _ClassVar[int]
+    axes: Axes
+    estimate: Quantity
+    expected_error: float
+    finished: bool
+    run: Run
+    shots_needed: float
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., expected_error: _Optional[float] = ..., shots_needed: _Optional[float] = ..., estimate: _Optional[_Union[Quantity, _Mapping]] = ..., finished: bool = ...) -> None: ...
+
 class Quantity(_message.Message):
-    __slots__ = ["determined", "high", "interval_known", "low", "name", "standard_error", "unbiased", "unbiased_known", "value"]
+    __slots__ = ["area_sensitivity", "convex", "determined", "detuning_sensitivity", "high", "high_is_extreme", "interval_known", "low", "low_is_extreme", "name", "sensitivity_known", "standard_error", "unbiased", "unbiased_known", "value"]
+    AREA_SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
+    CONVEX_FIELD_NUMBER: _ClassVar[int]
     DETERMINED_FIELD_NUMBER: _ClassVar[int]
+    DETUNING_SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     HIGH_FIELD_NUMBER: _ClassVar[int]
+    HIGH_IS_EXTREME_FIELD_NUMBER: _ClassVar[int]
     INTERVAL_KNOWN_FIELD_NUMBER: _ClassVar[int]
     LOW_FIELD_NUMBER: _ClassVar[int]
+    LOW_IS_EXTREME_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    SENSITIVITY_KNOWN_FIELD_NUMBER: _ClassVar[int]
     STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
     UNBIASED_FIELD_NUMBER: _ClassVar[int]
     UNBIASED_KNOWN_FIELD_NUMBER: _ClassVar[int]
     VALUE_FIELD_NUMBER: _ClassVar[int]
+    area_sensitivity: float
+    convex: bool
     determined: bool
+    detuning_sensitivity: float
     high: float
+    high_is_extreme: bool
     interval_known: bool
     low: float
+    low_is_extreme: bool
     name: str
+    sensitivity_known: bool
     standard_error: float
     unbiased: float
     unbiased_known: bool
     value: float
-    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ...) -> None: ...
 
 class ReconstructOptions(_message.Message):
-    __slots__ = ["all_quantities", "elements", "max_iterations", "max_rank", "method", "multipoles", "readout", "residuals", "rho_only", "target", "tolerance"]
+    __slots__ = ["all_quantities", "apparatus", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "quantities", "readout", "residuals", "rho_only", "scan", "target", "tolerance"]
     ALL_QUANTITIES_FIELD_NUMBER: _ClassVar[int]
+    APPARATUS_FIELD_NUMBER: _ClassVar[int]
+    CALIBRATE_AREA_FIELD_NUMBER: _ClassVar[int]
+    CALIBRATE_DETUNING_FIELD_NUMBER: _ClassVar[int]
+    CONTRAST_ERROR_FIELD_NUMBER: _ClassVar[int]
+    CONTRAST_FIELD_NUMBER: _ClassVar[int]
     ELEMENTS_FIELD_NUMBER: _ClassVar[int]
+    ERROR_BARS_FIELD_NUMBER: _ClassVar[int]
     MAX_ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     MAX_RANK_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     MULTIPOLES_FIELD_NUMBER: _ClassVar[int]
+    OBSERVABLES_FIELD_NUMBER: _ClassVar[int]
+    PARTICLES_FIELD_NUMBER: _ClassVar[int]
+    QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     READOUT_FIELD_NUMBER: _ClassVar[int]
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
     RHO_ONLY_FIELD_NUMBER: _ClassVar[int]
+    SCAN_FIELD_NUMBER: _ClassVar[int]
     TARGET_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     all_quantities: bool
+    apparatus: Apparatus
+    calibrate_area: bool
+    calibrate_detuning: bool
+    contrast: float
+    contrast_error: float
     elements: bool
+    error_bars: ErrorBars
     max_iterations: int
     max_rank: int
     method: Method
     multipoles: bool
+    observables: _containers.RepeatedCompositeFieldContainer[ComplexMatrix]
+    particles: bool
+    quantities: _containers.RepeatedScalarFieldContainer[str]
     readout: _containers.RepeatedScalarFieldContainer[float]
     residuals: bool
     rho_only: bool
+    scan: bool
     target: State
     tolerance: float
-    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ...) -> None: ...
+    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ..., particles: bool = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., calibrate_area: bool = ..., calibrate_detuning: bool = ..., contrast: _Optional[float] = ..., contrast_error: _Optional[float] = ..., error_bars: _Optional[_Union[ErrorBars, str]] = ..., observables: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., quantities: _Optional[_Iterable[str]] = ..., scan: bool = ...) -> None: ...
 
 class ReconstructRequest(_message.Message):
     __slots__ = ["batches", "options", "two_j"]
@@ -427,9 +554,10 @@ class ReconstructStreamResponse(_message.Message):
     def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
 
 class Reconstruction(_message.Message):
-    __slots__ = ["amplification", "axis_count", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "max_rank", "method", "multipoles_im", "multipoles_re", "quantities", "residuals", "rho", "shot_count", "two_j", "value_kind", "warnings"]
+    __slots__ = ["amplification", "axis_count", "blocks", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "max_rank", "method", "multipoles_im", "multipoles_re", "notes", "parameter_count", "particles", "quantities", "residuals", "rho", "scan", "shot_count", "two_j", "value_kind", "warnings"]
     AMPLIFICATION_FIELD_NUMBER: _ClassVar[int]
     AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
     COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
     DETERMINED_PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     EIGENVALUES_FIELD_NUMBER: _ClassVar[int]
@@ -440,15 +568,20 @@ class Reconstruction(_message.Message):
     METHOD_FIELD_NUMBER: _ClassVar[int]
     MULTIPOLES_IM_FIELD_NUMBER: _ClassVar[int]
     MULTIPOLES_RE_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
+    PARAMETER_COUNT_FIELD_NUMBER: _ClassVar[int]
+    PARTICLES_FIELD_NUMBER: _ClassVar[int]
     QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
     RHO_FIELD_NUMBER: _ClassVar[int]
+    SCAN_FIELD_NUMBER: _ClassVar[int]
     SHOT_COUNT_FIELD_NUMBER: _ClassVar[int]
     TWO_J_FIELD_NUMBER: _ClassVar[int]
     VALUE_KIND_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     amplification: float
     axis_count: int
+    blocks: _containers.RepeatedCompositeFieldContainer[ComplexMatrix]
     compute_seconds: float
     determined_parameters: int
     eigenvalues: _containers.RepeatedScalarFieldContainer[float]
@@ -459,14 +592,18 @@ class Reconstruction(_message.Message):
     method: str
     multipoles_im: Estimates
     multipoles_re: Estimates
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    parameter_count: int
+    particles: float
     quantities: _containers.RepeatedCompositeFieldContainer[Quantity]
     residuals: Residuals
     rho: ComplexMatrix
+    scan: Scan
     shot_count: int
     two_j: int
     value_kind: str
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ...) -> None: ...
+    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ..., blocks: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., scan: _Optional[_Union[Scan, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., particles: _Optional[float] = ...) -> None: ...
 
 class Residuals(_message.Message):
     __slots__ = ["phi", "scores", "sizes", "theta"]
@@ -481,11 +618,12 @@ class Residuals(_message.Message):
     def __init__(self, theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., sizes: _Optional[_Iterable[float]] = ..., scores: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Run(_message.Message):
-    __slots__ = ["axis_count", "batch_count", "create_time", "name", "shot_count", "stored_bytes", "two_j", "update_time", "value_kind"]
+    __slots__ = ["axis_count", "batch_count", "create_time", "name", "particles", "shot_count", "stored_bytes", "two_j", "update_time", "value_kind"]
     AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
     BATCH_COUNT_FIELD_NUMBER: _ClassVar[int]
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    PARTICLES_FIELD_NUMBER: _ClassVar[int]
     SHOT_COUNT_FIELD_NUMBER: _ClassVar[int]
     STORED_BYTES_FIELD_NUMBER: _ClassVar[int]
     TWO_J_FIELD_NUMBER: _ClassVar[int]
@@ -495,28 +633,57 @@ class Run(_message.Message):
     batch_count: int
     create_time: float
     name: str
+    particles: bool
     shot_count: int
     stored_bytes: int
     two_j: int
     update_time: float
     value_kind: str
-    def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., value_kind: _Optional[str] = ..., batch_count: _Optional[int] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., stored_bytes: _Optional[int] = ..., create_time: _Optional[float] = ..., update_time: _Optional[float] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., value_kind: _Optional[str] = ..., batch_count: _Optional[int] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., stored_bytes: _Optional[int] = ..., create_time: _Optional[float] = ..., update_time: _Optional[float] = ..., particles: bool = ...) -> None: ...
+
+class Scan(_message.Message):
+    __slots__ = ["axes", "fitted_parities", "fitted_variances", "parities", "parity_errors", "variance_errors", "variances"]
+    AXES_FIELD_NUMBER: _ClassVar[int]
+    FITTED_PARITIES_FIELD_NUMBER: _ClassVar[int]
+    FITTED_VARIANCES_FIELD_NUMBER: _ClassVar[int]
+    PARITIES_FIELD_NUMBER: _ClassVar[int]
+    PARITY_ERRORS_FIELD_NUMBER: _ClassVar[int]
+    VARIANCES_FIELD_NUMBER: _ClassVar[int]
+    VARIANCE_ERRORS_FIELD_NUMBER: _ClassVar[int]
+    axes: Residuals
+    fitted_parities: _containers.RepeatedScalarFieldContainer[float]
+    fitted_variances: _containers.RepeatedScalarFieldContainer[float]
+    parities: _containers.RepeatedScalarFieldContainer[float]
+    parity_errors: _containers.RepeatedScalarFieldContainer[float]
+    variance_errors: _containers.RepeatedScalarFieldContainer[float]
+    variances: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, axes: _Optional[_Union[Residuals, _Mapping]] = ..., variances: _Optional[_Iterable[float]] = ..., variance_errors: _Optional[_Iterable[float]] = ..., fitted_variances: _Optional[_Iterable[float]] = ..., parities: _Optional[_Iterable[float]] = ..., parity_errors: _Optional[_Iterable[float]] = ..., fitted_parities: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class SimulateRequest(_message.Message):
-    __slots__ = ["axes", "readout", "seed", "shots", "state", "two_j"]
+    __slots__ = ["apparatus", "axes", "contrast_loss", "dephase", "depolarise", "drift", "readout", "seed", "shots", "state", "two_j"]
+    APPARATUS_FIELD_NUMBER: _ClassVar[int]
     AXES_FIELD_NUMBER: _ClassVar[int]
+    CONTRAST_LOSS_FIELD_NUMBER: _ClassVar[int]
+    DEPHASE_FIELD_NUMBER: _ClassVar[int]
+    DEPOLARISE_FIELD_NUMBER: _ClassVar[int]
+    DRIFT_FIELD_NUMBER: _ClassVar[int]
     READOUT_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     SHOTS_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     TWO_J_FIELD_NUMBER: _ClassVar[int]
+    apparatus: Apparatus
     axes: Axes
+    contrast_loss: float
+    dephase: float
+    depolarise: float
+    drift: _containers.RepeatedScalarFieldContainer[float]
     readout: _containers.RepeatedScalarFieldContainer[float]
     seed: int
     shots: int
     state: State
     two_j: int
-    def __init__(self, two_j: _Optional[int] = ..., state: _Optional[_Union[State, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., seed: _Optional[int] = ..., readout: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, two_j: _Optional[int] = ..., state: _Optional[_Union[State, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., seed: _Optional[int] = ..., readout: _Optional[_Iterable[float]] = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., depolarise: _Optional[float] = ..., dephase: _Optional[float] = ..., drift: _Optional[_Iterable[float]] = ..., contrast_loss: _Optional[float] = ...) -> None: ...
 
 class SimulateResponse(_message.Message):
     __slots__ = ["batch", "two_j", "warnings"]
@@ -580,6 +747,9 @@ class ValueKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class ErrorBars(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class MapKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):

@@ -1,0 +1,152 @@
+#include "live_view.h"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "formats/encoding.h"
+#include "formats/wording.h"
+#include "inputs.h"
+#include "pictures/sections.h"
+#include "support/text.h"
+
+namespace spintomo::cli {
+namespace {
+
+using nlohmann::json;
+
+constexpr std::size_t kMostViews = 8;
+constexpr std::size_t kMostPoints = 400;
+// A run up to this size gets the points from before the page was opened, in this many steps.
+constexpr std::int64_t kMostReplayedBytes = 20 << 20;
+constexpr int kReplayedPoints = 16;
+
+std::string choice(const std::map<std::string, std::string>& choices, const std::string& name) {
+  const auto found = choices.find(name);
+  return found == choices.end() ? "" : client::to_utf8(found->second);
+}
+
+std::string dumped(const json& value) { return value.dump(-1, ' ', false, json::error_handler_t::replace); }
+
+void add_point(const v1::Reconstruction& result, const std::string& name, std::vector<client::HistoryPoint>& history) {
+  const auto found = std::ranges::find(result.quantities(), name, &v1::Quantity::name);
+  const auto amount = static_cast<double>(result.shot_count() > 0 ? result.shot_count() : result.axis_count());
+  if (found != result.quantities().end()) history.push_back({amount, *found});
+  for (std::size_t k = 1; history.size() > kMostPoints && k < kMostPoints / 2; ++k)
+    history.erase(history.begin() + static_cast<std::ptrdiff_t>(k));
+}
+
+}  // namespace
+
+std::string LiveView::runs() const {
+  std::vector<v1::Run> all = client_.list_runs();
+  std::ranges::stable_sort(all, std::greater(), &v1::Run::update_time);
+  json names = json::array();
+  for (const v1::Run& run : all) names.push_back(run.name());
+  return dumped(names);
+}
+
+v1::ReconstructOptions LiveView::options_for(const std::map<std::string, std::string>& choices) const {
+  v1::ReconstructOptions options = defaults_;
+  // The page may name a state, but never a file.
+  if (const std::string target = choice(choices, "target"); !target.empty()) {
+    options.clear_target();
+    options.mutable_target()->set_name(target);
+  }
+  if (choice(choices, "model") == "particles") options.set_particles(true);
+  set_choices(choice(choices, "method"), choice(choices, "error_bars"), choice(choices, "calibrate"), options);
+  if (options.method() == v1::METHOD_MOMENTS) options.clear_target();
+  options.set_scan(true);
+  return options;
+}
+
+std::vector<client::HistoryPoint> LiveView::earlier_points(const v1::Run& run, v1::ReconstructOptions options,
+                                                           const std::string& name) const {
+  std::vector<client::HistoryPoint> history;
+  if (run.stored_bytes() > kMostReplayedBytes) return history;
+  std::vector<v1::Batch> batches;
+  client_.export_run(run.name(), [&](const v1::ExportRunResponse& page) {
+    batches.insert(batches.end(), page.batches().begin(), page.batches().end());
+  });
+  v1::ReconstructRequest request;
+  request.set_two_j(run.two_j());
+  options.set_particles(options.particles() || run.particles());
+  options.set_scan(false);
+  options.clear_quantities();
+  options.add_quantities(name);
+  // The intervals do not depend on the estimator.
+  if (options.method() == v1::METHOD_MLE) options.set_method(v1::METHOD_LINEAR);
+  *request.mutable_options() = options;
+  const auto end = std::chrono::steady_clock::now() + std::chrono::seconds(3);
+  std::int64_t axes = 0;
+  for (std::size_t k = 0; k < batches.size() && (axes += batches[k].theta_size()) < run.axis_count(); ++k) {
+    *request.add_batches() = std::move(batches[k]);
+    if ((k + 1) % (1 + batches.size() / kReplayedPoints) != 0 || std::chrono::steady_clock::now() > end) continue;
+    try {
+      add_point(client_.reconstruct(request), name, history);
+    } catch (const InvalidInput&) {
+      continue;  // The first batches may be empty.
+    }
+  }
+  return history;
+}
+
+void LiveView::renew(const v1::Run& run, const v1::ReconstructOptions& options, const std::string& quantity,
+                     Kept& kept) const {
+  json view = {{"title", client::run_in_words(run)}, {"version", kept.version}};
+  if (run.batch_count() == 0) {
+    kept.json = dumped(view);
+    return;
+  }
+  const v1::EstimateRunResponse response = client_.estimate_run(run.name(), options);
+  const v1::Reconstruction& result = response.reconstruction();
+  std::vector<std::string> wanted;
+  for (const v1::Quantity* leading : client::leading_quantities(result)) wanted.push_back(leading->name());
+  if (!quantity.empty()) {
+    std::erase(wanted, quantity);
+    wanted.insert(wanted.begin(), quantity);
+  }
+  const std::string followed = wanted.empty() ? "" : wanted[0];
+  if (kept.history.empty() || kept.history.back().quantity.name() != followed) {
+    v1::ReconstructOptions same = options;
+    if (result.method() == "moments") same.set_method(v1::METHOD_MOMENTS);
+    kept.history =
+        followed.empty() ? std::vector<client::HistoryPoint>() : earlier_points(response.run(), same, followed);
+  }
+  add_point(result, followed, kept.history);
+  const client::StateSection state(client_, result, false);
+  view.update(
+      {{"title", client::run_in_words(response.run())},
+       {"answer", client::answer_html(result, wanted)},
+       {"history", client::image_html("history", "The quantity against the shots",
+                                      client::history_png(kept.history, result.shot_count() > 0 ? "shots" : "axes"))},
+       {"pictures", state.others + client::data_html(result)},
+       {"caveat", state.caveat},
+       {"texture", state.texture},
+       {"theta", state.facing.theta},
+       {"phi", state.facing.phi},
+       {"quantities", json::array()}});
+  for (const v1::Quantity& each : result.quantities()) {
+    if (each.interval_known()) view["quantities"].push_back(each.name());
+  }
+  kept.json = dumped(view);
+}
+
+std::string LiveView::view(const std::map<std::string, std::string>& choices) {
+  const v1::Run run = client_.get_run(choice(choices, "run"));
+  const v1::ReconstructOptions options = options_for(choices);
+  const std::string quantity = choice(choices, "quantity");
+  const std::string key = detail::text(run.name(), '\n', detail::exact(run.create_time()), '\n', quantity, '\n',
+                                       options.SerializeAsString());
+  const std::string version = detail::text(std::hash<std::string>()(key), '-', run.batch_count());
+  if (choice(choices, "shown") == version) return dumped({{"version", version}});
+
+  const std::lock_guard lock(mutex_);
+  const auto found = std::ranges::find(kept_, key, &Kept::key);
+  Kept kept = found != kept_.end() ? *found : Kept{key};
+  if (std::exchange(kept.version, version) != version) renew(run, options, quantity, kept);
+  if (found != kept_.end()) kept_.erase(found);
+  if (kept_.size() == kMostViews) kept_.pop_back();
+  return kept_.emplace_front(std::move(kept)).json;
+}
+
+}  // namespace spintomo::cli

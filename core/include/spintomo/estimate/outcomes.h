@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "spintomo/sphere/direction.h"
+
+namespace spintomo {
+
+/// Throws InvalidInput unless the number of particles is from 1 to Outcomes::kMostParticles.
+void check_particles(double particles);
+
+/// Shots whose m may be any real number, as a camera gives it for many particles, in the order measured.
+class Outcomes {
+ public:
+  static constexpr double kMostParticles = 1e7;
+
+  /// N, or 2j of one spin. Leave it out if every shot gives its own.
+  explicit Outcomes(std::optional<double> particles = std::nullopt);
+
+  /// Adds `shots` shots that gave m, each with that many `particles`: give those for every row or for none. A row of
+  /// no shots is skipped. If it throws InvalidInput, nothing has changed.
+  void add(Direction axis, double m, double shots = 1, std::optional<double> particles = std::nullopt);
+
+  /// Rows that follow each other along one direction.
+  struct Stretch {
+    Direction axis;
+    /// The index after its last row.
+    std::int64_t end = 0;
+  };
+  const std::vector<Stretch>& stretches() const { return stretches_; }
+  std::int64_t size() const { return std::ssize(m_); }
+  double m(std::int64_t row) const { return m_[row]; }
+  double shots(std::int64_t row) const { return shots_[row]; }
+  double shot_count() const { return shot_count_; }
+  /// The mean over the shots, if they gave their own.
+  double particles() const { return particles_vary_ ? particle_sum_ / shot_count_ : particles_.value_or(0); }
+  bool particles_vary() const { return particles_vary_; }
+
+ private:
+  std::optional<double> particles_;
+  std::vector<Stretch> stretches_;
+  std::vector<double> m_;
+  std::vector<double> shots_;
+  double shot_count_ = 0;
+  double particle_sum_ = 0;
+  bool particles_vary_ = false;
+};
+
+}  // namespace spintomo

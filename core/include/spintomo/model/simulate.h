@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "spintomo/matrix.h"
+#include "spintomo/model/apparatus.h"
+#include "spintomo/model/readout.h"
+
+namespace spintomo {
+
+/// Multinomial counts for each column of `probabilities`, such as a tomogram. The same seed gives the same counts
+/// from the same build.
+Matrix simulate_counts(const Matrix& probabilities, std::int64_t shots, std::uint64_t seed);
+
+/// The faults of a simulated experiment, in the order in which they act.
+struct SimulateOptions {
+  /// The state is one of N = 2j particles. Each is replaced by white noise with the chance `depolarise`, and loses the
+  /// share `dephase` of its coherence between up and down.
+  double depolarise = 0;
+  double dephase = 0;
+  /// From the first axis to the last, the state turns steadily about x, y and z by these angles, in radians, and
+  /// random small turns take the share `contrast_loss` off its mean spin.
+  std::array<double, 3> drift = {};
+  double contrast_loss = 0;
+  PulseErrors pulses = {};
+  Flips flips = {};
+  std::optional<Readout> readout = std::nullopt;
+  /// Gaussian noise on m.
+  double detection_noise = 0;
+  std::uint64_t seed = 0;
+};
+
+struct Simulation {
+  /// A column for each axis, before any `detection_noise`.
+  Matrix counts;
+  /// With `detection_noise`: the m of every shot, axis by axis.
+  Vector outcomes;
+};
+
+/// `shots[k]` shots of a physical state on axis k.
+Simulation simulate(const Operator& state, std::span<const Direction> axes, std::span<const std::int64_t> shots,
+                    const SimulateOptions& options = {});
+
+}  // namespace spintomo

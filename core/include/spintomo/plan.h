@@ -1,0 +1,63 @@
+#pragma once
+
+// Axes and shots for one question. Analyse their data with ErrorBars::kAdapted, which the forecasts assume.
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "spintomo/reconstruct.h"
+#include "spintomo/sphere/axes.h"
+
+namespace spintomo {
+
+struct PlanOptions {
+  /// The model, the calibration, the target and the observables, as they will be given to reconstruct().
+  ReconstructOptions analysis;
+  /// The name of a quantity, or "rho" for the whole state in the Frobenius norm.
+  std::string quantity = "rho";
+  /// The most axes; by default three times the fewest that fix the quantity in every state.
+  std::optional<std::int64_t> axis_count = std::nullopt;
+  /// The mean shots of an axis; by default those that `error` needs, or else 1000.
+  std::optional<double> shots = std::nullopt;
+  /// The standard error that is wanted.
+  std::optional<double> error = std::nullopt;
+  /// The state is taken to hold at least this share of white noise, as no plan should rest on a perfect one.
+  double noise = 0.02;
+};
+
+struct Plan {
+  std::vector<Direction> axes;
+  std::vector<std::int64_t> shots;
+  /// The standard error to expect from these shots, and from any earlier ones with them.
+  double expected_error = 0;
+  /// With `error`: the shots in all that reach it, if they are shared out in the same way.
+  std::optional<double> shots_needed = std::nullopt;
+};
+
+/// The axes and shots that give the least error if the spin is in `state`, and that fix the quantity in any state. The
+/// fidelity is to the state's leading eigenvector unless there is a target. The weights of `earlier` axes are their
+/// shots. The search is local and seeded. Throws InvalidInput if so few axes cannot fix the quantity.
+Plan plan_axes(const Operator& state, const PlanOptions& options, const Axes& earlier = {});
+
+/// The forecast for axes that are given. Their weights, if any, are their shots.
+Plan forecast_quantity(const Operator& state, const Axes& axes, const PlanOptions& options, const Axes& earlier = {});
+
+struct NextRound {
+  /// Empty once `finished`.
+  Plan plan;
+  /// From all rounds so far, each scored with what was known before it. So it stays unbiased although the axes
+  /// followed the data. A quantity that is not linear gets a bound.
+  std::optional<Quantity> estimate = std::nullopt;
+  /// Whether that has reached `error`.
+  bool finished = false;
+};
+
+/// One step of a closed loop, which starts from the target, if any, and from no data. `round_ends` has the index in
+/// `data` after each round. A round that cannot fix the quantity, or is small, is joined to the next.
+NextRound plan_next_round(const Measurements& data, std::span<const std::int64_t> round_ends,
+                          const PlanOptions& options);
+
+}  // namespace spintomo

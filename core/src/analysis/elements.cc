@@ -1,0 +1,74 @@
+#include <numbers>
+
+#include "analysis/subject.h"
+#include "basis/bands.h"
+#include "sphere/real_harmonics.h"
+
+namespace spintomo::detail {
+namespace {
+
+// From the multipoles of observables on the first block.
+std::vector<Estimate> estimates_of(std::vector<Vector> probes, const Subject& subject) {
+  const StateSpace& space = subject.space;
+  for (Vector& probe : probes) {
+    if (space.of_particles()) probe = space.probe_of(StateSpace::one_spin(space.spin()).observable_of(probe));
+  }
+  return subject.linear(probes);
+}
+
+Estimate negated(Estimate estimate) {
+  estimate.value = -estimate.value;
+  if (estimate.unbiased) estimate.unbiased = -*estimate.unbiased;
+  if (estimate.interval)
+    estimate.interval = {estimate.interval->standard_error, -estimate.interval->high, -estimate.interval->low};
+  return estimate;
+}
+
+const Estimate kExactlyZero{0, true, std::nullopt, std::nullopt};
+
+}  // namespace
+
+std::vector<ComplexEstimate> multipole_estimates(const Subject& subject) {
+  std::vector<ComplexEstimate> all(component_count(subject.space.spin().two_j()));
+  for (Index rank = 0; rank <= subject.space.spin().two_j(); ++rank) {
+    std::vector<Vector> probes;
+    for (Index c = 0; c < rank_size(rank); ++c) {
+      const double factor = c == 0 ? 1 : (c % 2 == 1 ? 1 : -1) / std::numbers::sqrt2;
+      probes.emplace_back(factor * Vector::Unit(component_count(rank), rank_start(rank) + c));
+    }
+    const std::vector<Estimate> parts = estimates_of(std::move(probes), subject);
+    const Index middle = rank * (rank + 1);
+    all[middle] = {parts[0], kExactlyZero};
+    for (Index order = 1; order <= rank; ++order) {
+      const auto& [re, im] = all[middle + order] = {parts[2 * order - 1], parts[2 * order]};
+      all[middle - order] = order % 2 == 0 ? ComplexEstimate{re, negated(im)} : ComplexEstimate{negated(re), im};
+    }
+  }
+  return all;
+}
+
+std::vector<ComplexEstimate> element_estimates(const Subject& subject) {
+  const Spin spin = subject.space.spin();
+  const Index d = spin.dimension();
+  std::vector<ComplexEstimate> all(d * d);
+  for (int order = 0; order < d; ++order) {
+    const Matrix band = whole_band(spin, order, order, spin.two_j()) / (order == 0 ? 1 : std::numbers::sqrt2);
+    const Index parts_each = order == 0 ? 1 : 2;
+    std::vector<Vector> probes(parts_each * band.cols(), Vector::Zero(d * d));
+    for (Index row = 0; row < band.cols(); ++row) {
+      for (Index rank = order; rank < d; ++rank) {
+        probes[parts_each * row][rank_start(rank) + std::max(2 * order - 1, 0)] = band(rank - order, row);
+        if (order > 0) probes[2 * row + 1][rank_start(rank) + 2 * order] = -band(rank - order, row);
+      }
+    }
+    const std::vector<Estimate> parts = estimates_of(std::move(probes), subject);
+    for (Index row = 0; row < band.cols(); ++row) {
+      const auto& [re, im] =
+          all[row * d + row + order] = {parts[parts_each * row], order == 0 ? kExactlyZero : parts[2 * row + 1]};
+      if (order > 0) all[(row + order) * d + row] = {re, negated(im)};
+    }
+  }
+  return all;
+}
+
+}  // namespace spintomo::detail

@@ -1,0 +1,63 @@
+#include "analysis/subject.h"
+
+#include "spintomo/work_scope.h"
+
+namespace spintomo::detail {
+
+Vector Subject::unseen(const Vector& probe) const {
+  Vector part = probe;
+  part.head(complete ? probe.size() : std::min(probe.size(), space.start(determined_ranks))).setZero();
+  return part;
+}
+
+Estimate Subject::linear(const LinearEstimate& estimate, const ScoreNoise* noise) const {
+  Estimate result{expectation(estimate.probe, coefficients), scorer->determined(estimate)};
+  if (!result.determined) return result;
+  result.unbiased = estimate.value;
+  // What is the same for every state has no error to state.
+  if (noise != nullptr && estimate.probe.tail(estimate.probe.size() - 1).norm() > 1e-12)
+    result.interval = scorer->interval(estimate, *noise);
+  return result;
+}
+
+std::vector<Estimate> Subject::linear(std::span<const Vector> probes, bool with_intervals) const {
+  std::vector<Estimate> results;
+  if (scorer == nullptr) {
+    for (const Vector& probe : probes)
+      results.push_back({expectation(probe, coefficients), is_negligible(unseen(probe).norm(), probe)});
+    return results;
+  }
+  // Scores that are not linear take as much memory as the data.
+  const std::size_t at_once = scorer->plain() ? probes.size() : 8;
+  for (std::size_t first = 0; first < probes.size(); first += at_once) {
+    WorkScope::check();
+    const std::vector<LinearEstimate> estimates =
+        scorer->estimates(probes.subspan(first, std::min(at_once, probes.size() - first)));
+    const Noises noises = with_intervals ? scorer->noise(estimates) : Noises();
+    for (std::size_t k = 0; k < estimates.size(); ++k)
+      results.push_back(linear(estimates[k], with_intervals ? &noises.each[k] : nullptr));
+  }
+  return results;
+}
+
+Matrix Subject::pulse_shifts(std::span<const LinearEstimate> estimates) const {
+  const Sample& sample = scorer->sample();
+  Index size = scorer->plain() ? 0 : sample.fit.coefficients.size();
+  for (const LinearEstimate& estimate : estimates) size = std::max(size, estimate.score.coefficients.size());
+  const Vector state_seen = sample.fit.coefficients.head(size);
+  const Matrix at = sample.model.moments().by_rank(state_seen);
+  Matrix shifts(estimates.size(), 2);
+  for (Index column = 0; const PulseParameter parameter : {&PulseErrors::area_error, &PulseErrors::detuning}) {
+    const Matrix derivative = sample.model.derivative(state_seen, at, parameter);
+    const Vector pulled = sample.design().transform().by_rank_adjoint(derivative, sample.design().weights());
+    for (Index k = 0; k < shifts.rows(); ++k) {
+      const Score& score = estimates[k].score;
+      shifts(k, column) =
+          score.extras.empty() ? expectation(score.coefficients, pulled) : score.response(sample.design(), derivative);
+    }
+    ++column;
+  }
+  return shifts;
+}
+
+}  // namespace spintomo::detail

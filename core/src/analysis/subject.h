@@ -1,0 +1,38 @@
+#pragma once
+
+#include "analysis/probes.h"
+#include "spintomo/analysis/quantity.h"
+#include "statistics/noise_survey.h"
+#include "statistics/scorer.h"
+
+namespace spintomo::detail {
+
+/// A reconstructed state, and the data behind it.
+struct Subject {
+  const StateSpace& space;
+  const Blocks& state;
+  Vector coefficients;
+  /// Of all blocks, descending.
+  Vector eigenvalues;
+  /// Whether the data fix every parameter.
+  bool complete = false;
+  /// Both null for data without statistics, such as a sampled map. Those fix each rank below `determined_ranks`.
+  const Scorer* scorer = nullptr;
+  const NoiseSurvey* survey = nullptr;
+  int determined_ranks = 0;
+
+  /// The expectation value of each probe, with its interval if that is asked for.
+  std::vector<Estimate> linear(std::span<const Vector> probes, bool with_intervals = true) const;
+  /// The same from an estimate that is at hand. `noise` may be null.
+  Estimate linear(const LinearEstimate& estimate, const ScoreNoise* noise) const;
+  /// The part of a probe that data without statistics do not fix.
+  Vector unseen(const Vector& probe) const;
+  /// How each estimate moves with the area error and with the detuning: a row for each.
+  Matrix pulse_shifts(std::span<const LinearEstimate> estimates) const;
+};
+
+/// Every multipole or element of the first block, in the order of Reconstruction. Each costs O(d⁴) an axis.
+std::vector<ComplexEstimate> multipole_estimates(const Subject& subject);
+std::vector<ComplexEstimate> element_estimates(const Subject& subject);
+
+}  // namespace spintomo::detail

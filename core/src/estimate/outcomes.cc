@@ -1,0 +1,44 @@
+#include "spintomo/estimate/outcomes.h"
+
+#include <cmath>
+
+#include "spintomo/error.h"
+#include "spintomo/estimate/measurements.h"
+#include "support/text.h"
+
+namespace spintomo {
+
+using detail::text;
+
+void check_particles(double particles) {
+  if (!(particles >= 1 && particles <= Outcomes::kMostParticles))
+    throw InvalidInput(text("the number of particles is ", detail::exact(particles), "; give from 1 to 10000000"));
+}
+
+Outcomes::Outcomes(std::optional<double> particles) : particles_(particles) {
+  if (particles) check_particles(*particles);
+}
+
+void Outcomes::add(Direction axis, double m, double shots, std::optional<double> particles) {
+  const bool same = !stretches_.empty() && stretches_.back().axis == axis;
+  if (!same) check_direction(axis);
+  if (!(std::abs(m) <= 10 * kMostParticles)) throw InvalidInput(text("m is ", m, "; give a finite number, below 1e8"));
+  if (shots != 1) check_outcome(ValueKind::kCounts, shots);
+  if (shot_count_ + shots > 8e18) throw InvalidInput("the counts add up to more than 8e18 shots");
+  // The mean must be within the limit, and a single shot may stray beyond it.
+  if (particles && !(*particles > 0 && *particles <= 10 * kMostParticles))
+    throw InvalidInput(text("the shot has ", *particles, " particles; give a positive number, below 1e8"));
+  if (!particles && !particles_) throw InvalidInput("the number of particles is missing; give `particles`");
+  if (size() > 0 && particles.has_value() != particles_vary_)
+    throw InvalidInput("some shots give their number of particles and others do not; give it for all or for none");
+  if (shots == 0) return;
+  if (!same) stretches_.push_back({axis});
+  m_.push_back(m);
+  shots_.push_back(shots);
+  stretches_.back().end = size();
+  shot_count_ += shots;
+  particles_vary_ = particles.has_value();
+  particle_sum_ += shots * particles.value_or(0);
+}
+
+}  // namespace spintomo

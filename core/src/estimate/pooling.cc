@@ -1,0 +1,104 @@
+#include "estimate/pooling.h"
+
+#include <algorithm>
+#include <bit>
+#include <numbers>
+#include <utility>
+
+namespace spintomo::detail {
+namespace {
+
+// Angles that differ by less than this are one direction.
+constexpr double kAngleStep = 1e-10;
+// Beyond it a count is refused.
+constexpr double kMostPooledShots = 1e15;
+
+DirectionKey key_of(const Measurements& rows, std::int64_t row) {
+  return DirectionKey(rows.directions()[row], rows.weights()[row] / rows.shots()[row]);
+}
+
+std::int64_t steps_in(double value) { return static_cast<std::int64_t>(value / kAngleStep + 1e12 + 0.5); }  // NOLINT
+
+}  // namespace
+
+DirectionKey::DirectionKey(Direction direction, double weight_of_a_shot) {
+  constexpr double kTurn = 2 * std::numbers::pi;
+  const double turns = direction.phi / kTurn + kAngleStep;
+  digits = {steps_in(direction.theta), std::abs(direction.theta) < kAngleStep ? 0 : steps_in(turns - std::floor(turns)),
+            weight_of_a_shot == 1 ? steps_in(0) : steps_in(std::log(weight_of_a_shot + 1e-300) / 10)};
+}
+
+std::size_t DirectionKey::Hash::operator()(const DirectionKey& key) const {
+  std::uint64_t hash = 0;
+  for (const std::int64_t digit : key.digits) hash = (hash ^ static_cast<std::uint64_t>(digit)) * 0x9E3779B97F4A7C15U;
+  return hash ^ hash >> 32U;
+}
+
+void add_counts(Measurements& table, Direction axis, const Vector& counts, std::optional<double> weight) {
+  const bool whole = table.kind() == ValueKind::kCounts;
+  const double shots = std::round(counts.sum());
+  const Vector values = whole ? Vector(counts.array().rint()) : Vector(counts / counts.sum());
+  table.add(axis, {values.data(), static_cast<std::size_t>(values.size())}, weight,
+            whole ? Precision() : Precision{shots});
+}
+
+std::optional<PooledCounts> PooledCounts::of(const Measurements& rows) {
+  if (rows.shots().empty()) return std::nullopt;
+  // A table of hashes alone finds the first repeat, or that there is none, without allocating for each row.
+  std::vector<std::size_t> seen(std::bit_ceil(static_cast<std::size_t>(2 * rows.size())));
+  for (std::int64_t row = 0; row < rows.size(); ++row) {
+    const std::size_t hash = DirectionKey::Hash()(key_of(rows, row)) | 1U;
+    std::size_t slot = hash >> 1U;
+    while (seen[slot &= seen.size() - 1] != 0 && seen[slot] != hash) ++slot;
+    if (std::exchange(seen[slot], hash) != hash) continue;
+    PooledCounts pooled(rows.spin());
+    pooled.add(rows);
+    return pooled;
+  }
+  return std::nullopt;
+}
+
+void PooledCounts::add(const Measurements& rows) {
+  const std::int64_t before = row_count_ + std::ssize(empty_axes_);
+  for (const std::int64_t number : rows.empty_axes()) empty_axes_.push_back(before + number);
+  add(rows, 0, rows.size());
+}
+
+void PooledCounts::add(const Measurements& rows, std::int64_t first, std::int64_t end) {
+  kind_ = rows.kind();
+  const Index d = spin_.dimension();
+  Vector counts(d);
+  for (std::int64_t row = first; row < end; ++row, ++row_count_) {
+    const double shots = rows.shots()[row];
+    const auto [place, fresh] = places_.try_emplace(key_of(rows, row), axes_.size());
+    if (fresh || axes_[place->second].shots + shots > kMostPooledShots) {
+      place->second = axes_.size();
+      axes_.push_back({rows.directions()[row], 0, 0, Vector::Zero(d)});
+      repeats_.push_back({.first_row = row_count_, .timed_counts = Vector::Zero(d)});
+    }
+    counts = shots * Eigen::Map<const Vector>(&rows.frequencies()[row * d], d);
+    if (kind_ == ValueKind::kCounts) counts = counts.array().rint();
+    Axis& axis = axes_[place->second];
+    axis.weight += rows.weights()[row];
+    axis.shots += shots;
+    axis.counts += counts;
+    const auto time = static_cast<double>(row_count_);
+    Repeats& sums = repeats_[place->second];
+    sums.rows += 1;
+    sums.inverse_shots += 1 / shots;
+    sums.inverse_square_shots += 1 / (shots * shots);
+    sums.squares += counts.squaredNorm() / shots;
+    sums.time += shots * time;
+    sums.square_time += shots * time * time;
+    sums.timed_counts += time * counts;
+  }
+}
+
+Measurements PooledCounts::axes() const {
+  Measurements pooled(spin_, kind_);
+  pooled.reserve(std::ssize(axes_));
+  for (const Axis& axis : axes_) add_counts(pooled, axis.direction, axis.counts, std::min(axis.weight, 1e150));
+  return pooled;
+}
+
+}  // namespace spintomo::detail

@@ -1,0 +1,64 @@
+#include "model/blocks.h"
+
+#include <algorithm>
+
+namespace spintomo::detail {
+namespace {
+
+Vector joined_and_sorted(const std::vector<Vector>& parts) {
+  std::vector<double> all;
+  for (const Vector& part : parts) all.insert(all.end(), part.begin(), part.end());
+  std::ranges::sort(all, std::greater());
+  return Eigen::Map<Vector>(all.data(), std::ssize(all));
+}
+
+}  // namespace
+
+Blocks mixture(double a, const Blocks& first, double b, const Blocks& second) {
+  Blocks sum;
+  for (std::size_t k = 0; k < first.size(); ++k) sum.emplace_back(a * first[k] + b * second[k]);
+  return sum;
+}
+
+double inner(const Blocks& first, const Blocks& second) {
+  double sum = 0;
+  for (std::size_t k = 0; k < first.size(); ++k) sum += first[k].conjugate().cwiseProduct(second[k]).sum().real();
+  return sum;
+}
+
+double distance_between(const Blocks& first, const Blocks& second) {
+  double sum = 0;
+  for (std::size_t k = 0; k < first.size(); ++k) sum += (first[k] - second[k]).squaredNorm();
+  return std::sqrt(sum);
+}
+
+Vector eigenvalues_of(const Blocks& blocks) {
+  std::vector<Vector> parts;
+  for (const Operator& block : blocks) parts.push_back(hermitian_eigenvalues(block));
+  return joined_and_sorted(parts);
+}
+
+Projection::Projection(const Blocks& hermitian) {
+  std::vector<Vector> parts;
+  for (const Operator& block : hermitian) parts.push_back(spectra.emplace_back(hermitian_spectrum(block)).values);
+  const Vector values = joined_and_sorted(parts);
+  const Vector nearest = nearest_probabilities(values);
+  distance = (values - nearest).norm();
+  levels = values.size();
+  for (Spectrum<Operator>& spectrum : spectra) {
+    for (double& value : spectrum.values)
+      value = nearest[std::lower_bound(values.begin(), values.end(), value, std::greater()) - values.begin()];
+  }
+}
+
+Blocks Projection::state() const {
+  Blocks blocks;
+  for (const auto& [weights, vectors] : spectra) {
+    const Index kept = std::max<Index>(1, (weights.array() > 0).count());
+    const Operator block = from_spectrum(vectors.leftCols(kept), weights.head(kept).cast<Complex>());
+    blocks.emplace_back((block + block.adjoint()) * 0.5);
+  }
+  return blocks;
+}
+
+}  // namespace spintomo::detail

@@ -1,0 +1,32 @@
+#pragma once
+
+// Arithmetic on operators that are made of blocks.
+
+#include "model/state_space.h"
+
+namespace spintomo::detail {
+
+/// a · first + b · second
+Blocks mixture(double a, const Blocks& first, double b, const Blocks& second);
+/// Tr AB
+double inner(const Blocks& first, const Blocks& second);
+/// In the Frobenius norm.
+double distance_between(const Blocks& first, const Blocks& second);
+/// Of all blocks together, descending.
+Vector eigenvalues_of(const Blocks& blocks);
+
+/// The eigenvectors of Hermitian blocks, with the eigenvalues of the state that is nearest to them.
+struct Projection {
+  explicit Projection(const Blocks& hermitian);
+  Blocks state() const;
+
+  std::vector<Spectrum<Operator>> spectra;
+  /// How far that state is, in the Frobenius norm.
+  double distance = 0;
+  Index levels = 0;
+};
+
+/// Whether the eigenvalues are those of a physical state, up to rounding.
+inline bool is_physical(const Vector& eigenvalues) { return eigenvalues.minCoeff() >= -1e-9; }
+
+}  // namespace spintomo::detail

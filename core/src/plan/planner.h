@@ -1,0 +1,59 @@
+#pragma once
+
+#include "analysis/tangents.h"
+#include "plan/information.h"
+#include "spintomo/plan.h"
+
+namespace spintomo::detail {
+
+/// Throws InvalidInput if the options contradict each other or the spin.
+void check_plan(const PlanOptions& options, Spin spin);
+
+/// Axes with each one's share of the shots.
+struct Allocation {
+  std::vector<Direction> axes;
+  Vector shares;
+};
+
+/// Chooses axes for one quantity and one assumed state: a c-optimal design (Elfving, Ann. Math. Stat. 23, 255).
+class Planner {
+ public:
+  /// `state` must be physical, and gets `noise` of white noise. The weights of `earlier` axes are their shots.
+  Planner(const PlanOptions& options, const StateSpace& space, const Blocks& state, double noise, Axes earlier = {});
+
+  /// For about that many shots in all. A `start` that is near the best saves most of the search.
+  Allocation search(double shots, const Allocation& start = {}) const;
+  /// The variance of the quantity.
+  double variance(const Allocation& allocation, double shots) const;
+  /// The fewest shots that give that variance.
+  double shots_for(const Allocation& allocation, double wanted_variance) const;
+  /// Whole shots, spread more evenly if that is needed to fix the quantity. With `as_given` they never are.
+  Plan finish(Allocation allocation, double shots, bool as_given = false) const;
+
+  std::int64_t axis_count() const { return axis_count_; }
+
+ private:
+  // The criterion is Σ weight · ln(the mean variance of the probes).
+  struct Aim {
+    Matrix probes;
+    double weight = 1;
+    Matrix solved = {};
+  };
+  std::vector<Aim> aims(const Vector& probe) const;
+  Matrix random_probes(Index count) const;
+  Allocation with_earlier(Allocation allocation, double shots) const;
+  double criterion(const Allocation& allocation, double ridge, std::vector<Aim>& aims, Matrix& slopes) const;
+  double descend(Allocation& allocation, double shots, double ridge, int evaluations) const;
+  bool fixes_quantity(const Allocation& allocation, double shots) const;
+  bool can_be_complete() const;
+
+  const PlanOptions& options_;
+  Axes earlier_;
+  Experiment experiment_;
+  // Over the unknowns; empty for the whole state.
+  Vector probe_;
+  bool linear_ = false;
+  std::int64_t axis_count_ = 0;
+};
+
+}  // namespace spintomo::detail

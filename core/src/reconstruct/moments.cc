@@ -1,0 +1,101 @@
+#include "reconstruct/results.h"
+#include "spintomo/error.h"
+#include "statistics/distributions.h"
+#include "statistics/fault_tests.h"
+#include "statistics/moment_fit.h"
+#include "support/text.h"
+
+namespace spintomo::detail {
+namespace {
+
+void test_moments(const MomentFit& fit, Reconstruction& result) {
+  const std::optional<double> variances = fit.variances_p_value();
+  const std::optional<double> means = fit.means_p_value();
+  if (!variances && !means) return;
+  const double p_value =
+      std::min(1.0, (variances && means ? 2 : 1) * std::min(variances.value_or(1), means.value_or(1)));
+  result.fit.p_value = p_value;
+  if (p_value >= kAlarmBelow) return;
+  result.warnings.push_back(
+      {"POOR_FIT", text(variances.value_or(1) <= means.value_or(1) ? "The variances do not lie on one ellipsoid; "
+                                                                   : "The means are not those of one vector; ",
+                        p_in_words(p_value),
+                        ". Look for drift, wrong angles, or noise that grows with the pulse. The error bars hold shot "
+                        "noise only, so they are too small.")});
+}
+
+void add_axes(const MomentFit& fit, bool shots_known, Reconstruction& result) {
+  const auto count = static_cast<Index>(fit.size());
+  Scan& scan = result.scan;
+  for (Vector* column : {&scan.variances, &scan.variance_errors, &scan.fitted_variances, &scan.residuals.sizes})
+    column->resize(count);
+  scan.residuals.scores.resize(shots_known ? count : 0);
+  for (Index k = 0; k < count; ++k) {
+    const MomentFit::Row row = fit.row(k);
+    scan.axes.push_back(row.axis);
+    scan.variances[k] = row.variance;
+    scan.variance_errors[k] = row.variance_error;
+    scan.fitted_variances[k] = row.fitted_variance;
+    scan.residuals.sizes[k] = std::abs(row.variance - row.fitted_variance);
+    if (shots_known) scan.residuals.scores[k] = row.misfit;
+  }
+}
+
+Reconstruction analysed(std::vector<AxisMoments> axes, double particles, bool shots_known,
+                        const ReconstructOptions& options) {
+  check_particles(particles);
+  // Level numbers and atom numbers run from 0 to N. Noise takes no axis's mean so far out.
+  for (const AxisMoments& axis : axes) {
+    if (std::abs(axis.mean) <= 0.6 * particles + 1 + 8 * options.detection_noise / std::sqrt(axis.shots) ||
+        axis.shots < 10)
+      continue;
+    throw InvalidInput(text("along theta ", rounded(axis.axis.theta, 4), ", phi ", rounded(axis.axis.phi, 4),
+                            " the mean of m is ", rounded(axis.mean, 6), ", beyond N/2 = ", rounded(particles / 2, 6),
+                            "; m is half the difference of ups and downs"));
+  }
+  const MomentFit fit(
+      std::move(axes),
+      {particles, options.flips, options.detection_noise, options.pulses, calibrated_parameters(options)}, shots_known);
+  SpinEvidence evidence = fit.evidence();
+  if (options.contrast)
+    evidence.length = {options.contrast->value * particles / 2, options.contrast->standard_error * particles / 2};
+
+  Reconstruction result;
+  result.determined_parameters = fit.determined_parameters();
+  result.parameter_count = kSpinNumbers;
+  result.max_rank = 2;
+  if (!fit.converged()) add_unconverged_calibration(result);
+  Sources sources{options, particles, nullptr, SpinFigures(evidence, evidence.estimate, fit.pulse_shifts())};
+  for (std::size_t k = 0; const PulseParameter parameter : fit.model().calibrated) {
+    const std::optional<Interval> error = fit.pulse_error(k++);
+    Estimate estimate{fit.model().pulses.*parameter, error.has_value()};
+    if (error && shots_known) estimate = {estimate.value, true, estimate.value, around(estimate.value, *error)};
+    (parameter == &PulseErrors::area_error ? sources.area_error : sources.detuning) = estimate;
+  }
+  const SpinFigures& spin = *sources.spin;
+  if (!spin.squeezing_db || !spin.squeezing_db->determined) {
+    const bool plane = spin.number_squeezing_db && spin.number_squeezing_db->determined;
+    result.warnings.push_back(
+        {"INCOMPLETE", plane ? "The axes do not fix the length of the mean spin, which Wineland's squeezing needs. "
+                               "Measure along it too, or give `contrast`."
+                             : "The axes do not fix the variances across the mean spin. Measure along at least three "
+                               "directions in the plane across it, and along it."});
+  }
+  test_moments(fit, result);
+  if (options.residuals || options.scan) add_axes(fit, shots_known, result);
+  if (options.residuals) result.residuals = result.scan.residuals;
+  add_figures(std::move(sources), result);
+  return result;
+}
+
+}  // namespace
+
+Reconstruction from_moments(const Measurements& data, const ReconstructOptions& options) {
+  return analysed(moments_by_axis(data), data.spin().two_j(), !data.shots().empty(), options);
+}
+
+Reconstruction from_moments(const Outcomes& data, const ReconstructOptions& options) {
+  return analysed(moments_by_axis(data), data.particles(), true, options);
+}
+
+}  // namespace spintomo::detail

@@ -1,0 +1,71 @@
+#include "reconstruct/results.h"
+
+#include "model/blocks.h"
+#include "support/text.h"
+
+namespace spintomo::detail {
+
+StateSpace space_for(const ReconstructOptions& options, Spin spin) {
+  return options.particles ? StateSpace::particles(spin) : StateSpace::one_spin(spin);
+}
+
+Detector detector_for(const ReconstructOptions& options, Spin spin, Index margin) {
+  Detector detector(spin);
+  detector.add(options.flips);
+  if (options.readout) detector.add(*options.readout);
+  detector.add_noise(options.detection_noise, margin);
+  return detector;
+}
+
+void set_state(const StateSpace& space, const Blocks& state, Reconstruction& result) {
+  if (!space.of_particles()) {
+    result.rho = state[0];
+    return;
+  }
+  result.blocks = state;
+  const double weight = state[0].trace().real();
+  if (weight > 1e-6) result.rho = state[0] / weight;
+}
+
+Vector add_eigenvalues(const Blocks& state, Reconstruction& result) {
+  Vector all = eigenvalues_of(state);
+  if (result.rho.size() > 0) result.eigenvalues = state.size() == 1 ? all : hermitian_eigenvalues(result.rho);
+  if (is_physical(all)) return all;
+  result.warnings.push_back(
+      {"NOT_POSITIVE",
+       text("The smallest eigenvalue is ", rounded(all.minCoeff()),
+            ", so this is not a physical state. Noise does that near a pure state, and any error bars still hold. "
+            "`method=projected` or mle gives a physical state, and with it the entropy, the Fisher information and the "
+            "fidelity to a mixed target.")});
+  return all;
+}
+
+void add_figures(Sources sources, Reconstruction& result) {
+  if (sources.options.multipoles) result.multipoles = multipole_estimates(*sources.subject);
+  if (sources.options.elements) result.elements = element_estimates(*sources.subject);
+  result.quantities = quantities_of(std::move(sources), result.warnings);
+}
+
+void add_empty_axes(const std::vector<std::int64_t>& numbers, Reconstruction& result) {
+  if (numbers.empty()) return;
+  result.warnings.push_back(
+      {"EMPTY_AXIS",
+       text("Skipped ", counted(std::ssize(numbers), "axis", "axes"), " with no signal or no weight: number ",
+            ranges(numbers), ". Check the acquisition there, and measure again if the state is incomplete.")});
+}
+
+void add_unconverged_calibration(Reconstruction& result) {
+  result.warnings.push_back(
+      {"NOT_CONVERGED",
+       "The fit of the pulse errors did not converge, so they are not determined, and the error bars do not "
+       "hold them. Give a first guess with `area_error` and `detuning`, or take more shots."});
+}
+
+std::vector<PulseParameter> calibrated_parameters(const ReconstructOptions& options) {
+  std::vector<PulseParameter> parameters;
+  if (options.calibrate_area) parameters.push_back(&PulseErrors::area_error);
+  if (options.calibrate_detuning) parameters.push_back(&PulseErrors::detuning);
+  return parameters;
+}
+
+}  // namespace spintomo::detail

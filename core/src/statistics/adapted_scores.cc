@@ -1,0 +1,97 @@
+#include "statistics/adapted_scores.h"
+
+#include "model/blocks.h"
+#include "statistics/scores.h"
+
+namespace spintomo::detail {
+namespace {
+
+constexpr double kLeastNoise = 0.01;
+constexpr int kMostSteps = 60;
+// The search stops after two steps in a row that each take off less than this share of the variance.
+constexpr double kLeastGain = 2e-3;
+
+Matrix with_noise(const Model& model, const Matrix& probabilities, double noise_share) {
+  const double share = std::clamp(noise_share, kLeastNoise, 1.0);
+  const Vector white = model.detector().to_probabilities(0) / std::sqrt(model.space().spin().dimension());
+  Matrix mixed = ((1 - share) * probabilities.cwiseMax(0)).colwise() + share * white;
+  return mixed * mixed.colwise().sum().cwiseInverse().asDiagonal();
+}
+
+// Half the gradient of the variance in the influence, for the product Design::dot.
+Matrix times_covariance(const Sample& sample, const Matrix& probabilities, const Matrix& influence) {
+  Matrix scores = sample.fit.moment_map.to_levels(influence);
+  for (Index axis = 0; axis < scores.cols(); ++axis) {
+    const double per_shot = sample.has_shots() ? sample.design().weights()[axis] / sample.shots(axis) : 1;
+    const double mean = scores.col(axis).dot(probabilities.col(axis));
+    scores.col(axis) = per_shot * probabilities.col(axis).array() * (scores.col(axis).array() - mean);
+  }
+  return sample.fit.moment_map.to_ranks(scores);
+}
+
+}  // namespace
+
+Matrix noisy_probabilities(const Model& model, const Vector& coefficients, double noise_share) {
+  return with_noise(model, model.probabilities(coefficients), noise_share);
+}
+
+Matrix pilot_probabilities(const Sample& sample, const Vector& estimate) {
+  const StateSpace& space = sample.space();
+  if (sample.design().complete()) {
+    const Projection nearest(space.state_of(estimate));
+    const Vector physical = space.coefficients_of(nearest.state());
+    return noisy_probabilities(sample.model, physical, (physical - estimate).norm());
+  }
+  // What the axes leave open would spoil a projection, so the noise is judged by the probabilities that it made
+  // negative.
+  const Matrix fitted = sample.model.probabilities(estimate);
+  const double negative = -fitted.cwiseMin(0).sum() / static_cast<double>(fitted.cols());
+  const double of_shots = std::sqrt(sample.fit.noise * static_cast<double>(sample.design().determined_parameters()));
+  return with_noise(sample.model, fitted, std::max(4 * negative, of_shots));
+}
+
+Matrix pilot_probabilities(const Sample& sample, const Folds& folds, int fold) {
+  const auto all = frequency_matrix(sample.data);
+  Matrix others = (all - folds.frequencies(fold)).cwiseMax(0);
+  for (Index axis = 0; axis < others.cols(); ++axis) {
+    // White noise worth one shot among few, and ever less among many, as its tails would drown a squeezed variance.
+    const double shots = sample.shots(axis);
+    if (!sample.shows_variance(axis)) others.col(axis).setZero();
+    others.col(axis).array() += std::pow(1 + shots, -1.5) / static_cast<double>(all.rows());
+    others.col(axis) /= others.col(axis).sum();
+  }
+  return others;
+}
+
+double variance_under(const Sample& sample, const Matrix& probabilities, const Matrix& influence) {
+  return sample.design().dot(times_covariance(sample, probabilities, influence), influence);
+}
+
+Matrix variance_reduction(const Sample& sample, const Matrix& probabilities, const Matrix& influence) {
+  const Design& design = sample.design();
+  Matrix slope = times_covariance(sample, probabilities, influence);
+  double variance = design.dot(slope, influence);
+  Matrix extra = Matrix::Zero(slope.rows(), slope.cols());
+  Matrix direction = extra;
+  const double least_length = 1e-16 * design.dot(slope, slope);
+  double previous = INFINITY;
+  for (int step = 0, idle = 0; step < kMostSteps && idle < 2; ++step) {
+    slope = design.residuals(slope);
+    const double length = design.dot(slope, slope);
+    if (!(length > least_length)) break;
+    direction = length / previous * direction - slope;
+    previous = length;
+    const Matrix bend = times_covariance(sample, probabilities, direction);
+    const double curvature = design.dot(direction, bend);
+    if (!(curvature > 0)) break;
+    extra += length / curvature * direction;
+    slope += length / curvature * bend;
+    const double gain = length * length / curvature;
+    variance -= gain;
+    idle = gain < kLeastGain * variance ? idle + 1 : 0;
+  }
+  extra.row(0).setZero();
+  return extra;
+}
+
+}  // namespace spintomo::detail

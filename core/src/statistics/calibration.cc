@@ -1,0 +1,112 @@
+#include "statistics/calibration.h"
+
+namespace spintomo::detail {
+namespace {
+
+// A derivative of which the state's fit leaves less than this share is absorbed by the state.
+constexpr double kAbsorbed = 1e-10;
+constexpr int kMostSteps = 25;
+// The fit has converged when a step is this many standard errors long, or is lost in rounding.
+constexpr double kConverged = 0.05;
+constexpr double kRounding = 1e-9;
+// No step turns a harmonic of the highest rank by more than about this many radians.
+constexpr double kTrustedPhase = 1;
+// Pulses that are further off than this are not what the data say they are.
+constexpr double kLargestError = 0.5;
+
+std::vector<Matrix> derivatives_of(const Model& model, const Vector& state,
+                                   std::span<const PulseParameter> parameters) {
+  const Matrix at = model.moments().by_rank(state);
+  std::vector<Matrix> derivatives;
+  for (const PulseParameter parameter : parameters) derivatives.push_back(model.derivative(state, at, parameter));
+  return derivatives;
+}
+
+std::vector<Matrix> residuals_of(const Design& design, std::vector<Matrix> matrices) {
+  for (Matrix& matrix : matrices) matrix = design.residuals(matrix);
+  return matrices;
+}
+
+Matrix gram_of(const Design& design, const std::vector<Matrix>& matrices) {
+  return Matrix::NullaryExpr(std::ssize(matrices), std::ssize(matrices),
+                             [&](Index a, Index b) { return design.dot(matrices[a], matrices[b]); });
+}
+
+}  // namespace
+
+Calibration::Calibration(const Sample& sample, std::span<const PulseParameter> fitted)
+    : parameters(fitted.begin(), fitted.end()),
+      derivatives(derivatives_of(sample.model, sample.fit.coefficients, fitted)) {
+  const Design& design = sample.design();
+  const Matrix residuals = sample.fit.residuals();
+  const std::vector<Matrix> visible = residuals_of(design, derivatives);
+  std::mt19937_64 engine(1);
+  const Matrix draw = noise_draw(sample, residuals, engine);
+  const Matrix of_noise = gram_of(design, residuals_of(design, derivatives_of(sample.model, design.fit(draw), fitted)));
+  const auto [values, vectors] = symmetric_spectrum(gram_of(design, visible) - of_noise);
+
+  // The variance of a parameter is about this over its information.
+  const double noise =
+      draw.colwise().squaredNorm().dot(design.weights().cwiseAbs2()) / static_cast<double>(draw.rows() - 1);
+  const double least =
+      std::max(kAbsorbed * gram_of(design, derivatives).trace() + 1e-12, 4 * noise / std::pow(kPlausibleError, 2));
+  const Index count = std::ssize(fitted);
+  Matrix inverse = Matrix::Zero(count, count);
+  undetermined.resize(count, 0);
+  for (Index k = 0; k < count; ++k) {
+    if (values[k] > std::max(least, vectors.col(k).dot(of_noise * vectors.col(k)))) {
+      inverse += vectors.col(k) * vectors.col(k).transpose() / values[k];
+    } else {
+      undetermined.conservativeResize(count, undetermined.cols() + 1);
+      undetermined.rightCols(1) = vectors.col(k);
+    }
+  }
+  const Vector pulls = Vector::NullaryExpr(count, [&](Index k) { return design.dot(visible[k], residuals); });
+  step = inverse * pulls;
+  step_length = std::sqrt(std::abs(step.dot(pulls)) / (noise + 1e-300));
+  for (Index k = 0; k < count; ++k) {
+    Score& score = scores.emplace_back(Score{Vector::Zero(1), {Matrix::Zero(residuals.rows(), residuals.cols())}});
+    for (Index other = 0; other < count; ++other) score.extras[0] += inverse(k, other) * visible[other];
+    score.extras[0].row(0).setZero();
+  }
+}
+
+bool Calibration::moves_state(const Sample& sample) const {
+  const Design& design = sample.design();
+  double noise = 1e-10;
+  for (const RankSummary& rank : design.ranks()) noise += sample.fit.noise * rank.inverse_trace;
+  for (Index column = 0; column < undetermined.cols(); ++column) {
+    Matrix change;
+    for (Index k = 0; k < undetermined.rows(); ++k)
+      add_padded(change, kPlausibleError * undetermined(k, column), derivatives[k]);
+    if (design.fit(change).squaredNorm() > noise) return true;
+  }
+  return false;
+}
+
+FittedPulses fit_pulses(const Model& model, const Measurements& data, int max_rank,
+                        std::span<const PulseParameter> fitted) {
+  constexpr int kFirstRank = 3;
+  // A stage only has to come near enough for the next.
+  constexpr double kNearEnough = 3;
+  FittedPulses result{model.pulses()};
+  for (int rank = std::min(kFirstRank, max_rank), steps = 0; steps < kMostSteps; ++steps) {
+    const Model moved = model.with(result.pulses);
+    const LinearFit fit = fit_linear(moved, data, rank);
+    if (fit.design->max_rank() < rank) max_rank = rank = fit.design->max_rank();
+    // Averaged leverages do for a draw of the noise.
+    const Calibration linearised({moved, data, fit, std::make_shared<const Leverage>(*fit.design, 0)}, fitted);
+    const double size = linearised.step.cwiseAbs().maxCoeff();
+    const double longest = kTrustedPhase / (rank + 2);
+    for (std::size_t k = 0; k < fitted.size(); ++k) {
+      double& value = result.pulses.*fitted[k];
+      value += linearised.step[static_cast<Index>(k)] * (size > longest ? longest / size : 1);
+      if (std::abs(value - model.pulses().*fitted[k]) > kLargestError) return {model.pulses(), false};
+    }
+    if (rank == max_rank && (linearised.step_length < kConverged || size < kRounding)) return {result.pulses, true};
+    if (linearised.step_length < kNearEnough || size < 0.03 * longest) rank = std::min(3 * rank, max_rank);
+  }
+  return result;
+}
+
+}  // namespace spintomo::detail

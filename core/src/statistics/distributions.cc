@@ -1,0 +1,40 @@
+#include "statistics/distributions.h"
+
+#include <boost/math/distributions/chi_squared.hpp>
+#include <boost/math/distributions/students_t.hpp>
+
+namespace spintomo::detail {
+namespace {
+
+namespace math = boost::math;
+// Six digits are plenty, and far quicker than all. A tail that underflows is zero.
+using Policy = math::policies::policy<math::policies::promote_double<false>, math::policies::digits10<6>,
+                                      math::policies::overflow_error<math::policies::ignore_error>,
+                                      math::policies::evaluation_error<math::policies::ignore_error>>;
+// With more degrees of freedom than this, nothing changes in those digits.
+constexpr double kMostFreedom = 1e9;
+
+auto student(double freedom) {
+  return math::students_t_distribution<double, Policy>(freedom >= 1 ? std::min(freedom, kMostFreedom) : 1);
+}
+
+}  // namespace
+
+double student_95(double freedom) { return quantile(student(freedom), 0.975); }
+
+double student_tail(double value, double freedom) {
+  return std::isnan(value) ? 1 : cdf(complement(student(freedom), std::clamp(value, -1e100, 1e100)));
+}
+
+double chi_square_tail(double value, double freedom) {
+  if (!(value > 0 && freedom > 0 && std::isfinite(freedom))) return 1;
+  return cdf(complement(math::chi_squared_distribution<double, Policy>(freedom), std::min(value, 1e100)));
+}
+
+double skewed_tail(double value, double variance, double third_cumulant) {
+  const double skewness = std::max(third_cumulant / std::pow(variance, 1.5), 1e-3);
+  const double freedom = 8 / (skewness * skewness);
+  return chi_square_tail(freedom + value * std::sqrt(2 * freedom / variance), freedom);
+}
+
+}  // namespace spintomo::detail

@@ -1,0 +1,19 @@
+#pragma once
+
+namespace spintomo::detail {
+
+/// The normal distribution's 97.5% point.
+inline constexpr double kZ95 = 1.959963984540054;
+/// Each test warns below this p-value, so that all together raise under 1% of false alarms.
+inline constexpr double kAlarmBelow = 1e-3;
+
+/// The 97.5% point of Student's distribution, for at least one degree of freedom.
+double student_95(double freedom);
+/// P(T ≥ value)
+double student_tail(double value, double freedom);
+/// P(χ² ≥ value)
+double chi_square_tail(double value, double freedom);
+/// P(X ≥ value) for the shifted χ² distribution that has mean 0 and these cumulants (Pearson's three-moment fit).
+double skewed_tail(double value, double variance, double third_cumulant);
+
+}  // namespace spintomo::detail

@@ -1,0 +1,193 @@
+#include "statistics/noise_survey.h"
+
+namespace spintomo::detail {
+namespace {
+
+using Column = Eigen::Ref<const Vector>;
+
+// A fit may rule an outcome out whose chance was still about this over the shots, which are counted as no fewer than
+// kFewestShots. That keeps a single stray shot from raising the alarm.
+constexpr double kStrayShots = 2;
+constexpr double kFewestShots = 20;
+
+// One shot has the covariance S = diag(p) − ppᵀ, where p is the positive part of `fitted` over its sum. For two shots,
+// the product (outcome − p)·(outcome′ − p) has the variance Tr S², and three such products in a cycle have the mean
+// Tr S³. All follow from the power sums of p.
+struct ShotCovariance {
+  explicit ShotCovariance(const Eigen::Ref<const Vector>& fitted) {
+    const kernels::PowerSums sums = kernels::power_sums(fitted.size(), fitted.data());
+    const double scale = 1 / sums.first;
+    const double s2 = sums.second * scale * scale;
+    const double s3 = sums.third * scale * scale * scale;
+    const double s4 = sums.fourth * scale * scale * scale * scale;
+    square_trace = std::max(s2 - 2 * s3 + s2 * s2, 1e-300);
+    cube_trace = s3 - 3 * s4 + 3 * s2 * s3 - s2 * s2 * s2;
+    pair_skew = std::max(0.0, s2 - 6 * s3 + 3 * s2 * s2 + 10 * s4 - 12 * s3 * s2 + 4 * s2 * s2 * s2);
+  }
+  double square_trace;
+  double cube_trace;
+  double pair_skew;  // The third moment of one pair's term: few shots make coincidences rare events.
+};
+
+class Surveyor {
+ public:
+  Surveyor(const Sample& sample, NoiseSurvey& survey)
+      : sample_(sample),
+        fit_(sample.fit),
+        survey_(survey),
+        squares_(fit_.to_moments.cwiseAbs2()),
+        mixed_variance_(squares_.rowwise().mean() - fit_.to_moments.rowwise().mean().cwiseAbs2()),
+        symmetry_(sample.model.detector().symmetry()),
+        square_map_(squares_, symmetry_ == RankMatrix::Symmetry::kNone ? symmetry_ : RankMatrix::Symmetry::kEven),
+        orthogonal_(sample.model.detector().perfect() && squares_.rows() == squares_.cols()) {
+    if (!orthogonal_) metric_ = product(fit_.to_moments.transpose(), fit_.to_moments);
+  }
+
+  void run() {
+    const Design& design = sample_.design();
+    find_shrinkage();
+    survey_.axes.resize(design.size());
+    // One column a block, so that the sums do not depend on the order in which blocks are taken.
+    Matrix by_rank = Matrix::Zero(squares_.rows(), design.transform().block_count());
+    Vector totals = Vector::Zero(by_rank.cols());
+    design.transform().for_each_block({&fit_.coefficients, 1}, [&](const Block& block, std::span<Matrix> fitted) {
+      totals[block.index] = survey_block(block, fitted[0], by_rank.col(block.index));
+    });
+    if (std::isfinite(totals.sum())) survey_.total_variance = totals.sum();
+    survey_.rank_variances = by_rank.rowwise().sum();
+    survey_.square_trace = survey_.rank_variances.cwiseAbs2().dot(sample_.leverage->concentration());
+    for (Index axis = 0; axis < std::ssize(sample_.repeats); ++axis) survey_.repeats.push_back(misfit_of_repeats(axis));
+  }
+
+ private:
+  // The probabilities under the null hypothesis come from the fit. Its noise makes it look more peaked than the state
+  // is, so each rank is shrunk to its unbiased size, as in James and Stein's positive-part estimator.
+  void find_shrinkage() {
+    const StateSpace& space = sample_.space();
+    double noise = 0;
+    for (Index axis = 0; sample_.has_shots() && axis < sample_.data.size(); ++axis)
+      noise += std::pow(sample_.design().weights()[axis], 2) / sample_.shots(axis);
+    Matrix shrunk = sample_.model.detector().to_probabilities(sample_.design().max_rank());
+    for (Index rank = 1; rank < shrunk.cols(); ++rank) {
+      const double power = fit_.coefficients.segment(space.start(rank), space.size(rank)).squaredNorm();
+      const double excess = power - noise * mixed_variance_[rank] * sample_.design().ranks()[rank].inverse_trace;
+      shrunk.col(rank) *= excess > 0 ? std::sqrt(excess / power) : 0;
+    }
+    null_map_ = RankMatrix(shrunk.transpose(), symmetry_);
+  }
+
+  // Returns the block's part of Tr C, or NaN if that cannot be had.
+  double survey_block(const Block& block, const Matrix& fitted, Eigen::Ref<Vector> by_rank) {
+    Matrix mean_squares;
+    Matrix null;
+    if (std::ranges::any_of(block.members, [this](Index axis) { return sample_.shows_variance(axis); })) {
+      mean_squares = square_map_.to_ranks(frequency_matrix(sample_.data), block.members);
+      null = null_map_.to_levels(fitted);
+    }
+    double total = 0;
+    for (Index k = 0; k < fitted.cols(); ++k) {
+      const Index axis = block.members[k];
+      total += sample_.shows_variance(axis) ? survey_shots(axis, fitted.col(k), mean_squares.col(k), null.col(k))
+                                            : survey_residuals(axis, fitted.col(k), by_rank);
+      if (!sample_.has_shots()) continue;
+      const double weight = sample_.design().weights()[axis];
+      by_rank.array() += weight * weight / sample_.shots(axis) * sample_.leverage->variance_gain(axis);
+    }
+    if (sample_.has_shots()) by_rank.array() *= mixed_variance_.array();
+    return total;
+  }
+
+  double survey_shots(Index axis, const Column& fitted, const Column& mean_squares, const Column& null) {
+    const auto measured = fit_.moments.col(axis);
+    const double weight = sample_.design().weights()[axis];
+    const double per_pair = 1 / (sample_.shots(axis) - 1);
+    const kernels::MisfitSums sums =
+        kernels::misfit_sums(fitted.size(), {measured.data(), fitted.data(), mean_squares.data(),
+                                             sample_.leverage->hat(axis).nestedExpression().data(),
+                                             sample_.leverage->variance_gain(axis).nestedExpression().data(), weight});
+    AxisMisfit& misfit = survey_.axes[axis];
+    misfit.residual = std::sqrt(sums.square_residual);
+    misfit.expected = weight * sums.share_times_variance * per_pair;
+    misfit.excess = weight * sums.square_residual - misfit.expected;
+    const double share = (sums.share - sample_.residual_share(axis)[0]) / static_cast<double>(fitted.size() - 1);
+    add_cumulants(null, weight, sample_.shots(axis), share > 1e-14 ? share : 0, misfit);
+    return weight * weight * sums.gain_times_variance * per_pair;
+  }
+
+  double survey_residuals(Index axis, const Column& fitted, Eigen::Ref<Vector>& by_rank) {
+    const auto measured = fit_.moments.col(axis).array();
+    const auto gain = std::pow(sample_.design().weights()[axis], 2) * sample_.leverage->variance_gain(axis);
+    const auto residual = measured - fitted.array();
+    thread_local Eigen::ArrayXd left_out;  // The residual from a fit without this axis.
+    left_out = residual / sample_.residual_share(axis).max(Sample::kLeastResidualShare);
+    left_out[0] = 0;
+    const auto variance = residual * left_out;
+    survey_.axes[axis].residual = residual.matrix().norm();
+    if (!sample_.has_shots()) by_rank.array() += gain * variance;
+    if (sample_.residual_share(axis).tail(fitted.size() - 1).minCoeff() < Sample::kLeastResidualShare) return NAN;
+    // The moment times that residual is unbiased however the variances differ.
+    return sample_.has_shots() ? (gain * measured * left_out).sum() : (gain * variance).sum();
+  }
+
+  // With a detector or a truncation, the squares are in the metric of to_moments. `share` is the mean of 1 − h.
+  void add_cumulants(const Column& null, double weight, double shots, double share, AxisMisfit& misfit) const {
+    const ShotCovariance noise(null);
+    double square_trace = noise.square_trace;
+    if (!orthogonal_) {
+      const Vector p = null.cwiseMax(0) / null.cwiseMax(0).sum();
+      const Vector image = metric_.lazyProduct(p);
+      square_trace =
+          p.dot(metric_.cwiseAbs2().lazyProduct(p)) - 2 * p.dot(image.cwiseAbs2()) + std::pow(p.dot(image), 2);
+    }
+    square_trace = std::max(square_trace, std::pow(kStrayShots / std::max(shots, kFewestShots), 2));
+    const double ratio = orthogonal_ ? 1 : square_trace / std::max(noise.square_trace, square_trace * 1e-3);
+    const double scale = weight / shots;
+    misfit.variance = 2 * scale * scale * square_trace * share * (1 + share / (shots - 1));
+    misfit.third_cumulant = scale * scale * scale * ratio * std::sqrt(ratio) * share *
+                            (8 * std::max(noise.cube_trace, 0.0) +
+                             4 * share * share * noise.pair_skew * shots / ((shots - 1) * (shots - 1)));
+  }
+
+  // The sum of squares between the rows of one axis, less what it is on average if their shots are shuffled. Only pairs
+  // of shots within a row can differ from that, so rows of one shot show nothing.
+  AxisMisfit misfit_of_repeats(Index axis) const {
+    const Repeats& repeats = sample_.repeats[axis];
+    const double shots = sample_.shots(axis);
+    const double freedom =
+        repeats.rows - repeats.inverse_shots - std::pow(shots - repeats.rows, 2) / (shots * (shots - 1));
+    if (repeats.rows < 2 || !(freedom > 1e-6)) return {};
+    const auto frequencies = frequency_matrix(sample_.data).col(axis);
+    const ShotCovariance noise(frequencies);
+    const double scale = sample_.design().weights()[axis] / shots;
+    const double expected = (repeats.rows - 1) * shots / (shots - 1) * (1 - frequencies.squaredNorm());
+    const double stray = std::pow(kStrayShots / std::max(shots / repeats.rows, kFewestShots), 2) / repeats.rows;
+    const double pairs = repeats.inverse_shots - repeats.inverse_square_shots;
+    return {0, scale * (repeats.squares - shots * frequencies.squaredNorm() - expected), scale * expected,
+            2 * scale * scale * std::max(noise.square_trace, stray) * freedom,
+            std::pow(scale, 3) * (8 * std::max(noise.cube_trace, 0.0) * freedom + 4 * noise.pair_skew * pairs)};
+  }
+
+  const Sample& sample_;
+  const LinearFit& fit_;
+  NoiseSurvey& survey_;
+  Matrix squares_;
+  Vector mixed_variance_;
+  RankMatrix::Symmetry symmetry_;
+  RankMatrix square_map_;
+  bool orthogonal_;
+  Matrix metric_;
+  RankMatrix null_map_;
+};
+
+}  // namespace
+
+void AxisMisfit::add(const AxisMisfit& other) {
+  excess += other.excess;
+  expected += other.expected;
+  variance += other.variance;
+  third_cumulant += other.third_cumulant;
+}
+
+NoiseSurvey::NoiseSurvey(const Sample& sample) { Surveyor(sample, *this).run(); }
+
+}  // namespace spintomo::detail

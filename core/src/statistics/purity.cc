@@ -1,0 +1,76 @@
+#include "statistics/purity.h"
+
+#include "model/blocks.h"
+#include "statistics/distributions.h"
+#include "statistics/held_out.h"
+
+namespace spintomo::detail {
+namespace {
+
+// The purities P for which (estimate − P)² ≤ z²·V(P), where V(P) = floor + slope · (P − least) and no less than floor.
+Interval purity_interval(double estimate, double least, double floor, double slope) {
+  const double above = estimate - least;
+  const double shift = kZ95 * kZ95 * slope / 2;
+  const double half = std::sqrt(std::max(0.0, shift * shift + kZ95 * kZ95 * (floor + slope * above)));
+  const double plain = kZ95 * std::sqrt(floor) + 1e-12;
+  return {std::sqrt(floor + slope * std::max(above, 0.0)), above > plain ? estimate + shift - half : estimate - plain,
+          above > -plain ? estimate + shift + half : estimate + plain};
+}
+
+// The probe whose expectation in `state` is its purity.
+Vector own_probe(const StateSpace& space, Blocks state) {
+  for (int b = 0; b < std::ssize(state); ++b) state[b] /= space.copies(b);
+  return space.probe_of(state);
+}
+
+// The product of the estimates from one fold and from the others is unbiased for any scores, and has the same variance
+// as a tangent of twice the size, or less.
+std::optional<PurityEstimate> from_folds(const Scorer& scorer) {
+  const StateSpace& space = scorer.sample().space();
+  std::vector<Vector> probes;
+  probes.reserve(Folds::kCount);
+  for (int f = 0; f < Folds::kCount; ++f) probes.push_back(own_probe(space, space.state_of(scorer.folds().pilot(f))));
+  const LinearEstimate product = scorer.held_out(probes);
+  ScoreNoise noise = scorer.noise({&product, 1}).each[0];
+  // The part of the variance that comes from the probes' own noise counts twice, and the rest four times.
+  noise.scale_variance(4 - 2 * noise_share_of(probes));
+  const std::optional<Interval> interval = scorer.interval(product, noise);
+  return interval ? std::optional(PurityEstimate{product.value, interval}) : std::nullopt;
+}
+
+}  // namespace
+
+double purity_of(const StateSpace& space, const Blocks& state) {
+  double sum = 0;
+  for (int b = 0; b < std::ssize(state); ++b) sum += state[b].squaredNorm() / space.copies(b);
+  return sum;
+}
+
+std::optional<PurityEstimate> estimate_purity(const Scorer& scorer, const NoiseSurvey& survey, bool with_interval) {
+  const Sample& sample = scorer.sample();
+  if (sample.space().of_particles()) return with_interval ? from_folds(scorer) : std::nullopt;
+  if (!survey.total_variance || sample.leverage->rough()) return std::nullopt;
+  const Vector& fit = sample.fit.coefficients;
+  const double least = fit[0] * fit[0];
+  const double length = std::max(fit.squaredNorm() - least, 1e-300);
+  const double noise_share = std::clamp(*survey.total_variance / length, 0.0, 1.0);
+  // Adapted scores help only the part 4ρᵀCρ, and their folds add to the other.
+  constexpr double kLittleNoise = 0.02;
+  if (with_interval && scorer.adapted() && noise_share < kLittleNoise) return from_folds(scorer);
+  PurityEstimate purity{fit.squaredNorm() - *survey.total_variance, std::nullopt};
+  if (!with_interval) return purity;
+
+  const LinearEstimate tangent = scorer.unadapted(fit);
+  const std::optional<Interval> error = scorer.noise({&tangent, 1}).each[0].interval();
+  if (!error) return purity;
+  // The tangent's interval is wider than z standard errors where its variance is itself uncertain.
+  const double of_tangent = 4 * std::pow((error->high - error->low) / (2 * kZ95), 2);
+  // That is 4ρᵀCρ + 4 Tr C². The survey's Tr C² is the mixed state's, and a peaked state can have far more. So the
+  // noise's share of whatever the tangent shows beyond that counts too.
+  const double floor = 2 * survey.square_trace;
+  purity.interval = purity_interval(purity.unbiased, least, floor + noise_share * std::max(of_tangent - 2 * floor, 0.0),
+                                    of_tangent / length);
+  return purity;
+}
+
+}  // namespace spintomo::detail

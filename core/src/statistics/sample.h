@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+
+#include "estimate/leverage.h"
+#include "estimate/linear_fit.h"
+#include "estimate/pooling.h"
+
+namespace spintomo::detail {
+
+/// The measurements, their model and their linear fit, from which all error bars come.
+struct Sample {
+  const Model& model;
+  const Measurements& data;
+  const LinearFit& fit;
+  std::shared_ptr<const Leverage> leverage;
+  /// For each axis, if `data` were pooled from rows that repeat.
+  std::span<const Repeats> repeats = {};
+
+  const Design& design() const { return *fit.design; }
+  const StateSpace& space() const { return model.space(); }
+  bool has_shots() const { return !data.shots().empty(); }
+  bool has_errors() const { return !data.errors().empty(); }
+  /// Of one axis's frequencies, if they were given.
+  Eigen::Map<const Vector> errors(Index axis) const {
+    return {&data.errors()[axis * data.spin().dimension()], data.spin().dimension()};
+  }
+  /// 0 without shot numbers.
+  double shots(Index axis) const { return has_shots() ? data.shots()[axis] : 0; }
+  /// Whether the axis shows its own variance. Otherwise that comes from its residuals.
+  bool shows_variance(Index axis) const { return shots(axis) > 1; }
+  /// 1 − h for each rank, with h the leverage: the share of the axis's variance that is left in its residual.
+  auto residual_share(Index axis) const { return (1 - design().weights()[axis] * leverage->hat(axis)).max(0); }
+
+  /// A residual with a smaller share than this says nothing.
+  static constexpr double kLeastResidualShare = 1e-3;
+};
+
+}  // namespace spintomo::detail

@@ -1,0 +1,87 @@
+#include "statistics/score_noise.h"
+
+#include <cmath>
+
+#include "statistics/distributions.h"
+
+double spintomo::Interval::cautious_error(double estimate) const {
+  const bool open = low_is_extreme && high_is_extreme;
+  const double below = low_is_extreme && !open ? 0 : estimate - low;
+  const double above = high_is_extreme && !open ? 0 : high - estimate;
+  return std::max(standard_error, std::max(below, above) / detail::kZ95);
+}
+
+namespace spintomo::detail {
+namespace {
+
+// The rule of three: an outcome that was never seen may have been due three times, at 95%.
+constexpr double kUnseenShots = 3;
+// A Poisson count k has the skewness 1/√k. Below about five counts, the short side of Wilson's interval is too short
+// (Brown, Cai and DasGupta, Statistical Science 16, 101).
+constexpr double kSkewnessOfFiveCounts = 0.45;
+// Keeps the interval of data without noise from being empty.
+constexpr double kRounding = 1e-12;
+
+}  // namespace
+
+void ScoreNoise::add_residual(double error, double share, double kept, double blind, bool skewed) {
+  variance_ += error * error;
+  residual_variance_ += error * error;
+  residual_share_ += share;
+  blind_share_ += blind;
+  if (kept > 0) residual_welch_sum_ += share * share * share / kept;
+  if (skewed) third_cumulant_ += error * error * error;
+}
+
+void ScoreNoise::add(const ScoreNoise& other) {
+  variance_ += other.variance_;
+  third_cumulant_ += other.third_cumulant_;
+  add_jumps(other.jump_down_, other.jump_up_);
+  welch_sum_ += other.welch_sum_;
+  residual_welch_sum_ += other.residual_welch_sum_;
+  residual_variance_ += other.residual_variance_;
+  residual_share_ += other.residual_share_;
+  blind_share_ += other.blind_share_;
+}
+
+void ScoreNoise::scale_variance(double factor) {
+  variance_ *= factor;
+  residual_variance_ *= factor;
+  third_cumulant_ *= factor * std::sqrt(factor);
+  welch_sum_ *= factor * factor;
+}
+
+double ScoreNoise::freedom() const {
+  double sum = welch_sum_;
+  if (residual_welch_sum_ > 0) sum += residual_welch_sum_ * std::pow(residual_variance_ / residual_share_, 2);
+  return sum > 0 ? variance_ * variance_ / sum : INFINITY;
+}
+
+// Wilson's interval, generalised. In the exponential family through the data, a true value that is δ higher has the
+// variance V + δ · κ₃/V. The interval holds every δ with δ² ≤ t² times that.
+std::optional<Interval> ScoreNoise::interval() const {
+  if (!known()) return std::nullopt;
+  const double error = std::sqrt(variance_);
+  const double t = student_95(freedom());
+  const double slope = variance_ > 0 ? third_cumulant_ / variance_ : 0;
+  const double shift = t * t * slope / 2;
+  const double half = std::hypot(shift, t * error);
+  Interval interval{error, shift - half, shift + half};
+  if (slope > kSkewnessOfFiveCounts * error) interval.low = -t * error;
+  if (slope < -kSkewnessOfFiveCounts * error) interval.high = t * error;
+  interval.low = std::min(interval.low, -kUnseenShots * jump_down_ - kRounding);
+  interval.high = std::max(interval.high, kUnseenShots * jump_up_ + kRounding);
+  // Shots that all agree show no variance, which does not make it zero.
+  const double jump = std::max(jump_down_, jump_up_);
+  if (error < 1e-3 * jump) interval.standard_error = jump;
+  return interval;
+}
+
+// Student's test, with the larger of the variances at the estimate and at 0, and room for shots that were not seen.
+double ScoreNoise::tail(double estimate) const {
+  const double at_zero = variance_ > 0 ? variance_ - estimate * third_cumulant_ / variance_ : 0;
+  const double of_unseen = std::abs(estimate) * (estimate > 0 ? jump_down_ : jump_up_);
+  return student_tail(std::abs(estimate) / std::sqrt(std::max({variance_, at_zero, of_unseen})), freedom());
+}
+
+}  // namespace spintomo::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "statistics/folds.h"
+#include "statistics/score_noise.h"
+
+namespace spintomo::detail {
+
+/// Every estimate is Σ_axes weight · (the mean of a score over that axis's shots), and every error bar is the noise of
+/// such a sum. The score of the outcome m on an axis is Σ_λ influence(λ, axis) · f_λ(m), after the detector is undone.
+struct Score {
+  /// The influence is MomentMap::by_rank of these,
+  Vector coefficients;
+  /// plus this: nothing, one matrix, or one for the shots of each fold.
+  std::vector<Matrix> extras;
+
+  /// Adds `factor` times another.
+  void add(double factor, const Score& other);
+  /// How far the estimate moves if the moments move by `change`.
+  double response(const Design& design, const Matrix& change) const;
+};
+
+struct Noises {
+  std::vector<ScoreNoise> each;
+  /// Of the first scores.
+  Matrix covariance;
+};
+
+/// In one pass over the data. `folds` are needed only for scores that differ between them.
+Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Index joint = 0,
+                const Folds* folds = nullptr);
+
+/// `sum` += `factor` · `added`, where the shorter of the two is taken to go on with zeros.
+template <typename Array>
+void add_padded(Array& sum, double factor, const Array& added) {
+  if (added.size() == 0 || factor == 0) return;
+  if (sum.size() < added.size()) sum.conservativeResizeLike(Array::Zero(added.rows(), added.cols()));
+  sum.topRows(added.rows()) += factor * added;
+}
+
+}  // namespace spintomo::detail
