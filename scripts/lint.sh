@@ -37,7 +37,7 @@ shellcheck --external-sources "${shell[@]}"
 "$tools/check-jsonschema" --quiet --builtin-schema vendor.compose-spec deploy/compose.yaml
 "$tools/ruff" format --check --quiet .
 "$tools/ruff" check --quiet .
-(cd client/python && "$tools/mypy" --cache-dir ../../build/mypy src)
+(cd client/python && "$tools/mypy" --cache-dir ../../build/mypy src ../wheel/spintomo_programs)
 mkdir -p build/stubs
 scripts/python-stubs.sh build/stubs
 diff -r -x __init__.py -x __pycache__ build/stubs/spintomo/v1 client/python/src/spintomo/v1

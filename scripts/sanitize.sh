@@ -5,7 +5,7 @@
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source scripts/setup.sh
-install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}" clang libclang-rt-14-dev
+install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}" clang libclang-rt-dev
 
 # build FOLDER SANITIZERS TARGETS...
 build() {

@@ -48,6 +48,14 @@ python_environment() {
   echo "$*" >"$folder/wanted"
 }
 
+# What the tests, studies and benchmarks compare with and read.
+SCIENCE_PACKAGES=(numpy grpcio protobuf 'qutip>=5' matplotlib)
+
+# with_checkout ENVIRONMENT SCRIPT ARGUMENTS...: runs Python on this checkout's package and programs.
+with_checkout() {
+  PATH=$PWD/build/bin:$PATH PYTHONPATH=client/python/src:tests/support "build/venv/$1/bin/python" -B "${@:2}"
+}
+
 # snapshot FOLDER: a git repository that holds the working tree as it is now.
 snapshot() {
   mkdir -p "$1"
@@ -57,14 +65,15 @@ snapshot() {
   git -C "$1" -c user.name=snapshot -c user.email=snapshot@localhost commit -qm Snapshot
 }
 
-# bare_debian FOLDER: a minimal Debian 12, from the mirror that apt is set to.
+# bare_debian FOLDER [PACKAGES]: a minimal Debian of this machine's release, from the mirror that apt is set to.
 bare_debian() {
   install_packages debootstrap
   as_root apt-get update -qq
-  local mirror
+  local mirror release
+  release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
   # shellcheck disable=SC2016
-  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Codename: bookworm' 'Origin: Debian' | sed -n 1p)
-  as_root debootstrap --variant=minbase bookworm "$1" ${mirror:+"$mirror"} >/dev/null
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' "Codename: $release" 'Origin: Debian' | sed -n 1p)
+  as_root debootstrap --variant=minbase ${2:+"--include=$2"} "$release" "$1" ${mirror:+"$mirror"} >/dev/null
   as_root chroot "$1" apt-get clean
 }
 
@@ -76,10 +85,12 @@ configure() {
   cmake -B "$folder" "${generator[@]}" --log-level=WARNING "$@" >/dev/null
 }
 
+# build_programs [TARGETS...]: the two programs by default.
 build_programs() {
+  (($# > 0)) || set -- spintomo spintomo-server
   install_packages "${BUILD_PACKAGES[@]}"
   [[ -f build/CMakeCache.txt ]] || configure build -DSPINTOMO_TESTS=OFF
-  cmake --build build -j "$(nproc)" --target spintomo spintomo-server >&2
+  cmake --build build -j "$(nproc)" --target "$@" >&2
 }
 
 build_debs() {
@@ -93,7 +104,8 @@ build_debs() {
 
 configure_everything() {
   install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
-  configure build -DSPINTOMO_TESTS=ON -DSPINTOMO_WERROR=ON
+  # CI sets this. Elsewhere the flags stay those of the first build, so that nothing is compiled twice.
+  configure build -DSPINTOMO_TESTS=ON ${SPINTOMO_WERROR:+"-DSPINTOMO_WERROR=$SPINTOMO_WERROR"}
 }
 
 build_everything() {

@@ -40,6 +40,11 @@ for package in "$scratch"/debs/*.deb; do dpkg-deb --extract "$package" "$scratch
 [[ $(SPINTOMO_BIN=$scratch/root/usr/bin scripts/demo.sh) == *"fix 64 of 64 parameters"* ]]
 consume unpacked -DCMAKE_PREFIX_PATH="$scratch/root/usr" -DCMAKE_CXX_FLAGS=-march=native "${without_grpc[@]}"
 
+wheel=$(scripts/wheel.sh)
+/usr/bin/python3 -m venv "$scratch/lab"
+"$scratch/lab/bin/pip" install -q "$wheel"
+PATH=$scratch/lab/bin:/usr/bin XDG_DATA_HOME=$scratch "$scratch/lab/bin/python" -B tests/consumer/uses_wheel.py
+
 if [[ ${1:-} == fetch ]]; then
   snapshot "$scratch/repository"
   consume fetched -DSPINTOMO_URL="file://$scratch/repository" "${without_grpc[@]}"

@@ -5,9 +5,13 @@ set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source scripts/setup.sh
 
-install_packages git chromium fonts-dejavu-core openssl postgresql-15 haproxy pgbouncer sqlite3 locales
-python_environment oldest pytest numpy==1.23.2 grpcio==1.49.1 protobuf==4.21.1
-python_environment newest pytest numpy grpcio protobuf 'qutip>=5' matplotlib websocket-client
+install_packages git chromium fonts-dejavu-core openssl postgresql haproxy pgbouncer sqlite3 locales
+# The oldest dependencies have no wheels for a Python after 3.11.
+oldest=(numpy==1.23.2 grpcio==1.49.1 protobuf==4.21.1)
+install_packages python3
+/usr/bin/python3 -c 'import sys; sys.exit(sys.version_info >= (3, 12))' || oldest=(numpy grpcio protobuf)
+python_environment oldest pytest "${oldest[@]}"
+python_environment newest pytest "${SCIENCE_PACKAGES[@]}" websocket-client pandas xarray scipy h5py openpyxl
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
@@ -17,5 +21,5 @@ build/venv/newest/bin/pip wheel -q --no-deps -w "$scratch" "$scratch/repository/
 build/venv/oldest/bin/pip install -q --force-reinstall --no-deps "$scratch"/spintomo-*.whl
 
 export PATH=$PWD/build/bin:$PATH PYTHONDONTWRITEBYTECODE=1
-(($# > 0)) || build/venv/oldest/bin/pytest -q --tb=short -p no:cacheprovider tests/python --ignore tests/python/test_qutip.py
+(($# > 0)) || build/venv/oldest/bin/pytest -q --tb=short -p no:cacheprovider tests/python/test_{client,processes,runs}.py
 build/venv/newest/bin/pytest -q --tb=short -p no:cacheprovider tests/python tests/system "$@"

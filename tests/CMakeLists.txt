@@ -62,5 +62,8 @@ if(TARGET spintomo::server)
   file(GLOB benchmarks CONFIGURE_DEPENDS benchmarks/*.cc)
   add_executable(spintomo-bench ${benchmarks})
   spintomo_settings(spintomo-bench)
+  # Under another namespace, so that the linker cannot mix this Eigen with the library's.
+  set_source_files_properties(benchmarks/native_product.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                              COMPILE_OPTIONS "-march=native;-w" COMPILE_DEFINITIONS Eigen=NativeEigen)
   target_link_libraries(spintomo-bench PRIVATE spintomo::server spintomo::client benchmark::benchmark_main)
 endif()

@@ -1,5 +1,6 @@
 #include "estimate/maximum_likelihood.h"
 #include "fixtures.h"
+#include "native_product.h"
 
 namespace spintomo {
 namespace {
@@ -9,15 +10,8 @@ Spin spin_in(const benchmark::State& state) { return Spin::from_two_j(state.rang
 void linear_spin_50_beside_one_product(benchmark::State& state) {
   const Spin spin = Spin::from_two_j(100);
   const Measurements data = simulated(spin, gauss_axes(spin), 1000);
-  const Eigen::Map<const Matrix> values(data.frequencies().data(), 101, data.size());
-  const Matrix square = Matrix::Random(101, 101);
-  Matrix product(101, data.size());
   time_beside(
-      state, [&] { benchmark::DoNotOptimize(reconstruct(data, rho_alone())); },
-      [&] {
-        product.noalias() = square * values;
-        benchmark::DoNotOptimize(product.data());
-      });
+      state, [&] { benchmark::DoNotOptimize(reconstruct(data, rho_alone())); }, native_product(101, 101, data.size()));
 }
 BENCHMARK(linear_spin_50_beside_one_product)->UseManualTime()->Iterations(15);
 
@@ -28,11 +22,12 @@ void wigner_on_grid(benchmark::State& state) {
   time_alone(state, [&] { benchmark::DoNotOptimize(wigner(rho, Grid{state.range(1), state.range(2)})); });
 }
 BENCHMARK(wigner_on_grid)->Args({100, 200, 400, 1})->Args({100, 200, 400, 2})->UseManualTime()->Iterations(101);
+BENCHMARK(wigner_on_grid)->Args({1000, 2003, 4001, 1})->UseManualTime()->Iterations(7);
 BENCHMARK(wigner_on_grid)->Args({1000, 2000, 4000, 1})->Args({1000, 2000, 4000, 2})->UseManualTime()->Iterations(7);
 
 void wigner_of_spin_25(benchmark::State& state) {
   const Operator rho = benchmark_state(Spin::from_two_j(50));
-  time_alone(state, [&] { benchmark::DoNotOptimize(wigner(Multipoles::of(rho), Grid{64, 128})); });
+  time_alone(state, [&] { benchmark::DoNotOptimize(wigner(Multipoles::of(rho), Grid{8, 16})); });
 }
 BENCHMARK(wigner_of_spin_25)->UseManualTime()->Iterations(101);
 
@@ -47,6 +42,46 @@ std::function<Measurements()> fresh_measurements(Spin spin, const Axes& axes) {
       turned.add({data.directions()[k].theta, data.directions()[k].phi + turn}, {&data.frequencies()[k * d], d});
     return turned;
   };
+}
+
+// The peer has the 3e11 operations that this takes.
+void new_axes_at_spin_250_beside_one_product(benchmark::State& state) {
+  const auto measure = fresh_measurements(Spin::from_two_j(500), fibonacci_axes(1503));
+  time_beside(
+      state, [&] { benchmark::DoNotOptimize(reconstruct(measure(), rho_alone())); }, native_product(5313, 5313, 5313));
+}
+BENCHMARK(new_axes_at_spin_250_beside_one_product)->UseManualTime()->Iterations(1);
+
+void time_analysis(benchmark::State& state, const ReconstructOptions& options, const Axes& axes) {
+  const WorkScope threads = all_cores();
+  const Measurements data = simulated(spin_in(state), axes, 1000);
+  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(reconstruct(data, options));
+}
+
+void growth_of_particles(benchmark::State& state) {
+  ReconstructOptions options;
+  options.particles = true;
+  time_analysis(state, options, fibonacci_axes(3 * (state.range(0) + 1) * (state.range(0) + 2) / 4));
+}
+
+void growth_of_moments(benchmark::State& state) {
+  ReconstructOptions options;
+  options.method = Method::kMoments;
+  time_analysis(state, options, fibonacci_axes(13));
+}
+
+void growth_of_calibration(benchmark::State& state) {
+  ReconstructOptions options;
+  options.calibrate_area = options.calibrate_detuning = true;
+  time_analysis(state, options, fibonacci_axes(6 * state.range(0) + 3));
+}
+
+void growth_of_adapted(benchmark::State& state) {
+  ReconstructOptions options;
+  options.error_bars = ErrorBars::kAdapted;
+  options.target = random_state(spin_in(state), 1);
+  options.quantities = {"fidelity"};
+  time_analysis(state, options, fibonacci_axes(6 * state.range(0) + 3));
 }
 
 void growth_of_wigner(benchmark::State& state) {
@@ -76,10 +111,11 @@ void growth_of_mle_iteration(benchmark::State& state) {
   const WorkScope threads = all_cores();
   const Spin spin = spin_in(state);
   const Measurements data = simulated(spin, cone_axes(spin), 1000);
-  const detail::LinearFit fit = detail::fit_linear(data, std::nullopt, spin.two_j());
-  const detail::Likelihood likelihood(data, fit);
-  const Operator factor = Operator::Identity(spin.dimension(), spin.dimension()) / std::sqrt(spin.dimension());
-  Operator slope;
+  const detail::Detector detector(spin);
+  const detail::Model model(detail::StateSpace::one_spin(spin), data.directions(), detector);
+  const detail::Likelihood likelihood(model, data);
+  const detail::Blocks factor = {Operator::Identity(spin.dimension(), spin.dimension()) / std::sqrt(spin.dimension())};
+  detail::Blocks slope;
   for ([[maybe_unused]] auto iteration : state)
     benchmark::DoNotOptimize(detail::factored_loss(likelihood, factor, slope));
 }
@@ -95,6 +131,10 @@ BENCHMARK(growth_of_wigner)->Apply(spins_up_to<2000>);
 BENCHMARK(growth_of_tomogram)->Apply(spins_up_to<2000>);
 BENCHMARK(growth_of_linear_on_cone)->Apply(spins_up_to<2000>);
 BENCHMARK(growth_of_linear_on_spiral)->Apply(spins_up_to<2000>);
+BENCHMARK(growth_of_particles)->Apply(spins_up_to<30>);
+BENCHMARK(growth_of_moments)->Apply(spins_up_to<2000>);
+BENCHMARK(growth_of_calibration)->Apply(spins_up_to<100>);
+BENCHMARK(growth_of_adapted)->Apply(spins_up_to<100>);
 BENCHMARK(growth_of_mle_iteration)->Apply(spins_up_to<2000>);
 
 }  // namespace

@@ -51,16 +51,16 @@ inline double median(std::vector<double>& times) {
 
 template <typename Work>
 void time_alone(benchmark::State& state, const Work& work) {
-  work();
+  state.counters["cold_ms"] = 1e3 * seconds_for(work);
   std::vector<double> times;
   for ([[maybe_unused]] auto iteration : state) state.SetIterationTime(times.emplace_back(seconds_for(work)));
   state.counters["ours_ms"] = 1e3 * median(times);
 }
 
-/// Times `work` and `peer` in turn, and reports the medians and their ratio.
+/// Times `work` and `peer` in turn, after one call of each, and reports the medians and their ratio.
 template <typename Work, typename Peer>
 void time_beside(benchmark::State& state, const Work& work, const Peer& peer) {
-  work();
+  state.counters["cold_ms"] = 1e3 * seconds_for(work);
   peer();
   std::vector<double> ours;
   std::vector<double> theirs;

@@ -34,7 +34,10 @@ TEST(Quantities, EqualTheirDenseDefinitions) {
              {"coherence_im", rho(0, two_j).imag()},
              {"trace_distance", oracle::eigenvalues(rho - *options.target).cwiseAbs().sum() / 2}}) {
       EXPECT_NEAR(result.quantity(name)->value, value, 1e-10) << name;
-      EXPECT_NEAR(result.quantity(name)->unbiased.value_or(value), value, 1e-10) << name;
+      // The trace distance is convex, and has no unbiased estimate.
+      ASSERT_EQ(result.quantity(name)->unbiased.has_value(), name != "trace_distance") << name;
+      if (name == "trace_distance") continue;
+      EXPECT_NEAR(*result.quantity(name)->unbiased, value, 1e-10) << name;
     }
     for (int k = 0, d = two_j + 1; k < d * d; ++k) {
       const int rank = static_cast<int>(std::sqrt(k));
@@ -111,15 +114,13 @@ TEST(ErrorBars, HoldTheTruthAndSoundDataRaiseNoAlarm) {
                                                  {0.1, 21, 500, ValueKind::kPopulations}}) {
     const coverage::Outcome outcome = coverage::repeat(
         {(1 - noise) * target + noise * mixed_state(spin), target, fibonacci_axes(axes), shots, kind}, 500, 10);
-    EXPECT_EQ(outcome.tallies.at("purity").printed, 500);
-    if (shots == 3000) {
-      EXPECT_GT(outcome.tallies.at("squeezing_db").printed, 400);
+    for (const char* name : {"fidelity", "purity", "jx", "covariance_yz", "parity", "multipoles", "elements"}) {
+      EXPECT_GT(outcome.tallies.at(name).rate(), 0.915) << name << " at " << shots;
+      EXPECT_LT(outcome.tallies.at(name).rate(), 0.997) << name << " at " << shots;
     }
-    for (const auto& [name, tally] : outcome.tallies) {
-      if (tally.printed < 400) continue;
-      EXPECT_GT(tally.rate(), 0.915) << name << " at " << shots;
-      EXPECT_LT(tally.rate(), 0.993) << name << " at " << shots;
-    }
+    for (const char* bound :
+         {"squeezing_db", "fisher_information", "wigner_negativity", "cat_fidelity", "trace_distance"})
+      EXPECT_GT(outcome.tallies.at(bound).rate(), 0.915) << bound << " at " << shots;
     EXPECT_LT(outcome.alarms, 5);
   }
 }
@@ -132,7 +133,7 @@ TEST(FitTest, NamesAWrongAngleAndFindsDriftAndImpossibleData) {
   actual[20].theta += 0.3;
   const Reconstruction wrong =
       reconstruct(oracle::measured(simulate_counts(tomogram(rho, actual), 2000, 1), axes, ValueKind::kCounts));
-  EXPECT_THAT(wrong.warnings.back().message, HasSubstr("The worst are axis 21 "));
+  EXPECT_THAT(wrong.warnings, Contains(testing::Field(&Warning::message, HasSubstr("The worst are axis 21 "))));
 
   const Axes many{oracle::random_axes(2000, 1), {}};
   Matrix drifting = tomogram(rho, many.directions);

@@ -65,8 +65,9 @@ TEST(Kernels, TheLikelihoodInOnePassEqualsItsDefinition) {
   for (const Axes& axes : {fibonacci_axes(75), cone_axes(spin), grid_axes(5, 6)}) {
     const Matrix counts = simulate_counts(tomogram(rho, axes.directions), 9, 1);
     const Measurements data = oracle::measured(counts, axes, ValueKind::kCounts);
-    const detail::LinearFit fit = detail::fit_linear(data, std::nullopt, spin.two_j());
-    const detail::Likelihood likelihood(data, fit);
+    const detail::Detector detector(spin);
+    const detail::Model model(detail::StateSpace::one_spin(spin), axes.directions, detector);
+    const detail::Likelihood likelihood(model, data);
     const Eigen::ArrayXXd p = tomogram(tried, axes.directions);
     const Eigen::ArrayXXd towards = tomogram(rho, axes.directions);
     at_every_width([&] {
@@ -121,7 +122,9 @@ TEST(Kernels, MomentsOfScoresEqualTheirDefinitions) {
       const Axes axes = fibonacci_axes(12);
       const Measurements data = oracle::measured(
           simulate_counts(tomogram(random_state(spin_of(two_j), 1), axes.directions), 9, 1), axes, ValueKind::kCounts);
-      const detail::LinearFit fit = detail::fit_linear(data, std::nullopt, 2);
+      const detail::Detector detector(data.spin());
+      const detail::LinearFit fit =
+          detail::fit_linear({detail::StateSpace::one_spin(data.spin()), axes.directions, detector}, data, 2);
       const detail::QuadraticScores quadratic(fit);
       for (Index k = 0; k < 12; ++k) {
         const double a = k == 0 ? 0 : std::cos(k);

@@ -31,7 +31,9 @@ def one_spin(words, state, two_j, axes, shots, quantities=USUAL, noise=0.02, fau
         truth["wigner_negativity"] = lab.negativity(rho)
     chances = lab.tomogram(rho, axes, **(faults or {}))
     name = f"{state if noise < 1 else 'mixed'}, spin {two_j / 2:g}, {words} × {shots}"
-    return Case(name, truth, quantities, lambda rng: ((axes, lab.draw(chances, shots, rng)), {}), {"target": ket} | options)
+    return Case(
+        name, truth, quantities, lambda rng: ((axes, lab.draw(chances, shots, rng)), {}), {"target": ket} | options
+    )
 
 
 def with_detector(words, counted):
@@ -39,7 +41,9 @@ def with_detector(words, counted):
     chances = lab.tomogram(lab.noisy(lab.cat(2), 0.02), lab.spiral(15)) @ matrix.T
 
     def data(rng):
-        return (lab.spiral(15), lab.draw(chances, 5000, rng)), {"readout": lab.draw(matrix.T, 500, rng).T if counted else matrix}
+        return (lab.spiral(15), lab.draw(chances, 5000, rng)), {
+            "readout": lab.draw(matrix.T, 500, rng).T if counted else matrix
+        }
 
     return Case(f"{case.name}, {words}", case.truth, USUAL, data, case.options)
 
@@ -50,7 +54,10 @@ def of_populations(words, with_errors):
     errors = 0.005 + 0.03 * chances
 
     def data(rng):
-        return (lab.spiral(45), rng.normal(chances, errors)), {"kind": "populations", "errors": errors if with_errors else None}
+        return (lab.spiral(45), rng.normal(chances, errors)), {
+            "kind": "populations",
+            "errors": errors if with_errors else None,
+        }
 
     return Case(f"{case.name} {words}", case.truth, USUAL + " squeezing_db", data, case.options)
 
@@ -66,10 +73,18 @@ def ensemble(words, state, particles, axes, shots, quantities, share, detection_
         counts = lab.draw(chances, shots, rng)
         if not detection_noise:
             return (axes, counts), {}
-        outcomes = np.array([np.repeat(m, each) for each in counts]) + rng.normal(0, detection_noise, (len(axes), shots))
+        outcomes = np.array([np.repeat(m, each) for each in counts]) + rng.normal(
+            0, detection_noise, (len(axes), shots)
+        )
         return (axes, outcomes), {"kind": "outcomes", "detection_noise": detection_noise}
 
-    return Case(f"{state}, {particles} particles, {words} × {shots}", truth, quantities, data, {"particles": particles} | options)
+    return Case(
+        f"{state}, {particles} particles, {words} × {shots}",
+        truth,
+        quantities,
+        data,
+        {"particles": particles} | options,
+    )
 
 
 def cases():
@@ -83,31 +98,63 @@ def cases():
         yield lambda shots=shots: one_spin("45 axes", "cat", 7, spiral(45), shots, USUAL + " cat_fidelity")
     yield lambda: one_spin("2000 axes", "twisted", 7, spiral(2000), 1, USUAL + " squeezing_db")
     yield lambda: one_spin("cone", "cat", 7, cone, 1000)
-    yield lambda: one_spin("equator and pole", "cat", 7, lab.equator_and_pole(7), 200, "fidelity cat_fidelity coherence parity")
+    yield lambda: one_spin(
+        "equator and pole", "cat", 7, lab.equator_and_pole(7), 200, "fidelity cat_fidelity coherence parity"
+    )
     yield lambda: one_spin("45 axes", "twisted", 7, spiral(45), 60, "fidelity " + SQUEEZING)
     yield lambda: one_spin("squeezing scan", "twisted", 40, scan, 300, SQUEEZING, noise=0)
     yield lambda: one_spin("squeezing scan", "coherent", 40, scan, 300, SQUEEZING, noise=0)
     for shots in (2, 5, 100):
         yield lambda shots=shots: one_spin("303 axes", "coherent", 50, spiral(303), shots)
     for state, noise in (("cat", 0.02), ("twisted", 0.1), ("coherent", 0), ("cat", 1)):
-        yield lambda s=state, n=noise: one_spin("projected, 45 axes", s, 7, spiral(45), 200, CONVEX, n, method="projected")
+        yield lambda s=state, n=noise: one_spin(
+            "projected, 45 axes", s, 7, spiral(45), 200, CONVEX, n, method="projected"
+        )
     for state, shots in (("cat", 16), ("Dicke", 200)):
         yield lambda s=state, n=shots: one_spin("adapted, 45 axes", s, 7, spiral(45), n, error_bars="adapted")
-    yield lambda: one_spin("adapted without a target, 45 axes", "twisted", 7, spiral(45), 200, "purity parity " + SQUEEZING, error_bars="adapted", target=None)
+    yield lambda: one_spin(
+        "adapted without a target, 45 axes",
+        "twisted",
+        7,
+        spiral(45),
+        200,
+        "purity parity " + SQUEEZING,
+        error_bars="adapted",
+        target=None,
+    )
     yield lambda: one_spin("calibrated, 45 axes", "cat", 7, spiral(45), 1000, **calibrated)
     yield lambda: one_spin("calibrated, areas up to π, 45 axes", "random", 7, spiral(45, True), 300, **calibrated)
-    yield lambda: one_spin("calibrated and adapted, 45 axes", "cat", 7, spiral(45, True), 300, error_bars="adapted", **calibrated)
+    yield lambda: one_spin(
+        "calibrated and adapted, 45 axes", "cat", 7, spiral(45, True), 300, error_bars="adapted", **calibrated
+    )
     yield lambda: with_detector("known readout", False)
     yield lambda: with_detector("readout from 500 shots", True)
     yield lambda: of_populations("without errors", False)
     yield lambda: of_populations("with errors", True)
     yield lambda: ensemble("42 axes", "cat", 6, spiral(42), 200, both, 0.05)
     yield lambda: ensemble("equator and pole", "cat", 14, lab.equator_and_pole(14), 200, "cat_fidelity jz", 0.02)
-    yield lambda: ensemble("30 axes", "twisted", 20, spiral(30), 300, SQUEEZING + " total_spin_squared", 0.03, max_rank=2)
-    yield lambda: ensemble("moments, squeezing scan", "twisted", 40, scan, 500, SQUEEZING, 0.01, chi=0.03, method="moments")
+    yield lambda: ensemble(
+        "30 axes", "twisted", 20, spiral(30), 300, SQUEEZING + " total_spin_squared", 0.03, max_rank=2
+    )
+    yield lambda: ensemble(
+        "moments, squeezing scan", "twisted", 40, scan, 500, SQUEEZING, 0.01, chi=0.03, method="moments"
+    )
     yield lambda: ensemble("moments, squeezing scan", "coherent", 40, scan, 40, SQUEEZING, 0, method="moments")
-    yield lambda: ensemble("moments, 1500 axes", "twisted", 40, spiral(1500), 1, SQUEEZING, 0.01, chi=0.03, method="moments")
-    yield lambda: ensemble("moments, noise of 5, squeezing scan", "twisted", 400, scan, 500, SQUEEZING, 0.02, 5, chi=0.004, method="moments")
+    yield lambda: ensemble(
+        "moments, 1500 axes", "twisted", 40, spiral(1500), 1, SQUEEZING, 0.01, chi=0.03, method="moments"
+    )
+    yield lambda: ensemble(
+        "moments, noise of 5, squeezing scan",
+        "twisted",
+        400,
+        scan,
+        500,
+        SQUEEZING,
+        0.02,
+        5,
+        chi=0.004,
+        method="moments",
+    )
 
 
 def main():
@@ -124,12 +171,17 @@ def main():
             return result.quantities, bool(ALARMS & result.warnings.keys())
 
         results = repeat(trial, given.trials, seed)
-        held = {name: coverage([each.get(name) for each, _ in results], case.truth[name]) for name in case.quantities.split()}
+        held = {
+            name: coverage([each.get(name) for each, _ in results], case.truth[name])
+            for name in case.quantities.split()
+        }
         least = min(least, *held.values())
         alarms.append(100 * np.mean([alarm for _, alarm in results]))
         row(case.name, ", ".join(f"{name} {share:.1f}" for name, share in held.items()), f"{alarms[-1]:.2f}")
-    print(f"\nThe least is {least:.1f}%, and the most false alarms are {max(alarms):.2f}%, in {given.trials} trials each.")
-    return least < 93 or max(alarms) >= 1
+    print(
+        f"\nThe least is {least:.1f}%, and the most false alarms are {max(alarms):.2f}%, in {given.trials} trials each."
+    )
+    return bool(least < 93 or max(alarms) >= 1)
 
 
 if __name__ == "__main__":

@@ -21,10 +21,19 @@ def main():
         cells = []
         for axes in designs.values():
             chances = lab.tomogram(rho, axes, **fault)
-            results = repeat(lambda rng, a=axes, p=chances: spintomo.reconstruct(a, lab.draw(p, 500, rng), target=ket), given.trials)
+            results = repeat(
+                lambda rng, a=axes, p=chances: spintomo.reconstruct(a, lab.draw(p, 500, rng), target=ket), given.trials
+            )
             silent = [each.quantities["fidelity"] for each in results if each.warnings.keys() <= {"NOT_POSITIVE"}]
-            bias = np.mean([(each.unbiased - 0.9825) / each.standard_error for each in silent]) if len(silent) >= 10 else None
-            cells += [f"{100 * np.mean([code in each.warnings for each in results]):.0f}", "hardly ever silent" if bias is None else f"{bias:+.1f}"]
+            bias = (
+                np.mean([(each.unbiased - 0.9825) / each.standard_error for each in silent])
+                if len(silent) >= 10
+                else None
+            )
+            cells += [
+                f"{100 * np.mean([code in each.warnings for each in results]):.0f}",
+                "hardly ever silent" if bias is None else f"{bias:+.1f}",
+            ]
         row(name, *cells)
 
 

@@ -17,7 +17,9 @@ def fixed_axes(client, rho, ket, axes, shots, count, **options):
     chances = lab.tomogram(rho, axes)
 
     def trial(rng):
-        return client.reconstruct(axes, lab.draw(chances, shots, rng), target=ket, quantities="fidelity", **options).quantities["fidelity"]
+        return client.reconstruct(
+            axes, lab.draw(chances, shots, rng), target=ket, quantities="fidelity", **options
+        ).quantities["fidelity"]
 
     estimates = repeat(trial, count)
     return estimates, np.broadcast_to(shots, len(axes)).sum() * np.var([each.unbiased for each in estimates]) / ERROR**2
@@ -45,13 +47,26 @@ def study(client, given):
         plan = client.axes(f"optimal:{count}", two_j / 2, state=ket, quantity="fidelity", error=ERROR)
         estimates, planned = fixed_axes(client, rho, ket, plan, plan.axis_shots, 2000, error_bars="adapted")
         first = client.create_run(name, two_j / 2).plan(target=ket, quantity="fidelity", error=ERROR)
-        loops = repeat(lambda rng, rho=rho, ket=ket, first=first: closed_loop(client, rho, ket, first, rng), given.trials)
-        looped, held = np.mean([shots for _, shots in loops]), [coverage(estimates, truth), coverage([each for each, _ in loops], truth)]
+        loops = repeat(
+            lambda rng, rho=rho, ket=ket, first=first: closed_loop(client, rho, ket, first, rng), given.trials
+        )
+        looped, held = (
+            np.mean([shots for _, shots in loops]),
+            [coverage(estimates, truth), coverage([each for each, _ in loops], truth)],
+        )
         savings = [f"{shots:,.0f} (÷{spiral / shots:.1f})" for shots in (planned, looped)]
-        row(name, f"{spiral:,.0f}", savings[0], f"{plan.shots_needed:,}", savings[1], f"{truth * (1 - truth) / ERROR**2:,.0f}", *(f"{each:.1f}" for each in held))
+        row(
+            name,
+            f"{spiral:,.0f}",
+            savings[0],
+            f"{plan.shots_needed:,}",
+            savings[1],
+            f"{truth * (1 - truth) / ERROR**2:,.0f}",
+            *(f"{each:.1f}" for each in held),
+        )
         missed |= spiral / planned < (5 if state == "random" else 10) or spiral / looped < 5 or min(held) < 93
         missed |= abs(plan.shots_needed / planned - 1) > 0.2
-    return missed
+    return bool(missed)
 
 
 if __name__ == "__main__":

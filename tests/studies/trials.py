@@ -25,7 +25,12 @@ def repeat(trial, count, seed=0):
 
 def coverage(estimates, truth):
     """In per cent of all trials. A trial without an interval is a miss."""
-    return 100 * np.mean([each is not None and each.low is not None and each.low - 1e-9 <= truth <= each.high + 1e-9 for each in estimates])
+    return 100 * np.mean(
+        [
+            each is not None and each.low is not None and each.low - 1e-9 <= truth <= each.high + 1e-9
+            for each in estimates
+        ]
+    )
 
 
 def row(*cells):

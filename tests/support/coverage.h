@@ -10,19 +10,18 @@
 
 namespace spintomo::coverage {
 
-// Repeats a simulated experiment, and counts how often each 95% interval holds the truth.
+// Repeats a simulated experiment, and counts how often each 95% interval holds the truth. A missing one is a miss.
 
 struct Tally {
-  int printed = 0;
+  int trials = 0;
   int held = 0;
-  double rate() const { return static_cast<double>(held) / printed; }
+  double rate() const { return static_cast<double>(held) / trials; }
 };
 
 struct Outcome {
   /// By the quantity's name; all multipoles share one tally, as do all elements.
   std::map<std::string, Tally> tallies;
   int alarms = 0;
-  int p_below_5_percent = 0;
 };
 
 struct Experiment {
@@ -31,7 +30,6 @@ struct Experiment {
   Axes axes;
   int shots = 0;
   ValueKind kind = ValueKind::kCounts;
-  std::optional<Readout> readout = std::nullopt;
 };
 
 inline Measurements measure(Spin spin, const Matrix& values, const Axes& axes, ValueKind kind) {
@@ -53,15 +51,13 @@ inline Outcome repeat(const Experiment& experiment, int trials, int table_period
       reconstruct(measure(spin, tomogram(experiment.rho, cone.directions), cone, ValueKind::kPopulations), options);
 
   options.method = Method::kProjected;
-  options.readout = experiment.readout;
-  Matrix probabilities = tomogram(experiment.rho, experiment.axes.directions);
-  if (experiment.readout) probabilities = experiment.readout->matrix().lazyProduct(probabilities).eval();
+  const Matrix probabilities = tomogram(experiment.rho, experiment.axes.directions);
   Outcome outcome;
   const auto count = [&outcome](const std::string& name, const Estimate& estimate, const Estimate* exact) {
-    if (!estimate.interval) return;
     Tally& tally = outcome.tallies[name];
-    ++tally.printed;
-    if (exact != nullptr && estimate.interval->low <= exact->value && exact->value <= estimate.interval->high)
+    ++tally.trials;
+    if (exact != nullptr && estimate.interval && estimate.interval->low <= exact->value + 1e-9 &&
+        exact->value <= estimate.interval->high)
       ++tally.held;
   };
   for (int trial = 0; trial < trials; ++trial) {
@@ -69,15 +65,20 @@ inline Outcome repeat(const Experiment& experiment, int trials, int table_period
     const Reconstruction result = reconstruct(
         measure(spin, simulate_counts(probabilities, experiment.shots, trial + 1), experiment.axes, experiment.kind),
         options);
-    for (const Quantity& quantity : result.quantities) count(quantity.name, quantity, truth.quantity(quantity.name));
+    for (const Quantity& exact : truth.quantities)
+      count(exact.name, result.quantity(exact.name) != nullptr ? *result.quantity(exact.name) : Quantity(), &exact);
     for (std::size_t k = 0; k < result.elements.size(); ++k) {
       for (const auto part : {&ComplexEstimate::re, &ComplexEstimate::im}) {
-        count("multipoles", result.multipoles[k].*part, &(truth.multipoles[k].*part));
-        count("elements", result.elements[k].*part, &(truth.elements[k].*part));
+        // The trace, and the imaginary parts that are zero in every state, have no error.
+        const auto rank = static_cast<std::size_t>(std::sqrt(k));
+        const bool real = part == &ComplexEstimate::re;
+        if (k > 0 && (real || k != rank * (rank + 1)))
+          count("multipoles", result.multipoles[k].*part, &(truth.multipoles[k].*part));
+        if (real || k % (spin.dimension() + 1) != 0)
+          count("elements", result.elements[k].*part, &(truth.elements[k].*part));
       }
     }
     outcome.alarms += static_cast<int>(std::ranges::count(result.warnings, "POOR_FIT", &Warning::code));
-    outcome.p_below_5_percent += result.fit.p_value.value_or(1) < 0.05 ? 1 : 0;
   }
   return outcome;
 }

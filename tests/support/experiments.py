@@ -81,7 +81,9 @@ def spin_figures(mean, covariance, particles):
         across = np.linalg.svd(mean[None])[2][1:]
         least, most = np.linalg.eigvalsh(across @ covariance @ across.T)
         ratios = {"squeezing_db": particles * least / (mean @ mean), "number_squeezing_db": 4 * least / particles}
-        figures |= {name: 10 * np.log10(ratio) for name, ratio in (ratios | {"antisqueezing_db": 4 * most / particles}).items()}
+        figures |= {
+            name: 10 * np.log10(ratio) for name, ratio in (ratios | {"antisqueezing_db": 4 * most / particles}).items()
+        }
     return figures
 
 

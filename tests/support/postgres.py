@@ -10,7 +10,7 @@ from pathlib import Path
 
 from programs import ended_afterwards, free_port
 
-PROGRAMS = Path("/usr/lib/postgresql/15/bin")
+PROGRAMS = max(Path("/usr/lib/postgresql").glob("*/bin"), key=lambda folder: float(folder.parent.name))
 
 
 class Postgres:

@@ -48,7 +48,8 @@ def test_the_report_works_offline_and_its_sphere_turns(browser, tmp_path, spin, 
     )
     assert sorted(shown) == ["axes", "eigenvalues", "husimi", "imaginary", "real", "wigner"]
     text = browser.evaluate("document.body.innerText")
-    assert data.name in text and "fidelity" in text and "NOT_POSITIVE" in text
+    assert text.splitlines()[1].startswith("fidelity") and data.name in text and "NOT_POSITIVE" in text
+    assert "--target cat" in text and "analysed the data with spintomo" in text
 
     red, green, _, _ = browser.evaluate(CENTRE)
     assert red > 100 > green
@@ -65,13 +66,27 @@ def test_the_report_works_offline_and_its_sphere_turns(browser, tmp_path, spin, 
     assert [url for url in requests if not url.startswith("data:")] == [page.as_uri()]
 
 
-def test_the_flat_map_puts_a_coherent_state_where_it_points(tmp_path):
+def test_the_flat_map_is_centred_on_a_coherent_state(tmp_path):
     output("map", "wigner", "--spin", 20, "--state", "coherent:1,4", "-o", tmp_path / "w.png")
     plot = imread(tmp_path / "w.png")[64:664, 130:1330]
     rows, columns = np.nonzero(plot[..., 1] < 0.2)
     assert rows.mean() / 600 * np.pi == pytest.approx(1, abs=0.02)
-    assert columns.mean() / 600 * np.pi == pytest.approx(4, abs=0.02)
+    assert columns.mean() == pytest.approx(600, abs=4)
+    ticks = np.nonzero(imread(tmp_path / "w.png")[670, 130:1330, 1] < 0.2)[0]
+    assert abs(ticks - (600 + (np.pi - 4) / np.pi * 600)).min() < 3
     assert plot[500, 100].min() > 0.99
     assert "grid" in refusal(
         "map", "wigner", "--spin", 1, "--state", "cat", "--axes", "fibonacci:9", "-o", tmp_path / "w.png"
     )
+
+
+@pytest.mark.parametrize("axes, flags, pictures", [
+    ([(k * np.pi / 8, np.pi / 2) for k in range(8)] + [(np.pi / 2, 0)], ["--method", "moments"], {"variance", "axes"}),
+    ([(np.pi / 2, k * np.pi / 13) for k in range(13)] + [(0, 0)], [], {"parity", "weights", "axes"}),
+])
+def test_the_report_of_an_ensemble_shows_its_scan(tmp_path, axes, flags, pictures):
+    np.savetxt(tmp_path / "axes.csv", axes, header="theta phi")
+    counts = output("simulate", "--particles", 6, "--state", "twisted:0.2", "--axes", tmp_path / "axes.csv", "--shots", 500)
+    printed = output("reconstruct", "-", *flags, "--report", tmp_path / "a.html", input=counts)
+    assert all(f'<img id="{name}"' in (tmp_path / "a.html").read_text() for name in pictures)
+    assert "Re rho" not in printed and printed.count("Not determined") == 1

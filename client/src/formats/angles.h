@@ -3,7 +3,7 @@
 #include <array>
 
 #include "formats/table_head.h"
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 
 namespace spintomo::client {
 

@@ -282,7 +282,9 @@ std::optional<Header> parse_header(std::string_view line, const std::vector<Colu
       header.drop_spare_roles();
       // Spaces would cut "count m=1" and "count m=0" into two columns named count.
       const auto repeats = [&header](Role role) { return header.find_all(role).size() > 1; };
-      if (best && delimiter == ' ' && std::ranges::any_of(std::array{Role::kCount, Role::kProbability, Role::kPopulation, Role::kError}, repeats)) continue;
+      if (best && delimiter == ' ' &&
+          std::ranges::any_of(std::array{Role::kCount, Role::kProbability, Role::kPopulation, Role::kError}, repeats))
+        continue;
       if (const int points = score(header); points > best_score) {
         best_score = points;
         best = std::move(header);

@@ -52,7 +52,7 @@ std::string figure_in_words(const v1::Quantity& quantity) {
     return fixed(quantity.unbiased_known() ? quantity.unbiased() : quantity.value(), decimals) +
            (quantity.convex() ? " (no error bar; noise inflates it)" : " (no error bar)");
   }
-    if (is_bare(quantity) && quantity.name() != "entanglement_depth") return "no bound";
+  if (is_bare(quantity) && quantity.name() != "entanglement_depth") return "no bound";
   if (quantity.convex() || quantity.high_is_extreme()) return "at least " + outwards(quantity.low(), decimals, -1);
   if (quantity.low_is_extreme()) return "at most " + outwards(quantity.high(), decimals, 1);
   if (!quantity.unbiased_known())
@@ -61,7 +61,8 @@ std::string figure_in_words(const v1::Quantity& quantity) {
 }
 
 std::string interval_in_words(const v1::Quantity& quantity) {
-  if (!quantity.interval_known() || quantity.high_is_extreme() || (!quantity.unbiased_known() && !quantity.convex()) || (quantity.low_is_extreme() && !quantity.convex()))
+  if (!quantity.interval_known() || quantity.high_is_extreme() || (!quantity.unbiased_known() && !quantity.convex()) ||
+      (quantity.low_is_extreme() && !quantity.convex()))
     return "";
   const int decimals = matching_decimals(quantity);
   return text('[', outwards(quantity.low(), decimals, -1), ", ", outwards(quantity.high(), decimals, 1), ']');

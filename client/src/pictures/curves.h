@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 #include "spintomo/v1/spintomo.pb.h"
 
 namespace spintomo::client {

@@ -9,7 +9,7 @@
 #include "pictures/chart.h"
 #include "spintomo/client/pictures.h"
 #include "spintomo/error.h"
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 #include "support/text.h"
 

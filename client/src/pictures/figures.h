@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 #include "spintomo/v1/spintomo.pb.h"
 
 namespace spintomo::client {

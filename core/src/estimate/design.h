@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "estimate/leverage.h"
-#include "estimate/rank_inverse.h"
 #include "model/moment_map.h"
+#include "sphere/rank_inverse.h"
 #include "spintomo/warning.h"
 
 namespace spintomo::detail {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 #include "support/dense.h"
 

@@ -1,6 +1,6 @@
 #include "sphere/harmonic_fit.h"
 
-#include "estimate/rank_inverse.h"
+#include "sphere/rank_inverse.h"
 #include "sphere/real_harmonics.h"
 #include "spintomo/error.h"
 #include "spintomo/work_scope.h"

@@ -11,7 +11,7 @@
 #include <span>
 
 #include "spintomo/matrix.h"
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 
 namespace spintomo::detail {
 

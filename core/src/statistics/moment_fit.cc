@@ -17,6 +17,8 @@ constexpr double kConverged = 0.02;
 constexpr double kEnoughShots = 20;
 // m moves in whole steps, so shots that all agree may have missed a stray one: this is half the rule of three.
 constexpr double kStrayShots = 1.5;
+// The square residual of a variance from few shots is below this many times its mean in 99% of normal data.
+constexpr double kUsualSquare = 16;
 
 Eigen::Matrix<double, 6, 1> squares_of(const Vector3d& n) {
   return {n.x() * n.x(), 2 * n.x() * n.y(), 2 * n.x() * n.z(), n.y() * n.y(), 2 * n.y() * n.z(), n.z() * n.z()};
@@ -195,21 +197,29 @@ SpinEvidence::Noise MomentFit::noise(const std::vector<Unknowns>& sums, Index jo
   std::vector<ScoreNoise> noises(sums.size());
   Eigen::Matrix<double, kUnknowns, kUnknowns> filling = Eigen::Matrix<double, kUnknowns, kUnknowns>::Zero();
   for (const AxisMoments& axis : axes_) {
-    const Equations each = equations(axis);
+    Equations each = equations(axis);
     const Unknowns of_mean = each.of_mean / each.mean_noise;
     const Unknowns of_variance = each.of_variance / each.variance_noise;
-    const double variance_noise = std::isfinite(each.variance_noise) ? each.variance_noise : 0;
+    double variance_noise = std::isfinite(each.variance_noise) ? each.variance_noise : 0;
+    if (axis.shots < kEnoughShots && variance_noise > 0) {
+      // So few shots show no kurtosis, and their weights rest on a fit that is least sure where they are largest. So
+      // the residuals get a say, as in White's sandwich, but only upwards.
+      variance_noise += std::max(std::pow(each.variance_residual, 2) - kUsualSquare * variance_noise, 0.0);
+      each.mean_noise *=
+          1 + 2 * std::abs(each.of_variance.dot(inverse_ * each.of_variance)) / std::pow(each.shot_variance, 2);
+    }
     const double limit = std::sqrt(each.mean_noise * variance_noise);
     const double link = axis.shots >= kEnoughShots ? std::clamp(axis.third / axis.shots, -limit, limit) : 0;
     filling += of_mean * (each.mean_noise * of_mean + link * of_variance).transpose() +
                of_variance * (variance_noise * of_variance + link * of_mean).transpose();
+    const double mean_skew = axis.shots >= kEnoughShots ? link / axis.shots : std::pow(each.mean_residual, 3);
     for (std::size_t s = 0; s < sums.size(); ++s) {
       const double a = solved[s].dot(of_mean);
       const double b = solved[s].dot(of_variance);
       // A variance has the third cumulant of a gamma distribution. The weights rest on all axes' shots together.
       noises[s].add_term(
           a * a * each.mean_noise + 2 * a * b * link + b * b * variance_noise,
-          a * a * a * link / axis.shots + 2 * b * b * b * variance_noise * variance_noise / each.shot_variance,
+          a * a * a * mean_skew + 2 * b * b * b * variance_noise * variance_noise / each.shot_variance,
           std::max(axis.shots - 1, 0.5) * (b == 0 ? 1 : 4));
     }
   }

@@ -47,6 +47,7 @@ class Surveyor {
     const Design& design = sample_.design();
     find_shrinkage();
     survey_.axes.resize(design.size());
+    pair_variances_.setZero(design.size());
     // One column a block, so that the sums do not depend on the order in which blocks are taken.
     Matrix by_rank = Matrix::Zero(squares_.rows(), design.transform().block_count());
     Vector totals = Vector::Zero(by_rank.cols());
@@ -54,6 +55,7 @@ class Surveyor {
       totals[block.index] = survey_block(block, fitted[0], by_rank.col(block.index));
     });
     if (std::isfinite(totals.sum())) survey_.total_variance = totals.sum();
+    survey_.pair_variance = pair_variances_.sum();
     survey_.rank_variances = by_rank.rowwise().sum();
     survey_.square_trace = survey_.rank_variances.cwiseAbs2().dot(sample_.leverage->concentration());
     for (Index axis = 0; axis < std::ssize(sample_.repeats); ++axis) survey_.repeats.push_back(misfit_of_repeats(axis));
@@ -111,7 +113,14 @@ class Surveyor {
     misfit.excess = weight * sums.square_residual - misfit.expected;
     const double share = (sums.share - sample_.residual_share(axis)[0]) / static_cast<double>(fitted.size() - 1);
     add_cumulants(null, weight, sample_.shots(axis), share > 1e-14 ? share : 0, misfit);
-    return weight * weight * sums.gain_times_variance * per_pair;
+    const double variance = weight * weight * sums.gain_times_variance * per_pair;
+    if (sample_.shots(axis) < kFewestShots) {
+      // The mean over the pairs of their product. Its square bounds the variance of one pair's.
+      const auto squares = sample_.leverage->variance_gain(axis) * measured.array().square();
+      const double pairs = weight * weight * squares.tail(squares.size() - 1).sum() - variance;
+      pair_variances_[axis] = pairs * pairs * 2 * per_pair / sample_.shots(axis);
+    }
+    return variance;
   }
 
   double survey_residuals(Index axis, const Column& fitted, Eigen::Ref<Vector>& by_rank) {
@@ -177,6 +186,7 @@ class Surveyor {
   bool orthogonal_;
   Matrix metric_;
   RankMatrix null_map_;
+  Vector pair_variances_;
 };
 
 }  // namespace

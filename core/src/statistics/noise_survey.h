@@ -35,6 +35,8 @@ struct NoiseSurvey {
   Vector rank_variances;
   /// Tr C², from the same.
   double square_trace = 0;
+  /// What pairs of shots on one axis add to the variance of |fit|² − Tr C. It matters only with very few shots.
+  double pair_variance = 0;
 };
 
 }  // namespace spintomo::detail

@@ -23,17 +23,22 @@ Vector own_probe(const StateSpace& space, Blocks state) {
   return space.probe_of(state);
 }
 
-// The product of the estimates from one fold and from the others is unbiased for any scores, and has the same variance
-// as a tangent of twice the size, or less.
+// The product of the linear estimates from one fold and from the others is unbiased, and has the variance of a tangent
+// of twice the size, or less. Adapting helps only the fold's own half of that noise, so its gain is counted twice.
 std::optional<PurityEstimate> from_folds(const Scorer& scorer) {
   const StateSpace& space = scorer.sample().space();
   std::vector<Vector> probes;
   probes.reserve(Folds::kCount);
   for (int f = 0; f < Folds::kCount; ++f) probes.push_back(own_probe(space, space.state_of(scorer.folds().pilot(f))));
-  const LinearEstimate product = scorer.held_out(probes);
+  LinearEstimate product = scorer.held_out(probes);
+  double linear = 0;
+  for (int f = 0; f < Folds::kCount; ++f) linear += expectation(probes[f], scorer.folds().held_out(f)) / Folds::kCount;
+  product.value = 2 * product.value - linear;
   ScoreNoise noise = scorer.noise({&product, 1}).each[0];
-  // The part of the variance that comes from the probes' own noise counts twice, and the rest four times.
-  noise.scale_variance(4 - 2 * noise_share_of(probes));
+  // With linear scores, the part of the variance that comes from the probes' own noise counts only twice. Adapted scores
+  // can be so quiet that the correction's noise shows beside theirs: up to 9% more variance in the coverage study.
+  constexpr double kAdaptedMargin = 1.15;
+  noise.scale_variance(scorer.adapted() ? 4 * kAdaptedMargin : 4 - 2 * noise_share_of(probes));
   const std::optional<Interval> interval = scorer.interval(product, noise);
   return interval ? std::optional(PurityEstimate{product.value, interval}) : std::nullopt;
 }
@@ -68,7 +73,8 @@ std::optional<PurityEstimate> estimate_purity(const Scorer& scorer, const NoiseS
   // That is 4ρᵀCρ + 4 Tr C². The survey's Tr C² is the mixed state's, and a peaked state can have far more. So the
   // noise's share of whatever the tangent shows beyond that counts too.
   const double floor = 2 * survey.square_trace;
-  purity.interval = purity_interval(purity.unbiased, least, floor + noise_share * std::max(of_tangent - 2 * floor, 0.0),
+  purity.interval = purity_interval(purity.unbiased, least,
+                                    floor + survey.pair_variance + noise_share * std::max(of_tangent - 2 * floor, 0.0),
                                     of_tangent / length);
   return purity;
 }

@@ -19,7 +19,20 @@ from ._errors import (
     TomographyWarning,
     Unavailable,
 )
-from ._private import axes, create_run, husimi, list_runs, operator, reconstruct, reconstruct_stream, run, simulate, tomogram, transition, wigner
+from ._private import (
+    axes,
+    create_run,
+    husimi,
+    list_runs,
+    operator,
+    reconstruct,
+    reconstruct_stream,
+    run,
+    simulate,
+    tomogram,
+    transition,
+    wigner,
+)
 from ._results import Estimates, FaultTest, Fit, Quantity, Reconstruction, Residuals, Scan, ServerInfo
 from ._runs import Round, Run, RunInfo
 

@@ -29,7 +29,12 @@ KINDS = {
     "q": pb.VALUE_KIND_HUSIMI,
     "w": pb.VALUE_KIND_WIGNER,
 }
-METHODS = {"linear": pb.METHOD_LINEAR, "projected": pb.METHOD_PROJECTED, "mle": pb.METHOD_MLE, "moments": pb.METHOD_MOMENTS}
+METHODS = {
+    "linear": pb.METHOD_LINEAR,
+    "projected": pb.METHOD_PROJECTED,
+    "mle": pb.METHOD_MLE,
+    "moments": pb.METHOD_MOMENTS,
+}
 ERROR_BARS = {"linear": pb.ERROR_BARS_UNSPECIFIED, "adapted": pb.ERROR_BARS_ADAPTED}
 
 
@@ -192,7 +197,9 @@ def _outcomes_message(batch: Batch) -> pb.Batch:
             raise InvalidInput(f"the atoms have the shape {values.shape}; give (up, down) for each shot")
         values, particles = (values[..., 0] - values[..., 1]) / 2, values.sum(-1)
     if values.ndim > 2 or (len(angles) > 1 and values.shape[:1] != (len(angles),)):
-        raise InvalidInput(f"the outcomes have the shape {values.shape}; give one m, or a row, for each of {len(angles)} axes")
+        raise InvalidInput(
+            f"the outcomes have the shape {values.shape}; give one m, or a row, for each of {len(angles)} axes"
+        )
     message = pb.Batch(kind=pb.VALUE_KIND_OUTCOMES)
     fill_axes(message, np.repeat(angles, values.size // len(angles), axis=0), batch.weights)
     fill(message, "values", values)
@@ -269,14 +276,21 @@ def fill_readout(message: pb.ReconstructOptions | pb.SimulateRequest, readout: A
 
 
 def fill_apparatus(
-    message: pb.ReconstructOptions | pb.SimulateRequest, flips: ArrayLike, detection_noise: float, area_error: float, detuning: float
+    message: pb.ReconstructOptions | pb.SimulateRequest,
+    flips: ArrayLike,
+    detection_noise: float,
+    area_error: float,
+    detuning: float,
 ) -> None:
     chances = numbers(flips, "flips").ravel()
     if len(chances) not in (1, 2):
         raise InvalidInput("flips must be (up, down), or one chance for both")
     apparatus = pb.Apparatus(
-        flip_up=chances[0], flip_down=chances[-1], detection_noise=real(detection_noise, "detection_noise"),
-        area_error=real(area_error, "area_error"), detuning=real(detuning, "detuning"),
+        flip_up=chances[0],
+        flip_down=chances[-1],
+        detection_noise=real(detection_noise, "detection_noise"),
+        area_error=real(area_error, "area_error"),
+        detuning=real(detuning, "detuning"),
     )
     if apparatus.ListFields():
         message.apparatus.CopyFrom(apparatus)
@@ -330,13 +344,17 @@ def options_message(
         quantities=_names(quantities),
     )
     for name in _names(calibrate):
-        setattr(message, choice(name, {"area": "calibrate_area", "detuning": "calibrate_detuning"}, "calibration"), True)
+        setattr(
+            message, choice(name, {"area": "calibrate_area", "detuning": "calibrate_detuning"}, "calibration"), True
+        )
     if contrast is not None:
         parts = numbers(contrast, "the contrast").ravel()
         if len(parts) not in (1, 2) or not parts[0] > 0:
             raise InvalidInput("the contrast must be a positive number, or (value, standard error)")
         message.contrast, message.contrast_error = parts[0], parts[1:].sum()
-    for observable in observables if isinstance(observables, (list, tuple)) or np.ndim(observables) == 3 else [observables]:
+    for observable in (
+        observables if isinstance(observables, (list, tuple)) or np.ndim(observables) == 3 else [observables]
+    ):
         if not (state := state_message(observable)).HasField("matrix"):
             raise InvalidInput("observables must be a list of square matrices")
         message.observables.append(state.matrix)

@@ -47,9 +47,13 @@ def _as_batch(item: Any, kind: str) -> Batch:
 def _parts_of(batch: pb.Batch) -> Iterator[pb.Batch]:
     count = len(batch.theta)
     step = max(1, _VALUES_IN_A_MESSAGE * count // max(len(batch.values), count))
-    lists = {field.name: np.array(value[:]).reshape(count, -1) for field, value in batch.ListFields() if field.name != "kind"}
+    lists = {
+        field.name: np.array(value[:]).reshape(count, -1) for field, value in batch.ListFields() if field.name != "kind"
+    }
     for first in range(0, count, step):
-        part = pb.Batch(kind=batch.kind, levels=lists["levels"][first : first + step].ravel() if "levels" in lists else None)
+        part = pb.Batch(
+            kind=batch.kind, levels=lists["levels"][first : first + step].ravel() if "levels" in lists else None
+        )
         for name in lists.keys() - {"levels"}:
             given.fill(part, name, lists[name][first : first + step])
         yield part
@@ -143,12 +147,20 @@ class Client:
                     raise InvalidInput("a whole table gives its weights, shots and errors as columns")
                 settings = {name: options.pop(name) for name in READING_OPTIONS if name in options}
                 settings |= {"particles": two_j or None} if options.get("particles") else {"spin": two_j / 2 or None}
-                settings |= {"values": kind, "method": options.get("method"), "detection_noise": options.get("detection_noise")}
+                settings |= {
+                    "values": kind,
+                    "method": options.get("method"),
+                    "detection_noise": options.get("detection_noise"),
+                }
                 request, summary = read_table(axes, settings)
             else:
                 real_m = options.get("method") == "moments" or options.get("detection_noise")
                 one_each = real_m and np.ndim(values) == 1 and np.size(values) == len(axes) > 2  # type: ignore[arg-type]
-                whole = axes if values is None else Batch(axes, values, kind or ("outcomes" if one_each else "counts"), weights, shots, errors)
+                whole = (
+                    axes
+                    if values is None
+                    else Batch(axes, values, kind or ("outcomes" if one_each else "counts"), weights, shots, errors)
+                )
                 batch, two_j = given.batch_message(whole, two_j)
                 request = pb.ReconstructRequest(two_j=two_j, batches=[batch])
             request.options.MergeFrom(given.options_message(**options))
@@ -368,9 +380,13 @@ class Client:
         response = self._connection.call("ComputeTransitions", request)
         return floats(response.probabilities).reshape(*shape, response.two_j + 1, response.two_j + 1)
 
-    def create_run(self, name: str, spin: SpinLike | None = None, *, exist_ok: bool = False, particles: float | None = None) -> Run:
+    def create_run(
+        self, name: str, spin: SpinLike | None = None, *, exist_ok: bool = False, particles: float | None = None
+    ) -> Run:
         """A run that the server keeps on disk. With `exist_ok`, one that already holds data goes on."""
-        request = pb.CreateRunRequest(name=name, two_j=given.two_j_of(spin, particles), exist_ok=bool(exist_ok), particles=bool(particles))
+        request = pb.CreateRunRequest(
+            name=name, two_j=given.two_j_of(spin, particles), exist_ok=bool(exist_ok), particles=bool(particles)
+        )
         return Run(self._connection, self._connection.persist("CreateRun", request).run, self)
 
     def run(self, name: str) -> Run:

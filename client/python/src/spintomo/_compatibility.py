@@ -8,7 +8,14 @@ from typing import Any
 from ._errors import Error
 
 # The last field in that release of each request that has grown since.
-_RELEASED = {"Axes": 4, "Batch": 6, "ReconstructOptions": 11, "SimulateRequest": 6, "GenerateAxesRequest": 4, "CreateRunRequest": 3}
+_RELEASED = {
+    "Axes": 4,
+    "Batch": 6,
+    "ReconstructOptions": 11,
+    "SimulateRequest": 6,
+    "GenerateAxesRequest": 4,
+    "CreateRunRequest": 3,
+}
 
 
 def newer_field_in(request: Any) -> str:

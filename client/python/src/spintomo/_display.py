@@ -59,8 +59,19 @@ def _summary(result: Reconstruction) -> str:
 
 def _leading(result: Reconstruction) -> list[str]:
     """As on the command line."""
-    known = [name for name, each in result.quantities.items() if each.determined or (each.low is not None and not each.low_is_extreme)]
-    names = ["fidelity", *(name for name in known if name.startswith("observable")), "area_error", "detuning", "purity", "symmetric_weight"]
+    known = [
+        name
+        for name, each in result.quantities.items()
+        if each.determined or (each.low is not None and not each.low_is_extreme)
+    ]
+    names = [
+        "fidelity",
+        *(name for name in known if name.startswith("observable")),
+        "area_error",
+        "detuning",
+        "purity",
+        "symmetric_weight",
+    ]
     if "fidelity" not in known and result.spin > 0.5:
         names += ["cat_fidelity", "squeezing_db" if "squeezing_db" in known else "number_squeezing_db"]
         names += [] if "purity" in known else ["antisqueezing_db"]
@@ -82,7 +93,11 @@ def _rows(result: Reconstruction) -> list[list[str]]:
 
 def _remarks(result: Reconstruction) -> list[str]:
     skipped = ("second_moment", "squeezing_theta", "squeezing_phi", "fisher_theta", "fisher_phi")
-    names = [name for name, each in result.quantities.items() if not each.determined and each.low is None and not name.startswith(skipped)]
+    names = [
+        name
+        for name, each in result.quantities.items()
+        if not each.determined and each.low is None and not name.startswith(skipped)
+    ]
     return [*([f"Not determined by these data: {', '.join(names)}."] if names else []), _summary(result), *result.notes]
 
 
@@ -110,7 +125,11 @@ def _heat_map(title: str, values: Floats, largest: float) -> str:
 
 
 def as_html(result: Reconstruction) -> str:
-    parts = ["<table>", *("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in _rows(result)), "</table>"]
+    parts = [
+        "<table>",
+        *("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in _rows(result)),
+        "</table>",
+    ]
     parts += [f"<p>{escape(remark)}</p>" for remark in _remarks(result)]
     parts += [f"<p><b>{escape(code)}</b> {escape(message)}</p>" for code, message in result.warnings.items()]
     if result.rho.size and result.determined_parameters == result.parameter_count:

@@ -22,7 +22,9 @@ READING_OPTIONS = ("columns", "degrees", "angle_unit", "levels", "decimal")
 def _as_text(table: Any) -> str:
     if hasattr(table, "dims") and hasattr(table, "to_dataframe"):
         named = table if hasattr(table, "data_vars") or table.name else table.rename("count")
-        units = {name: part.attrs.get("units") for name, part in {**named.coords, **getattr(named, "data_vars", {})}.items()}
+        units = {
+            name: part.attrs.get("units") for name, part in {**named.coords, **getattr(named, "data_vars", {})}.items()
+        }
         table = named.to_dataframe().reset_index()
         table = table.rename(columns={name: f"{name} ({unit})" for name, unit in units.items() if unit})
     if hasattr(table, "to_csv"):
@@ -52,7 +54,13 @@ def read_table(table: Any, settings: Mapping[str, Any]) -> tuple[pb.ReconstructR
     """The data, and what was read and ignored. `settings` are flags of `spintomo read`."""
     is_path = isinstance(table, (str, os.PathLike))
     text = "" if is_path else _as_text(table)
-    command = [find_program("spintomo"), "read", os.path.abspath(table) if is_path else "-", "--wire", *_flags(settings)]
+    command = [
+        find_program("spintomo"),
+        "read",
+        os.path.abspath(table) if is_path else "-",
+        "--wire",
+        *_flags(settings),
+    ]
     with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as log:
         given.write(text.encode())
         given.seek(0)

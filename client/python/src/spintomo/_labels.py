@@ -85,9 +85,13 @@ def columns_of(data: Any) -> dict[str, Any] | None:
 def _angles_in(columns: Mapping[str, Any]) -> NDArray[np.float64] | None:
     known = {}
     for name, column in columns.items():
-        parts = re.fullmatch(r"(theta|phi|θ|φ|ϕ|polar|azimuth|pulse.area|pulse.phase|n[xyz])[\W_]*?([a-z°]*)\W*", name.lower())
+        parts = re.fullmatch(
+            r"(theta|phi|θ|φ|ϕ|polar|azimuth|pulse.area|pulse.phase|n[xyz])[\W_]*?([a-z°]*)\W*", name.lower()
+        )
         if parts and parts[2] in _UNITS:
-            known[_SYNONYMS.get(parts[1], parts[1].replace(" ", "_"))] = np.atleast_1d(np.asarray(column, float)) * _UNITS[parts[2]]
+            known[_SYNONYMS.get(parts[1], parts[1].replace(" ", "_"))] = (
+                np.atleast_1d(np.asarray(column, float)) * _UNITS[parts[2]]
+            )
     if {"theta", "phi"} <= known.keys():
         return np.column_stack(np.broadcast_arrays(known["theta"], known["phi"]))
     if {"nx", "ny", "nz"} <= known.keys():
@@ -112,13 +116,19 @@ def plain_axes(axes: Any) -> Any:
 
 
 def _from_xarray(values: Any) -> Any:
-    of_m = [dim for dim in values.dims if dim in values.coords and str(dim).lower() in ("m", "mj", "mf", "m_j", "m_f", "level", "outcome")]
+    of_m = [
+        dim
+        for dim in values.dims
+        if dim in values.coords and str(dim).lower() in ("m", "mj", "mf", "m_j", "m_f", "level", "outcome")
+    ]
     others = [dim for dim in values.dims if dim not in of_m[:1]]
     if not of_m or not others:
         return values.to_pandas() if values.ndim <= 2 else values
     flat = values.stack(spintomo_axis=others).transpose("spintomo_axis", of_m[0])
     table = flat.to_pandas()
-    angles = [name for name, along in flat.coords.items() if along.dims == ("spintomo_axis",) and name != "spintomo_axis"]
+    angles = [
+        name for name, along in flat.coords.items() if along.dims == ("spintomo_axis",) and name != "spintomo_axis"
+    ]
     table.index = table.index.from_arrays([flat[name].values for name in angles], names=angles)
     return table
 
@@ -127,7 +137,12 @@ def _rows_for(table: Any, axes: Any) -> Any:
     """A table's rows in the order of the axes, where its index tells."""
     own = _angles_in({str(name): table.index.get_level_values(name) for name in table.index.names if name is not None})
     if own is None:
-        shuffled = _is_pandas(axes) and axes.index.is_unique and len(axes) == len(table) and set(axes.index) == set(table.index)
+        shuffled = (
+            _is_pandas(axes)
+            and axes.index.is_unique
+            and len(axes) == len(table)
+            and set(axes.index) == set(table.index)
+        )
         return table.loc[axes.index] if shuffled else table
     wanted = np.atleast_2d(np.asarray(plain_axes(axes), float))
     if wanted.shape == own.shape:

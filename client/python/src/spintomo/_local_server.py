@@ -36,7 +36,9 @@ class LocalServer:
         (its_input, lifeline), (reader, its_output) = os.pipe(), os.pipe()
         with open(reader, errors="replace") as output, tempfile.TemporaryFile("w+", errors="replace") as log:
             try:
-                process = self._process = spawn([os.fspath(program), *_FLAGS], environment, (its_input, its_output, log.fileno()))
+                process = self._process = spawn(
+                    [os.fspath(program), *_FLAGS], environment, (its_input, its_output, log.fileno())
+                )
             except BaseException:
                 os.close(lifeline)
                 raise

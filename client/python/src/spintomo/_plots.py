@@ -45,8 +45,16 @@ def _draw_map(result: Reconstruction, figure: Any, kind: str) -> None:
     shift = round(np.angle(pull) / (phi[1] - phi[0])) if abs(pull) > 0.15 else 0
     centre, top = np.degrees(shift * (phi[1] - phi[0])), np.abs(values).max()
     plot = figure.subplots()
-    mesh = plot.pcolormesh(np.degrees(phi) + centre, np.degrees(theta), np.roll(values, -shift, 1), shading="gouraud", rasterized=True,
-                           cmap="RdBu_r" if kind == "wigner" else "Blues", vmin=-top if kind == "wigner" else 0, vmax=top)
+    mesh = plot.pcolormesh(
+        np.degrees(phi) + centre,
+        np.degrees(theta),
+        np.roll(values, -shift, 1),
+        shading="gouraud",
+        rasterized=True,
+        cmap="RdBu_r" if kind == "wigner" else "Blues",
+        vmin=-top if kind == "wigner" else 0,
+        vmax=top,
+    )
     plot.set(xticks=np.arange(-360, 361, 90), yticks=np.arange(0, 181, 45), xlabel="φ (degrees)", ylabel="θ (degrees)")
     plot.set(xlim=(centre - 180, centre + 180), ylim=(180, 0))
     figure.colorbar(mesh, label="W" if kind == "wigner" else "Q")
@@ -67,7 +75,11 @@ def _draw_rho(result: Reconstruction, figure: Any) -> None:
 def _draw_weights(result: Reconstruction, figure: Any) -> None:
     plot = figure.subplots()
     plot.bar([(len(block) - 1) / 2 for block in result.blocks], [np.trace(block).real for block in result.blocks])
-    plot.set(xlabel="total spin j", ylabel="weight", xticks=result.spin - np.arange(0, len(result.blocks), 1 + len(result.blocks) // 8))
+    plot.set(
+        xlabel="total spin j",
+        ylabel="weight",
+        xticks=result.spin - np.arange(0, len(result.blocks), 1 + len(result.blocks) // 8),
+    )
 
 
 def _circle(result: Reconstruction, equator: bool) -> tuple[Any, Floats] | None:
@@ -101,7 +113,11 @@ def _draw_scan(result: Reconstruction, figure: Any, kind: str) -> None:
     if kind == "parity":
         angles = (angles + 1e-9) % (2 * np.pi)
         fine = np.linspace(0, angles.max(), 2000)
-        points, errors, curve = scan.parities[on], scan.parity_errors[on], _sinusoid(angles, scan.parities[on], 2 * result.spin, fine)
+        points, errors, curve = (
+            scan.parities[on],
+            scan.parity_errors[on],
+            _sinusoid(angles, scan.parities[on], 2 * result.spin, fine),
+        )
         plot.set(xlabel="φ (degrees)", ylabel="parity", ylim=(-1.1, 1.1))
     else:
         angles, fine = (angles + np.pi / 2) % np.pi - np.pi / 2, np.linspace(-np.pi / 2, np.pi / 2, 721)
@@ -110,7 +126,9 @@ def _draw_scan(result: Reconstruction, figure: Any, kind: str) -> None:
             return 10 * np.log10(np.maximum(variance / ((result.particles or 2 * result.spin) / 4), 1e-3))
 
         points, curve = decibels(scan.variances[on]), decibels(_sinusoid(angles, scan.fitted_variances[on], 2, fine))
-        errors = np.array([abs(decibels(scan.variances[on] + sign * scan.variance_errors[on]) - points) for sign in (-1, 1)])
+        errors = np.array(
+            [abs(decibels(scan.variances[on] + sign * scan.variance_errors[on]) - points) for sign in (-1, 1)]
+        )
         plot.axhline(0, color="grey", label="projection noise")
         plot.set(xlabel="angle (degrees)", ylabel="variance over N/4 (dB)")
     plot.plot(np.degrees(fine), curve, color="C3", label="fit")
@@ -140,8 +158,13 @@ def figures_of(result: Reconstruction, names: tuple[str, ...]) -> dict[str, Any]
         draw["parity"] = lambda figure: _draw_scan(result, figure, "parity")
     wanted = list(names) or usual + [name for name in ("variance", "parity") if name in draw]
     if not wanted or not set(wanted) <= draw.keys():
-        raise InvalidInput(f"name figures among {list(draw)}; for those of a scan along one circle, reconstruct with scan=True")
-    figures = {name: pyplot.figure(figsize=(3.4, 2.0 if name == "rho" else 2.4), dpi=200, layout="constrained") for name in wanted}
+        raise InvalidInput(
+            f"name figures among {list(draw)}; for those of a scan along one circle, reconstruct with scan=True"
+        )
+    figures = {
+        name: pyplot.figure(figsize=(3.4, 2.0 if name == "rho" else 2.4), dpi=200, layout="constrained")
+        for name in wanted
+    }
     for name, figure in figures.items():
         draw[name](figure)
     return figures

@@ -181,18 +181,42 @@ def matrix_of(message: pb.ComplexMatrix) -> NDArray[np.complex128]:
 
 
 def quantity_of(message: pb.Quantity) -> Quantity:
-    interval = (message.standard_error or None, message.low, message.high) if message.interval_known else (None, None, None)
-    shifts = {"area": message.area_sensitivity, "detuning": message.detuning_sensitivity} if message.sensitivity_known else None
+    interval = (
+        (message.standard_error or None, message.low, message.high) if message.interval_known else (None, None, None)
+    )
+    shifts = (
+        {"area": message.area_sensitivity, "detuning": message.detuning_sensitivity}
+        if message.sensitivity_known
+        else None
+    )
     unbiased = message.unbiased if message.unbiased_known else None
-    return Quantity(message.value, message.determined, unbiased, *interval, message.low_is_extreme, message.high_is_extreme, message.convex, shifts)
+    return Quantity(
+        message.value,
+        message.determined,
+        unbiased,
+        *interval,
+        message.low_is_extreme,
+        message.high_is_extreme,
+        message.convex,
+        shifts,
+    )
 
 
 def _test_of(message: pb.FaultTest) -> FaultTest:
-    return FaultTest(*((message.p_value, message.size, message.standard_error) if message.p_value_known else (None, None, None)))
+    return FaultTest(
+        *((message.p_value, message.size, message.standard_error) if message.p_value_known else (None, None, None))
+    )
 
 
 def _scan_of(scan: pb.Scan) -> Scan | None:
-    lists = (scan.variances, scan.variance_errors, scan.fitted_variances, scan.parities, scan.parity_errors, scan.fitted_parities)
+    lists = (
+        scan.variances,
+        scan.variance_errors,
+        scan.fitted_variances,
+        scan.parities,
+        scan.parity_errors,
+        scan.fitted_parities,
+    )
     return Scan(*map(floats, (scan.axes.theta, scan.axes.phi, *lists))) if scan.variances else None
 
 

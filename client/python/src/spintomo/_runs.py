@@ -50,7 +50,9 @@ class Round:
 def info_of(run: pb.Run) -> RunInfo:
     created, updated = (datetime.fromtimestamp(time, timezone.utc) for time in (run.create_time, run.update_time))
     counts = (run.batch_count, run.axis_count, run.shot_count, run.stored_bytes)
-    return RunInfo(run.name, run.two_j / 2, run.value_kind or None, *counts, created, updated, run.two_j if run.particles else None)
+    return RunInfo(
+        run.name, run.two_j / 2, run.value_kind or None, *counts, created, updated, run.two_j if run.particles else None
+    )
 
 
 class Run:
@@ -121,7 +123,14 @@ class Run:
         return given.options_message(**options)
 
     def plan(
-        self, *, quantity: str = "rho", error: float = 0, axis_count: float = 0, shots: float = 0, noise: float = 0, **options: Any
+        self,
+        *,
+        quantity: str = "rho",
+        error: float = 0,
+        axis_count: float = 0,
+        shots: float = 0,
+        noise: float = 0,
+        **options: Any,
     ) -> Round:
         """The next round of a closed loop that measures `quantity` until its standard error is `error`.
 
@@ -129,8 +138,13 @@ class Run:
         Client.reconstruct. By default a round has three times the fewest axes, and as many `shots` on each as suits.
         """
         request = pb.PlanRunRequest(
-            name=self.name, options=self._options(options), quantity=quantity, error=given.real(error, "the error"),
-            axis_count=given.whole(axis_count, "axis_count"), shots=given.whole(shots, "shots", 0, 10**12), noise=given.real(noise, "the noise"),
+            name=self.name,
+            options=self._options(options),
+            quantity=quantity,
+            error=given.real(error, "the error"),
+            axis_count=given.whole(axis_count, "axis_count"),
+            shots=given.whole(shots, "shots", 0, 10**12),
+            noise=given.real(noise, "the noise"),
         )
         plan = self._connection.persist("PlanRun", request)
         each = floats(plan.axes.shots).astype(np.int64)
@@ -186,7 +200,8 @@ class Run:
             return np.eye(self._two_j + 1)[part.levels[:]].ravel() if part.levels else floats(part.values)
 
         theta, phi, weights, shots, errors, particles = (
-            np.concatenate([[], *(getattr(part, field)[:] for part in parts)]) for field in ("theta", "phi", "weights", "shots", "errors", "particles")
+            np.concatenate([[], *(getattr(part, field)[:] for part in parts)])
+            for field in ("theta", "phi", "weights", "shots", "errors", "particles")
         )
         if kind == "outcomes" and len(shots):
             shots = np.concatenate([part.shots[:] or np.ones(len(part.theta)) for part in parts])

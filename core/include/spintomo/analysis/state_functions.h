@@ -4,7 +4,7 @@
 
 #include "spintomo/basis/multipoles.h"
 #include "spintomo/matrix.h"
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 
 namespace spintomo {
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 
 namespace spintomo {

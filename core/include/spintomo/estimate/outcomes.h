@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 
 namespace spintomo {
 

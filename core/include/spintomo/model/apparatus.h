@@ -1,6 +1,6 @@
 #pragma once
 
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 
 namespace spintomo {
 

@@ -3,7 +3,7 @@
 // Operators that the paper expands in the Chebyshev operators f_λ(n·J).
 
 #include "spintomo/matrix.h"
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 
 namespace spintomo {

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "spintomo/matrix.h"
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 
 namespace spintomo {

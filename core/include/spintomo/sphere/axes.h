@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 
 namespace spintomo {

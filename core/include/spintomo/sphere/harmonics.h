@@ -1,7 +1,7 @@
 #pragma once
 
 #include "spintomo/matrix.h"
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 
 namespace spintomo {
 

@@ -3,7 +3,7 @@
 // Spin matrices and rotations, with ħ = 1 and Condon–Shortley phases.
 
 #include "spintomo/matrix.h"
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 
 namespace spintomo {

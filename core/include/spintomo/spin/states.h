@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "spintomo/matrix.h"
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 #include "spintomo/warning.h"
 

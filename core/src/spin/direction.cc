@@ -1,4 +1,4 @@
-#include "spintomo/sphere/direction.h"
+#include "spintomo/spin/direction.h"
 
 #include <algorithm>
 #include <cmath>

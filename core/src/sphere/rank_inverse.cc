@@ -1,4 +1,4 @@
-#include "estimate/rank_inverse.h"
+#include "sphere/rank_inverse.h"
 
 namespace spintomo::detail {
 namespace {

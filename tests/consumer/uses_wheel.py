@@ -1,0 +1,36 @@
+"""A newcomer's first minute with the wheel. It needs nothing but the wheel and its dependencies."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+
+import numpy as np
+import spintomo
+
+warnings.simplefilter("ignore")
+os.chdir(tempfile.mkdtemp())
+axes = spintomo.axes("optimal:24", spin="7/2")
+counts = spintomo.simulate("cat", axes, shots=1000, spin="7/2", seed=1)
+result = spintomo.reconstruct(axes, counts, target="cat")
+assert result.quantities["fidelity"].low > 0.95 and spintomo.wigner(result, "grid:5x8").size == 40
+
+np.savez("scan.npz", theta=axes.theta, phi=axes.phi, counts=counts)
+assert np.allclose(spintomo.reconstruct("scan.npz").rho, result.rho)
+assert b"fidelity" in subprocess.check_output(["spintomo", "reconstruct", "scan.npz", "--target", "cat", "--report", "a.html"])
+assert b"--listen" in subprocess.check_output(["spintomo-server", "--help"])
+assert b"no PostgreSQL" in subprocess.run(["spintomo", "run", "list", "--store", "postgresql://"], capture_output=True).stderr
+
+# The private server ends with Python, also after a kill.
+script = "import spintomo, time; print(spintomo._private._client().address, flush=True); time.sleep(99)"
+with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as child:
+    health = ["spintomo", "health", "--server", child.stdout.readline().strip()]
+    subprocess.run(health, check=True, capture_output=True)
+    child.send_signal(signal.SIGKILL)
+deadline = time.monotonic() + 30
+while subprocess.run(health, capture_output=True).returncode == 0:
+    assert time.monotonic() < deadline, "the server outlived Python"
+print("wheel: it works")
