@@ -98,7 +98,7 @@ TEST(Readout, IsRefusedWithTheReason) {
   EXPECT_THAT(refusal(Matrix{{0.5, 0.5}, {0.5, 0.5}}), HasSubstr("singular"));
   EXPECT_THAT(refusal(Matrix::Identity(3, 3)), HasSubstr("wrong size"));
   EXPECT_THAT(refusal(Matrix{{0.9, 0.3}, {0.3, 0.8}}), HasSubstr("column 1"));
-  EXPECT_THAT(refusal(Matrix{{90, 20}, {10, 80}}), HasSubstr("row 1, column 1"));
+  EXPECT_THAT(refusal(Matrix{{90.5, 20}, {9.5, 80}}), HasSubstr("row 1, column 1"));
 }
 
 TEST(MaxRank, KeepsTheLowMultipolesAndNeedsOnlyTheirAxes) {

@@ -31,7 +31,8 @@ def test_a_result_has_its_analysis_and_shows_it(client):
     assert result.fit.converged and result.shot_count == 20000 and len(result.residuals.scores) == 20
     assert_allclose(result.elements_im.value, result.rho.imag, atol=1e-12)
     assert result.elements_im.standard_error.mask.trace() == 4
-    assert f"{fidelity.low:.4f}" in repr(result) and f"{fidelity.low:.4f}" in result._repr_html_()
+    shown = f"{fidelity.unbiased:.3f} ± {fidelity.standard_error:.3f}"
+    assert shown in repr(result).splitlines()[0] and shown in result._repr_html_()
 
 
 def test_matlabs_floats_and_column_major_arrays_are_taken(client):

@@ -14,7 +14,7 @@ class Browser:
         offline = [
             "--disable-background-networking",
             "--disable-component-update",
-            "--host-resolver-rules=MAP * ~NOTFOUND",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
         ]
         command = [
             "chromium",
@@ -39,7 +39,7 @@ class Browser:
 
     @staticmethod
     def wait_for(condition):
-        end = time.monotonic() + 120
+        end = time.monotonic() + 60
         while not condition():
             assert time.monotonic() < end, "the browser did not get there"
             time.sleep(0.05)

@@ -19,7 +19,7 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 def figures(result):
     numbers = [(each.value, each.low or 0, each.high or 0) for each in result.quantities.values()]
-    return np.r_[np.ravel(numbers), result.fit.p_value, result.fit.tests["drift_z"].size, result.axis_count, result.shot_count]
+    return np.r_[np.ravel(numbers), result.fit.p_value, result.fit.tests["drift_z"].size or 0, result.axis_count, result.shot_count]
 
 
 def test_a_run_gives_the_answer_of_its_rows_whatever_the_batches_restarts_and_replicas(tmp_path):

@@ -46,7 +46,9 @@ def test_the_report_works_offline_and_its_sphere_turns(browser, tmp_path, spin, 
     shown = browser.evaluate(
         "Array.from(document.images).filter(image => image.naturalWidth > 0).map(image => image.id)"
     )
-    assert sorted(shown) == ["axes", "eigenvalues", "husimi", "imaginary", "real", "wigner"]
+    # At spin 100 the cone lies so near the equator that it is a scan too.
+    scans = ["parity", "variance"] if axes == "cone" else []
+    assert sorted(shown) == sorted(["axes", "eigenvalues", "husimi", "imaginary", "real", "wigner", *scans])
     text = browser.evaluate("document.body.innerText")
     assert text.splitlines()[1].startswith("fidelity") and data.name in text and "NOT_POSITIVE" in text
     assert "--target cat" in text and "analysed the data with spintomo" in text

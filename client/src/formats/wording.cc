@@ -30,8 +30,11 @@ namespace {
 // One digit of the error, or two if it begins with 1 or 2.
 int matching_decimals(const v1::Quantity& quantity) {
   if (quantity.name() == "entanglement_depth") return 0;
-  const double error =
+  double error =
       quantity.standard_error() > 0 ? quantity.standard_error() : std::max(std::abs(quantity.low()), 0.1) / 30;
+  // A bound alone needs no more than three digits.
+  if (quantity.low_is_extreme() != quantity.high_is_extreme())
+    error = std::max(error, std::abs(quantity.high_is_extreme() ? quantity.low() : quantity.high()) / 300);
   return quantity.interval_known() ? std::clamp(-static_cast<int>(std::floor(std::log10(error / 2.95))), 0, 12) : 4;
 }
 

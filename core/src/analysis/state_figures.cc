@@ -9,6 +9,10 @@
 namespace spintomo::detail {
 namespace {
 
+// The Fisher bound is the best of three, from folds, squeezing and coherence. The first is therefore taken at 99.5% in
+// place of 97.5% (Bonferroni), and this is the ratio of those normal quantiles.
+constexpr double kBestOfThreeMargin = 2.576 / kZ95;
+
 Matrix gram_of(const std::vector<Vector>& vectors) {
   return Matrix::NullaryExpr(std::ssize(vectors), std::ssize(vectors),
                              [&](Index a, Index b) { return expectation(vectors[a], vectors[b]); });
@@ -137,8 +141,7 @@ CatFigures::CatFigures(const Subject& subject, bool with_intervals) {
       return modulus + population * x[2];
     });
     // The side of the skewed interval, scaled to the held-out tangents' variance.
-    const double variance = held.gradient.dot(noises.covariance * held.gradient) + kScatterWeight * held.scatter;
-    const double scale = std::max(1.0, std::sqrt(variance) / (plain->standard_error + 1e-300));
+    const double scale = std::max(1.0, std::sqrt(held.tail_variance) / (plain->standard_error + 1e-300));
     const double low = held.estimate - scale * (tangent.value - plain->low);
     figure.unbiased = bias_corrected(tangent.value, held.estimate);
     figure.interval = {plain->standard_error, std::max(low, 0.0), std::max(plain->high, plain->standard_error),
@@ -173,6 +176,7 @@ Estimate fisher_figure(const Subject& subject, bool held_out, std::optional<doub
       const double noise = std::clamp(nearest.distance, 1e-12, 0.5);
       return space.probe_of(FisherAnalysis(mixture(1 - noise, nearest.state(), noise, space.mixed())).gradient());
     });
+    if (lower) lower->low -= (kBestOfThreeMargin - 1) * (lower->estimate - lower->low);
     // Beyond two levels, the maximum over tangents is infinite where the estimate has a negative eigenvalue.
     const Blocks estimate = space.state_of(subject.scorer->sample().fit.coefficients);
     if (lower && (space.spin().two_j() == 1 || eigenvalues_of(estimate).minCoeff() > 0)) {

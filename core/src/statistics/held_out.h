@@ -28,8 +28,6 @@ std::optional<LowerBound> held_out_bound(const Scorer& scorer,
 /// biased the other way by 4/3 as much, so this mixture of the two has no bias to first order.
 inline double bias_corrected(double at_estimate, double held_out) { return (4 * at_estimate + 3 * held_out) / 7; }
 
-/// At a kink, Fission::HeldOut::estimate varies by about this times the scatter of its tangents.
-inline constexpr double kScatterWeight = 1.5;
 
 /// The same for a function of a few estimates whose noise is near to normal, without a pass over the data. If z is
 /// drawn with three times their covariance, x − z/3 and x + z are independent, like three folds and the fourth
@@ -44,8 +42,8 @@ class Fission {
     /// The mean of the tangents at the pilots, each at its held-out point.
     double estimate = 0;
     Vector gradient;
-    /// What the scatter of the tangents adds to the variance that their mean gradient has.
-    double scatter = 0;
+    /// The variance of a normal distribution that has the estimate's 97.5% point.
+    double tail_variance = 0;
   };
   HeldOut of(const Function& function) const;
 

@@ -162,8 +162,7 @@ void Squeezing::finish(const SpinEvidence::Noise& noise) {
   const Fission::HeldOut greatest = held_out(false);
   const auto error_of = [&](int k) { return std::sqrt(std::max(variance_of(sums[k], sums[k]), 0.0)); };
   const auto widened = [&](const Fission::HeldOut& held, int k, double side) {
-    const double variance = variance_of(held.gradient, held.gradient) + held.scatter;
-    return Ratio{held.estimate, 1, variance, 0, 0}.end(k == 0, side, error_of(k));
+    return Ratio{held.estimate, 1, held.tail_variance, 0, 0}.end(k == 0, side, error_of(k));
   };
   // Where the ellipse is round, the tangent at the estimate is too cautious by about the bias of Rice's distribution.
   const double radius = (ellipse_.greatest - ellipse_.least) / 2;
@@ -193,7 +192,7 @@ void Squeezing::finish(const SpinEvidence::Noise& noise) {
   least_length = std::sqrt(std::max(bottom - kZ95 * std::sqrt(bottom_variance), 0.0));
   const Ratio low{ellipse_.least + inner, bottom, variance_of(sums[0], sums[0]), bottom_variance,
                   variance_of(sums[0], slope)};
-  const Ratio high{std::max(least.estimate, 0.0), bottom, variance_of(least.gradient, least.gradient) + least.scatter,
+  const Ratio high{std::max(least.estimate, 0.0), bottom, least.tail_variance,
                    bottom_variance, variance_of(least.gradient, slope)};
   const double tilt =
       (evidence_.estimate.head<3>() - ellipse_.along * ellipse_.along.dot(evidence_.estimate.head<3>())).norm();

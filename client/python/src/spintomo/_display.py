@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 def _decimals(quantity: Quantity) -> int:
     """One digit of the error, or two if it begins with 1 or 2."""
     error = quantity.standard_error or max(abs(quantity.low or 0), 0.1) / 30
+    if quantity.low_is_extreme != quantity.high_is_extreme:
+        error = max(error, abs((quantity.low if quantity.high_is_extreme else quantity.high) or 0) / 300)
     if quantity.standard_error is None and quantity.low == quantity.value == round(quantity.value):
         return 0
     return min(max(-math.floor(math.log10(error / 2.95)), 0), 12)

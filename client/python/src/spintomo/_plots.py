@@ -32,7 +32,7 @@ def sphere_map(rho: Any, kind: str, theta: Floats, phi: Floats) -> Floats:
         turn = ((vectors * np.exp(-1j * angle * values)) @ vectors.conj().T).real
         terms = rho * ((turn * kernel) @ turn.T)
         rings.append([np.trace(terms, order) for order in range(1 - d, d)])
-    return np.asarray((np.array(rings) @ np.exp(-1j * np.outer(np.arange(1 - d, d), phi))).real, float)
+    return np.asarray((np.array(rings) @ np.exp(1j * np.outer(np.arange(1 - d, d), phi))).real, float)
 
 
 def _draw_map(result: Reconstruction, figure: Any, kind: str) -> None:
