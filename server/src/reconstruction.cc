@@ -89,7 +89,9 @@ void StreamIntake::read_settings(const v1::ReconstructStreamRequest& message) {
 // The fit goes on between the batches whenever a worker is free, so that little is left after the last one.
 void StreamIntake::work_ahead(const Measurements& rows) {
   constexpr std::int64_t kLeastValues = 1 << 13;
-  if (sums_ && !*sums_) return;
+  // What arrives in a burst is fitted sooner on all cores at the end.
+  constexpr std::chrono::milliseconds kBurst(100);
+  if ((sums_ && !*sums_) || std::chrono::steady_clock::now() - start_ < kBurst) return;
   const std::int64_t waiting = rows.size() - (sums_ ? (*sums_)->row_count() : 0);
   if (waiting * rows.spin().dimension() < kLeastValues || waiting < 64) return;
   const Cost cost = pass_cost(rows.spin(), options_.particles, static_cast<double>(waiting));

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <chrono>
+
 #include "intake.h"
 #include "reconstruct/head_start.h"
 
@@ -28,6 +30,7 @@ class StreamIntake {
   Resources& resources_;
   Budget::Lease memory_;
   Budget::Lease other_memory_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::int64_t options_bytes_ = 0;
   std::int64_t messages_ = 0;
   std::optional<Intake> intake_;

@@ -20,9 +20,14 @@ assert result.quantities["fidelity"].low > 0.95 and spintomo.wigner(result, "gri
 
 np.savez("scan.npz", theta=axes.theta, phi=axes.phi, counts=counts)
 assert np.allclose(spintomo.reconstruct("scan.npz").rho, result.rho)
-assert b"fidelity" in subprocess.check_output(["spintomo", "reconstruct", "scan.npz", "--target", "cat", "--report", "a.html"])
+assert b"fidelity" in subprocess.check_output(
+    ["spintomo", "reconstruct", "scan.npz", "--target", "cat", "--report", "a.html"]
+)
 assert b"--listen" in subprocess.check_output(["spintomo-server", "--help"])
-assert b"no PostgreSQL" in subprocess.run(["spintomo", "run", "list", "--store", "postgresql://"], capture_output=True).stderr
+assert (
+    b"no PostgreSQL"
+    in subprocess.run(["spintomo", "run", "list", "--store", "postgresql://"], capture_output=True).stderr
+)
 
 # The private server ends with Python, also after a kill.
 script = "import spintomo, time; print(spintomo._private._client().address, flush=True); time.sleep(99)"

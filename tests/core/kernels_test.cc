@@ -83,8 +83,14 @@ TEST(Kernels, TheLikelihoodInOnePassEqualsItsDefinition) {
 
 TEST(Kernels, SumsOfHarmonicsEqualThePlainRecurrenceOnGridsOfEveryLength) {
   at_every_width([] {
-    for (const auto& [two_j, rings, azimuths] :
-         {std::tuple(1, 2, 1), {5, 9, 2}, {12, 70, 7}, {20, 11, 60}, {30, 8, 77}, {400, 131, 48}}) {
+    for (const auto& [two_j, rings, azimuths] : {std::tuple(1, 2, 1),
+                                                 {5, 9, 2},
+                                                 {12, 70, 7},
+                                                 {20, 11, 60},
+                                                 {30, 8, 77},
+                                                 {31, 9, 83},
+                                                 {102, 10, 2 * 97},
+                                                 {400, 131, 48}}) {
       const Multipoles rho = Multipoles::of(random_state(spin_of(two_j), 1));
       const Vector gains = (Vector::LinSpaced(two_j + 1, 1, 2 * two_j + 1) / (two_j + 1)).cwiseSqrt();
       const Vector on_grid = wigner(rho, Grid{rings, azimuths});

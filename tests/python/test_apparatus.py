@@ -21,7 +21,9 @@ def test_pulse_errors_of_ten_per_cent_are_fitted_with_the_state(client, options)
 
 def test_simulated_faults_are_those_of_the_pulses_and_are_named(client):
     faults = {"area_error": 0.02, "detuning": -0.05, "drift": (0.1, 0, -0.2)}
-    assert_allclose(client.simulate(RHO, AXES, 10**12, seed=1, **faults) / 1e12, lab.tomogram(RHO, AXES, **faults), atol=3e-6)
+    assert_allclose(
+        client.simulate(RHO, AXES, 10**12, seed=1, **faults) / 1e12, lab.tomogram(RHO, AXES, **faults), atol=3e-6
+    )
     for name, fault, size, code in [
         ("area_error", {"area_error": 0.02}, 0.02, "PULSE_ERROR"),
         ("drift_z", {"drift": 0.05}, 0.05, "DRIFT"),
@@ -32,7 +34,11 @@ def test_simulated_faults_are_those_of_the_pulses_and_are_named(client):
 
 
 def test_the_sensitivity_is_the_shift_that_the_fault_makes(client):
-    shifts = client.reconstruct(AXES, lab.tomogram(RHO, AXES), kind="populations", target=KET).quantities["fidelity"].sensitivity
+    shifts = (
+        client.reconstruct(AXES, lab.tomogram(RHO, AXES), kind="populations", target=KET)
+        .quantities["fidelity"]
+        .sensitivity
+    )
     for name, key in (("area_error", "area"), ("detuning", "detuning")):
         moved = client.reconstruct(AXES, lab.tomogram(RHO, AXES, **{name: 1e-5}), kind="populations", target=KET)
         assert shifts[key] == pytest.approx(1000 * (moved.quantities["fidelity"].value - 0.9825), abs=2e-5)
@@ -58,7 +64,10 @@ def test_given_errors_set_the_error_bars_and_are_tested(client):
     errors = np.sqrt(shares * (1 - shares) / 2000)
     for precision in ({"errors": errors}, {"shots": 2000}):
         result = client.reconstruct(AXES, shares, kind="probabilities", **precision)
-        assert result.quantities["jx"].standard_error == pytest.approx(expected, rel=1e-3) and "POOR_FIT" not in result.warnings
+        assert (
+            result.quantities["jx"].standard_error == pytest.approx(expected, rel=1e-3)
+            and "POOR_FIT" not in result.warnings
+        )
     assert "POOR_FIT" in client.reconstruct(AXES, shares, kind="probabilities", errors=errors / 3).warnings
 
 
@@ -67,19 +76,26 @@ def measured(client, rho, plan, **options):
     return client.reconstruct(plan, counts, error_bars="adapted", **options).quantities
 
 
-@pytest.mark.parametrize("quantity, state", [("fidelity", "random"), ("squeezing_db", "twisted"), ("observable_1", "cat")])
+@pytest.mark.parametrize(
+    "quantity, state", [("fidelity", "random"), ("squeezing_db", "twisted"), ("observable_1", "cat")]
+)
 def test_a_plan_meets_its_forecast_and_beats_a_spiral(client, quantity, state):
     ket = lab.named_ket(state, 7)
     options = {"target": ket, "observables": [lab.noisy(lab.cat(7), 0)]}
     plan = client.axes("optimal:30", 3.5, state=ket, quantity=quantity, shots=2000, **options)
     assert plan.axis_shots.sum() == 60_000
-    assert measured(client, lab.noisy(ket, 0.02), plan, **options)[quantity].standard_error == pytest.approx(plan.quantity_error, rel=0.2)
+    assert measured(client, lab.noisy(ket, 0.02), plan, **options)[quantity].standard_error == pytest.approx(
+        plan.quantity_error, rel=0.2
+    )
     spiral = client.axes(lab.spiral(30), 3.5, state=ket, quantity=quantity, shots=2000, **options)
     assert plan.quantity_error < 0.7 * spiral.quantity_error
 
 
 def test_a_plan_fixes_its_quantity_in_another_state(client):
-    plan, other = client.axes("optimal:45", 3.5, state=KET, quantity="fidelity", shots=1000), lab.noisy(lab.named_ket("random", 7), 0.3)
+    plan, other = (
+        client.axes("optimal:45", 3.5, state=KET, quantity="fidelity", shots=1000),
+        lab.noisy(lab.named_ket("random", 7), 0.3),
+    )
     fidelity = measured(client, other, plan, target=KET)["fidelity"]
     assert abs(fidelity.unbiased - np.vdot(KET, other @ KET).real) < 4 * fidelity.standard_error < 0.02
 
@@ -106,5 +122,21 @@ def test_the_closed_loop_stops_at_its_error_even_with_a_wrong_target(client):
         run = client.create_run(f"loop {name}", 3.5)
         while not (plan := run.plan(target=KET, quantity="fidelity", error=0.004)).finished:
             stored = run.append(plan.axes, lab.draw(lab.tomogram(rho, plan.axes), plan.shots, rng))
-        assert plan.estimate.standard_error <= 0.004 and abs(plan.estimate.unbiased - np.vdot(KET, rho @ KET).real) < 0.016
+        assert (
+            plan.estimate.standard_error <= 0.004 and abs(plan.estimate.unbiased - np.vdot(KET, rho @ KET).real) < 0.016
+        )
         assert stored.batch_count < 12 and stored.shot_count < (10_000 if name == "right" else 60_000)
+
+
+@pytest.mark.parametrize("shots", [1, 20])
+def test_on_very_many_axes_the_tests_keep_their_level_and_their_power(client, shots):
+    axes = np.random.default_rng(1).permutation(lab.spiral(10_000))
+
+    def tests(seed, **faults):
+        counts = client.simulate("cat", axes, shots, spin=1.5, seed=seed, **faults)
+        return client.reconstruct(axes, counts, quantities="jz").fit.tests
+
+    sound = [tests(seed) for seed in range(60)]
+    for name in ("area_error", "drift_z", "total_spin_deficit"):
+        assert 0.75 < np.sqrt(np.mean([(each[name].size / each[name].standard_error) ** 2 for each in sound])) < 1.25
+    assert tests(1, area_error=0.1)["area_error"].p_value < 1e-3

@@ -33,7 +33,9 @@ def collective(particles):
 def test_any_dense_state_gives_its_weights_and_moments(client, particles, method):
     factor = np.random.default_rng(particles).normal(size=(2**particles, 3, 2)) @ [1, 1j]
     rho, axes = factor @ factor.conj().T / np.vdot(factor, factor).real, lab.spiral(45)
-    result = client.reconstruct(axes, register_tomogram(rho, axes), kind="probabilities", particles=particles, method=method, tolerance=1e-3)
+    result = client.reconstruct(
+        axes, register_tomogram(rho, axes), kind="probabilities", particles=particles, method=method, tolerance=1e-3
+    )
     x, y, z = collective(particles)
     squares, vectors = np.linalg.eigh(x @ x + y @ y + z @ z)
     tolerance = 1e-9 if method == "linear" else 1e-3
@@ -100,10 +102,15 @@ def test_too_many_particles_are_refused_with_the_way_out(client):
 
 def test_axes_for_particles_are_complete_and_their_forecast_holds(client):
     axes = client.axes("optimal:20", particles=4, shots=1000)
-    assert axes.determined_parameters == 35 and axes.expected_error < client.axes("fibonacci:20", particles=4, shots=1000).expected_error
+    assert (
+        axes.determined_parameters == 35
+        and axes.expected_error < client.axes("fibonacci:20", particles=4, shots=1000).expected_error
+    )
     truth = client.reconstruct(axes, np.ones((20, 5)), particles=4).blocks
     errors = []
     for seed in range(40):
-        blocks = client.reconstruct(axes, client.simulate("mixed", axes, 1000, spin=2, seed=seed), particles=4, rho_only=True).blocks
+        blocks = client.reconstruct(
+            axes, client.simulate("mixed", axes, 1000, spin=2, seed=seed), particles=4, rho_only=True
+        ).blocks
         errors.append(sum(np.linalg.norm(a - b) ** 2 for a, b in zip(blocks, truth)))
     assert np.sqrt(np.mean(errors)) == pytest.approx(axes.expected_error, rel=0.15)

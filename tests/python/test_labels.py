@@ -10,9 +10,13 @@ from numpy.testing import assert_allclose
 RNG = np.random.default_rng(1)
 AXES = np.c_[RNG.uniform(0, 3, 9), RNG.uniform(0, 6, 9)]
 COUNTS = RNG.multinomial(500, [0.6, 0.3, 0.1], 9)
-LONG = pd.DataFrame({"theta": AXES[:, 0].repeat(3), "phi": AXES[:, 1].repeat(3), "m": [1, 0, -1] * 9, "count": COUNTS.ravel()})
+LONG = pd.DataFrame(
+    {"theta": AXES[:, 0].repeat(3), "phi": AXES[:, 1].repeat(3), "m": [1, 0, -1] * 9, "count": COUNTS.ravel()}
+)
 PIVOT = LONG.pivot(index=["theta", "phi"], columns="m", values="count")
-ARRAY = xr.DataArray(COUNTS[:, ::-1].T, {"m": [-1, 0, 1], "theta": ("k", AXES[:, 0]), "phi": ("k", AXES[:, 1])}, ["m", "k"])
+ARRAY = xr.DataArray(
+    COUNTS[:, ::-1].T, {"m": [-1, 0, 1], "theta": ("k", AXES[:, 0]), "phi": ("k", AXES[:, 1])}, ["m", "k"]
+)
 FRAME = pd.DataFrame({"phi (deg)": np.degrees(AXES[:, 1]), "Theta (deg)": np.degrees(AXES[:, 0])})
 FORMS = {
     "a pivot, whose rows were sorted too": (AXES, PIVOT),
@@ -48,7 +52,9 @@ def test_matrices_are_put_in_order(client):
 
 
 def test_labels_that_say_nothing_are_a_doubt_and_wrong_ones_an_error(client):
-    assert "DOUBTFUL_INPUT" in client.reconstruct(AXES, pd.DataFrame(COUNTS, columns=["left", "middle", "right"])).warnings
+    assert (
+        "DOUBTFUL_INPUT" in client.reconstruct(AXES, pd.DataFrame(COUNTS, columns=["left", "middle", "right"])).warnings
+    )
     with pytest.raises(spintomo.InvalidInput, match="not the m of one spin"):
         client.reconstruct(AXES, pd.DataFrame(COUNTS, columns=[-1, 0, 2]))
     with pytest.raises(spintomo.InvalidInput, match="not the axes"):

@@ -19,7 +19,9 @@ def test_the_maps_of_the_figures_are_those_of_the_server(client, spin, kind):
 
 def test_each_result_gives_the_figures_that_its_data_fix():
     def figures(state, axes, **options):
-        return spintomo.reconstruct(axes, spintomo.simulate(state, axes, 500, spin=3, seed=1), scan=True, **options).plot()
+        return spintomo.reconstruct(
+            axes, spintomo.simulate(state, axes, 500, spin=3, seed=1), scan=True, **options
+        ).plot()
 
     drawn = figures("coherent:1.5708,0", lab.spiral(45))
     assert list(drawn) == ["wigner", "rho"] and np.mean(drawn["wigner"].axes[0].get_xlim()) == pytest.approx(0, abs=5)

@@ -39,12 +39,16 @@ def test_the_page_follows_a_run_and_outlasts_its_server(tmp_path):
 
             def choose(name, value):
                 field = f"choices.elements.{name}"
-                browser.evaluate(f"{field}.value = '{value}'; {field}.dispatchEvent(new Event('change', {{bubbles: true}}))")
+                browser.evaluate(
+                    f"{field}.value = '{value}'; {field}.dispatchEvent(new Event('change', {{bubbles: true}}))"
+                )
 
             try:
                 browser.send("Page.navigate", url=address)
                 wait_for(f"Run {NAME}, spin 3/2: 1 batch")
-                browser.wait_for(lambda: browser.evaluate("sphere.getContext('2d').getImageData(320, 320, 1, 1).data[3]"))
+                browser.wait_for(
+                    lambda: browser.evaluate("sphere.getContext('2d').getImageData(320, 320, 1, 1).data[3]")
+                )
                 choose("target", "/etc/passwd")
                 wait_for("is not a state")
                 choose("target", "cat")
@@ -60,8 +64,16 @@ def test_the_page_follows_a_run_and_outlasts_its_server(tmp_path):
                 server.start()
                 wait_for(f"{measure(2)} shots")
                 assert "away" not in browser.evaluate("document.body.innerText")
-                assert not [event for event in browser.events if event["method"] in ("Runtime.exceptionThrown", "Page.javascriptDialogOpening")]
-                asked = [event["params"]["request"]["url"] for event in browser.events if event["method"] == "Network.requestWillBeSent"]
+                assert not [
+                    event
+                    for event in browser.events
+                    if event["method"] in ("Runtime.exceptionThrown", "Page.javascriptDialogOpening")
+                ]
+                asked = [
+                    event["params"]["request"]["url"]
+                    for event in browser.events
+                    if event["method"] == "Network.requestWillBeSent"
+                ]
                 assert all(url.startswith((address, "data:")) for url in asked)
             finally:
                 browser.close()

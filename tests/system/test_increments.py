@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -19,7 +20,13 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 def figures(result):
     numbers = [(each.value, each.low or 0, each.high or 0) for each in result.quantities.values()]
-    return np.r_[np.ravel(numbers), result.fit.p_value, result.fit.tests["drift_z"].size or 0, result.axis_count, result.shot_count]
+    return np.r_[
+        np.ravel(numbers),
+        result.fit.p_value,
+        result.fit.tests["drift_z"].size or 0,
+        result.axis_count,
+        result.shot_count,
+    ]
 
 
 def test_a_run_gives_the_answer_of_its_rows_whatever_the_batches_restarts_and_replicas(tmp_path):
@@ -45,13 +52,22 @@ def test_a_run_gives_the_answer_of_its_rows_whatever_the_batches_restarts_and_re
         assert_allclose(run.estimate().rho, client.reconstruct(axes, counts[:, ::-1]).rho, atol=1e-12)
 
 
-@pytest.mark.parametrize("options", [{"rho_only": True}, {"area_error": 0.01, "flips": 0.01}, {"particles": 12, "max_rank": 6}])
+@pytest.mark.parametrize(
+    "options", [{"rho_only": True}, {"area_error": 0.01, "flips": 0.01}, {"particles": 12, "max_rank": 6}]
+)
 def test_a_stream_that_is_fitted_as_it_comes_gives_the_answer_of_one_message(client, options):
     axes = np.asarray(client.axes("fibonacci:2500", 6))
     counts = client.simulate("random:1", axes, 30, spin=6, seed=1)
-    streamed, whole = client.reconstruct_stream(zip(np.split(axes, 25), np.split(counts, 25)), **options), client.reconstruct(axes, counts, **options)
-    assert_allclose(streamed.blocks[0] if streamed.blocks else streamed.rho, whole.blocks[0] if whole.blocks else whole.rho, atol=1e-12)
-    assert [each.low for each in streamed.quantities.values()] == pytest.approx([each.low for each in whole.quantities.values()])
+    paced = (time.sleep(0.02) or batch for batch in zip(np.split(axes, 25), np.split(counts, 25)))
+    streamed, whole = client.reconstruct_stream(paced, **options), client.reconstruct(axes, counts, **options)
+    assert_allclose(
+        streamed.blocks[0] if streamed.blocks else streamed.rho,
+        whole.blocks[0] if whole.blocks else whole.rho,
+        atol=1e-12,
+    )
+    assert [each.low for each in streamed.quantities.values()] == pytest.approx(
+        [each.low for each in whole.quantities.values()]
+    )
 
 
 def test_factors_for_other_shots_give_the_answer_of_new_ones(client):
@@ -92,7 +108,11 @@ def test_a_store_of_format_2_opens_whole(tmp_path):
     store = ("--store", shutil.copy(FIXTURES / "store-v2.db", tmp_path))
     singlet, atoms, shares = (answer("run", "estimate", name, *store) for name in ("singlet", "atoms", "shares"))
     assert singlet["quantities"]["symmetric_weight"]["unbiased"] == pytest.approx(0, abs=1e-9)
-    assert atoms["method"] == "moments" and atoms["particles"] == 5001 and atoms["quantities"]["jz"]["value"] == pytest.approx(25.5)
+    assert (
+        atoms["method"] == "moments"
+        and atoms["particles"] == 5001
+        and atoms["quantities"]["jz"]["value"] == pytest.approx(25.5)
+    )
     assert shares["shot_count"] == 100 and shares["quantities"]["jz"]["standard_error"] == pytest.approx(0.04)
     assert output("run", "export", "atoms", *store).endswith("theta,phi,up,down\n0,0,2510,2490\n0,0,2542,2460\n")
 
@@ -103,7 +123,11 @@ def test_a_server_that_would_ignore_an_option_is_refused(tmp_path):
     class Released(grpc.GenericRpcHandler):
         def service(self, details):
             called.append(details.method.split("/")[-1])
-            reply = pb.GetRunResponse(run=pb.Run(name="a", two_j=1)).SerializeToString() if "GetRun" in details.method else b""
+            reply = (
+                pb.GetRunResponse(run=pb.Run(name="a", two_j=1)).SerializeToString()
+                if "GetRun" in details.method
+                else b""
+            )
             return grpc.stream_unary_rpc_method_handler(lambda requests, context: [*requests, reply][-1])
 
     old = grpc.server(ThreadPoolExecutor(2), [Released()])

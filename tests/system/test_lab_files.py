@@ -14,7 +14,9 @@ from programs import answer, call, output, refusal, rho_of
 RNG = np.random.default_rng(2)
 AXES = np.c_[RNG.uniform(0.1, 3, 8), RNG.uniform(0, 6, 8)]
 COUNTS = RNG.multinomial(400, [0.55, 0.3, 0.15], 8)
-LONG = pd.DataFrame({"theta": AXES[:, 0].repeat(3), "phi": AXES[:, 1].repeat(3), "m": [1, 0, -1] * 8, "count": COUNTS.ravel()})
+LONG = pd.DataFrame(
+    {"theta": AXES[:, 0].repeat(3), "phi": AXES[:, 1].repeat(3), "m": [1, 0, -1] * 8, "count": COUNTS.ravel()}
+)
 PIVOT = LONG.pivot(index=["theta", "phi"], columns="m", values="count")
 ARRAYS = {"theta": AXES[:, 0], "phi": AXES[:, 1], "counts": COUNTS}
 IN_PI = LONG.assign(theta=LONG.theta / np.pi, phi=LONG.phi / np.pi).to_csv(index=False)
@@ -49,16 +51,26 @@ READ = {
     "kets": (wide(["|1>", "|0>", "|-1>"]), ()),
     "numbered from 1": (wide(["counts_1", "counts_2", "counts_3"]), LEVELS),
     "per cent": (wide(["P(+1)", "P(0)", "P(-1)"], COUNTS / 4), ()),
-    "counts beside probabilities": (wide(["P(m=1)", "P(m=0)", "P(m=-1)", "counts m=1", "counts m=0", "counts m=-1"], np.c_[COUNTS * 0, COUNTS]), ()),
+    "counts beside probabilities": (
+        wide(["P(m=1)", "P(m=0)", "P(m=-1)", "counts m=1", "counts m=0", "counts m=-1"], np.c_[COUNTS * 0, COUNTS]),
+        (),
+    ),
     "units of pi": (IN_PI.replace("\n", "\nπ,π,,\n", 1), ()),
     "a flag for pi": (IN_PI, ("--angle-unit", "pi")),
     "Origin": ("theta\tphi\tm\tcount\nrad\trad\t\t\npolar\tazimuth\tlevel 1\tPMT 2\n" + TABBED, ()),
-    "LabVIEW": ("LabVIEW Measurement\n***End_of_Header***\n" + "".join(SEGMENT + "".join(f"\t{row}\n" for row in TABBED.splitlines()[k : k + 12]) for k in (0, 12)), ()),
+    "LabVIEW": (
+        "LabVIEW Measurement\n***End_of_Header***\n"
+        + "".join(SEGMENT + "".join(f"\t{row}\n" for row in TABBED.splitlines()[k : k + 12]) for k in (0, 12)),
+        (),
+    ),
     "a cell of two lines": (LONG.assign(note=["a\nb"] + [""] * 23).to_csv(index=False), ()),
     "an axis of NaN": (LONG.to_csv(index=False) + "1,1,1,nan\n1,1,0,nan\n1,1,-1,nan\n", ()),
     "no header": (TABBED, ("--columns", "theta=1,phi=2,m=3,count=4")),
     "a range": (wide("abc"), ("--columns", "count=3:5")),
-    "new names that mean other things": (LONG.assign(axis=3, shots=range(24), error="none", up=1, down=2, bitstring="x").to_csv(), ()),
+    "new names that mean other things": (
+        LONG.assign(axis=3, shots=range(24), error="none", up=1, down=2, bitstring="x").to_csv(),
+        (),
+    ),
     "records": (LONG.to_json(orient="records", double_precision=15), ()),
     "JSON arrays": (json.dumps({"scan": {name: array.tolist() for name, array in ARRAYS.items()}}), ()),
 }
@@ -71,10 +83,14 @@ def test_an_ordinary_table_is_read_without_a_doubt(form, tmp_path, expected):
     assert "DOUBTFUL_INPUT" not in codes(path, *READ[form][1])
 
 
-NARROW = pd.DataFrame({"theta": 1.5, "phi": np.arange(400) % 4 + 1.5, "m": np.random.default_rng(1).normal(0, 3, 400).round()})
+NARROW = pd.DataFrame(
+    {"theta": 1.5, "phi": np.arange(400) % 4 + 1.5, "m": np.random.default_rng(1).normal(0, 3, 400).round()}
+)
 DOUBTFUL = {
     "melted": PIVOT.reset_index().melt(["theta", "phi"]).to_csv(index=False),
-    "shuffled, with counts of another name": LONG.rename(columns={"count": "photons"}).sample(frac=1, random_state=1).to_csv(index=False),
+    "shuffled, with counts of another name": LONG.rename(columns={"count": "photons"})
+    .sample(frac=1, random_state=1)
+    .to_csv(index=False),
     "aggregated": LONG.groupby(["theta", "phi", "m"])["count"].agg(["sum", "count"]).to_csv(),
     "pi in a remark": "# angles in units of pi\n" + IN_PI,
     "pi, unsaid": IN_PI,
@@ -106,7 +122,9 @@ def test_shots_and_errors_beside_probabilities_give_error_bars(tmp_path):
     for columns in ({"shots": 400}, {"probability_err": np.sqrt(shares * (1 - shares) / 400)}):
         path = saved(tmp_path, LONG.drop(columns="count").assign(probability=shares, **columns).to_csv())
         for source in (path, saved(tmp_path, output("read", path), "again.csv")):
-            assert answer("reconstruct", source)["quantities"]["jx"]["standard_error"] == pytest.approx(truth["standard_error"], rel=5e-3)
+            assert answer("reconstruct", source)["quantities"]["jx"]["standard_error"] == pytest.approx(
+                truth["standard_error"], rel=5e-3
+            )
 
 
 def test_bit_strings_are_particles(tmp_path):
@@ -118,15 +136,20 @@ def test_bit_strings_are_particles(tmp_path):
     assert "same for every particle" in refusal("reconstruct", saved(tmp_path, "basis,bitstring\nXX,00\nXZ,01\n"))
 
 
-@pytest.mark.parametrize("text", [
-    "m=-1/2,0.9,0.03\nm=+1/2,0.1,0.97\n",
-    "# m=-1/2 m=+1/2\n0.9 0.03\n0.1 0.97\n",
-    ",down,up\ndown,0.9,0.03\nup,0.1,0.97\n",
-    ",read m=+1/2,read m=-1/2\nprepared m=+1/2,0.97,0.03\nprepared m=-1/2,0.1,0.9\n",
-])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "m=-1/2,0.9,0.03\nm=+1/2,0.1,0.97\n",
+        "# m=-1/2 m=+1/2\n0.9 0.03\n0.1 0.97\n",
+        ",down,up\ndown,0.9,0.03\nup,0.1,0.97\n",
+        ",read m=+1/2,read m=-1/2\nprepared m=+1/2,0.97,0.03\nprepared m=-1/2,0.1,0.9\n",
+    ],
+)
 def test_the_labels_of_a_readout_matrix_count(text, tmp_path):
     data = saved(tmp_path, "axis,m=1/2,m=-1/2\nX,535,465\nY,535,465\nZ,970,30\n")
-    assert_allclose(rho_of("reconstruct", data, "--readout", saved(tmp_path, text, "r.csv")), np.diag([1, 0]), atol=1e-12)
+    assert_allclose(
+        rho_of("reconstruct", data, "--readout", saved(tmp_path, text, "r.csv")), np.diag([1, 0]), atol=1e-12
+    )
     assert "DOUBTFUL_INPUT" in codes(data, "--readout", saved(tmp_path, "dark,0.9,0.03\nbright,0.1,0.97\n", "r.csv"))
 
 
@@ -140,10 +163,19 @@ RECORDS = LONG.to_records(index=False)
 BINARY = {
     "a.npz": lambda path: np.savez_compressed(path, **ARRAYS, note=np.array([{}])),
     "records.npy": lambda path: np.save(path, RECORDS),
-    "struct.mat": lambda path: scipy.io.savemat(path, {"scan": ARRAYS | {"counts": COUNTS.T, "name": "x"}}, do_compression=True),
-    "7.3.mat": lambda path: hdf5(path, {name: np.atleast_2d(array.T) for name, array in ARRAYS.items()}, 512, each={"MATLAB_class": b"double"}),
+    "struct.mat": lambda path: scipy.io.savemat(
+        path, {"scan": ARRAYS | {"counts": COUNTS.T, "name": "x"}}, do_compression=True
+    ),
+    "7.3.mat": lambda path: hdf5(
+        path, {name: np.atleast_2d(array.T) for name, array in ARRAYS.items()}, 512, each={"MATLAB_class": b"double"}
+    ),
     "records.h5": lambda path: hdf5(path, {"data/table": RECORDS}),
-    "labelled.nc": lambda path: hdf5(path, {"theta": np.degrees(AXES[:, 0]), "phi": AXES[:, 1], "m": [-1, 0, 1], "counts": COUNTS[:, ::-1]}, theta={"units": "degrees"}, phi={"units": "rad"}),
+    "labelled.nc": lambda path: hdf5(
+        path,
+        {"theta": np.degrees(AXES[:, 0]), "phi": AXES[:, 1], "m": [-1, 0, 1], "counts": COUNTS[:, ::-1]},
+        theta={"units": "degrees"},
+        phi={"units": "rad"},
+    ),
     "long.xlsx": lambda path: LONG.to_excel(path, startrow=2, startcol=1),
     "merged.xlsx": lambda path: LONG.set_index(["theta", "phi", "m"]).to_excel(path),
 }
@@ -166,10 +198,19 @@ def test_binary_files_are_read_and_damage_never_crashes(name, tmp_path, expected
 
 @pytest.mark.parametrize("ending", ["npz", "mat", "h5"])
 def test_states_and_readout_matrices_come_from_binary_files_too(ending, tmp_path):
-    arrays, path = {"rho": np.array([[0.8, 0.1j], [-0.1j, 0.2]]), "readout": np.array([[0.9, 0.2], [0.1, 0.8]])}, tmp_path / f"a.{ending}"
-    {"npz": lambda: np.savez(path, **arrays), "mat": lambda: scipy.io.savemat(path, arrays), "h5": lambda: hdf5(path, arrays)}[ending]()
+    arrays, path = (
+        {"rho": np.array([[0.8, 0.1j], [-0.1j, 0.2]]), "readout": np.array([[0.9, 0.2], [0.1, 0.8]])},
+        tmp_path / f"a.{ending}",
+    )
+    {
+        "npz": lambda: np.savez(path, **arrays),
+        "mat": lambda: scipy.io.savemat(path, arrays),
+        "h5": lambda: hdf5(path, arrays),
+    }[ending]()
     assert "FILE::NAME" in refusal("map", "wigner", "--state", path, "--axes", "cone")
-    counts = output("simulate", "--state", f"{path}::rho", "--readout", f"{path}::readout", "--axes", "cone", "--shots", 10**12)
+    counts = output(
+        "simulate", "--state", f"{path}::rho", "--readout", f"{path}::readout", "--axes", "cone", "--shots", 10**12
+    )
     np.save(tmp_path / "r.npy", arrays["readout"])
     assert_allclose(rho_of("reconstruct", "-", "--readout", tmp_path / "r.npy", input=counts), arrays["rho"], atol=1e-4)
 
@@ -187,7 +228,9 @@ def test_no_link_is_followed_no_pickle_loaded_and_no_bomb_unpacked(tmp_path):
                 layout[:] = h5py.VirtualSource(str(tmp_path / "other.h5"), "counts", COUNTS.shape)
                 file.create_virtual_dataset("counts", layout)
             elif way == "external":
-                file.create_dataset("counts", COUNTS.shape, COUNTS.dtype, external=[(str(tmp_path / "raw"), 0, COUNTS.nbytes)])
+                file.create_dataset(
+                    "counts", COUNTS.shape, COUNTS.dtype, external=[(str(tmp_path / "raw"), 0, COUNTS.nbytes)]
+                )
             else:
                 file.create_dataset("counts", (8, 10**10), "f8", chunks=(1, 1000))
         assert {"link": "link", "huge": "limit"}.get(way, "another file") in refusal("reconstruct", tmp_path / "a.h5")

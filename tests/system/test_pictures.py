@@ -82,13 +82,22 @@ def test_the_flat_map_is_centred_on_a_coherent_state(tmp_path):
     )
 
 
-@pytest.mark.parametrize("axes, flags, pictures", [
-    ([(k * np.pi / 8, np.pi / 2) for k in range(8)] + [(np.pi / 2, 0)], ["--method", "moments"], {"variance", "axes"}),
-    ([(np.pi / 2, k * np.pi / 13) for k in range(13)] + [(0, 0)], [], {"parity", "weights", "axes"}),
-])
+@pytest.mark.parametrize(
+    "axes, flags, pictures",
+    [
+        (
+            [(k * np.pi / 8, np.pi / 2) for k in range(8)] + [(np.pi / 2, 0)],
+            ["--method", "moments"],
+            {"variance", "axes"},
+        ),
+        ([(np.pi / 2, k * np.pi / 13) for k in range(13)] + [(0, 0)], [], {"parity", "weights", "axes"}),
+    ],
+)
 def test_the_report_of_an_ensemble_shows_its_scan(tmp_path, axes, flags, pictures):
     np.savetxt(tmp_path / "axes.csv", axes, header="theta phi")
-    counts = output("simulate", "--particles", 6, "--state", "twisted:0.2", "--axes", tmp_path / "axes.csv", "--shots", 500)
+    counts = output(
+        "simulate", "--particles", 6, "--state", "twisted:0.2", "--axes", tmp_path / "axes.csv", "--shots", 500
+    )
     printed = output("reconstruct", "-", *flags, "--report", tmp_path / "a.html", input=counts)
     assert all(f'<img id="{name}"' in (tmp_path / "a.html").read_text() for name in pictures)
     assert "Re rho" not in printed and printed.count("Not determined") == 1

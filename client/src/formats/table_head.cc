@@ -79,7 +79,8 @@ class Search {
     const int more = found->known_count() - head.header.known_count();
     split_cells(line, head.header.delimiter, cells_);
     const bool aligned = cells_.texts.size() == head.header.columns.size();
-    if (head.header_line > 0 && (comment ? more < (header_is_comment_ ? 0 : 1) : more < 0 && !header_is_comment_ && aligned))
+    if (head.header_line > 0 &&
+        (comment ? more < (header_is_comment_ ? 0 : 1) : more < 0 && !header_is_comment_ && aligned))
       return false;
     head.header = std::move(*found);
     head.header_line = lines_.line_number();

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "basis/gains.h"
+#include "sphere/grid_sums.h"
 #include "spintomo/analysis/state_functions.h"
 
 namespace spintomo {

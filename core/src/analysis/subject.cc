@@ -44,11 +44,10 @@ Matrix Subject::pulse_shifts(std::span<const LinearEstimate> estimates) const {
   const Sample& sample = scorer->sample();
   Index size = scorer->plain() ? 0 : sample.fit.coefficients.size();
   for (const LinearEstimate& estimate : estimates) size = std::max(size, estimate.score.coefficients.size());
-  const Vector state_seen = sample.fit.coefficients.head(size);
-  const Matrix at = sample.model.moments().by_rank(state_seen);
+  const Model::Turnings turnings = sample.model.turnings(sample.fit.coefficients.head(size));
   Matrix shifts(estimates.size(), 2);
   for (Index column = 0; const PulseParameter parameter : {&PulseErrors::area_error, &PulseErrors::detuning}) {
-    const Matrix derivative = sample.model.derivative(state_seen, at, parameter);
+    const Matrix derivative = sample.model.derivative(turnings, parameter);
     const Vector pulled = sample.design().transform().by_rank_adjoint(derivative, sample.design().weights());
     for (Index k = 0; k < shifts.rows(); ++k) {
       const Score& score = estimates[k].score;

@@ -1,5 +1,7 @@
 #include "estimate/design.h"
 
+#include <numeric>
+
 #include "spintomo/work_scope.h"
 #include "support/parallel.h"
 #include "support/text.h"
@@ -186,7 +188,11 @@ Vector Design::fit(const Matrix& moments) const {
 
 double Design::dot(const Matrix& first, const Matrix& second) const {
   const Index ranks = std::min(first.rows(), second.rows());
-  return first.topRows(ranks).cwiseProduct(second.topRows(ranks)).colwise().sum().dot(weights_);
+  double sum = 0;
+  for (Index axis = 0; axis < weights_.size(); ++axis)
+    sum += weights_[axis] * std::inner_product(&first.coeffRef(0, axis), &first.coeffRef(0, axis) + ranks,
+                                               &second.coeffRef(0, axis), 0.0);
+  return sum;
 }
 
 std::shared_ptr<const Leverage> Design::leverage() const {

@@ -9,18 +9,14 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <utility>
 
-#include "kernels/kernels.h"
+#include "kernels/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace spintomo::kernels::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::ScalableTag<double>;
-using Lanes = hn::Vec<Tag>;
-
-constexpr Size kLanes = hn::MaxLanes(Tag());
 /// A point of the signals is a vector of real parts and one of imaginary parts.
 constexpr Size kPoint = 2 * kLanes;
 
@@ -91,7 +87,7 @@ void fourier_pass(Size radix, Size length, Size stride, const double* roots, con
 }
 
 /// Σ_μ spectrum[μ] e^(2πiμk/length), which ends up in one of the two buffers.
-inline const double* inverse_fourier(Size length, const double* roots, double* spectrum, double* spare) {
+inline double* stockham(Size length, const double* roots, double* spectrum, double* spare) {
   for (Size stride = 1, radix = 0; stride < length; stride *= radix) {
     const Size left = length / stride;
     radix = left % 4 == 0 ? 4 : 2;
@@ -105,6 +101,22 @@ inline const double* inverse_fourier(Size length, const double* roots, double* s
     std::swap(spectrum, spare);
   }
   return spectrum;
+}
+
+/// The same for any length. Bluestein's μk = (μ² + k² − (k − μ)²)/2 makes it a convolution of a better length. Each
+/// buffer has `fourier.padded` points.
+inline const double* inverse_fourier(const Fourier& fourier, double* spectrum, double* spare) {
+  const auto [length, padded, roots, chirp, filter] = fourier;
+  if (padded == length) return stockham(length, roots, spectrum, spare);
+  for (Size k = 0; k < length; ++k) store_point(turned(load_point(spectrum, k), chirp + 2 * k), spectrum, k);
+  std::fill(spectrum + length * kPoint, spectrum + padded * kPoint, 0.0);
+  double* middle = stockham(padded, roots, spectrum, spare);
+  // Conjugating before and after turns the transform round.
+  const auto conjugate = [](Point a) { return Point{a.re, hn::Neg(a.im)}; };
+  for (Size k = 0; k < padded; ++k) store_point(conjugate(turned(load_point(middle, k), filter + 2 * k)), middle, k);
+  double* signal = stockham(padded, roots, middle, middle == spectrum ? spare : spectrum);
+  for (Size k = 0; k < length; ++k) store_point(turned(conjugate(load_point(signal, k)), chirp + 2 * k), signal, k);
+  return signal;
 }
 
 }  // namespace spintomo::kernels::HWY_NAMESPACE

@@ -31,7 +31,14 @@ struct DirectionBatch {
   double sin_theta[kBatch];
   double cos_phi[kBatch];
   double sin_phi[kBatch];
+  /// The lanes from here on are unused.
+  Size count;
 };
+
+/// sin^μ θ underflows long before P_λμ is negligible, so recurrences run on values times kLegendreScale. A start
+/// below kNegligibleStart (1e-430 unscaled) cannot grow to 1e-100 by rank 2000, and is taken as zero.
+inline constexpr double kLegendreScale = 0x1p600;
+inline constexpr double kNegligibleStart = 1e-250;
 
 /// The recurrence of OrderTable, with its terms (λ, μ) order by order.
 struct Orders {
@@ -51,9 +58,25 @@ struct RingPair {
   double* north;
   double* south;
 };
-/// The sum over all (λ, μ) at `azimuths` evenly spaced ones. `roots` holds cos and sin of 2πk/azimuths.
-void ring_sums(Orders orders, const double* terms, const RingPair* pairs, Size pair_count, Size azimuths,
-               const double* roots);
+/// Two ranks of one order. A value R gives the next, (slope · cos²θ + offset) R − the one before, and adds R times
+/// `even` and R cos θ times `odd` to the factors of cos μφ and sin μφ.
+struct RingStep {
+  double slope, offset, even[2], odd[2];
+};
+/// Rounded up to an even number, with steps of zeros.
+inline Size ring_step_count(Size max_rank, Size order) { return ((max_rank - order) / 4 + 1) * 2; }
+
+/// The complex tables of a Fourier transform. `roots` are those of unity for the length `padded`. If that is not
+/// `length`, then `chirp` holds exp(iπk²/length), and `filter` the transform of its conjugate over `padded`.
+struct Fourier {
+  Size length, padded;
+  const double *roots, *chirp, *filter;
+};
+/// Replaces complex values by Σ_μ values[μ] exp(2πiμk/length).
+void transform(const Fourier& fourier, double* values);
+
+/// The sum over all (λ, μ) at `fourier.length` evenly spaced azimuths.
+void ring_sums(Orders orders, const RingStep* steps, const RingPair* pairs, Size pair_count, const Fourier& fourier);
 
 /// The sum, or NaN unless every value lies from `least` ≤ 0 to `most` ≥ 0 and, if asked, is whole and below 2⁵².
 double sum_within(Size count, const double* values, double least, double most, bool whole);

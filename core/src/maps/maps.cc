@@ -1,6 +1,7 @@
 #include "spintomo/maps/maps.h"
 
 #include "basis/gains.h"
+#include "sphere/grid_sums.h"
 #include "sphere/harmonic_transform.h"
 #include "spintomo/error.h"
 #include "support/dense.h"

@@ -2,11 +2,10 @@
 
 #include <Eigen/Geometry>
 
+#include "sphere/real_harmonics.h"
+
 namespace spintomo::detail {
 namespace {
-
-// A forward difference with this step is good to about seven digits.
-constexpr double kStep = 1e-8;
 
 std::vector<Direction> each_of(std::span<const Direction> axes, const auto& change) {
   std::vector<Direction> changed(axes.size());
@@ -34,15 +33,37 @@ Matrix Model::probabilities(const Vector& coefficients) const {
   return product(detector_->to_probabilities(space().max_rank_of(coefficients)), moments_.by_rank(coefficients));
 }
 
-Matrix Model::derivative(const Vector& coefficients, const Matrix& at, double PulseErrors::*parameter) const {
-  PulseErrors moved = pulses_;
-  moved.*parameter += kStep;
-  return (with(moved).moments().by_rank(coefficients) - at) / kStep;
+Model::Turnings Model::turnings(const Vector& coefficients) const {
+  Turnings turnings;
+  Vector rates(coefficients.size());
+  for (int about = 0; about < 3; ++about) {
+    for (Index k = 0, first = 0; first < rates.size(); ++k) {
+      for (Index rank = space().of_particles() ? k % 2 : k; rank <= k; first += rank_size(rank), rank += 2)
+        rates.segment(first, rank_size(rank)) = turning_of_rank(coefficients.segment(first, rank_size(rank)), about);
+    }
+    turnings[about] = moments_.by_rank(rates);
+  }
+  return turnings;
 }
 
-Matrix Model::turning(const Vector& coefficients, const Matrix& at, int about) const {
-  const auto back = [about](Direction axis) { return turned(axis, -kStep * Eigen::Vector3d::Unit(about)); };
-  return (MomentMap(space(), each_of(axes_, back)).by_rank(coefficients) - at) / kStep;
+// A pulse is the rotation by a vector v of length a. When v changes by u, the axis turns by
+//     u + (1 − cos a)/a² v × u + (a − sin a)/a³ v × (v × u),
+// which is the left Jacobian of the rotation group. To the moments that is a turn of the state the other way.
+Matrix Model::derivative(const Turnings& turnings, double PulseErrors::*parameter) const {
+  Matrix rates(turnings[0].rows(), turnings[0].cols());
+  for (Index k = 0; k < rates.cols(); ++k) {
+    const auto [theta, phi] = aimed_[k];
+    const Eigen::Vector3d area(-theta * std::sin(phi), theta * std::cos(phi), 0);
+    const Eigen::Vector3d detuning(0, 0, -std::abs(theta));
+    const Eigen::Vector3d v = (1 + pulses_.area_error) * area + pulses_.detuning * detuning;
+    Eigen::Vector3d turn = parameter == &PulseErrors::area_error ? area : detuning;
+    if (const Eigen::Vector3d across = v.cross(turn); across.squaredNorm() > 1e-28) {
+      const double a = v.norm();
+      turn += (1 - std::cos(a)) / (a * a) * across + (a - std::sin(a)) / (a * a * a) * v.cross(across);
+    }
+    rates.col(k) = -turn[0] * turnings[0].col(k) - turn[1] * turnings[1].col(k) - turn[2] * turnings[2].col(k);
+  }
+  return rates;
 }
 
 }  // namespace spintomo::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "model/detector.h"
 #include "model/moment_map.h"
 
@@ -28,11 +30,12 @@ class Model {
   /// A row for each outcome and a column for each axis.
   Matrix probabilities(const Vector& coefficients) const;
 
-  // The derivatives of a state's moments, in the shape of MomentMap::by_rank. `at` are the moments themselves.
-
-  Matrix derivative(const Vector& coefficients, const Matrix& at, double PulseErrors::*parameter) const;
-  /// In the angle by which the state is turned about x, y or z.
-  Matrix turning(const Vector& coefficients, const Matrix& at, int about) const;
+  /// The derivatives of a state's moments in the angles by which it is turned about x, y and z. Each has the shape of
+  /// MomentMap::by_rank.
+  using Turnings = std::array<Matrix, 3>;
+  Turnings turnings(const Vector& coefficients) const;
+  /// Their derivative in a pulse error, which only turns each axis.
+  Matrix derivative(const Turnings& turnings, double PulseErrors::*parameter) const;
 
  private:
   std::span<const Direction> aimed_;

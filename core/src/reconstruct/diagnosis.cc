@@ -29,10 +29,10 @@ void add_tests(const Sample& sample, const NoiseSurvey& survey, std::span<const 
                const Vector& eigenvalues, const ReconstructOptions& options, Reconstruction& result) {
   const FaultFinder finder(sample, noise_level(sample, survey));
   std::array findings = {test_total_spin(sample),
-                               finder.test_pulses(!options.calibrate_area, !options.calibrate_detuning),
-                               finder.test_drift()};
+                         finder.test_pulses(!options.calibrate_area, !options.calibrate_detuning), finder.test_drift()};
   if (findings[0].warning && findings[1].warning)
-    findings[1].warning->message += " Particles that are read as one spin can mimic this, so settle NOT_ONE_SPIN first.";
+    findings[1].warning->message +=
+        " Particles that are read as one spin can mimic this, so settle NOT_ONE_SPIN first.";
   for (const Findings& found : findings) {
     std::ranges::copy(found.tests, std::back_inserter(result.fit.tests));
     if (found.warning) result.warnings.push_back(*found.warning);

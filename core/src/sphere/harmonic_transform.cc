@@ -4,6 +4,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "sphere/grid_sums.h"
 #include "sphere/order_table.h"
 #include "sphere/real_harmonics.h"
 #include "sphere/ring_transform.h"
@@ -66,6 +67,7 @@ HarmonicTransform::HarmonicTransform(std::span<const Direction> directions) : si
     batch.sin_theta[k % kBatch] = std::sin(direction.theta);
     batch.cos_phi[k % kBatch] = std::cos(direction.phi);
     batch.sin_phi[k % kBatch] = std::sin(direction.phi);
+    ++batch.count;
   }
   const Index each = kBatch * (loose > 10'000 ? 8 : loose > 2 * kBatch && loose < 1000 ? 1 : 2);
   for (Index start = 0; start < loose; start += each) arcs_.push_back({-1, start, std::min(each, loose - start)});
@@ -111,7 +113,11 @@ void HarmonicTransform::loose_by_rank(const Block& block, const OrderTable& tabl
   for (Index first = 0; first < arc.count; first += kBatch) {
     const Index count = std::min(kBatch, arc.count - first);
     kernels::batch_by_rank(table.orders(), batches_[(arc.first + first) / kBatch], terms.data(), lanes.data());
-    values.middleCols(first, count) = lanes.topLeftCorner(count, values.rows()).transpose();
+    for (Index rank = 0, ranks = values.rows(); rank < ranks; ++rank) {
+      const double* from = &lanes(0, rank);
+      double* to = &values(rank, first);
+      for (Index k = 0; k < count; ++k) to[k * ranks] = from[k];
+    }
   }
 }
 

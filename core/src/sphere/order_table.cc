@@ -70,32 +70,4 @@ void OrderTable::add_components(const Vector& terms, Vector& components) const {
   });
 }
 
-Vector sum_on_rings(const Vector& components, std::span<const double> thetas, Index azimuths) {
-  const auto table = OrderTable::of(max_rank_of(components));
-  const Vector terms = table->terms_of(components);
-  Eigen::VectorXcd roots(azimuths);
-  for (Index k = 0; 2 * k <= azimuths; ++k) {
-    const Complex root = std::polar(1.0, 2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(azimuths));
-    roots[(azimuths - k) % azimuths] = std::conj(root);
-    roots[k] = root;
-  }
-  Vector all(azimuths * std::ssize(thetas));
-  Eigen::Map<Matrix> values(all.data(), azimuths, std::ssize(thetas));
-  std::vector<kernels::RingPair> pairs;
-  for (Index north = 0, south = values.cols() - 1; north <= south; ++north, --south) {
-    const bool mirrored = north < south && std::abs(thetas[north] + thetas[south] - std::numbers::pi) < 1e-15;
-    pairs.push_back({thetas[north], &values(0, north), mirrored ? &values(0, south) : nullptr});
-    if (north < south && !mirrored) pairs.push_back({thetas[south], &values(0, south), nullptr});
-  }
-  // Each part reads all the terms, so a large table is shared between more rings.
-  const Index each = kernels::kBatch * (terms.size() > 100'000 && azimuths < 10'000 ? 2 : 1);
-  parallel_for((std::ssize(pairs) + each - 1) / each,
-               static_cast<double>(values.cols() * (terms.size() + 50 * azimuths)), [&](Index part) {
-                 kernels::ring_sums(table->orders(), terms.data(), &pairs[part * each],
-                                    std::min(each, std::ssize(pairs) - part * each), azimuths,
-                                    reinterpret_cast<const double*>(roots.data()));
-               });
-  return all;
-}
-
 }  // namespace spintomo::detail

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <span>
 
 #include "kernels/kernels.h"
 #include "spintomo/matrix.h"
@@ -29,8 +28,5 @@ class OrderTable {
   Vector factor_;
   Vector diagonal_;
 };
-
-/// The sum of the real harmonics on rings of evenly spaced azimuths from 0, ring after ring.
-Vector sum_on_rings(const Vector& components, std::span<const double> thetas, Index azimuths);
 
 }  // namespace spintomo::detail

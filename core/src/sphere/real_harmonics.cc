@@ -115,6 +115,30 @@ void for_each_harmonic_rank(std::span<const Direction> directions, int first_ran
   }
 }
 
+// The function's complex components are c_μ = (a_μ − i b_μ)/√2 and c_0 = a_0, and a turn changes them by −i L c.
+Vector turning_of_rank(const Eigen::Ref<const Vector>& components, int about) {
+  const Index rank = components.size() / 2;
+  const auto at = [&](Index order) {
+    if (order == 0 || order > rank) return Complex(order == 0 ? std::numbers::sqrt2 * components[0] : 0);
+    return Complex(components[2 * order - 1], -components[2 * order]);
+  };
+  const auto ladder = [rank](Index order) {
+    return std::sqrt(static_cast<double>((rank + order) * (rank - order + 1)));
+  };
+  Vector change = Vector::Zero(components.size());
+  for (Index order = 0; order <= rank && rank > 0; ++order) {
+    Complex rate = Complex(0, -static_cast<double>(order)) * at(order);
+    if (about < 2) {
+      const Complex raised = ladder(order) * (order == 0 ? -std::conj(at(1)) : at(order - 1));
+      const Complex lowered = ladder(order + 1) * at(order + 1);
+      rate = about == 0 ? Complex(0, -0.5) * (raised + lowered) : 0.5 * (lowered - raised);
+    }
+    change[std::max<Index>(2 * order - 1, 0)] = order == 0 ? rate.real() / std::numbers::sqrt2 : rate.real();
+    if (order > 0) change[2 * order] = -rate.imag();
+  }
+  return change;
+}
+
 Vector real_harmonics(Direction direction, int max_rank) {
   Vector components(component_count(max_rank));
   for_each_harmonic_rank({&direction, 1}, 0, max_rank, [&](int rank, const Eigen::Ref<const Matrix>& harmonics) {

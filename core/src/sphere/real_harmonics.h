@@ -10,6 +10,7 @@
 #include <memory>
 #include <span>
 
+#include "kernels/kernels.h"
 #include "spintomo/matrix.h"
 #include "spintomo/spin/direction.h"
 
@@ -37,10 +38,8 @@ struct LegendreRecurrence {
   Vector diagonal;  ///< At λ.
 };
 
-/// sin^μ θ underflows long before P_λμ is negligible, so recurrences run on values times kLegendreScale. A start
-/// below kNegligibleStart (1e-430 unscaled) cannot grow to 1e-100 by rank 2000, and is taken as zero.
-inline constexpr double kLegendreScale = 0x1p600;
-inline constexpr double kNegligibleStart = 1e-250;
+using kernels::kLegendreScale;
+using kernels::kNegligibleStart;
 
 /// Calls visit(λ, P_λμ for μ = 0..λ) for each rank up to `max_rank`.
 void for_each_legendre_rank(const LegendreRecurrence& recurrence, double theta, int max_rank,
@@ -52,6 +51,9 @@ Matrix azimuth_factors(std::span<const double> azimuths, int max_order);
 /// Calls visit(λ, harmonics) for first_rank ≤ λ ≤ last_rank. `harmonics` has 2λ+1 rows and a column for each direction.
 void for_each_harmonic_rank(std::span<const Direction> directions, int first_rank, int last_rank,
                             const std::function<void(int, const Eigen::Ref<const Matrix>&)>& visit);
+
+/// The derivative of one rank's components in the angle by which their function is turned about x, y or z.
+Vector turning_of_rank(const Eigen::Ref<const Vector>& components, int about);
 
 /// All components up to `max_rank` at one direction.
 Vector real_harmonics(Direction direction, int max_rank);

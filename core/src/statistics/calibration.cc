@@ -16,9 +16,9 @@ constexpr double kLargestError = 0.5;
 
 std::vector<Matrix> derivatives_of(const Model& model, const Vector& state,
                                    std::span<const PulseParameter> parameters) {
-  const Matrix at = model.moments().by_rank(state);
+  const Model::Turnings turnings = model.turnings(state);
   std::vector<Matrix> derivatives;
-  for (const PulseParameter parameter : parameters) derivatives.push_back(model.derivative(state, at, parameter));
+  for (const PulseParameter parameter : parameters) derivatives.push_back(model.derivative(turnings, parameter));
   return derivatives;
 }
 

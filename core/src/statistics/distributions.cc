@@ -20,7 +20,11 @@ auto student(double freedom) {
 
 }  // namespace
 
-double student_95(double freedom) { return quantile(student(freedom), 0.975); }
+double student_95(double freedom) {
+  // From here on the first term of Fisher's expansion has those digits (Abramowitz and Stegun 26.7.5).
+  constexpr double kManyDegrees = 2000;
+  return freedom > kManyDegrees ? kZ95 + kZ95 * (kZ95 * kZ95 + 1) / (4 * freedom) : quantile(student(freedom), 0.975);
+}
 
 double student_tail(double value, double freedom) {
   return std::isnan(value) ? 1 : cdf(complement(student(freedom), std::clamp(value, -1e100, 1e100)));

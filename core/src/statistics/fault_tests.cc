@@ -13,6 +13,8 @@ namespace {
 constexpr double kMostWork = 1e6;
 // A derivative of which the state's fit leaves less than this share is absorbed by the state.
 constexpr double kAbsorbed = 1e-8;
+// From here on the tests take their noise from the residuals.
+constexpr Index kManyAxes = 10'000;
 
 struct Fault {
   std::string name;
@@ -28,6 +30,18 @@ struct Fault {
   double within_information = 0;
 };
 
+// White's estimate of the variances, which needs no pass over the counts. It is good where many axes share a sum, and
+// cautious where few do.
+Noises sandwich(const Design& design, std::span<const Score> scores, const Matrix& residuals) {
+  Noises noises;
+  for (const Score& score : scores) {
+    const Vector terms =
+        score.extras[0].cwiseProduct(residuals).colwise().sum().transpose().cwiseProduct(design.weights());
+    noises.each.emplace_back().add_term(terms.squaredNorm(), 0, INFINITY);
+  }
+  return noises;
+}
+
 Findings test(const Sample& sample, const Matrix& residuals, std::vector<Fault> faults) {
   const Design& design = sample.design();
   std::vector<Score> scores;
@@ -40,7 +54,9 @@ Findings test(const Sample& sample, const Matrix& residuals, std::vector<Fault> 
     score.extras[0].row(0).setZero();
     pointers.push_back(&score);
   }
-  const Noises noises = noise_of(sample, pointers);
+  const bool by_residuals = design.size() >= kManyAxes && sample.repeats.empty() &&
+                            sample.model.detector().calibration_shots().size() == 0 && sample.has_shots();
+  const Noises noises = by_residuals ? sandwich(design, scores, residuals) : noise_of(sample, pointers);
 
   Findings findings;
   double least = 1;
@@ -149,10 +165,11 @@ Findings test_one_spin(const Sample& sample) {
 FaultFinder::FaultFinder(const Sample& sample, double noise) : sample_(sample) {
   int rank = sample.design().max_rank();
   while (rank > 2 && static_cast<double>(sample.data.size() * sample.space().start(rank + 1)) > kMostWork) --rank;
-  state_ = clear_part(sample, rank, noise);
-  moments_ = sample.design().transform().by_rank(state_);
+  const Vector state = clear_part(sample, rank, noise);
+  moments_ = sample.design().transform().by_rank(state);
+  turnings_ = sample.model.turnings(state);
   residuals_ = sample.fit.moments.topRows(rank + 1) -
-               sample.design().transform().by_rank(sample.fit.coefficients.head(state_.size()));
+               sample.design().transform().by_rank(sample.fit.coefficients.head(state.size()));
 }
 
 Findings FaultFinder::test_pulses(bool area, bool detuning) const {
@@ -160,7 +177,7 @@ Findings FaultFinder::test_pulses(bool area, bool detuning) const {
   constexpr double kLeastSize = 1e-3;
   std::vector<Fault> faults;
   const auto add = [&](const char* name, double PulseErrors::*parameter) {
-    faults.push_back({name, sample_.model.derivative(state_, moments_, parameter), kLargestError, kLeastSize});
+    faults.push_back({name, sample_.model.derivative(turnings_, parameter), kLargestError, kLeastSize});
   };
   if (area) add("area_error", &PulseErrors::area_error);
   if (detuning) add("detuning", &PulseErrors::detuning);
@@ -190,8 +207,7 @@ Findings FaultFinder::test_drift() const {
     fault.within_sum = sample_.design().dot(rate, times.covariance);
     fault.within_information = sample_.design().dot(fault.within, fault.within);
   };
-  for (int about = 0; about < 3; ++about)
-    add(text("drift_", "xyz"[about]), sample_.model.turning(state_, moments_, about));
+  for (int about = 0; about < 3; ++about) add(text("drift_", "xyz"[about]), turnings_[about]);
   // Random small turns shrink rank λ at λ(λ+1)/2 times the rate at which they shrink ⟨J⟩.
   const Vector rates =
       Vector::NullaryExpr(moments_.rows(), [](Index rank) { return static_cast<double>(rank * (rank + 1)) / 2; });

@@ -32,7 +32,7 @@ class FaultFinder {
 
  private:
   const Sample& sample_;
-  Vector state_;
+  Model::Turnings turnings_;
   Matrix moments_;
   Matrix residuals_;
 };

@@ -6,8 +6,9 @@ namespace {
 constexpr Index kDraws = 32;
 constexpr Index kMostEstimates = 10;
 // The worst case is the length r of a unit normal vector in the plane, whose true value is zero. Its 97.5% point is
-// r = 2.72, where the held-out estimate is r − 7/(6r) = 2.29 and the tangents scatter by 1/(3r²) = 0.045. So the variance
-// must grow by (2.29/1.96)² − 1 there, which is eight times that scatter. Far from the kink the scatter vanishes.
+// r = 2.72, where the held-out estimate is r − 7/(6r) = 2.29 and the tangents scatter by 1/(3r²) = 0.045. So the
+// variance must grow by (2.29/1.96)² − 1 there, which is eight times that scatter. Far from the kink the scatter
+// vanishes.
 constexpr double kTailWidening = 0.37;
 constexpr double kTailWeight = 8;
 

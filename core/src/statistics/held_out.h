@@ -28,7 +28,6 @@ std::optional<LowerBound> held_out_bound(const Scorer& scorer,
 /// biased the other way by 4/3 as much, so this mixture of the two has no bias to first order.
 inline double bias_corrected(double at_estimate, double held_out) { return (4 * at_estimate + 3 * held_out) / 7; }
 
-
 /// The same for a function of a few estimates whose noise is near to normal, without a pass over the data. If z is
 /// drawn with three times their covariance, x − z/3 and x + z are independent, like three folds and the fourth
 /// (data fission: Leiner, Duan, Wasserman and Ramdas, arXiv:2112.11079).

@@ -217,10 +217,9 @@ SpinEvidence::Noise MomentFit::noise(const std::vector<Unknowns>& sums, Index jo
       const double a = solved[s].dot(of_mean);
       const double b = solved[s].dot(of_variance);
       // A variance has the third cumulant of a gamma distribution. The weights rest on all axes' shots together.
-      noises[s].add_term(
-          a * a * each.mean_noise + 2 * a * b * link + b * b * variance_noise,
-          a * a * a * mean_skew + 2 * b * b * b * variance_noise * variance_noise / each.shot_variance,
-          std::max(axis.shots - 1, 0.5) * (b == 0 ? 1 : 4));
+      noises[s].add_term(a * a * each.mean_noise + 2 * a * b * link + b * b * variance_noise,
+                         a * a * a * mean_skew + 2 * b * b * b * variance_noise * variance_noise / each.shot_variance,
+                         std::max(axis.shots - 1, 0.5) * (b == 0 ? 1 : 4));
     }
   }
   SpinEvidence::Noise result{(inverse_ * filling * inverse_).topLeftCorner(joint, joint), {}};

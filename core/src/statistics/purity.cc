@@ -35,8 +35,9 @@ std::optional<PurityEstimate> from_folds(const Scorer& scorer) {
   for (int f = 0; f < Folds::kCount; ++f) linear += expectation(probes[f], scorer.folds().held_out(f)) / Folds::kCount;
   product.value = 2 * product.value - linear;
   ScoreNoise noise = scorer.noise({&product, 1}).each[0];
-  // With linear scores, the part of the variance that comes from the probes' own noise counts only twice. Adapted scores
-  // can be so quiet that the correction's noise shows beside theirs: up to 9% more variance in the coverage study.
+  // With linear scores, the part of the variance that comes from the probes' own noise counts only twice. Adapted
+  // scores can be so quiet that the correction's noise shows beside theirs: up to 9% more variance in the coverage
+  // study.
   constexpr double kAdaptedMargin = 1.15;
   noise.scale_variance(scorer.adapted() ? 4 * kAdaptedMargin : 4 - 2 * noise_share_of(probes));
   const std::optional<Interval> interval = scorer.interval(product, noise);

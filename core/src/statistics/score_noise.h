@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "kernels/kernels.h"
@@ -8,11 +9,26 @@
 
 namespace spintomo::detail {
 
+/// How the noise of one shot enters `weight` times the mean over at least two.
+struct WeightedMean {
+  WeightedMean(double weight, double shots)
+      : step(weight / shots),
+        per_freedom(1 / (shots - 1)),
+        variance_factor(shots < kManyShots ? weight * weight * per_freedom : weight * step),
+        third_factor(step * step * weight),
+        sample_error(weight * std::sqrt(per_freedom)) {}
+
+  /// Bessel's correction is under 1% from here on, and is dropped so that the textbook formula checks the result.
+  static constexpr double kManyShots = 100;
+
+  double step, per_freedom, variance_factor, third_factor, sample_error;
+};
+
 /// The noise of a sum of independent means, built up term by term.
 class ScoreNoise {
  public:
-  /// `weight` times the mean of a score over at least two shots, whose own moments are given.
-  void add_mean(const kernels::ScoreMoments& moments, double weight, double shots);
+  /// For a score whose own moments over the shots are given.
+  void add_mean(const kernels::ScoreMoments& moments, const WeightedMean& mean);
   /// A term whose variance is estimated with that many degrees of freedom.
   void add_term(double variance, double third_cumulant, double freedom);
   /// One more shot could move the sum by this much.
@@ -31,9 +47,6 @@ class ScoreNoise {
   std::optional<Interval> interval() const;
   /// The chance of an estimate this far from 0 on its side, if the truth is 0.
   double tail(double estimate) const;
-
-  /// What `add_mean` multiplies the variance of one shot by.
-  static double variance_factor(double weight, double shots);
 
  private:
   double freedom() const;
@@ -56,12 +69,6 @@ inline Interval around(double centre, const Interval& error, double margin = 0) 
   return {error.standard_error, centre + error.low - margin, centre + error.high + margin};
 }
 
-inline double ScoreNoise::variance_factor(double weight, double shots) {
-  // Bessel's correction is under 1% from here on, and is dropped so that the textbook formula checks the result.
-  constexpr double kManyShots = 100;
-  return weight * weight / (shots < kManyShots ? shots - 1 : shots);
-}
-
 inline void ScoreNoise::add_term(double variance, double third_cumulant, double freedom) {
   variance_ += variance;
   third_cumulant_ += third_cumulant;
@@ -73,10 +80,12 @@ inline void ScoreNoise::add_jumps(double down, double up) {
   jump_up_ = std::max(jump_up_, up);
 }
 
-inline void ScoreNoise::add_mean(const kernels::ScoreMoments& moments, double weight, double shots) {
-  const double step = weight / shots;
-  add_term(variance_factor(weight, shots) * moments.variance, step * step * weight * moments.third, shots - 1);
-  add_jumps(step * moments.below, step * moments.above);
+inline void ScoreNoise::add_mean(const kernels::ScoreMoments& moments, const WeightedMean& mean) {
+  const double variance = mean.variance_factor * moments.variance;
+  variance_ += variance;
+  third_cumulant_ += mean.third_factor * moments.third;
+  welch_sum_ += variance * variance * mean.per_freedom;
+  add_jumps(mean.step * moments.below, mean.step * moments.above);
 }
 
 }  // namespace spintomo::detail

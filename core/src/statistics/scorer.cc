@@ -15,7 +15,9 @@ void LinearEstimate::add(double factor, const LinearEstimate& other) {
 LinearEstimate combination(std::span<const LinearEstimate> estimates, const Eigen::Ref<const Vector>& weights) {
   LinearEstimate sum;
   sum.probe = sum.score.coefficients = Vector::Zero(1);
-  for (Index k = 0; k < weights.size(); ++k) sum.add(weights[k], estimates[k]);
+  for (Index k = weights.size() - 1; k >= 0; --k) {
+    if (weights[k] != 0) sum.add(weights[k], estimates[k]);
+  }
   return sum;
 }
 

@@ -35,6 +35,12 @@ class BlockNoise {
         axes_(axes),
         fitted_(fitted),
         all_(frequency_matrix(sample.data)) {
+    means_.reserve(axes.size());
+    pairs_.reserve(quadratic ? axes.size() : 0);
+    for (Index k = 0; k < std::ssize(axes); ++k) {
+      means_.emplace_back(weight(k), std::max(sample.shots(axes[k]), 2.0));
+      all_show_variance_ = all_show_variance_ && sample.shows_variance(axes[k]);
+    }
     for (std::size_t k = 0; quadratic && k < axes.size(); ++k)
       pairs_.push_back(quadratic->on_axis(&all_.coeffRef(0, axes[k]), &sample.fit.moments.coeffRef(0, axes[k])));
     if (sample.model.detector().calibration_shots().size() > 0)
@@ -61,6 +67,7 @@ class BlockNoise {
                                 ? sample_.fit.moment_map.to_levels(influence, score.extras.empty() ? first_rank : 0)
                                 : Matrix();
       if (levels_.size() > 0) part.readout_gradients.back() -= outer_product(scores, levels_) / count;
+      if (all_show_variance_ && count == 1) return add_counted(influence, scores, noise, factor);
       for (Index k = 0; k < std::ssize(axes_); ++k) {
         if (!sample_.shows_variance(axes_[k])) {
           const Vector errors = sample_.has_errors() ? add_stated(k, scores, count, noise)
@@ -97,8 +104,18 @@ class BlockNoise {
     return kernels::score_moments(scores.rows(), scores.col(k).data(), &all_.coeffRef(0, axes_[k]));
   }
 
+  // The usual case, without the others' branches.
+  void add_counted(const Matrix& influence, const Matrix& scores, ScoreNoise& total, Matrix* factor) const {
+    ScoreNoise noise;
+    for (Index k = 0; quadratic_ && k < std::ssize(axes_); ++k)
+      noise.add_mean(quadratic_moments(k, influence), means_[k]);
+    for (Index k = 0; !quadratic_ && k < std::ssize(axes_); ++k) noise.add_mean(whole_moments(k, scores), means_[k]);
+    for (Index k = 0; factor != nullptr && k < std::ssize(axes_); ++k) fill_factor(k, influence, scores, {}, *factor);
+    total = noise;
+  }
+
   void add_shots(Index k, const kernels::ScoreMoments& moments, ScoreNoise& noise) const {
-    if (sample_.shows_variance(axes_[k])) return noise.add_mean(moments, weight(k), sample_.shots(axes_[k]));
+    if (sample_.shows_variance(axes_[k])) return noise.add_mean(moments, means_[k]);
     noise.add_jumps(weight(k) * moments.below, weight(k) * moments.above);
   }
 
@@ -133,9 +150,16 @@ class BlockNoise {
     return error;
   }
 
+  const Matrix& roots() const {
+    if (roots_.size() > 0) return roots_;
+    roots_.resize(all_.rows(), std::ssize(axes_));
+    for (Index k = 0; k < roots_.cols(); ++k) roots_.col(k) = all_.col(axes_[k]).cwiseSqrt();
+    return roots_;
+  }
+
   void fill_factor(Index k, const Matrix& influence, const Matrix& scores, std::optional<int> fold,
                    Matrix& factor) const {
-    const double scale = weight(k) / std::sqrt(sample_.shots(axes_[k]) - 1);
+    const double scale = means_[k].sample_error;
     if (quadratic_) {
       // Cholesky's factor of the two moments' covariance.
       const kernels::PairMoments& pair = pairs_[k];
@@ -146,7 +170,7 @@ class BlockNoise {
       return;
     }
     const auto offsets = scale * (scores.col(k).array() - scores.col(k).dot(all_.col(axes_[k])));
-    if (folds_ == nullptr) factor.col(k) = offsets * all_.col(axes_[k]).array().sqrt();
+    if (folds_ == nullptr) factor.col(k) = offsets * roots().col(k).array();
     for (int f = fold.value_or(0); folds_ != nullptr && f <= fold.value_or(Folds::kCount - 1); ++f)
       factor.col(k).segment(f * all_.rows(), all_.rows()) =
           offsets * folds_->frequencies(f).col(axes_[k]).array().sqrt();
@@ -158,8 +182,11 @@ class BlockNoise {
   std::span<const Index> axes_;
   const Matrix* fitted_;
   Eigen::Map<const Matrix> all_;
+  std::vector<WeightedMean> means_;
+  bool all_show_variance_ = true;
   std::vector<kernels::PairMoments> pairs_;
-  Matrix levels_;  // The weight times the chance of each true level.
+  mutable Matrix roots_;  // Of the frequencies.
+  Matrix levels_;         // The weight times the chance of each true level.
 };
 
 Matrix products_of(const std::vector<Matrix>& factors) {
@@ -178,10 +205,9 @@ void add_calibration(const Detector& detector, const std::vector<Matrix>& gradie
     for (Index level = 0; level < factor.cols(); ++level) {
       const auto read = detector.matrix().col(level);
       const auto scores = gradients[s].col(level);
-      const double shots = std::max(detector.calibration_shots()[level], 2.0);
-      noises.each[s].add_mean(moments_in_part(scores, read, read), 1, shots);
-      factor.col(level) =
-          (scores.array() - scores.dot(read)) * (read.array() * ScoreNoise::variance_factor(1, shots)).sqrt();
+      const WeightedMean mean(1, std::max(detector.calibration_shots()[level], 2.0));
+      noises.each[s].add_mean(moments_in_part(scores, read, read), mean);
+      factor.col(level) = (scores.array() - scores.dot(read)) * (read.array() * mean.variance_factor).sqrt();
     }
     if (std::ssize(factors) < noises.covariance.rows()) factors.push_back(std::move(factor));
   }
@@ -209,12 +235,13 @@ Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Inde
   const Design& design = sample.design();
   std::vector<Vector> vectors;
   std::vector<Index> first_ranks;
+  vectors.reserve(scores.size() + 1);
   bool low = design.max_rank() >= 2 && sample.model.detector().perfect() && sample.has_shots();
   bool folded = false;
   for (const Score* score : scores) {
     // Rank 0 is the same for every shot.
-    Vector& vector = vectors.emplace_back(Vector::Zero(sample.space().start(2)));
-    add_padded(vector, 1, score->coefficients);
+    Vector& vector = vectors.emplace_back(Vector::Zero(std::max(sample.space().start(2), score->coefficients.size())));
+    vector.head(score->coefficients.size()) = score->coefficients;
     vector[0] = 0;
     first_ranks.push_back(sample.space().of_particles() ? 0 : RingTransform::Support(vector).first_rank);
     folded = folded || score->extras.size() > 1;
@@ -231,6 +258,7 @@ Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Inde
   design.transform().for_each_block(vectors, [&](const Block& block, std::span<Matrix> influences) {
     const BlockNoise noise(sample, folded ? folds : nullptr, quadratic, block.members, &influences.back());
     std::vector<Matrix> factors(joint);
+    parts[block.index].each.reserve(scores.size());
     for (Index s = 0; s < std::ssize(scores); ++s)
       noise.add(*scores[s], influences[s], first_ranks[s], parts[block.index], s < joint ? &factors[s] : nullptr);
     parts[block.index].covariance = products_of(factors);

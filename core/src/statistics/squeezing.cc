@@ -192,8 +192,8 @@ void Squeezing::finish(const SpinEvidence::Noise& noise) {
   least_length = std::sqrt(std::max(bottom - kZ95 * std::sqrt(bottom_variance), 0.0));
   const Ratio low{ellipse_.least + inner, bottom, variance_of(sums[0], sums[0]), bottom_variance,
                   variance_of(sums[0], slope)};
-  const Ratio high{std::max(least.estimate, 0.0), bottom, least.tail_variance,
-                   bottom_variance, variance_of(least.gradient, slope)};
+  const Ratio high{std::max(least.estimate, 0.0), bottom, least.tail_variance, bottom_variance,
+                   variance_of(least.gradient, slope)};
   const double tilt =
       (evidence_.estimate.head<3>() - ellipse_.along * ellipse_.along.dot(evidence_.estimate.head<3>())).norm();
   const bool tilted = tilt - kRadiusIn3d * std::sqrt(mean_noise) > kLargestTilt * std::sqrt(square_length());
