@@ -49,6 +49,7 @@ python_environment() {
 }
 
 # What the tests, studies and benchmarks compare with and read.
+# shellcheck disable=SC2034
 SCIENCE_PACKAGES=(numpy grpcio protobuf 'qutip>=5' matplotlib)
 
 # with_checkout ENVIRONMENT SCRIPT ARGUMENTS...: runs Python on this checkout's package and programs.

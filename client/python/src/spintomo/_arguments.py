@@ -192,7 +192,8 @@ def _outcomes_message(batch: Batch) -> pb.Batch:
     if batch.kind.lower() == "atoms":
         named = _labels.columns_of(batch.values) or {}
         if {"up", "down"} <= named.keys():
-            values = values[..., [list(dict(batch.values)).index(name) for name in ("up", "down")]]  # type: ignore[arg-type]
+            names: list[str] = list(dict(batch.values))  # type: ignore[arg-type]
+            values = values.take([names.index("up"), names.index("down")], -1)
         if values.shape[-1:] != (2,):
             raise InvalidInput(f"the atoms have the shape {values.shape}; give (up, down) for each shot")
         values, particles = (values[..., 0] - values[..., 1]) / 2, values.sum(-1)

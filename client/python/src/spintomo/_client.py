@@ -100,12 +100,14 @@ class Client:
 
     @property
     def address(self) -> str:
+        """HOST:PORT of the server."""
         return self._connection.address
 
     def _has_running_server(self) -> bool:
         return self._server is not None and self._server.is_running()
 
     def close(self) -> None:
+        """Ends the connection, and the server that Client.local started."""
         self._connection.close()
         if self._server is not None:
             self._server.stop()
@@ -146,7 +148,8 @@ class Client:
                 if weights is not None or shots is not None or errors is not None:
                     raise InvalidInput("a whole table gives its weights, shots and errors as columns")
                 settings = {name: options.pop(name) for name in READING_OPTIONS if name in options}
-                settings |= {"particles": two_j or None} if options.get("particles") else {"spin": two_j / 2 or None}
+                size = "particles" if options.get("particles") else "spin"
+                settings[size] = (two_j if size == "particles" else two_j / 2) or None
                 settings |= {
                     "values": kind,
                     "method": options.get("method"),
@@ -390,9 +393,11 @@ class Client:
         return Run(self._connection, self._connection.persist("CreateRun", request).run, self)
 
     def run(self, name: str) -> Run:
+        """The stored run of that name."""
         return Run(self._connection, self._connection.persist("GetRun", pb.GetRunRequest(name=name)).run, self)
 
     def list_runs(self) -> list[RunInfo]:
+        """What each stored run holds."""
         runs: list[RunInfo] = []
         request = pb.ListRunsRequest()
         while True:
@@ -403,5 +408,6 @@ class Client:
             request.page_token = page.next_page_token
 
     def info(self) -> ServerInfo:
+        """The server's version and limits."""
         response = self._connection.call("GetServerInfo", pb.GetServerInfoRequest(client="python"))
         return ServerInfo(response.version, {limit.name: limit.value for limit in response.limits})

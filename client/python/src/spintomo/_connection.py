@@ -135,7 +135,7 @@ class Connection:
     def send(self, name: str, requests: Iterable[Any]) -> Any:
         """Streams the requests. They are made on the caller's thread, as instrument drivers often need."""
         outbox: queue.Queue[Any] = queue.Queue(maxsize=4)
-        abandoned = False
+        abandoned, newer_field = False, ""
 
         def drain() -> Iterator[Any]:
             # Ending cleanly after a failure would make the server answer for half the data.

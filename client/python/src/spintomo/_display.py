@@ -88,7 +88,8 @@ def _rows(result: Reconstruction) -> list[list[str]]:
     for name in _leading(result):
         quantity, interval = result.quantities[name], ""
         if quantity.low is not None and quantity.high is not None and "±" in figure_of(quantity):
-            interval = f"95%: [{_outwards(quantity.low, _decimals(quantity), -1)}, {_outwards(quantity.high, _decimals(quantity), 1)}]"
+            decimals = _decimals(quantity)
+            interval = f"95%: [{_outwards(quantity.low, decimals, -1)}, {_outwards(quantity.high, decimals, 1)}]"
         rows.append([name, figure_of(quantity), interval])
     return rows
 

@@ -95,7 +95,8 @@ def _angles_in(columns: Mapping[str, Any]) -> NDArray[np.float64] | None:
     if {"theta", "phi"} <= known.keys():
         return np.column_stack(np.broadcast_arrays(known["theta"], known["phi"]))
     if {"nx", "ny", "nz"} <= known.keys():
-        return np.c_[np.arctan2(np.hypot(known["nx"], known["ny"]), known["nz"]), np.arctan2(known["ny"], known["nx"])]
+        x, y, z = known["nx"], known["ny"], known["nz"]
+        return np.column_stack([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)])
     if {"pulse_area", "pulse_phase"} <= known.keys():
         return np.column_stack(np.broadcast_arrays(known["pulse_area"], known["pulse_phase"] + np.pi / 2))
     return None

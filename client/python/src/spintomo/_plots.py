@@ -19,7 +19,7 @@ _OFF_CIRCLE = 0.02
 def sphere_map(rho: Any, kind: str, theta: Floats, phi: Floats) -> Floats:
     """W or Q on a grid, as the mean of a kernel over the outcomes along each direction. It needs no server."""
     d = len(rho)
-    m, k = (d - 1) / 2 - np.arange(d), np.arange(1, d)
+    k = np.arange(1, d)
     # The eigenvectors of the recurrence's matrix are the discrete Chebyshev polynomials, a row for each rank.
     steps = k / 2 * np.sqrt((d * d - k * k) / (4.0 * k * k - 1))
     polynomials = np.linalg.eigh(np.diag(steps, -1))[1][:, ::-1]

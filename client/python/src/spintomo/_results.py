@@ -75,6 +75,8 @@ class Estimates:
 
 @dataclass(frozen=True)
 class Fit:
+    """How well one state explains the data, how the search of "mle" ended, and the tests for named faults."""
+
     log_likelihood: float | None
     p_value: float | None
     converged: bool | None
@@ -95,6 +97,8 @@ class Residuals:
 
 @dataclass(frozen=True)
 class ServerInfo:
+    """The limits are named like the server's flags."""
+
     version: str
     limits: dict[str, int]
 
@@ -181,9 +185,7 @@ def matrix_of(message: pb.ComplexMatrix) -> NDArray[np.complex128]:
 
 
 def quantity_of(message: pb.Quantity) -> Quantity:
-    interval = (
-        (message.standard_error or None, message.low, message.high) if message.interval_known else (None, None, None)
-    )
+    known = message.interval_known
     shifts = (
         {"area": message.area_sensitivity, "detuning": message.detuning_sensitivity}
         if message.sensitivity_known
@@ -194,7 +196,9 @@ def quantity_of(message: pb.Quantity) -> Quantity:
         message.value,
         message.determined,
         unbiased,
-        *interval,
+        (message.standard_error or None) if known else None,
+        message.low if known else None,
+        message.high if known else None,
         message.low_is_extreme,
         message.high_is_extreme,
         message.convex,
@@ -271,7 +275,9 @@ def reconstruction_of(
         fit=Fit(
             fit.log_likelihood if fit.log_likelihood_known else None,
             fit.p_value if fit.p_value_known else None,
-            *((fit.converged, fit.iterations, fit.optimality_gap) if fit.convergence_known else (None, None, None)),
+            fit.converged if fit.convergence_known else None,
+            fit.iterations if fit.convergence_known else None,
+            fit.optimality_gap if fit.convergence_known else None,
             {test.name: _test_of(test) for test in fit.tests},
         ),
         warnings=warnings,

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as given
-from ._arguments import Axes, AxesLike, Batch, Floats
+from ._arguments import Axes, Batch, Floats
 from ._connection import WATCH_HEARTBEAT_SECONDS, Connection
 from ._errors import Cancelled, NotFound, Unavailable, collecting_doubts, warn
 from ._files import read_table
@@ -23,6 +23,8 @@ from .v1 import spintomo_pb2 as pb
 
 @dataclass(frozen=True)
 class RunInfo:
+    """What a run holds."""
+
     name: str
     spin: float
     value_kind: str | None
@@ -56,7 +58,7 @@ def info_of(run: pb.Run) -> RunInfo:
 
 
 class Run:
-    """From Client.create_run or Client.run."""
+    """A measurement that the server keeps on disk, from create_run or run."""
 
     def __init__(self, connection: Connection, run: pb.Run, owner: object) -> None:
         self.name, self.spin = run.name, run.two_j / 2
@@ -68,6 +70,7 @@ class Run:
         return f"Run({self.name!r}, spin={self.spin})"
 
     def info(self) -> RunInfo:
+        """What it holds now."""
         return info_of(self._connection.persist("GetRun", pb.GetRunRequest(name=self.name)).run)
 
     def append(
@@ -88,7 +91,7 @@ class Run:
         the batch is stored. Send it again with their `batch_id`.
         """
         if values is None and not isinstance(axes, Batch):
-            size = {"particles": self.particles} if self.particles else {"spin": self.spin}
+            size: dict[str, Any] = {"particles": self.particles} if self.particles else {"spin": self.spin}
             settings = {**size, "values": kind, "run_kind": self.info().value_kind or "none", **reading}
             batch = read_table(axes, settings)[0].batches[0]
         elif reading:
@@ -211,6 +214,7 @@ class Run:
         return Batch(np.column_stack([theta, phi]), values, kind, *(each if len(each) else None for each in lists))
 
     def delete(self) -> None:
+        """Removes the run and all its data."""
         self.info()
         # Once the run was seen, finding it gone means that an earlier try got through.
         with contextlib.suppress(NotFound):
