@@ -226,11 +226,11 @@ std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::
                                                                 fixed(forecast.shots_needed(), 0), " shots in all.")
                                                          : "";
   if (forecast.quantity_error() > 0) {
-    return wrapped(text("With ", fixed(std::reduce(forecast.axes().shots().begin(), forecast.axes().shots().end()), 0),
-                        " shots in all", with_earlier ? " and the earlier ones" : "", ", expect an error of ",
-                        detail::rounded(forecast.quantity_error(), 2), " in ",
+    const double shots = std::reduce(forecast.axes().shots().begin(), forecast.axes().shots().end());
+    return wrapped(text("With ", fixed(shots, 0), " shots in all", with_earlier ? " and the earlier ones" : "",
+                        ", expect an error of ", detail::rounded(forecast.quantity_error(), 2), " in ",
                         request.quantity().empty() ? "rho" : request.quantity(), ", from --error-bars adapted.",
-                        needed));
+                        shots == forecast.shots_needed() ? "" : needed));
   }
   if (forecast.shots() == 0) return "Pass --shots for a forecast of the error, which takes a while at this size.\n";
   const std::int64_t d = request.two_j() + 1;

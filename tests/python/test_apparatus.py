@@ -33,6 +33,16 @@ def test_simulated_faults_are_those_of_the_pulses_and_are_named(client):
         assert code in result.warnings and result.fit.tests[name].size == pytest.approx(size, rel=0.25)
 
 
+def test_long_pulses_and_particles_are_told_apart(client):
+    axes, both = lab.spiral(45), {"NOT_ONE_SPIN", "PULSE_ERROR"}
+    depolarised = lab.tomogram(lab.noisy(KET, 0), axes) @ lab.flip_matrix(7, 0.01, 0.01).T
+    long_pulses = lab.tomogram(RHO, axes, area_error=0.03)
+    for chances, code in ((depolarised, "NOT_ONE_SPIN"), (long_pulses, "PULSE_ERROR")):
+        result = client.reconstruct(axes, lab.draw(chances, 4000, np.random.default_rng(1)))
+        assert max(result.fit.tests[name].p_value for name in ("total_spin_deficit", "area_error")) < 1e-6
+        assert both & result.warnings.keys() == {code}
+
+
 def test_the_sensitivity_is_the_shift_that_the_fault_makes(client):
     shifts = (
         client.reconstruct(AXES, lab.tomogram(RHO, AXES), kind="populations", target=KET)

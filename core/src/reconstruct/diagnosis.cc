@@ -30,9 +30,9 @@ void add_tests(const Sample& sample, const NoiseSurvey& survey, std::span<const 
   const FaultFinder finder(sample, noise_level(sample, survey));
   std::array findings = {test_total_spin(sample),
                          finder.test_pulses(!options.calibrate_area, !options.calibrate_detuning), finder.test_drift()};
-  if (findings[0].warning && findings[1].warning)
-    findings[1].warning->message +=
-        " Particles that are read as one spin can mimic this, so settle NOT_ONE_SPIN first.";
+  finder.tell_apart(findings[0], findings[1], !options.calibrate_area, !options.calibrate_detuning);
+  if ((findings[0].warning || findings[1].warning) && findings[2].warning)
+    findings[2].warning->message += " The fault that was named before can mimic this, so mend that first.";
   for (const Findings& found : findings) {
     std::ranges::copy(found.tests, std::back_inserter(result.fit.tests));
     if (found.warning) result.warnings.push_back(*found.warning);

@@ -34,9 +34,9 @@ Vector add_eigenvalues(const Blocks& state, Reconstruction& result) {
   result.warnings.push_back(
       {"NOT_POSITIVE",
        text("The smallest eigenvalue is ", rounded(all.minCoeff()),
-            ", so this is not a physical state. Noise does that near a pure state, and any error bars still hold. "
-            "`method=projected` or mle gives a physical state, and with it the entropy, the Fisher information and the "
-            "fidelity to a mixed target.")});
+            ", so this is not a physical state. Noise does that near a pure state, as do too few axes, and any error "
+            "bars still hold. `method=projected` or mle gives a physical state, and with it the entropy, the Fisher "
+            "information and the fidelity to a mixed target.")});
   return all;
 }
 

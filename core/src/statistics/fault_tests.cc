@@ -42,11 +42,25 @@ Noises sandwich(const Design& design, std::span<const Score> scores, const Matri
   return noises;
 }
 
-Findings test(const Sample& sample, const Matrix& residuals, std::vector<Fault> faults) {
+// The part of a derivative that neither a change of the state nor any of `others` can mimic, by Gram and Schmidt.
+Matrix own_part(const Design& design, const Matrix& derivative, std::span<const Fault> others) {
+  Matrix part = design.residuals(derivative);
+  for (std::size_t k = 0; k < others.size(); ++k) {
+    const Matrix other = own_part(design, others[k].derivative, others.first(k));
+    const double length = design.dot(other, other);
+    if (length > kAbsorbed * design.dot(others[k].derivative, others[k].derivative))
+      part -= design.dot(part, other) / length * other;
+  }
+  return part;
+}
+
+// `allowed` are faults that may be there too, in any size.
+Findings test(const Sample& sample, const Matrix& residuals, std::span<const Fault> faults,
+              std::span<const Fault> allowed = {}) {
   const Design& design = sample.design();
   std::vector<Score> scores;
-  for (Fault& fault : faults) {
-    scores.push_back({Vector::Zero(1), {design.residuals(fault.derivative)}});
+  for (const Fault& fault : faults) {
+    scores.push_back({Vector::Zero(1), {own_part(design, fault.derivative, allowed)}});
     if (fault.within.size() > 0) scores.push_back({Vector::Zero(1), {fault.within}});
   }
   std::vector<const Score*> pointers;
@@ -135,20 +149,39 @@ struct Times {
   Matrix covariance;
 };
 
-}  // namespace
-
-std::string p_in_words(double p_value) { return p_value < 1e-300 ? "p < 1e-300" : "p = " + rounded(p_value, 2); }
-
 // The mean of m² over all directions is ⟨J²⟩/3, and for one spin that of f_2(m) is zero.
-Findings test_one_spin(const Sample& sample) {
+Fault total_spin_deficit(const Sample& sample) {
+  constexpr double kLargestError = 0.2;
+  constexpr double kLeastSize = 1e-5;
   const Spin spin = sample.space().spin();
   const double f2_in_square = SpinTables::of(spin)->chebyshev.row(2).dot(projections(spin).cwiseAbs2());
   Matrix derivative = Matrix::Zero(3, sample.data.size());
   derivative.row(2).setConstant(-spin.casimir() / (3 * f2_in_square));
+  const double bias = sample.fit.bias.size() > 2 ? sample.fit.bias[2] / std::abs(derivative(2, 0)) : 0;
+  return {"total_spin_deficit", derivative, kLargestError, kLeastSize + bias, true};
+}
+
+std::vector<Fault> pulse_faults(const Model& model, const Model::Turnings& turnings, bool area, bool detuning) {
+  constexpr double kLargestError = 0.05;
+  constexpr double kLeastSize = 1e-3;
+  std::vector<Fault> faults;
+  const auto add = [&](const char* name, double PulseErrors::*parameter) {
+    faults.push_back({name, model.derivative(turnings, parameter), kLargestError, kLeastSize});
+  };
+  if (area) add("area_error", &PulseErrors::area_error);
+  if (detuning) add("detuning", &PulseErrors::detuning);
+  return faults;
+}
+
+}  // namespace
+
+std::string p_in_words(double p_value) { return p_value < 1e-300 ? "p < 1e-300" : "p = " + rounded(p_value, 2); }
+
+Findings test_one_spin(const Sample& sample) {
+  const Spin spin = sample.space().spin();
   const Matrix residuals =
       sample.fit.moments.topRows(3) - sample.design().transform().by_rank(sample.fit.coefficients.head(9));
-  const double bias = sample.fit.bias.size() > 2 ? sample.fit.bias[2] / std::abs(derivative(2, 0)) : 0;
-  Findings findings = test(sample, residuals, {{"total_spin_deficit", derivative, 0.2, 1e-5 + bias, true}});
+  Findings findings = test(sample, residuals, std::array{total_spin_deficit(sample)});
   if (const FaultTest* found = clearest(findings)) {
     findings.warning = {
         "NOT_ONE_SPIN",
@@ -173,15 +206,7 @@ FaultFinder::FaultFinder(const Sample& sample, double noise) : sample_(sample) {
 }
 
 Findings FaultFinder::test_pulses(bool area, bool detuning) const {
-  constexpr double kLargestError = 0.05;
-  constexpr double kLeastSize = 1e-3;
-  std::vector<Fault> faults;
-  const auto add = [&](const char* name, double PulseErrors::*parameter) {
-    faults.push_back({name, sample_.model.derivative(turnings_, parameter), kLargestError, kLeastSize});
-  };
-  if (area) add("area_error", &PulseErrors::area_error);
-  if (detuning) add("detuning", &PulseErrors::detuning);
-  Findings findings = test(sample_, residuals_, std::move(faults));
+  Findings findings = test(sample_, residuals_, pulse_faults(sample_.model, turnings_, area, detuning));
   if (const FaultTest* found = clearest(findings)) {
     findings.warning = {
         "PULSE_ERROR",
@@ -192,6 +217,22 @@ Findings FaultFinder::test_pulses(bool area, bool detuning) const {
              ". The error bars do not hold it. `calibrate=area,detuning` fits such errors and removes them.")};
   }
   return findings;
+}
+
+// Up to rank 2, particles differ from one spin by the deficit and by nothing else.
+void FaultFinder::tell_apart(Findings& total_spin, Findings& pulses, bool area, bool detuning) const {
+  if (!total_spin.warning || !pulses.warning) return;
+  if (residuals_.rows() >= 3) {
+    std::vector<Fault> of_pulses = pulse_faults(sample_.model, turnings_, area, detuning);
+    for (Fault& fault : of_pulses) fault.derivative.conservativeResize(3, Eigen::NoChange);
+    const std::array deficit = {total_spin_deficit(sample_)};
+    const Matrix residuals = residuals_.topRows(3);
+    const bool needs_pulses = clearest(test(sample_, residuals, of_pulses, deficit)) != nullptr;
+    const bool needs_deficit = clearest(test(sample_, residuals, deficit, of_pulses)) != nullptr;
+    if (needs_pulses != needs_deficit) return (needs_pulses ? total_spin : pulses).warning.reset();
+  }
+  pulses.warning->message +=
+      " This and NOT_ONE_SPIN can mimic each other. If that warning stays once the pulses are fitted, it is real.";
 }
 
 Findings FaultFinder::test_drift() const {
@@ -212,11 +253,13 @@ Findings FaultFinder::test_drift() const {
   const Vector rates =
       Vector::NullaryExpr(moments_.rows(), [](Index rank) { return static_cast<double>(rank * (rank + 1)) / 2; });
   add("contrast_loss", -(rates.asDiagonal() * moments_));
-  Findings findings = test(sample_, residuals_, std::move(faults));
+  Findings findings = test(sample_, residuals_, faults);
   if (const FaultTest* found = clearest(findings)) {
+    FaultTest magnitude = *found;
+    magnitude.size = std::abs(found->size);
     const std::string change =
         found->name == "contrast_loss"
-            ? "lost a share of " + size_in_words(*found) + " of its contrast"
+            ? text(found->size > 0 ? "lost" : "gained", " a share of ", size_in_words(magnitude), " of its contrast")
             : text("turned by ", size_in_words(*found), " rad, most clearly about ", found->name.back());
     findings.warning = {
         "DRIFT", text("From the first row to the last, the state ", change, "; ", p_in_words(findings.p_value.value()),

@@ -27,6 +27,8 @@ class FaultFinder {
   FaultFinder(const Sample& sample, double noise);
 
   Findings test_pulses(bool area, bool detuning) const;
+  /// Each of these two faults mimics the other. If both were found and only one is needed, the other's warning goes.
+  void tell_apart(Findings& total_spin, Findings& pulses, bool area, bool detuning) const;
   /// For a steady turn of the state about x, y or z, or a steady loss of contrast, in the order measured.
   Findings test_drift() const;
 
