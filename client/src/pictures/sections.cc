@@ -1,5 +1,7 @@
 #include "pictures/sections.h"
 
+#include <algorithm>
+
 #include "formats/encoding.h"
 #include "formats/wording.h"
 #include "pictures/figures.h"
@@ -69,9 +71,11 @@ std::string answer_html(const v1::Reconstruction& result, const std::vector<std:
 
 std::string data_html(const v1::Reconstruction& result) {
   const v1::Residuals& axes = result.scan().axes().sizes().empty() ? result.residuals() : result.scan().axes();
+  std::string first = image_html("variance", "The variance against the angle", variance_scan_png(result));
+  std::string second = image_html("parity", "The parity against the azimuth", parity_scan_png(result));
+  if (std::ranges::count(result.quantities(), "fidelity", &v1::Quantity::name) > 0) first.swap(second);
   return text(
-      image_html("variance", "The variance against the angle", variance_scan_png(result)),
-      image_html("parity", "The parity against the azimuth", parity_scan_png(result)),
+      first, second,
       image_html("weights", "The weights of the total spins", result.blocks().empty() ? "" : block_weights_png(result)),
       image_html("axes", "The measured axes and their residuals", axes.sizes().empty() ? "" : residuals_png(axes)));
 }
