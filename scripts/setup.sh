@@ -54,7 +54,7 @@ SCIENCE_PACKAGES=(numpy grpcio protobuf 'qutip>=5' matplotlib)
 
 # with_checkout ENVIRONMENT SCRIPT ARGUMENTS...: runs Python on this checkout's package and programs.
 with_checkout() {
-  PATH=$PWD/build/bin:$PATH PYTHONPATH=client/python/src:tests/support "build/venv/$1/bin/python" -B "${@:2}"
+  PATH=$PWD/build/bin:$PATH PYTHONPATH=$PWD/client/python/src:$PWD/tests/support "build/venv/$1/bin/python" -B "${@:2}"
 }
 
 # snapshot FOLDER: a git repository that holds the working tree as it is now.

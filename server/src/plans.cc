@@ -18,7 +18,6 @@ namespace {
 
 using detail::text;
 
-constexpr auto kUnary = ComputePool::Caller::kUnary;
 constexpr double kDefaultShots = 1000;
 
 // `Request` is v1::GenerateAxesRequest or v1::PlanRunRequest.
@@ -152,7 +151,7 @@ class AxesAnswer {
 
 void answer(const v1::GenerateAxesRequest& request, Resources& resources, v1::GenerateAxesResponse& response) {
   AxesAnswer axes(request, resources);
-  resources.pool.run(axes.cost, kUnary, [&] { axes.write(response); });
+  resources.pool.run(axes.cost, ComputePool::Caller::kUnary, [&] { axes.write(response); });
 }
 
 void plan_round(const v1::PlanRunRequest& request, const LoadedRun& loaded, const v1::ReconstructOptions& given,
@@ -171,7 +170,7 @@ void plan_round(const v1::PlanRunRequest& request, const LoadedRun& loaded, cons
   scoring.method = Method::kMaximumLikelihood;
   scoring.error_bars = ErrorBars::kAdapted;
   const Cost cost = plan_cost(spin, given.particles(), std::abs(axes)) + reconstruction_cost(intake, scoring);
-  resources.pool.run(cost, kUnary, [&] {
+  resources.pool.run(cost, ComputePool::Caller::kUnary, [&] {
     const NextRound next =
         plan_next_round(rows != nullptr ? *rows : Measurements(spin, ValueKind::kCounts), loaded.batch_ends, options);
     write_plan(next.plan, *response.mutable_axes());

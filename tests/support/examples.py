@@ -1,6 +1,6 @@
 """Runs the examples of a page of the manual, as a reader would.
 
-Every `sh` and `python` block of the page runs, in order and in one folder. A `text` block right after one is its output.
+Every `sh` and `python` block of the page runs, in order and in one folder. A `text` block after one is its output.
 """
 
 import json

@@ -55,7 +55,9 @@ def draw_pulse_and_axis():
         return 0.92 * y - 0.39 * x, 0.95 * z - 0.3 * (0.92 * x + 0.39 * y)
 
     def at(theta, phi):
-        return np.stack(np.broadcast_arrays(np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)), -1)
+        return np.stack(
+            np.broadcast_arrays(np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)), -1
+        )
 
     def arrow(plot, end, label, colour, start=(0, 0, 0)):
         plot.annotate("", flat(end), flat(start), arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkA": 0})

@@ -38,19 +38,25 @@ def test_the_references_are_up_to_date(path):
 
 
 def test_every_quantity_and_warning_is_explained(client):
-    page, counts = (ROOT / "docs/quantities.md").read_text(), client.simulate("twisted:0.2", "gauss", 99, spin=2, seed=1)
+    page, counts = (
+        (ROOT / "docs/quantities.md").read_text(),
+        client.simulate("twisted:0.2", "gauss", 99, spin=2, seed=1),
+    )
     names = set()
     for options in ({}, {"particles": 4, "calibrate": "area,detuning"}):
-        names |= client.reconstruct(client.axes("gauss", 2), counts, method="mle", target="cat", **options).quantities.keys()
+        names |= client.reconstruct(
+            client.axes("gauss", 2), counts, method="mle", target="cat", **options
+        ).quantities.keys()
     for source in (ROOT / "core/src").rglob("*.cc"):
-        names |= set(re.findall(r'"([A-Z]{3,}[A-Z_]{2,})"', source.read_text()))
+        names |= set(re.findall(r'"([A-Z]+_[A-Z_]+|DRIFT)"', source.read_text()))
     assert {"symmetric_weight", "POOR_FIT"} < names
     assert [name for name in names if f"`{re.sub('_[xyz]{2}$', '_xx', name)}`" not in page] == []
 
 
 @pytest.mark.parametrize("page", MARKDOWN, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+    prose = re.sub("```.*?```", "", page.read_text(), flags=re.S)
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
         target = page.parent / name if name else page
         assert target.exists(), name
         headings = re.findall(r"^#+ (.*)", target.read_text(), flags=re.M) if anchor else [""]

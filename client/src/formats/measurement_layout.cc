@@ -84,7 +84,7 @@ void lay_out_long(const TableReader& table, Layout& layout) {
 
 // Of several sets of columns, such as counts and their probabilities, the one that says most.
 std::vector<std::size_t> chosen_outcomes(const Header& header, v1::ValueKind kind) {
-  const std::vector<std::size_t> all = header.find_all(header.find(Role::kOutcome) ? Role::kOutcome : Role::kLabel);
+  std::vector<std::size_t> all = header.find_all(header.find(Role::kOutcome) ? Role::kOutcome : Role::kLabel);
   const auto repeats = [&](std::size_t k) {
     return std::ranges::count(all, header.columns[k].m, [&](std::size_t c) { return header.columns[c].m; }) > 1;
   };

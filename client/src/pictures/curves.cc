@@ -42,6 +42,7 @@ std::function<double(double)> sinusoid(const std::vector<std::pair<double, doubl
 
 std::vector<Vector3d> vectors_of(const v1::Residuals& axes) {
   std::vector<Vector3d> vectors;
+  vectors.reserve(axes.theta_size());
   for (int k = 0; k < axes.theta_size(); ++k)
     vectors.emplace_back(Direction{axes.theta(k), axes.phi(k)}.unit_vector().data());
   return vectors;

@@ -19,7 +19,7 @@ using Figure = std::optional<Estimate>;
 // Works out the figures that several rows share, when the first of them asks.
 class Context : public Sources {
  public:
-  Context(Sources sources, std::vector<Warning>& warnings) : Sources(std::move(sources)) {
+  Context(const Sources& sources, std::vector<Warning>& warnings) : Sources(sources) {
     if (!options.target || subject == nullptr) return;
     target = checked_state(*options.target);
     // Tr σ² can be 1 through negative eigenvalues too, but then σ² is not σ.
@@ -200,8 +200,8 @@ bool is_offered(const Row& row, const ReconstructOptions& options) {
 
 }  // namespace
 
-std::vector<Quantity> quantities_of(Sources sources, std::vector<Warning>& warnings) {
-  Context context(std::move(sources), warnings);
+std::vector<Quantity> quantities_of(const Sources& sources, std::vector<Warning>& warnings) {
+  Context context(sources, warnings);
   const std::vector<std::string>& wanted = context.options.quantities;
   std::vector<Quantity> quantities;
   for_each_row(context.options, [&](const Row& row) {

@@ -15,7 +15,8 @@ constexpr std::size_t kStoredBytes = 160U << 20U;
 constexpr Index kGroupNumbers = 4 << 20;
 constexpr Index kAxisBlock = 256;
 constexpr Index kSweepNumbers = 16 << 20;
-constexpr double kLargeAmplification = 20;
+// Axes that give more than this times the noise of evenly spread ones get a warning.
+constexpr double kLargeAxisAmplification = 20;
 
 // The last decimal place of angles that were evidently rounded, such as 1.5708; otherwise 0.
 double rounding_step(const std::vector<Direction>& directions, double Direction::*angle) {
@@ -247,7 +248,7 @@ std::vector<Warning> Design::warnings() const {
                   counted(below_noise, "combination", "combinations"),
                   " of multipoles, which therefore count as undetermined. ");
   }
-  if (worst.factor > kLargeAmplification) {
+  if (worst.factor > kLargeAxisAmplification) {
     faults += text("These axes give rank ", worst.rank, ' ', rounded(worst.factor),
                    " times the noise of evenly spread ones. ");
   }

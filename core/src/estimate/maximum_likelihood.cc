@@ -6,7 +6,7 @@
 namespace spintomo::detail {
 namespace {
 
-struct Point {
+struct Iterate {
   Blocks rho;
   Vector probabilities;
 };
@@ -16,8 +16,8 @@ class Ascent {
  public:
   Ascent(const Likelihood& likelihood, const Blocks& start) : likelihood_(likelihood), current_(at(start)) {
     // A seen outcome that the start all but forbids would make the first steps tiny, so some white noise is added.
-    const Point mixed = at(likelihood.space().mixed());
-    const Point given = current_;
+    const Iterate mixed = at(likelihood.space().mixed());
+    const Iterate given = current_;
     double height = likelihood.log_likelihood(given.probabilities);
     for (const double noise : {1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.1, 0.5}) {
       Vector probabilities = (1 - noise) * given.probabilities + noise * mixed.probabilities;
@@ -29,7 +29,7 @@ class Ascent {
     ahead_ = current_;
   }
 
-  const Point& current() const { return current_; }
+  const Iterate& current() const { return current_; }
 
   double gap() const { return std::max(0.0, likelihood_.shots() * (eigenvalues_of(gradient(current_))[0] - 1)); }
 
@@ -38,7 +38,7 @@ class Ascent {
     const Blocks slope = gradient(ahead_);
     for (; step_ > 1e-18; step_ /= 2) {
       WorkScope::check();
-      Point next = at(Projection(mixture(1, ahead_.rho, step_, slope)).state());
+      Iterate next = at(Projection(mixture(1, ahead_.rho, step_, slope)).state());
       if (!(next.probabilities.minCoeff() > 1e-100)) continue;
       // The change of the gradient along the step. Unlike a difference of logarithms, it keeps its digits at the top.
       const auto before = ahead_.probabilities.array();
@@ -55,15 +55,15 @@ class Ascent {
   }
 
  private:
-  Point at(const Blocks& rho) const {
+  Iterate at(const Blocks& rho) const {
     return {rho, likelihood_.probabilities(likelihood_.space().coefficients_of(rho))};
   }
-  Blocks gradient(const Point& point) const {
+  Blocks gradient(const Iterate& point) const {
     return likelihood_.space().observable_of(
         likelihood_.gradient(likelihood_.shares().cwiseQuotient(point.probabilities)));
   }
 
-  void accept(Point next) {
+  void accept(Iterate next) {
     const Blocks move = mixture(1, next.rho, -1, current_.rho);
     if (inner(mixture(1, ahead_.rho, -1, next.rho), move) > 0) momentum_ = 1;
     const double following = (1 + std::sqrt(1 + 4 * momentum_ * momentum_)) / 2;
@@ -80,8 +80,8 @@ class Ascent {
   }
 
   const Likelihood& likelihood_;
-  Point current_;
-  Point ahead_;
+  Iterate current_;
+  Iterate ahead_;
   double step_ = 1;
   double momentum_ = 1;
 };

@@ -85,7 +85,7 @@ Matrix probabilities_of(const Operator& state, std::span<const Direction> aimed,
   Matrix moments = detail::MomentMap(space, axes).by_rank(space.coefficients_of(blocks));
   for (Index k = 0; options.contrast_loss > 0 && k < times.size(); ++k) {
     for (Index rank = 1; rank < moments.rows(); ++rank)
-      moments(rank, k) *= std::pow(1 - options.contrast_loss * times[k], rank * (rank + 1) / 2);
+      moments(rank, k) *= std::pow(1 - options.contrast_loss * times[k], 0.5 * rank * (rank + 1));
   }
   return detail::product(detector.to_probabilities(spin.two_j()), moments);
 }

@@ -18,11 +18,11 @@ using std::numbers::pi;
 
 // Every axis keeps this share of the mean shots, and enough shots to show its own variance.
 constexpr double kLeastShare = 0.03;
-constexpr double kLeastShots = 5;
+constexpr double kLeastPlannedShots = 5;
 // The weight of the whole state beside the quantity. It keeps the axes complete, at a cost of about that share.
 constexpr double kWholeStateWeight = 0.03;
 constexpr double kPulseWeight = 0.3;
-constexpr double kAngleStep = 1e-6;
+constexpr double kDifferenceAngle = 1e-6;
 constexpr double kSmallRidge = 1e-9;
 constexpr double kOperations = 3e10;
 constexpr double kMostHarmonics = 2e7;
@@ -35,7 +35,7 @@ bool is_quadratic(const StateSpace& space, const Vector& probe) {
 }
 
 double even_share(double shots, Index axes) {
-  return std::clamp(kLeastShots * static_cast<double>(axes) / shots, kLeastShare, 0.99);
+  return std::clamp(kLeastPlannedShots * static_cast<double>(axes) / shots, kLeastShare, 0.99);
 }
 
 // The search runs over three free numbers an axis. They give θ within ±π, as pulses have no larger area; φ; and the
@@ -203,7 +203,7 @@ double Planner::criterion(const Allocation& allocation, double ridge, std::vecto
   std::vector<AxisView> views = {AxisView(experiment_, allocation.axes)};
   for (double Direction::*angle : {&Direction::theta, &Direction::phi}) {
     std::vector<Direction> moved = allocation.axes;
-    for (Direction& axis : moved) axis.*angle += kAngleStep;
+    for (Direction& axis : moved) axis.*angle += kDifferenceAngle;
     views.emplace_back(experiment_, moved);
   }
   const Information information(experiment_, views[0], allocation.shares, ridge);
@@ -225,7 +225,8 @@ double Planner::criterion(const Allocation& allocation, double ridge, std::vecto
     }
   }
   slopes.resize(3, gains.cols());
-  slopes.topRows(2) = (gains.bottomRows(2).rowwise() - gains.row(0)) * (-allocation.shares / kAngleStep).asDiagonal();
+  slopes.topRows(2) =
+      (gains.bottomRows(2).rowwise() - gains.row(0)) * (-allocation.shares / kDifferenceAngle).asDiagonal();
   slopes.row(2) = -gains.row(0);
   return std::isfinite(value) ? value : INFINITY;
 }

@@ -84,7 +84,7 @@ Reconstruction analysed(std::vector<AxisMoments> axes, double particles, bool sh
   test_moments(fit, result);
   if (options.residuals || options.scan) add_axes(fit, shots_known, result);
   if (options.residuals) result.residuals = result.scan.residuals;
-  add_figures(std::move(sources), result);
+  add_figures(sources, result);
   return result;
 }
 

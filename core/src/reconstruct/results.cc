@@ -40,10 +40,10 @@ Vector add_eigenvalues(const Blocks& state, Reconstruction& result) {
   return all;
 }
 
-void add_figures(Sources sources, Reconstruction& result) {
+void add_figures(const Sources& sources, Reconstruction& result) {
   if (sources.options.multipoles) result.multipoles = multipole_estimates(*sources.subject);
   if (sources.options.elements) result.elements = element_estimates(*sources.subject);
-  result.quantities = quantities_of(std::move(sources), result.warnings);
+  result.quantities = quantities_of(sources, result.warnings);
 }
 
 void add_empty_axes(const std::vector<std::int64_t>& numbers, Reconstruction& result) {

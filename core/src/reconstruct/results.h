@@ -18,7 +18,7 @@ void set_state(const StateSpace& space, const Blocks& state, Reconstruction& res
 Vector add_eigenvalues(const Blocks& state, Reconstruction& result);
 
 /// Fills the quantities, and the multipoles and elements if they are wanted.
-void add_figures(Sources sources, Reconstruction& result);
+void add_figures(const Sources& sources, Reconstruction& result);
 
 void add_empty_axes(const std::vector<std::int64_t>& numbers, Reconstruction& result);
 void add_unconverged_calibration(Reconstruction& result);

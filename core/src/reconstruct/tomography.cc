@@ -118,7 +118,7 @@ class Tomography {
     for (Index k = 0; k < std::ssize(calibrated_); ++k)
       (calibrated_[k] == &PulseErrors::area_error ? sources.area_error : sources.detuning) =
           pulse_estimate(sample, calibration, k);
-    add_figures(std::move(sources), result_);
+    add_figures(sources, result_);
     warn_of_moved_values();
     suggest_adapting(scorer);
     if (options_.residuals) result_.residuals = pooled_ ? residuals_of_rows() : residuals_of(sample, survey);

@@ -7,9 +7,9 @@ namespace spintomo::detail {
 namespace {
 
 constexpr double kLeastNoise = 0.01;
-constexpr int kMostSteps = 60;
+constexpr int kMostScoreSteps = 60;
 // The search stops after two steps in a row that each take off less than this share of the variance.
-constexpr double kLeastGain = 2e-3;
+constexpr double kLeastVarianceDrop = 2e-3;
 
 Matrix with_noise(const Model& model, const Matrix& probabilities, double noise_share) {
   const double share = std::clamp(noise_share, kLeastNoise, 1.0);
@@ -75,7 +75,7 @@ Matrix variance_reduction(const Sample& sample, const Matrix& probabilities, con
   Matrix direction = extra;
   const double least_length = 1e-16 * design.dot(slope, slope);
   double previous = INFINITY;
-  for (int step = 0, idle = 0; step < kMostSteps && idle < 2; ++step) {
+  for (int step = 0, idle = 0; step < kMostScoreSteps && idle < 2; ++step) {
     slope = design.residuals(slope);
     const double length = design.dot(slope, slope);
     if (!(length > least_length)) break;
@@ -88,7 +88,7 @@ Matrix variance_reduction(const Sample& sample, const Matrix& probabilities, con
     slope += length / curvature * bend;
     const double gain = length * length / curvature;
     variance -= gain;
-    idle = gain < kLeastGain * variance ? idle + 1 : 0;
+    idle = gain < kLeastVarianceDrop * variance ? idle + 1 : 0;
   }
   extra.row(0).setZero();
   return extra;

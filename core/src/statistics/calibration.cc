@@ -4,11 +4,11 @@ namespace spintomo::detail {
 namespace {
 
 // A derivative of which the state's fit leaves less than this share is absorbed by the state.
-constexpr double kAbsorbed = 1e-10;
-constexpr int kMostSteps = 25;
+constexpr double kAbsorbedByState = 1e-10;
+constexpr int kMostGaussNewtonSteps = 25;
 // The fit has converged when a step is this many standard errors long, or is lost in rounding.
 constexpr double kConverged = 0.05;
-constexpr double kRounding = 1e-9;
+constexpr double kNegligibleStep = 1e-9;
 // No step turns a harmonic of the highest rank by more than about this many radians.
 constexpr double kTrustedPhase = 1;
 // Pulses that are further off than this are not what the data say they are.
@@ -48,8 +48,8 @@ Calibration::Calibration(const Sample& sample, std::span<const PulseParameter> f
   // The variance of a parameter is about this over its information.
   const double noise =
       draw.colwise().squaredNorm().dot(design.weights().cwiseAbs2()) / static_cast<double>(draw.rows() - 1);
-  const double least =
-      std::max(kAbsorbed * gram_of(design, derivatives).trace() + 1e-12, 4 * noise / std::pow(kPlausibleError, 2));
+  const double least = std::max(kAbsorbedByState * gram_of(design, derivatives).trace() + 1e-12,
+                                4 * noise / std::pow(kPlausibleError, 2));
   const Index count = std::ssize(fitted);
   Matrix inverse = Matrix::Zero(count, count);
   undetermined.resize(count, 0);
@@ -90,7 +90,7 @@ FittedPulses fit_pulses(const Model& model, const Measurements& data, int max_ra
   // A stage only has to come near enough for the next.
   constexpr double kNearEnough = 3;
   FittedPulses result{model.pulses()};
-  for (int rank = std::min(kFirstRank, max_rank), steps = 0; steps < kMostSteps; ++steps) {
+  for (int rank = std::min(kFirstRank, max_rank), steps = 0; steps < kMostGaussNewtonSteps; ++steps) {
     const Model moved = model.with(result.pulses);
     const LinearFit fit = fit_linear(moved, data, rank);
     if (fit.design->max_rank() < rank) max_rank = rank = fit.design->max_rank();
@@ -103,7 +103,8 @@ FittedPulses fit_pulses(const Model& model, const Measurements& data, int max_ra
       value += linearised.step[static_cast<Index>(k)] * (size > longest ? longest / size : 1);
       if (std::abs(value - model.pulses().*fitted[k]) > kLargestError) return {model.pulses(), false};
     }
-    if (rank == max_rank && (linearised.step_length < kConverged || size < kRounding)) return {result.pulses, true};
+    if (rank == max_rank && (linearised.step_length < kConverged || size < kNegligibleStep))
+      return {result.pulses, true};
     if (linearised.step_length < kNearEnough || size < 0.03 * longest) rank = std::min(3 * rank, max_rank);
   }
   return result;

@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kLargestGroupSpin = 4096;
 // A figure must pass its limit by more than rounding.
-constexpr double kRounding = 1e-9;
+constexpr double kLeastExcess = 1e-9;
 
 // The largest whole number from 0 to `most` that passes, where none passes after one that does not.
 double last_passing(double most, const std::function<bool(double)>& passes) {
@@ -50,7 +50,7 @@ bool is_below_curve(double j, double variance, double mean) {
     const double inset = 0.382 * (right - left);
     const double first = height(left + inset);
     const double second = height(right - inset);
-    if (std::max(first, second) > kRounding * j) return true;
+    if (std::max(first, second) > kLeastExcess * j) return true;
     first < second ? left += inset : right -= inset;
   }
   return false;
@@ -61,14 +61,15 @@ bool is_below_curve(double j, double variance, double mean) {
 double depth_from_fisher(double particles, double fisher_information) {
   return 1 + last_passing(particles - 1, [&](double size) {
            const double groups = std::floor(particles / size);
-           return fisher_information * (1 - kRounding) > groups * size * size + std::pow(particles - groups * size, 2);
+           return fisher_information * (1 - kLeastExcess) >
+                  groups * size * size + std::pow(particles - groups * size, 2);
          });
 }
 
 double depth_from_squeezing(double particles, double variance, double length) {
   const double contrast = std::min(2 * length / particles, 1.0);
   // Single particles have the curve of ξ² = 1.
-  if (!(4 * variance / particles < contrast * contrast * (1 - kRounding))) return 1;
+  if (!(4 * variance / particles < contrast * contrast * (1 - kLeastExcess))) return 1;
   const double spin = last_passing(std::min((particles - 1) / 2, kLargestGroupSpin), [&](double j) {
     return is_below_curve(j, 2 * j * variance / particles, j * contrast);
   });

@@ -10,13 +10,13 @@ using Eigen::Vector3d;
 
 // Directions that span a combination less than this do so only through rounded angles.
 constexpr double kLeastSpan = 4e-6;
-constexpr int kMostSteps = 30;
+constexpr int kMostPulseSteps = 30;
 // The iteration ends when a step is this many standard errors long.
-constexpr double kConverged = 0.02;
+constexpr double kConvergedPulseStep = 0.02;
 // From this many shots on, an axis's own variance and kurtosis mean something.
 constexpr double kEnoughShots = 20;
 // m moves in whole steps, so shots that all agree may have missed a stray one: this is half the rule of three.
-constexpr double kStrayShots = 1.5;
+constexpr double kMissedStrayShots = 1.5;
 // The square residual of a variance from few shots is below this many times its mean in 99% of normal data.
 constexpr double kUsualSquare = 16;
 
@@ -57,8 +57,8 @@ MomentFit::MomentFit(std::vector<AxisMoments> axes, MomentModel model, bool shot
   pool_kurtosis();
   const PulseErrors given = model_.pulses;
   constexpr int kPlainSteps = 3;
-  for (; steps_ < kMostSteps && !converged_; ++steps_)
-    converged_ = step(steps_ >= kPlainSteps) < kConverged && steps_ >= kPlainSteps;
+  for (; steps_ < kMostPulseSteps && !converged_; ++steps_)
+    converged_ = step(steps_ >= kPlainSteps) < kConvergedPulseStep && steps_ >= kPlainSteps;
   if (model_.calibrated.empty()) converged_ = true;
   if (converged_) return;
   model_.pulses = given;
@@ -129,7 +129,7 @@ MomentFit::Equations MomentFit::equations(const AxisMoments& axis, std::span<con
   out.shot_variance = !shots_known_ || steps_ < (single ? 2 : 1)
                           ? (shots_known_ && shots >= kEnoughShots ? own : typical_variance_)
                           : std::max({variance + of_detector, error, shots >= kEnoughShots ? own / 3 : 0});
-  out.shot_variance = std::max(out.shot_variance, std::min(kStrayShots / shots, 1e-2 * typical_variance_));
+  out.shot_variance = std::max(out.shot_variance, std::min(kMissedStrayShots / shots, 1e-2 * typical_variance_));
   out.mean_noise = out.shot_variance / shots;
   out.mean_residual = axis.mean - mean;
 
@@ -145,7 +145,7 @@ MomentFit::Equations MomentFit::equations(const AxisMoments& axis, std::span<con
     if (alone > kurtosis_ + 4 * std::sqrt(24 / shots)) kurtosis = alone;
   }
   const double relative = single || !shots_known_ ? 2 : (kurtosis - 1) / shots + 2 / (shots * (shots - 1));
-  const double of_strays = shots >= kEnoughShots ? std::pow(kStrayShots / shots, 2) : 0;
+  const double of_strays = shots >= kEnoughShots ? std::pow(kMissedStrayShots / shots, 2) : 0;
   out.variance_noise = usable ? std::max(relative * out.shot_variance * out.shot_variance, of_strays) : INFINITY;
   return out;
 }

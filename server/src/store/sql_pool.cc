@@ -12,7 +12,7 @@ namespace {
 using detail::text;
 
 constexpr int kMostConnections = 8;
-constexpr auto kLongestWait = std::chrono::seconds(15);
+constexpr auto kLongestConnectionWait = std::chrono::seconds(15);
 constexpr std::int64_t kFormatVersion = 2;
 constexpr std::array kSchema = {"CREATE TABLE spintomo_format (version BIGINT NOT NULL)",
                                 "CREATE TABLE spintomo_runs (id BIGINT PRIMARY KEY, name TEXT NOT NULL UNIQUE, two_j "
@@ -84,7 +84,7 @@ std::unique_ptr<SqlConnection> SqlPool::connect() {
 }
 
 void SqlPool::wait_until(std::unique_lock<std::mutex>& lock, const std::function<bool()>& ready) {
-  const auto end = std::chrono::steady_clock::now() + kLongestWait;
+  const auto end = std::chrono::steady_clock::now() + kLongestConnectionWait;
   while (!returned_.wait_for(lock, std::chrono::milliseconds(20), ready)) {
     WorkScope::check();
     if (std::chrono::steady_clock::now() > end)

@@ -152,7 +152,7 @@ class Explorer {
 
   void add_attributes(hid_t object, const std::string& group) {
     for (const char* name : {"spin", "particles", "shots"}) {
-      const ArrayValues values = attribute_of(object, name, file_);
+      ArrayValues values = attribute_of(object, name, file_);
       const bool shadowed = H5Iget_type(object) != H5I_DATASET && H5Lexists(object, name, H5P_DEFAULT) > 0;
       if (values.re.size() + values.texts.size() == 1 && !shadowed)
         arrays.push_back({group + name, {}, [values] { return values; }});

@@ -14,7 +14,7 @@ namespace {
 using detail::text;
 using Variable = std::shared_ptr<matvar_t>;
 
-constexpr int kDeepest = 8;
+constexpr int kDeepestStruct = 8;
 
 // The library reports damage only to its log, and goes on. Each file is read in a process of its own.
 std::string& complaint() {
@@ -88,14 +88,14 @@ ArrayValues values_in(const matvar_t& variable, const std::string& path, const I
 // `whole` gives the variable with its data.
 void collect(const matvar_t& about, const std::string& path, const std::function<Variable()>& whole, int depth,
              const InputFile& file, std::vector<Array>& arrays) {
-  if (about.class_type != MAT_C_STRUCT || size_of(shape_of(about)) != 1 || depth > kDeepest) {
+  if (about.class_type != MAT_C_STRUCT || size_of(shape_of(about)) != 1 || depth > kDeepestStruct) {
     Array array{path, shape_of(about), [whole, path, &file] { return values_in(*whole(), path, file); }, {}, true};
     arrays.push_back(about.class_type == MAT_C_CHAR ? text_array(std::move(array), file) : std::move(array));
     return;
   }
   const Variable parent = whole();
   for (unsigned k = 0; k < Mat_VarGetNumberOfFields(parent.get()); ++k) {
-    const Variable field(parent, Mat_VarGetStructFieldByIndex(parent.get(), k, 0));
+    Variable field(parent, Mat_VarGetStructFieldByIndex(parent.get(), k, 0));
     if (field && field->name != nullptr)
       collect(
           *field, text(path, '/', to_utf8(field->name)), [field] { return field; }, depth + 1, file, arrays);

@@ -154,7 +154,7 @@ NumberArray parse_npy(std::string_view bytes, const InputFile& file) {
 }
 
 Rows npy_rows(const Request& request) {
-  const std::string bytes = request.file.read_all(kMostUnpackedBytes);
+  std::string bytes = request.file.read_all(kMostUnpackedBytes);
   return rows_of_arrays(npy_arrays(
                             "array", bytes, [&bytes] { return bytes; }, request.file),
                         request);
