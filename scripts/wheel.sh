@@ -61,7 +61,8 @@ chmod 755 "$scratch"
 bare_debian "$root" python3-venv
 pip download -q -d "$root/tmp/wheels" "$wheel"
 cp tests/consumer/uses_wheel.py "$root/tmp"
-as_root chroot "$root" env -i PATH=/opt/lab/bin:/usr/bin HOME=/tmp sh -ec '
+# The loader finds the bundled libraries through /proc.
+as_root unshare --fork --pid --mount-proc --root "$root" env -i PATH=/opt/lab/bin:/usr/bin HOME=/tmp sh -ec '
   python3 -m venv /opt/lab
   /opt/lab/bin/pip install -q --no-index --find-links /tmp/wheels spintomo
   /opt/lab/bin/python /tmp/uses_wheel.py'
