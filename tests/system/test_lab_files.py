@@ -91,6 +91,7 @@ DOUBTFUL = {
     "shuffled, with counts of another name": LONG.rename(columns={"count": "photons"})
     .sample(frac=1, random_state=1)
     .to_csv(index=False),
+    "without its counts": LONG.drop(columns="count").to_csv(index=False),
     "aggregated": LONG.groupby(["theta", "phi", "m"])["count"].agg(["sum", "count"]).to_csv(),
     "pi in a remark": "# angles in units of pi\n" + IN_PI,
     "pi, unsaid": IN_PI,

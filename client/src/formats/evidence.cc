@@ -130,7 +130,7 @@ HiddenValues::HiddenValues(const TableReader& table, const Layout& layout) : tab
 void HiddenValues::see(Direction direction, double m, double value) {
   if (!first_value_) first_value_ = value;
   values_vary_ = values_vary_ || value != *first_value_;
-  if (spares_.empty() || values_vary_) return;
+  if (values_vary_) return;
   ++listed_[{direction.theta, direction.phi}][m];
   if (last_shot_ && last_shot_->first == direction)
     ++(m > last_shot_->second ? steps_up_ : m < last_shot_->second ? steps_down_ : repeats_);
@@ -143,9 +143,25 @@ void HiddenValues::see(Direction direction, double m, double value) {
   }
 }
 
+bool HiddenValues::lists_every_outcome_once() const {
+  // Fewer shots can fall so by chance.
+  constexpr std::size_t kFewestRows = 12;
+  if (listed_.empty()) return false;
+  const auto& first = listed_.begin()->second;
+  // The rows that were seen may end within an axis.
+  const auto unlike = std::ranges::count_if(listed_, [&first](const auto& axis) { return axis.second != first; });
+  return first.size() > 1 && listed_.size() * first.size() >= kFewestRows && unlike <= (listed_.size() > 10 ? 1 : 0) &&
+         std::ranges::all_of(first, [](const auto& outcome) { return outcome.second == 1; });
+}
+
 std::optional<std::string> HiddenValues::doubt() const {
   const bool single = layout_.form == Form::kSingleShots;
-  if (spares_.empty() || values_vary_ || (single && layout_.kind != v1::VALUE_KIND_UNSPECIFIED)) return std::nullopt;
+  if (values_vary_ || (single && layout_.kind != v1::VALUE_KIND_UNSPECIFIED)) return std::nullopt;
+  if (spares_.empty()) {
+    if (!single || !lists_every_outcome_once()) return std::nullopt;
+    return "Each row was read as one shot, but every axis lists the same outcomes once each, as if a column of counts "
+           "were missing. If each row is one shot, give --values counts.";
+  }
   // An index or a time only rises.
   const auto name_of = [this](const Spare& spare) { return table_.header().columns[spare.column].name; };
   const auto like_values = [](const Spare& spare) { return spare.numeric && spare.rises && spare.falls; };

@@ -40,8 +40,8 @@ class Evidence {
   bool all_per_cent_ = true;
 };
 
-/// Looks in the first rows of a long form or of single shots for values in a column that is not used. They would pass
-/// for single shots, and give a wrong state.
+/// Looks in the first rows of a long form or of single shots for values in a column that is not used, or was lost.
+/// The rows would pass for single shots, and give a wrong state.
 class HiddenValues {
  public:
   HiddenValues(const TableReader& table, const Layout& layout);
@@ -58,6 +58,8 @@ class HiddenValues {
     bool falls = false;
     bool numeric = true;
   };
+
+  bool lists_every_outcome_once() const;
 
   const TableReader& table_;
   const Layout& layout_;
