@@ -54,14 +54,13 @@ def targets(arguments, folder):
         rho = 0.98 * np.outer(ket, ket.conj()) / np.vdot(ket, ket) + 0.02 * np.eye(51) / 51
         axes = np.asarray(client.axes("fibonacci:303", 25))
         counts = client.simulate(rho, axes, 1000, seed=1)
-        ours = cold_and_warm(lambda: client.reconstruct(axes, counts, method="mle", rho_only=True), 9)
-    row(
-        "`mle`, spin 25, 303 axes",
-        "Dense NumPy ascent",
-        ours,
-        cold_and_warm(lambda: dense_ascent.solve(axes, counts), 3)[1],
-        1 / 50,
-    )
+        theirs = cold_and_warm(lambda: dense_ascent.solve(axes, counts), 3)[1]
+        for work, peer, rho_only in [
+            ("`mle`, spin 25, 303 axes, ρ alone", "Dense NumPy ascent", True),
+            ("The same with its analysis and bounds", "The same, which gives ρ alone", False),
+        ]:
+            ours = cold_and_warm(lambda r=rho_only: client.reconstruct(axes, counts, method="mle", rho_only=r), 9)
+            row(work, peer, ours, theirs, 1 / 50)
     if arguments.mle_peer:
         lines = subprocess.run([sys.executable, arguments.mle_peer], capture_output=True, text=True, check=True).stdout
         print(
