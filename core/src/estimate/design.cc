@@ -14,7 +14,9 @@ constexpr std::size_t kStoredBytes = 160U << 20U;
 // Normal matrices are summed for this many numbers' worth of ranks at a time.
 constexpr Index kGroupNumbers = 4 << 20;
 constexpr Index kAxisBlock = 256;
-constexpr Index kSweepNumbers = 16 << 20;
+// One sweep holds five tables of all axes' harmonics. Beyond either limit, the axes are taken in blocks.
+constexpr Index kSweepNumbers = 32 << 20;
+constexpr Index kSweepAxes = 30'000;
 // Axes that give more than this times the noise of evenly spread ones get a warning.
 constexpr double kLargeAxisAmplification = 20;
 
@@ -109,7 +111,7 @@ void Design::make_ranks(int first_rank, int last_rank, const RankVisitor& visit)
     group.clear();
     for (const std::optional<RankInverse>& inverse : inverses) visit(first_rank++, inverse.value());
   };
-  if (size() * space().size(last_rank) <= 2 * kSweepNumbers) {
+  if (size() <= kSweepAxes && size() * space().size(last_rank) <= kSweepNumbers) {
     // One sweep of the recurrence over all axes serves every rank.
     std::vector<Matrix> group;
     space().for_each_rank(directions(), first_rank, last_rank, [&](int rank, const MatrixView& harmonics) {
