@@ -1,5 +1,5 @@
 find_package(GTest REQUIRED)
-find_package(Boost REQUIRED)
+find_package(Boost CONFIG REQUIRED)
 find_package(benchmark REQUIRED)
 include(GoogleTest)
 

@@ -106,7 +106,8 @@ void collect(const matvar_t& about, const std::string& path, const std::function
 
 Rows mat_rows(const Request& request) {
   const InputFile& file = request.file;
-  Mat_LogInitFunc("", [](int /*level*/, char* message) { complaint() = message; });
+  // Whether the message is const depends on the version of matio.
+  Mat_LogInitFunc("", [](int /*level*/, auto* message) { complaint() = message; });
   const auto check = [&file](bool sound) {
     if (!sound || !complaint().empty())
       file.fail(text("it is cut short or damaged", complaint().empty() ? "" : ": ", to_utf8(complaint())));
