@@ -19,6 +19,20 @@ struct Settings {
   bool exit_with_input = false;
 };
 
+// CLI11 2.4 passes over an environment variable that fails a check, so these run once all is parsed.
+void check_after_parsing(const CLI::App& app) {
+  const auto check = [&app](std::string_view flag, const CLI::Validator& validator) {
+    const CLI::Option& option = *app.get_option("--" + std::string(flag));
+    for (const std::string& value : option.results()) {
+      if (const std::string fault = validator(value); !fault.empty())
+        throw CLI::ValidationError(option.get_name(), fault);
+    }
+  };
+  check("log-level", CLI::IsMember({"debug", "info", "warn", "error", "off"}));
+  check("drain-seconds", CLI::Range(0, 86400));
+  for (const auto& limit : spintomo::server::limit_descriptions()) check(limit.flag, CLI::PositiveNumber);
+}
+
 void declare_flags(CLI::App& app, Settings& settings) {
   const auto option = [&app](std::string_view flag, auto& value, std::string_view meaning) {
     return app.add_option("--" + std::string(flag), value, std::string(meaning))
@@ -36,20 +50,17 @@ void declare_flags(CLI::App& app, Settings& settings) {
          "accept only clients whose certificates this authority signed");
   option("token-file", settings.server.token_file, "a file with a bearer token that calls must carry");
   option("metrics", settings.server.metrics, "HOST:PORT for Prometheus metrics");
-  option("log-level", settings.log_level, "the least that is logged")
-      ->check(CLI::IsMember({"debug", "info", "warn", "error", "off"}));
+  option("log-level", settings.log_level, "the least that is logged: debug, info, warn, error or off");
   app.add_flag("--log-json", settings.log_json, "log each line as a JSON object")
       ->envname(environment_name("log-json"));
-  option("drain-seconds", settings.drain_seconds, "how long running calls may go on after SIGTERM")
-      ->check(CLI::Range(0, 86400));
+  option("drain-seconds", settings.drain_seconds, "how long running calls may go on after SIGTERM");
   app.add_flag("--exit-with-input", settings.exit_with_input,
                "stop when standard input closes, so as not to outlive a parent")
       ->envname(environment_name("exit-with-input"));
   for (const auto& limit : spintomo::server::limit_descriptions()) {
-    option(limit.flag, settings.server.limits.*limit.member, limit.meaning)
-        ->check(CLI::PositiveNumber.description(""))
-        ->group("Limits");
+    option(limit.flag, settings.server.limits.*limit.member, limit.meaning)->group("Limits");
   }
+  app.callback([&app] { check_after_parsing(app); });
   app.footer("Examples:\n  spintomo-server\n  spintomo-server --listen 127.0.0.1:0 --log-json");
 }
 

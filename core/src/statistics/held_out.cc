@@ -83,7 +83,7 @@ Fission::HeldOut Fission::of(const Function& function) const {
   HeldOut result{sum / kDraws, gradients.rowwise().mean()};
   gradients.colwise() -= result.gradient;
   const double scatter = product(covariance_, gradients).cwiseProduct(gradients).sum() / kDraws;
-  const double variance = result.gradient.dot(covariance_ * result.gradient) + scatter;
+  const double variance = std::max(result.gradient.dot(covariance_ * result.gradient), 0.0) + scatter;
   result.tail_variance = variance + std::min(kTailWeight * scatter, kTailWidening * variance);
   return result;
 }

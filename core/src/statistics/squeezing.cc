@@ -148,7 +148,9 @@ void Squeezing::finish(const SpinEvidence::Noise& noise) {
   if (!plane_.normal && ellipse_.square_length < kClearErrors * kClearErrors * mean_noise / 2)
     return finish_unpolarised(covariance);
 
-  const auto variance_of = [&](const Vector& a, const Vector& b) { return a.dot(covariance * b); };
+  const auto covariance_of = [&](const Vector& a, const Vector& b) { return a.dot(covariance * b); };
+  // Rounding can take the variance of a constant below zero, as for a spin 1/2.
+  const auto variance_of = [&](const Vector& a) { return std::max(covariance_of(a, a), 0.0); };
   const Fission fission(evidence_.estimate, covariance);
   const auto held_out = [&](bool of_least) {
     return fission.of([&](const Vector& x, Vector& gradient) {
@@ -160,14 +162,14 @@ void Squeezing::finish(const SpinEvidence::Noise& noise) {
   const std::vector<Vector> sums = tangents();
   const Fission::HeldOut least = held_out(true);
   const Fission::HeldOut greatest = held_out(false);
-  const auto error_of = [&](int k) { return std::sqrt(std::max(variance_of(sums[k], sums[k]), 0.0)); };
+  const auto error_of = [&](int k) { return std::sqrt(variance_of(sums[k])); };
   const auto widened = [&](const Fission::HeldOut& held, int k, double side) {
     return Ratio{held.estimate, 1, held.tail_variance, 0, 0}.end(k == 0, side, error_of(k));
   };
   // Where the ellipse is round, the tangent at the estimate is too cautious by about the bias of Rice's distribution.
   const double radius = (ellipse_.greatest - ellipse_.least) / 2;
   const Vector skew = covariance_weights(ellipse_.squeezed, ellipse_.stretched);
-  const double skew_variance = variance_of(skew, skew);
+  const double skew_variance = variance_of(skew);
   const double rice = skew_variance / (2 * (radius + kZ95 * std::sqrt(skew_variance)) + 1e-300);
   const double inner = std::min(rice, error_of(0) / 4);
 
@@ -183,17 +185,15 @@ void Squeezing::finish(const SpinEvidence::Noise& noise) {
   if (!plane_.length_known) return;
 
   const Vector slope = evidence_.length ? Vector::Zero(kSpinNumbers) : ellipse_.length_gradient();
-  const double length_variance = evidence_.length
-                                     ? std::pow(evidence_.length->second, 2)
-                                     : variance_of(mean_weights(ellipse_.along), mean_weights(ellipse_.along));
+  const double length_variance =
+      evidence_.length ? std::pow(evidence_.length->second, 2) : variance_of(mean_weights(ellipse_.along));
   // The square of a length is biased by its noise, and has a variance even where the length is zero.
   const double bottom = square_length() - (plane_.normal || evidence_.length ? length_variance : mean_noise);
   const double bottom_variance = length_variance * (4 * square_length() + kZ95 * kZ95 * length_variance);
   least_length = std::sqrt(std::max(bottom - kZ95 * std::sqrt(bottom_variance), 0.0));
-  const Ratio low{ellipse_.least + inner, bottom, variance_of(sums[0], sums[0]), bottom_variance,
-                  variance_of(sums[0], slope)};
+  const Ratio low{ellipse_.least + inner, bottom, variance_of(sums[0]), bottom_variance, covariance_of(sums[0], slope)};
   const Ratio high{std::max(least.estimate, 0.0), bottom, least.tail_variance, bottom_variance,
-                   variance_of(least.gradient, slope)};
+                   covariance_of(least.gradient, slope)};
   const double tilt =
       (evidence_.estimate.head<3>() - ellipse_.along * ellipse_.along.dot(evidence_.estimate.head<3>())).norm();
   const bool tilted = tilt - kRadiusIn3d * std::sqrt(mean_noise) > kLargestTilt * std::sqrt(square_length());
