@@ -17,7 +17,12 @@ struct Calibration {
 
   Calibration(const Sample& sample, std::span<const PulseParameter> fitted);
 
-  bool determined(Index parameter) const { return undetermined.row(parameter).norm() < 0.05; }
+  /// A parameter with less than this component in the combinations that are not fixed counts as fixed.
+  static constexpr double kNegligibleComponent = 0.05;
+
+  bool determined(Index parameter) const {
+    return undetermined.cols() == 0 || undetermined.row(parameter).norm() < kNegligibleComponent;
+  }
 
   /// Whether what is not determined could move the state by more than its noise.
   bool moves_state(const Sample& sample) const;
