@@ -17,6 +17,8 @@ def help_of(command):
 
 def entries_of(text):
     """(usage, meaning) of each argument."""
+    # CLI11 2.4 puts a default in brackets.
+    text = re.sub(r" \[(\S+)\]  \(Env:", r"=\1 (Env:", text)
     # A usage that just fills its column is followed by one space.
     text = re.sub(r"^(  \S.{25}\S) (?=[a-z])", r"\1  ", text.split("Examples:")[0], flags=re.M)
     for usage, meaning in ENTRY.findall(text.split("Subcommands:")[0]):
