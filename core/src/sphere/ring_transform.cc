@@ -28,12 +28,13 @@ bool is_mirrored(std::span<const double> azimuths) {
 
 }  // namespace
 
-RingTransform::Support::Support(const Vector& components) : first_rank(max_rank_of(components)), last_rank(first_rank) {
+RingTransform::Support::Support(const Vector& components)
+    : first_rank(max_rank_of(components)), last_rank(first_rank), last_orders(last_rank + 1) {
   for (Index rank = last_rank; rank >= 0; --rank) {
     Index used = rank_size(rank);
     while (used > 0 && components[rank_start(rank) + used - 1] == 0) --used;
     if (used > 0) first_rank = rank;
-    last_order = std::max(last_order, used / 2);
+    last_orders[rank] = used / 2;
   }
 }
 
@@ -122,7 +123,7 @@ void RingTransform::by_rank(const Vector& components, const Support& support, Ma
   odd_.resize(values.rows(), cosines_.cols());
   if (support.first_rank > 0) values.setZero();
   for_each_rank_band(support.first_rank, support.last_rank, [&](Index first, Index ranks) {
-    clear_terms(ranks, std::min(support.last_order, first + ranks - 1));
+    clear_terms(ranks, std::ranges::max(std::span(support.last_orders).subspan(first, ranks)));
     for (Index row = 0; row < ranks; ++row) add_terms(components, first + row, row);
     synthesise(first, values);
   });

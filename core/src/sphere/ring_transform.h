@@ -21,7 +21,8 @@ class RingTransform {
     explicit Support(const Vector& components);
     Index first_rank = 0;
     Index last_rank = 0;
-    Index last_order = 0;
+    /// For each rank.
+    std::vector<Index> last_orders;
   };
 
   /// One row a rank, and one column an azimuth.

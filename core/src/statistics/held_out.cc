@@ -1,10 +1,13 @@
 #include "statistics/held_out.h"
 
+#include "support/parallel.h"
+
 namespace spintomo::detail {
 namespace {
 
 constexpr Index kDraws = 32;
 constexpr Index kMostEstimates = 10;
+constexpr double kMostLevelsSideBySide = 128;
 // The worst case is the length r of a unit normal vector in the plane, whose true value is zero. Its 97.5% point is
 // r = 2.72, where the held-out estimate is r − 7/(6r) = 2.29 and the tangents scatter by 1/(3r²) = 0.045. So the
 // variance must grow by (2.29/1.96)² − 1 there, which is eight times that scatter. Far from the kink the scatter
@@ -53,9 +56,13 @@ double noise_share_of(std::span<const Vector> probes) {
 }
 
 std::optional<LowerBound> held_out_bound(const Scorer& scorer, const std::function<Vector(const Vector&)>& tangent) {
-  std::vector<Vector> probes;
-  probes.reserve(Folds::kCount);
-  for (int f = 0; f < Folds::kCount; ++f) probes.push_back(tangent(scorer.folds().pilot(f)));
+  const Folds& folds = scorer.folds();
+  // A tangent diagonalises a pilot. A large one shares out its own work, and takes too much memory to run beside
+  // others.
+  const double levels = scorer.sample().space().spin().dimension();
+  std::vector<Vector> probes(Folds::kCount);
+  parallel_for(Folds::kCount, levels <= kMostLevelsSideBySide ? 100 * std::pow(levels, 3) : 0,
+               [&](Index f) { probes[f] = tangent(folds.pilot(static_cast<int>(f))); });
   const LinearEstimate estimate = scorer.held_out(probes);
   ScoreNoise noise = scorer.noise({&estimate, 1}).each[0];
   // Each fold helps to choose the others' tangents, so the part of the variance that is due to their noise doubles.

@@ -20,7 +20,8 @@ struct LowerBound {
   double low = 0;
 };
 
-/// `tangent` gives the probe of a tangent near a linear estimate. Nothing if the data cannot show their noise.
+/// `tangent` gives the probe of a tangent near a linear estimate, and its calls may overlap. Nothing if the data cannot
+/// show their noise.
 std::optional<LowerBound> held_out_bound(const Scorer& scorer,
                                          const std::function<Vector(const Vector& pilot)>& tangent);
 

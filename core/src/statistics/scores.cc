@@ -64,7 +64,7 @@ class BlockNoise {
       }
       const Matrix& influence = score.extras.empty() ? plain : with_extra;
       const Matrix scores = (sample_.has_shots() && !quadratic_) || sample_.has_errors() || levels_.size() > 0
-                                ? sample_.fit.moment_map.to_levels(influence, score.extras.empty() ? first_rank : 0)
+                                ? levels_of(influence, score.extras.empty() ? first_rank : 0)
                                 : Matrix();
       if (levels_.size() > 0) part.readout_gradients.back() -= outer_product(scores, levels_) / count;
       if (all_show_variance_ && count == 1) return add_counted(influence, scores, noise, factor);
@@ -96,6 +96,18 @@ class BlockNoise {
  private:
   double weight(Index k) const { return sample_.design().weights()[axes_[k]]; }
   static double second(const Matrix& influence, Index k) { return influence.rows() > 2 ? influence(2, k) : 0; }
+
+  // What does not change under turns about z, such as the parity, has one score for a whole ring.
+  Matrix levels_of(const Matrix& influence, Index first_rank) const {
+    const RankMatrix& map = sample_.fit.moment_map;
+    Index alike = 1;
+    while (alike < influence.cols() && influence.col(alike) == influence.col(0)) ++alike;
+    if (alike < influence.cols()) return map.to_levels(influence, first_rank);
+    const Vector one = map.to_levels(influence.leftCols(1), first_rank);
+    Matrix levels(one.size(), alike);
+    for (Index k = 0; k < alike; ++k) levels.col(k) = one;
+    return levels;
+  }
 
   kernels::ScoreMoments quadratic_moments(Index k, const Matrix& influence) const {
     return quadratic_->of(influence(1, k), second(influence, k), pairs_[k], &sample_.fit.moments.coeffRef(0, axes_[k]));
