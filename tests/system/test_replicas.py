@@ -23,9 +23,12 @@ HAPROXY = Path(__file__).parents[2] / "deploy/haproxy.cfg"
 def balancer(first, second):
     front = f"127.0.0.1:{free_port()}"
     addresses = {"SPINTOMO_FRONT": front, "SPINTOMO_REPLICA_1": first.address, "SPINTOMO_REPLICA_2": second.address}
-    with ended_afterwards(["/usr/sbin/haproxy", "-db", "-f", HAPROXY], env=addresses):
+    with ended_afterwards(["/usr/sbin/haproxy", "-db", "-f", HAPROXY], env=addresses) as haproxy:
         wait_until(lambda: call("health", "--server", front).returncode == 0)
-        yield front
+        try:
+            yield front
+        finally:
+            assert haproxy.poll() is None, "HAProxy has ended"
 
 
 def test_postgresql_passes_the_suite_that_sqlite_passes(database):
@@ -96,12 +99,13 @@ def test_an_acquisition_and_its_watchers_outlive_each_replica_and_the_database(d
 def test_an_acquisition_outlives_a_frozen_replica(database):
     store = database.new_store()
     with Server("--store", store) as first, Server("--store", store) as second, balancer(first, second) as front:
-        run = spintomo.Client(front, timeout=60).create_run("a", 0.5)
+        run = spintomo.Client(front, timeout=60, retry_seconds=60).create_run("a", 0.5)
         first.process.send_signal(signal.SIGSTOP)
         for _ in range(6):
             run.append((0, 0), (1, 1))
         first.process.send_signal(signal.SIGCONT)
-        assert spintomo.Client(first.address).run("a").append((0, 0), (1, 1)).batch_count == 7
+        thawed = spintomo.Client(first.address, retry_seconds=60)
+        assert thawed.run("a").append((0, 0), (1, 1)).batch_count == 7
 
 
 @pytest.mark.parametrize("later", [0, 5, 10**9])
