@@ -4,6 +4,7 @@
 #include <latch>
 
 #include "spintomo/maps/maps.h"
+#include "spintomo/model/simulate.h"
 #include "spintomo/reconstruct.h"
 #include "spintomo/spin/states.h"
 #include "spintomo/work_scope.h"
@@ -86,6 +87,27 @@ TEST(Caches, GiveEveryThreadTheRightAnswer) {
           1e-10);
     }
   });
+}
+
+TEST(Bounds, DoNotDependOnTheNumberOfThreads) {
+  const Spin spin = spin_of(30);
+  const Axes axes = fibonacci_axes(200);
+  const Matrix counts = simulate_counts(tomogram(random_state(spin, 1), axes.directions), 5000, 1);
+  const Measurements data = oracle::measured(counts, axes, ValueKind::kCounts);
+  ReconstructOptions options;
+  options.method = Method::kProjected;
+  options.target = random_state(spin, 2);
+  const auto with = [&](int count) {
+    const WorkScope threads({}, [count] { return count; });
+    return reconstruct(data, options);
+  };
+  const Reconstruction shared = with(4);
+  const Reconstruction alone = with(1);
+  for (const char* name : {"fisher_information", "wigner_negativity", "trace_distance"}) {
+    const double low = alone.quantity(name)->interval.value().low;
+    EXPECT_GT(low, 0) << name;
+    EXPECT_EQ(shared.quantity(name)->interval.value().low, low) << name;
+  }
 }
 
 }  // namespace
