@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <csignal>
 #include <cstring>
 #include <fstream>
 #include <nlohmann/json.hpp>
@@ -17,10 +18,19 @@
 namespace spintomo::client {
 namespace {
 
-constexpr rlim_t kMostSeconds = 20;
 constexpr rlim_t kMostExtraBytes = 8 * kMostUnpackedBytes;
 
-void limit_resources() {
+// A child that waits uses no processor time, and may have lost its parent. The alarm ends it all the same.
+void end_after(unsigned seconds) {
+  sigset_t none;
+  sigemptyset(&none);
+  sigprocmask(SIG_SETMASK, &none, nullptr);
+  std::signal(SIGALRM, SIG_DFL);
+  alarm(seconds);
+}
+
+void limit_resources(unsigned seconds) {
+  end_after(3 * seconds);
   rlim_t pages = 0;
   std::ifstream("/proc/self/statm") >> pages;
   const auto limit = [](auto resource, rlim_t most) {
@@ -28,7 +38,7 @@ void limit_resources() {
     setrlimit(resource, &bounds);
   };
   if (pages > 0) limit(RLIMIT_AS, pages * static_cast<rlim_t>(getpagesize()) + kMostExtraBytes);
-  limit(RLIMIT_CPU, kMostSeconds);
+  limit(RLIMIT_CPU, seconds);
   limit(RLIMIT_CORE, 0);
   dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
 }
@@ -53,9 +63,9 @@ std::string answer_of(const InputFile& file, const std::function<Rows()>& work) 
   return head.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n' + rows.text;
 }
 
-[[noreturn]] void serve(int out, const InputFile& file, const std::function<Rows()>& work) {
+[[noreturn]] void serve(int out, const InputFile& file, const std::function<Rows()>& work, unsigned seconds) {
   try {
-    limit_resources();
+    limit_resources(seconds);
     const std::string answer = answer_of(file, work);
     for (std::string_view rest = answer; !rest.empty();) {
       const ssize_t count = write(out, rest.data(), rest.size());
@@ -71,13 +81,13 @@ std::string answer_of(const InputFile& file, const std::function<Rows()>& work) 
 }  // namespace
 
 // The child touches nothing of gRPC, which does not survive a fork.
-Rows in_isolation(const InputFile& file, const std::function<Rows()>& work) {
+Rows in_isolation(const InputFile& file, const std::function<Rows()>& work, unsigned seconds) {
   std::array<int, 2> ends{};
   const bool piped = pipe2(ends.data(), O_CLOEXEC) == 0;
   const pid_t child = piped ? fork() : -1;
   if (child == 0) {
     close(ends[0]);
-    serve(ends[1], file, work);
+    serve(ends[1], file, work, seconds);
   }
   const int cause = errno;
   if (piped) close(ends[1]);
@@ -97,7 +107,8 @@ Rows in_isolation(const InputFile& file, const std::function<Rows()>& work) {
   if (head.contains("limit")) throw LimitExceeded(head["limit"].get<std::string>());
   if (head.contains("invalid")) throw InvalidInput(head["invalid"].get<std::string>());
   if (!head.contains("size") || head["size"] != answer.erase(0, end + 1).size())
-    file.fail("it is damaged: its library crashed on it, or passed the limit of 20 s or 2 GiB");
+    file.fail(
+        detail::text("it is damaged: its library crashed on it, or passed the limit of ", seconds, " s or 2 GiB"));
   return {std::move(answer), head["format"], head["ignored"], head["doubts"], head["lines"], head["chosen"]};
 }
 
