@@ -42,6 +42,18 @@ TEST(Kernels, ProductsOfEveryShapeEqualPlainLoops) {
   });
 }
 
+TEST(Kernels, TheInverseCholeskyFactorIsATriangleThatWhitensItsMatrix) {
+  for (const Index size : {1, 24, 25, 96, 97, 195, 301}) {
+    const Matrix columns = Matrix::Random(size, 2 * size + 3);
+    Matrix gram = columns.lazyProduct(columns.transpose());
+    const Matrix root = detail::inverse_cholesky_factor(gram.triangularView<Eigen::Lower>()).value_or(gram);
+    EXPECT_TRUE(root.isLowerTriangular(0)) << size;
+    EXPECT_TRUE(Matrix(root.lazyProduct(gram)).lazyProduct(root.transpose()).isIdentity(1e-12)) << size;
+    gram(size - 1, size - 1) = 0;
+    EXPECT_FALSE(detail::inverse_cholesky_factor(gram)) << size;
+  }
+}
+
 TEST(Kernels, ComplexProductsAndFusedVectorPassesEqualPlainOnes) {
   at_every_width([] {
     for (const Index size : {1, 2, 15, 16, 37, 130}) {

@@ -4,6 +4,7 @@
 #include "spintomo/error.h"
 #include "spintomo/work_scope.h"
 #include "support/dense.h"
+#include "support/parallel.h"
 
 namespace spintomo::detail {
 namespace {
@@ -15,6 +16,13 @@ Spectrum<Square> decompose(const Square& matrix, int options) {
   if (solver.info() != Eigen::Success) throw Error("an eigenvalue computation did not converge");
   if (options == Eigen::EigenvaluesOnly) return {solver.eigenvalues().reverse(), {}};
   return {solver.eigenvalues().reverse(), solver.eigenvectors().rowwise().reverse()};
+}
+
+// Calls visit(first, count) for bands that make up `size`. A product with a triangle then skips most of its zeros.
+void for_each_band(Index size, const std::function<void(Index, Index)>& visit) {
+  constexpr Index kBand = 48;
+  parallel_for((size + kBand - 1) / kBand, std::pow(static_cast<double>(size), 3),
+               [&](Index k) { visit(k * kBand, std::min(kBand, size - k * kBand)); });
 }
 
 // Replaces the lower triangle by L⁻¹ and clears the upper one. Halving puts nearly all the work into products.
@@ -48,12 +56,26 @@ bool invert_factor_in_place(MatrixSpan matrix) {
   MatrixSpan top = matrix.topLeftCorner(head, head);
   MatrixSpan bottom = matrix.bottomRightCorner(tail, tail);
   if (!invert_factor_in_place(top)) return false;
-  const Matrix link = outer_product(matrix.bottomLeftCorner(tail, head), top);
+  MatrixSpan corner = matrix.bottomLeftCorner(tail, head);
+  Matrix link(tail, head);
+  for_each_band(head, [&](Index first, Index count) {
+    set_outer_product(link.middleCols(first, count), corner.leftCols(first + count),
+                      top.block(first, 0, count, first + count));
+  });
   Matrix update = Matrix::Zero(tail, tail);
   add_gram(update, link);
   bottom -= update;
   if (!invert_factor_in_place(bottom)) return false;
-  matrix.bottomLeftCorner(tail, head) = -product(bottom, product(link, top));
+  Matrix right(tail, head);
+  for_each_band(head, [&](Index first, Index count) {
+    set_product(right.middleCols(first, count), link.rightCols(head - first),
+                top.block(first, first, head - first, count));
+    right.middleCols(first, count) *= -1;
+  });
+  for_each_band(tail, [&](Index first, Index count) {
+    set_product(corner.middleRows(first, count), bottom.block(first, 0, count, first + count),
+                right.topRows(first + count));
+  });
   matrix.topRightCorner(head, tail).setZero();
   return true;
 }
