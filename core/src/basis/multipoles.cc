@@ -127,9 +127,11 @@ Complex Multipoles::operator()(int rank, int order) const {
 
 Multipoles Multipoles::scaled(const Vector& gains) const {
   if (gains.size() <= max_rank()) throw InvalidInput(detail::text("give a gain for each rank up to ", max_rank()));
-  Vector components = components_;
-  for (int rank = 0; rank <= max_rank(); ++rank)
-    components.segment(rank_start(rank), detail::rank_size(rank)) *= gains[rank];
+  Vector components(components_.size());
+  for (int rank = 0; rank <= max_rank(); ++rank) {
+    const Index size = detail::rank_size(rank);
+    components.segment(rank_start(rank), size) = gains[rank] * components_.segment(rank_start(rank), size);
+  }
   return {spin_, std::move(components)};
 }
 

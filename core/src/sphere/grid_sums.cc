@@ -84,15 +84,17 @@ void write_steps(const double* alpha, const double* terms, Index ranks, kernels:
   }
 }
 
-std::vector<kernels::RingStep> steps_of(const OrderTable& table, const Vector& components) {
+auto steps_of(const OrderTable& table, const Vector& components) {
   const kernels::Orders orders = table.orders();
   const Vector terms = table.terms_of(components);
   std::vector<Index> firsts = {0};
   for (int order = 0; order <= orders.max_rank; ++order)
     firsts.push_back(firsts.back() + kernels::ring_step_count(orders.max_rank, order));
-  std::vector<kernels::RingStep> steps(firsts.back());
+  // Left unset, so that the threads share the first touch of its pages.
+  auto steps = std::make_unique_for_overwrite<kernels::RingStep[]>(firsts.back());
   parallel_for(orders.max_rank + 1, 5.0 * static_cast<double>(terms.size()), [&](Index order) {
     const Index at = order * (orders.max_rank + 1) - order * (order - 1) / 2;
+    steps[firsts[order + 1] - 1] = {};
     write_steps(orders.alpha + at, &terms[2 * at], orders.max_rank + 1 - order, &steps[firsts[order]]);
   });
   return steps;
@@ -112,7 +114,7 @@ void prefer_huge_pages([[maybe_unused]] Vector& values) {
 
 Vector sum_on_rings(const Vector& components, std::span<const double> thetas, Index azimuths) {
   const auto table = OrderTable::of(max_rank_of(components));
-  const std::vector<kernels::RingStep> steps = steps_of(*table, components);
+  const auto steps = steps_of(*table, components);
   const FourierTables fourier(azimuths);
   Vector all(azimuths * std::ssize(thetas));
   prefer_huge_pages(all);
@@ -127,7 +129,7 @@ Vector sum_on_rings(const Vector& components, std::span<const double> thetas, In
   const Index each = kernels::kBatch * (components.size() > 100'000 ? 2 : 1);
   parallel_for((std::ssize(pairs) + each - 1) / each,
                static_cast<double>(values.cols() * (components.size() + 50 * azimuths)), [&](Index part) {
-                 kernels::ring_sums(table->orders(), steps.data(), &pairs[part * each],
+                 kernels::ring_sums(table->orders(), steps.get(), &pairs[part * each],
                                     std::min(each, std::ssize(pairs) - part * each), fourier.view());
                });
   return all;
