@@ -130,8 +130,9 @@ client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts) {
   return options;
 }
 
-v1::State state_of(const std::string& words) {
-  if (is_file(words, {"dicke", "coherent", "cat", "twisted", "mixed", "random"})) return client::read_state(words);
+v1::State state_of(const std::string& words, const Arguments& arguments, Doubts& doubts) {
+  if (is_file(words, {"dicke", "coherent", "cat", "twisted", "mixed", "random"}))
+    return client::read_state(words, read_options(arguments, doubts));
   v1::State state;
   state.set_name(words);
   return state;
@@ -202,7 +203,7 @@ v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& d
     options.set_contrast_error(contrast.size() > 1 ? contrast[1] : 0);
   }
   for (const std::string& path : arguments.observables) {
-    v1::State read = client::read_state(path);
+    v1::State read = client::read_state(path, read_options(arguments, doubts));
     if (!read.has_matrix())
       throw InvalidInput(client::to_utf8(path) + ": an observable is a square matrix, and this is a vector");
     *options.add_observables() = std::move(*read.mutable_matrix());
@@ -211,7 +212,7 @@ v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& d
   options.set_tolerance(positive(arguments.tolerance, "--tolerance"));
   options.set_max_iterations(positive(arguments.max_iterations, "--max-iterations"));
   options.set_max_rank(positive(arguments.max_rank, "--max-rank"));
-  if (!arguments.target.empty()) *options.mutable_target() = state_of(arguments.target);
+  if (!arguments.target.empty()) *options.mutable_target() = state_of(arguments.target, arguments, doubts);
   for (const double element : readout_of(arguments, doubts)) options.add_readout(element);
   options.set_rho_only(arguments.rho_only);
   options.set_all_quantities(arguments.all_quantities);

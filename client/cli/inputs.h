@@ -46,7 +46,7 @@ client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts);
 /// Makes them read a file as more of a run whose values are of that kind.
 void read_as_more_of(const std::string& value_kind, client::ReadOptions& options);
 /// A name, or the content of the file that `words` names.
-v1::State state_of(const std::string& words);
+v1::State state_of(const std::string& words, const Arguments& arguments, Doubts& doubts);
 v1::Axes axes_of(const Arguments& arguments, Doubts& doubts);
 /// Empty if --readout is not given.
 std::vector<double> readout_of(const Arguments& arguments, Doubts& doubts);

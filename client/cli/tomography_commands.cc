@@ -120,16 +120,16 @@ void run_map(const Arguments& arguments) {
   request.set_kind(arguments.kind == "husimi"   ? v1::MAP_KIND_HUSIMI
                    : arguments.kind == "wigner" ? v1::MAP_KIND_WIGNER
                                                 : v1::MAP_KIND_TOMOGRAM);
-  *request.mutable_state() = state_of(arguments.state);
+  Doubts doubts;
+  *request.mutable_state() = state_of(arguments.state, arguments, doubts);
   if (output.is("png") && arguments.axes.empty()) {
     const int levels = std::max(request.state().matrix().dimension(), request.state().ket_re_size());
     request.mutable_axes()->set_name(client::picture_axes(std::max(request.two_j(), levels - 1)));
   } else {
-    Doubts doubts;
     *request.mutable_axes() = axes_of(arguments, doubts);
     request.mutable_axes()->clear_shots();
-    doubts.print();
   }
+  doubts.print();
   const v1::ComputeMapResponse map = with_progress("Mapping", [&] { return Service(arguments)->compute_map(request); });
   if (output.is("png")) return output.write([&](std::ostream& out) { out << client::map_png(map, request.kind()); });
   output.write(client::map_table(map, request.kind()));
@@ -139,8 +139,8 @@ void run_simulate(const Arguments& arguments) {
   const Output output(arguments, {"csv", "json", "npy"});
   v1::SimulateRequest request;
   request.set_two_j(two_j_of(arguments));
-  *request.mutable_state() = state_of(arguments.state);
   Doubts doubts;
+  *request.mutable_state() = state_of(arguments.state, arguments, doubts);
   *request.mutable_axes() = axes_of(arguments, doubts);
   if (arguments.shots.empty() && request.axes().shots().empty())
     throw InvalidInput("--shots is required, unless the axes have a column of shots");
@@ -174,7 +174,7 @@ void run_axes(const Arguments& arguments) {
     request.mutable_axes()->clear_shots();
   }
   *request.mutable_options() = reconstruct_options(arguments, doubts);
-  if (!arguments.state.empty()) *request.mutable_state() = state_of(arguments.state);
+  if (!arguments.state.empty()) *request.mutable_state() = state_of(arguments.state, arguments, doubts);
   request.set_quantity(client::to_utf8(arguments.quantity));
   request.set_error(positive_or_zero(arguments.error, "--error"));
   request.set_noise(positive_or_zero(arguments.noise, "--noise"));

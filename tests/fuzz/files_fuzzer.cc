@@ -40,6 +40,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   attempt([&] { read_measurements(path, options, sink); });
   attempt([&] { read_axes(path, options); });
   attempt([&] { read_readout(path, options); });
-  attempt([&] { read_state(path); });
+  attempt([&] { read_state(path, options); });
   return 0;
 }

@@ -154,6 +154,70 @@ def test_the_labels_of_a_readout_matrix_count(text, tmp_path):
     assert "DOUBTFUL_INPUT" in codes(data, "--readout", saved(tmp_path, "dark,0.9,0.03\nbright,0.1,0.97\n", "r.csv"))
 
 
+KET = np.array([0.64, 0.48j, -0.36 + 0.48j])
+RHO = pd.DataFrame(np.outer(KET, KET.conj()), index=[1, 0, -1], columns=[1, 0, -1])
+RISING = RHO.iloc[::-1, ::-1]
+PARTS = pd.DataFrame({"re": KET.real, "im": KET.imag}, index=[1, 0, -1])
+STATES = {
+    "bare": RHO.to_csv(index=False, header=False),
+    "titled": "Target of run 7\n" + RHO.to_csv(index=False, header=False, sep=" "),
+    "index": pd.DataFrame(RHO.to_numpy()).to_csv(),
+    "rising": RISING.to_csv(),
+    "rising rows": RISING.rename(index=lambda m: f"|{m:+}>").to_csv(header=False),
+    "rising columns": RISING.to_csv(index=False),
+    "rising comment": "# m = -1, 0, 1\n" + RISING.to_csv(index=False, header=False),
+    "decimal commas": RISING.to_csv(sep=";").replace(".", ","),
+    "column": "0.64\n0.48i\n-0.36 + 0.48i\n",
+    "row": "0.64, 0.48j, -0.36+0.48j\n",
+    "labelled row": "-1,0,1\n-0.36+0.48j,0.48j,0.64\n",
+    "series": pd.Series(KET, index=[1, 0, -1]).sort_index().to_csv(),
+    "amplitudes": pd.Series(KET, index=pd.Index([1, 0, -1], name="m"), name="amplitude").sort_index().to_csv(),
+    "parts": "# real imag\n" + PARTS.to_csv(index=False, header=False, sep=" "),
+    "parts by m": PARTS.sort_index().to_csv(index_label="m"),
+    "parts in another order": PARTS.sort_index().reset_index(names="m")[["im", "m", "re"]].to_csv(),
+    "parts by index": PARTS.sort_index().to_csv(),
+}
+
+
+@pytest.mark.parametrize("name", STATES)
+def test_a_state_in_text_is_read_by_its_labels(name, tmp_path, expected):
+    data, state = saved(tmp_path, LONG.to_csv()), saved(tmp_path, STATES[name], "state.csv")
+    result = answer("reconstruct", data, "--target", state)
+    assert result["quantities"]["fidelity"]["unbiased"] == pytest.approx((KET.conj() @ expected @ KET).real, abs=1e-9)
+    assert "DOUBTFUL_INPUT" not in {warning["code"] for warning in result["warnings"]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# from m = -j\n1,0,0\n0,0,0\n0,0,0\n",
+        "# a mixture of m=-1, m=0 and m=1\n1,0,0\n0,0,0\n0,0,0\n",
+        "a,1\nb,0\nc,0\n",
+        "n/a\n1\n0\n0\n",
+    ],
+)
+def test_a_state_whose_order_is_unclear_is_doubted(text, tmp_path):
+    assert "DOUBTFUL_INPUT" in codes(saved(tmp_path, LONG.to_csv()), "--target", saved(tmp_path, text, "state.csv"))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1,0,0\n0,x,0\n0,0,0\n", "line 2: 'x' is not a number"),
+        ("1,x,0\n0,0,0\n0,0,0\n", "line 1: 'x' is not a number"),
+        ("0.6\n0\n(0.8)\n", "line 3: '(0.8)' is not a number"),
+        ("m,re,im\n1,0.6,\n0,0,\n-1,0.8,\n", "line 2: the cell for 'im' is empty"),
+        ("0.6x\n0\n0.8\n", "line 1: '0.6x' is not a number"),
+        ("0,0\n1,0\n0,1\n", "write re,im"),
+        ("0.6, 0\n0, 0\n0, 0.8\n", "write re,im"),
+        ("0. +0.j 0.6+0.j 0.8+0.j\n", "line 1"),
+        ("rho =\n[[1, 0], [0, 0]]\n", "must be square"),
+    ],
+)
+def test_a_broken_state_is_not_taken_for_another(text, cause, tmp_path):
+    assert cause in refusal("simulate", "--state", saved(tmp_path, text), "--axes", "gauss", "--shots", 10)
+
+
 def hdf5(path, arrays, userblock=None, **attributes):
     with h5py.File(path, "w", userblock_size=userblock) as file:
         for name, array in arrays.items():

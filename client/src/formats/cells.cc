@@ -261,4 +261,26 @@ std::optional<double> cell_number(std::string_view cell, DecimalMark mark, Magni
   return value ? value : unusual_number(cell, mark, magnitude);
 }
 
+std::optional<std::complex<double>> cell_complex(std::string_view cell, DecimalMark mark) {
+  const auto part = [mark](std::string_view words) {
+    words = detail::trimmed(words);
+    const double sign = words.starts_with('-') ? -1 : 1;
+    if (words.find_first_of("+-") == 0) words = detail::trimmed(words.substr(1));
+    const std::optional<double> size = words.empty() ? 1 : cell_number(words, mark, Magnitude::kSmall);
+    return size ? std::optional(sign * *size) : std::nullopt;
+  };
+  if (const std::optional<double> real = cell_number(cell, mark, Magnitude::kSmall)) return real;
+  // "(0.5)" stays unread: a spreadsheet means −0.5 by it.
+  if (cell.starts_with('(') && cell.ends_with(')')) cell = detail::trimmed(cell.substr(1, cell.size() - 2));
+  if (!cell.ends_with('i') && (!cell.ends_with('j') || cell == "j")) return std::nullopt;
+  const std::string words = plain_text(cell.substr(0, cell.size() - 1));
+  std::size_t sign = words.find_last_of("+-");
+  if (sign != kNowhere && sign > 0 && (words[sign - 1] == 'e' || words[sign - 1] == 'E'))
+    sign = words.find_last_of("+-", sign - 1);
+  if (sign == kNowhere) sign = 0;
+  const std::optional<double> re = sign > 0 ? part(words.substr(0, sign)) : 0;
+  const std::optional<double> im = part(words.substr(sign));
+  return re && im ? std::optional(std::complex<double>(*re, *im)) : std::nullopt;
+}
+
 }  // namespace spintomo::client

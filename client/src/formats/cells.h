@@ -3,6 +3,7 @@
 // Lines into cells, and cells into numbers.
 
 #include <array>
+#include <complex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -45,6 +46,9 @@ enum class Magnitude { kSmall, kAny };
 /// A finite number, in any usual spelling: "1,5", "1 234", "−2e-3", "1.0D+00", "7/2", "3pi/4", "12.5%".
 /// Nothing if the cell is not one. Throws InvalidInput for "1,234" while the decimal mark is unknown.
 std::optional<double> cell_number(std::string_view cell, DecimalMark mark, Magnitude magnitude);
+
+/// The same, or "(0.5-0.1j)", "0.5 - 0.1i" or "i", as NumPy, MATLAB and people write them.
+std::optional<std::complex<double>> cell_complex(std::string_view cell, DecimalMark mark);
 
 /// The quick way for most cells: a minus sign, up to 15 digits and the decimal mark, if that is known. Otherwise NaN.
 double short_number(std::string_view cell, DecimalMark mark);

@@ -37,8 +37,9 @@ constexpr auto kNames = std::to_array<std::pair<Role, std::string_view>>({
     {Role::kError, "error errors err stderr standarderror uncertainty"},
     {Role::kRow, "m_row"},
     {Role::kColumn, "m_column"},
-    {Role::kRe, "re"},
-    {Role::kIm, "im"},
+    {Role::kRe, "re real"},
+    {Role::kIm, "im imag imaginary"},
+    {Role::kAmplitude, "amplitude amplitudes amp"},
 });
 
 std::string bare(std::string name) {
@@ -184,8 +185,14 @@ std::vector<Role> Header::direction_roles() const {
   const auto whole = [this](const std::vector<Role>& roles) {
     return std::ranges::all_of(roles, [this](Role role) { return find(role).has_value(); });
   };
-  if (of_matrix)
-    return whole({Role::kRow, Role::kColumn, Role::kRe, Role::kIm}) ? std::vector{Role::kRow} : std::vector<Role>();
+  if (of_matrix) {
+    if (whole({Role::kRow, Role::kColumn, Role::kRe, Role::kIm})) return {Role::kRow};
+    if (find(Role::kRow) || find(Role::kColumn)) return {};
+    if (whole({Role::kRe, Role::kIm})) return {find(Role::kM) ? Role::kM : Role::kRe};
+    // A third column could be a phase, or the imaginary part under another name.
+    const bool one_value = columns.size() == 2 && (find(Role::kRe) || find(Role::kAmplitude));
+    return find(Role::kM) && one_value ? std::vector{Role::kM} : std::vector<Role>();
+  }
   const auto found = std::ranges::find_if(direction_sets(), whole);
   return found == direction_sets().end() ? std::vector<Role>() : *found;
 }
@@ -217,9 +224,13 @@ void Header::drop_spare_roles() {
   const bool by_axis = direction_roles() == std::vector{Role::kAxis};
   const bool atoms = find(Role::kUp) && find(Role::kDown);
   const bool labelled = find_all(Role::kLabel).size() > 1;
+  const bool of_ket = of_matrix && !find(Role::kRow);
+  const bool by_parts = find(Role::kRe).has_value();
   for (Column& column : columns) {
     const Role role = column.role;
-    if ((role >= Role::kRow) != of_matrix || (role == Role::kAxis && !by_axis) || (role == Role::kBits && named) ||
+    if (role == Role::kM && of_ket) continue;
+    if ((role >= Role::kRow) != of_matrix || (role == Role::kAmplitude && by_parts) ||
+        (role == Role::kAxis && !by_axis) || (role == Role::kBits && named) ||
         (role == Role::kLabel && (named || !labelled)) ||
         ((role == Role::kUp || role == Role::kDown) && (named || !atoms)))
       column = {Role::kUnknown, column.name, {}, 0};
@@ -264,6 +275,10 @@ Column parse_column(std::string_view name) {
     column.unit = unit_name(lower.substr(cut));
   }
   return column;
+}
+
+bool is_binary(std::string_view line) {
+  return std::ranges::count_if(line, [](unsigned char c) { return c < ' ' && c != '\t'; }) > 2 && !is_utf8(line);
 }
 
 std::optional<Header> parse_header(std::string_view line, const std::vector<ColumnChoice>& choices, bool of_matrix) {

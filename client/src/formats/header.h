@@ -37,12 +37,16 @@ enum class Role {
   kShots,
   kError,
   kOutcomeError,
-  // Of a matrix.
+  // Of a matrix or a ket.
   kRow,
   kColumn,
   kRe,
   kIm,
+  kAmplitude,
 };
+
+/// The number of lines among which a header is looked for.
+inline constexpr int kLongestPreamble = 10'000;
 
 /// The key of the line that makes a file one of particles.
 inline constexpr const char* kParticlesSetting = "two-level particles";
@@ -67,7 +71,7 @@ struct Header {
   /// The line starts with a blank, as it does above an unnamed index.
   bool indented = false;
 
-  /// It is that of a matrix, whose rows and columns take the place of a direction.
+  /// It is that of a matrix or a ket, whose elements take the place of a direction.
   bool of_matrix = false;
 
   std::optional<std::size_t> find(Role role) const;
@@ -101,6 +105,8 @@ std::string suggested_columns(const std::vector<std::string>& names, bool number
 /// The header that `line` is, if it names the columns of a direction under some delimiter and encoding.
 std::optional<Header> parse_header(std::string_view line, const std::vector<ColumnChoice>& choices = {},
                                    bool of_matrix = false);
+/// Such a line is no header. Trying every code page on each line of a binary file would take minutes.
+bool is_binary(std::string_view line);
 std::vector<std::string> column_names(std::string_view line, char delimiter);
 
 /// As a file would name it, such as "theta".

@@ -70,7 +70,14 @@ void MatrixLabels::see_heading(const std::vector<std::string_view>& cells) {
     ascending_ = ascending_ || has_any(words, {"ascending", "from m=-", "from m = -", "from -j", "-j first"});
   }
   const bool of_m = labels.size() > 1 && (std::ranges::min(labels) < 0 || cells.size() > 1);
-  if (of_m) columns_ = std::move(labels);
+  if (of_m) {
+    const auto has_words = [](std::string_view cell) {
+      return std::ranges::any_of(cell, [](unsigned char c) { return std::isalpha(c) != 0 && c != 'm'; });
+    };
+    in_prose_ =
+        (cells.size() < labels.size() || cells.size() > labels.size() + 1) && std::ranges::any_of(cells, has_words);
+    columns_ = std::move(labels);
+  }
   if (side != 0) transposed_ -= side > 0 ? 1 : -1;
 }
 
@@ -82,8 +89,7 @@ void MatrixLabels::see_row(std::string_view label) {
   transposed_ += side_in(words);
 }
 
-std::optional<std::string> MatrixLabels::arrange(std::vector<std::vector<double>>& matrix) const {
-  const std::size_t size = matrix.size();
+MatrixLabels::Order MatrixLabels::order(std::size_t size) const {
   const auto of_rows = order_of(rows_, size);
   const auto of_columns = order_of(columns_, size);
   std::vector<std::size_t> plain(size);
@@ -94,16 +100,21 @@ std::optional<std::string> MatrixLabels::arrange(std::vector<std::vector<double>
   const std::vector<std::size_t> rows =
       columns_name_m && !rows_name_m ? *of_columns : of_rows.value_or(of_columns.value_or(plain));
   const std::vector<std::size_t> columns = rows_name_m && !columns_name_m ? rows : of_columns.value_or(rows);
-  const std::vector<std::vector<double>> given = matrix;
-  for (std::size_t r = 0; r < size; ++r) {
-    for (std::size_t c = 0; c < size; ++c) (transposed_ > 0 ? matrix[c][r] : matrix[r][c]) = given[rows[r]][columns[c]];
-  }
+  Order order{rows, columns, of_readout_ && transposed_ > 0, std::nullopt};
+  const std::string name = of_readout_ ? "The readout matrix" : "A state or observable";
+  const std::string advice = ". Label each row, as in m=+1/2.";
   const bool hinted = ascending_ || (!columns_.empty() && columns_[0] < 0) || (!rows_.empty() && rows_[0] < 0);
-  if (of_rows || of_columns || (!hinted && unknown_.empty())) return std::nullopt;
-  return detail::text(
-      "The readout matrix was read with m = +j first, although ",
-      hinted ? "its notes suggest the other order" : "its label " + detail::in_quotes(unknown_) + " does not say so",
-      ". Label each row, as in m=+1/2.");
+  if (!of_rows && !of_columns && (hinted || !unknown_.empty())) {
+    order.doubt = detail::text(
+        name, " was read with m = +j first, although ",
+        hinted ? "its notes suggest the other order" : "its label " + detail::in_quotes(unknown_) + " does not say so",
+        advice);
+  }
+  if (!of_readout_ && !order.doubt && !of_rows && !of_columns && !rows_.empty())
+    order.doubt = name + " was read with m = +j first, as its labels are not the levels of one spin" + advice;
+  if (!of_readout_ && in_prose_ && !of_rows && rows != plain)
+    order.doubt = name + " was read in the order in which its notes name m, and not with m = +j first" + advice;
+  return order;
 }
 
 }  // namespace spintomo::client

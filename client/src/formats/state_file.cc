@@ -1,5 +1,7 @@
 #include <nlohmann/json.hpp>
 
+#include "formats/matrix_file.h"
+#include "formats/matrix_labels.h"
 #include "formats/sources/json.h"
 #include "formats/table_reader.h"
 #include "support/text.h"
@@ -47,48 +49,9 @@ NumberArray state_in_json(const json& root, const InputFile& file) {
   return array;
 }
 
-// "0.5", "(0.5-0.1j)" or "0.5-0.1i", as NumPy and MATLAB write them.
-std::optional<std::complex<double>> complex_in(std::string_view cell) {
-  std::string words(cell);
-  std::erase_if(words, [](char letter) { return std::string_view("()[] ").find(letter) != kNowhere; });
-  if (!words.ends_with('i') && !words.ends_with('j')) return detail::to_number(words);
-  words.pop_back();
-  std::size_t sign = words.find_last_of("+-");
-  if (sign != kNowhere && sign > 0 && (words[sign - 1] == 'e' || words[sign - 1] == 'E'))
-    sign = words.find_last_of("+-", sign - 1);
-  if (sign == kNowhere) sign = 0;
-  const std::optional<double> re = sign > 0 ? detail::to_number(words.substr(0, sign)) : 0;
-  const std::optional<double> im = detail::to_number(words.substr(sign));
-  return re && im ? std::optional(std::complex(*re, *im)) : std::nullopt;
-}
-
-// Nothing unless every line is a row of a square matrix, with no labels.
-std::optional<NumberArray> bare_matrix(LineReader& lines, char delimiter) {
-  lines.rewind();
-  NumberArray array;
-  Cells cells;
-  for (std::string_view line; lines.next(line);) {
-    if (is_blank(line) || comment_in(line)) continue;
-    split_cells(line, delimiter, cells);
-    if (array.rows++ == 0) array.columns = used_cells(cells);
-    if (used_cells(cells) != array.columns || array.rows > array.columns) return std::nullopt;
-    for (std::size_t k = 0; k < array.columns; ++k) {
-      const std::optional<std::complex<double>> element = complex_in(cells.texts[k]);
-      if (!element) return std::nullopt;
-      array.values.push_back(*element);
-    }
-  }
-  return array.rows > 1 && array.rows == array.columns ? std::optional(array) : std::nullopt;
-}
-
-// The rows "m_row,m_column,re,im" that -o FILE.csv writes, or else a bare matrix.
-NumberArray state_in_table(LineReader& lines) {
-  for (const char delimiter : kDelimiters) {
-    if (std::optional<NumberArray> array = bare_matrix(lines, delimiter)) return std::move(*array);
-  }
-  lines.rewind();
-  TableReader table(lines, {}, true);
-  const InputFile& file = lines.file();
+// The rows "m_row,m_column,re,im" that -o FILE.csv writes.
+NumberArray listed_matrix(TableReader& table) {
+  const InputFile& file = table.lines().file();
   std::vector<std::array<double, 4>> elements;
   const auto number = [&table](Role role) { return table.number(table.header().find(role).value_or(0)); };
   while (table.next()) {
@@ -109,9 +72,71 @@ NumberArray state_in_table(LineReader& lines) {
   return array;
 }
 
+std::complex<double> amplitude_in(const TableReader& table) {
+  const Header& header = table.header();
+  const auto part = [&](Role role) { return header.find(role) ? table.number(header.find(role).value_or(0)) : 0; };
+  const std::optional<std::size_t> whole = header.find(Role::kAmplitude);
+  if (!whole) return {part(Role::kRe), part(Role::kIm)};
+  const std::optional<std::complex<double>> value = cell_complex(table.cell(*whole), DecimalMark::kDetect);
+  return value ? *value : table.number(*whole);
+}
+
+// The rows "m,re,im" or "m,amplitude". Without m, a first column of another name holds the labels.
+NumberArray listed_ket(TableReader& table, const ReadOptions& options) {
+  const std::optional<std::size_t> m = table.header().find(Role::kM);
+  MatrixLabels labels(false);
+  for (const std::string& remark : table.remarks()) labels.see_heading({remark});
+  std::vector<std::complex<double>> amplitudes;
+  std::vector<double> all_m;
+  while (table.next()) {
+    if (amplitudes.size() > kMostUnpackedBytes / 64) refuse_as_too_large(table.lines().file());
+    amplitudes.push_back(amplitude_in(table));
+    if (m) all_m.push_back(table.number(*m));
+    if (!m && table.header().columns[0].role == Role::kUnknown) labels.see_row(table.cell(0));
+  }
+  const std::size_t d = amplitudes.size();
+  if (d < 2) table.lines().file().fail("a ket has two amplitudes or more");
+  NumberArray ket{d, 1, std::vector<std::complex<double>>(d, NAN)};
+  if (m) {
+    table.at_line(table.header_line(), [&] {
+      const Spin spin = Spin::from_dimension(static_cast<std::int64_t>(d));
+      for (std::size_t k = 0; k < d; ++k) ket.values[spin.level(all_m[k])] = amplitudes[k];
+    });
+    return ket;
+  }
+  const MatrixLabels::Order order = labels.order(d);
+  if (order.doubt && options.on_doubt) options.on_doubt(*order.doubt);
+  for (std::size_t k = 0; k < d; ++k) ket.values[k] = amplitudes[order.rows[k]];
+  return ket;
+}
+
+bool lists_elements(LineReader& lines) {
+  for (std::string_view line; lines.next(line) && lines.line_number() < kLongestPreamble;) {
+    // Each such header has an m in it, and a row of numbers has none.
+    if (line.find_first_of("mM") == kNowhere || is_binary(line)) continue;
+    const std::optional<Header> header = parse_header(line, {}, true);
+    if (!header) continue;
+    // A sentence may have "m" and "real" among its words.
+    const bool prose = header->delimiter == ' ' && header->known_count() + 1 < std::ssize(header->columns);
+    if (!prose || header->find(Role::kRow)) return true;
+  }
+  return false;
+}
+
+NumberArray state_in_table(LineReader& lines, const ReadOptions& options) {
+  lines.rewind();
+  const bool listed = lists_elements(lines);
+  lines.rewind();
+  if (!listed) return read_matrix(lines, MatrixForm::kOperator, options);
+  TableReader table(lines, {}, true);
+  return table.header().find(Role::kRow) ? listed_matrix(table) : listed_ket(table, options);
+}
+
 }  // namespace
 
-v1::State read_state(const std::string& path) {
+v1::State read_state(const std::string& path) { return read_state(path, {}); }
+
+v1::State read_state(const std::string& path, const ReadOptions& options) {
   LineReader lines(path, Wanted::kMatrix, {});
   InputFile& file = lines.file();
   std::optional<NumberArray> found = lines.matrix();
@@ -123,7 +148,7 @@ v1::State read_state(const std::string& path) {
     file.rewind();
     found = state_in_json(parse_json(file), file);
   }
-  const NumberArray array = found ? std::move(*found) : state_in_table(lines);
+  const NumberArray array = found ? std::move(*found) : state_in_table(lines, options);
   const bool ket = array.rows == 1 || array.columns == 1;
   if (!ket && array.rows != array.columns)
     file.fail(text("its matrix is ", array.rows, " by ", array.columns, "; a density matrix is square"));

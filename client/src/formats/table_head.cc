@@ -11,18 +11,12 @@ namespace {
 using detail::in_quotes;
 using detail::text;
 
-constexpr int kLongestPreamble = 10'000;
 constexpr std::size_t kMostHeaderRows = 3;
 
 bool is_number(std::string_view cell) { return cell_number(cell, DecimalMark::kDetect, Magnitude::kSmall).has_value(); }
 
 bool has_letters(std::string_view line) {
   return std::ranges::any_of(line, [](unsigned char c) { return c > '9' && c != 'e' && c != 'E' && c != ';'; });
-}
-
-// Trying every code page on each line of a binary file would take minutes.
-bool is_binary(std::string_view line) {
-  return std::ranges::count_if(line, [](unsigned char c) { return c < ' ' && c != '\t'; }) > 2 && !is_utf8(line);
 }
 
 class Search {
@@ -222,8 +216,6 @@ class Search {
   [[noreturn]] void fail() const {
     if (head.header_line > 0) lines_.fail_at(head.header_line, "there are no rows of data below this header");
     if (head.remarks.empty() || (candidate_line_ == 0 && above_.empty())) lines_.file().fail("it is empty");
-    if (of_matrix_)
-      lines_.file().fail("it is not a state; give .json, .npy, or .csv with the columns m_row,m_column,re,im");
     lines_.fail_at(
         std::max<std::int64_t>(candidate_line_, 1),
         text(choices_.empty() ? "no header names a direction (theta,phi or nx,ny,nz or pulse_area,pulse_phase or axis)"

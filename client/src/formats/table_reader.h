@@ -11,11 +11,12 @@ namespace spintomo::client {
 /// decimal mark.
 class TableReader {
  public:
-  /// With `of_matrix`, the table lists the elements of a matrix instead.
+  /// With `of_matrix`, the table lists the elements of a matrix or a ket instead.
   TableReader(LineReader& lines, const ReadOptions& options, bool of_matrix = false);
 
   const Header& header() const { return head_.header; }
   std::int64_t header_line() const { return head_.header_line; }
+  const std::vector<std::string>& remarks() const { return head_.remarks; }
   const LineReader& lines() const { return lines_; }
   using Setting = TableHead::Setting;
   std::optional<Setting> setting(const std::string& key) const;
