@@ -41,7 +41,7 @@ void AxisAssembler::take_numbers(Axis& axis, const AxisNumbers& numbers, std::in
   take(numbers.shots, axis.numbers.shots, "number of shots");
 }
 
-void AxisAssembler::add(Direction direction, Entry entry, AxisNumbers numbers) {
+void AxisAssembler::add(Direction direction, const Entry& entry, const AxisNumbers& numbers) {
   const int level = entry.level;
   const std::int64_t line = table_.lines().line_number();
   if (!run_.entries.empty() && (direction != run_.direction || (place_in_run_[level] >= 0 && !single_shots_)))
@@ -52,7 +52,7 @@ void AxisAssembler::add(Direction direction, Entry entry, AxisNumbers numbers) {
     run_.line = line;
     run_.total = 0;
   }
-  take_numbers(run_, numbers, line);
+  if (numbers.weight || numbers.shots) take_numbers(run_, numbers, line);
   run_.total += entry.value;
   if (place_in_run_[level] >= 0) {
     run_.entries[place_in_run_[level]].add(entry);

@@ -24,10 +24,10 @@ class AxisAssembler {
 
     void add(const Entry& other) {
       value += other.value;
-      error = std::sqrt(error * error + other.error * other.error);
+      if (other.error != 0) error = std::sqrt(error * error + other.error * other.error);
     }
   };
-  void add(Direction direction, Entry entry, AxisNumbers numbers);
+  void add(Direction direction, const Entry& entry, const AxisNumbers& numbers);
   void finish();
 
  private:

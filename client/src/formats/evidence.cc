@@ -38,12 +38,14 @@ void Evidence::see_m(double m, std::int64_t line) {
     first_m_ = m;
     first_line_ = line;
   }
-  if (2 * m != std::round(2 * m) || std::abs(m) > 1e9) {
+  // Every row comes here, and a conversion is quicker than rounding.
+  const auto is_whole = [](double x) { return x == static_cast<double>(static_cast<std::int64_t>(x)); };
+  if (!(std::abs(m) <= 1e9) || !is_whole(2 * m)) {
     table_.lines().fail_at(line, text("m is ", detail::exact(m),
                                       "; it must be a whole or half number from -j to j. For real m, give "
                                       "--particles or --spin, with --method moments or --detection-noise"));
   }
-  if (m - first_m_ != std::round(m - first_m_)) {
+  if (!is_whole(m - first_m_)) {
     table_.lines().fail_at(
         line, text("m is ", half_integer_name(m), " but line ", first_line_, " has ", half_integer_name(first_m_),
                    "; the outcomes of one spin differ by whole numbers"));

@@ -277,6 +277,8 @@ class MeasurementReader {
     const Spin spin = evidence_.spin();
     const v1::ValueKind kind = evidence_.kind();
     const bool watches_m = may_be_real();
+    const bool has_numbers = layout_.shots_column || table_.header().find(Role::kWeight);
+    AxisNumbers numbers;
     AxisAssembler assembler(spin, kind, layout_.form == Form::kSingleShots || layout_.of_bits, table_, batcher);
     while (next_row()) {
       const Direction direction = table_.direction();
@@ -288,7 +290,8 @@ class MeasurementReader {
         if (!std::isnan(own)) check_outcome(core_kind(kind), own);
         return layout_.level_of(m, spin);
       });
-      assembler.add(direction, {level, own, error(0)}, axis_numbers());
+      if (has_numbers) numbers = axis_numbers();
+      assembler.add(direction, {level, own, error(0)}, numbers);
     }
     assembler.finish();
     return true;
