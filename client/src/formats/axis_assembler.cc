@@ -52,6 +52,7 @@ void AxisAssembler::add(Direction direction, const Entry& entry, const AxisNumbe
     run_.line = line;
     run_.total = 0;
   }
+  // Most files have neither, and the call alone slows their rows.
   if (numbers.weight || numbers.shots) take_numbers(run_, numbers, line);
   run_.total += entry.value;
   if (place_in_run_[level] >= 0) {

@@ -104,16 +104,17 @@ MatrixLabels::Order MatrixLabels::order(std::size_t size) const {
   const std::string name = of_readout_ ? "The readout matrix" : "A state or observable";
   const std::string advice = ". Label each row, as in m=+1/2.";
   const bool hinted = ascending_ || (!columns_.empty() && columns_[0] < 0) || (!rows_.empty() && rows_[0] < 0);
-  if (!of_rows && !of_columns && (hinted || !unknown_.empty())) {
+  const bool ordered = of_rows || of_columns;
+  if (!ordered && (hinted || !unknown_.empty())) {
     order.doubt = detail::text(
         name, " was read with m = +j first, although ",
         hinted ? "its notes suggest the other order" : "its label " + detail::in_quotes(unknown_) + " does not say so",
         advice);
-  }
-  if (!of_readout_ && !order.doubt && !of_rows && !of_columns && !rows_.empty())
+  } else if (!ordered && !of_readout_ && !rows_.empty()) {
     order.doubt = name + " was read with m = +j first, as its labels are not the levels of one spin" + advice;
-  if (!of_readout_ && in_prose_ && !of_rows && rows != plain)
+  } else if (!of_readout_ && in_prose_ && !of_rows && rows != plain) {
     order.doubt = name + " was read in the order in which its notes name m, and not with m = +j first" + advice;
+  }
   return order;
 }
 

@@ -49,14 +49,20 @@ NumberArray state_in_json(const json& root, const InputFile& file) {
   return array;
 }
 
+// 0 if the table has no such column.
+double number_of(const TableReader& table, Role role) {
+  const std::optional<std::size_t> column = table.header().find(role);
+  return column ? table.number(*column) : 0;
+}
+
 // The rows "m_row,m_column,re,im" that -o FILE.csv writes.
 NumberArray listed_matrix(TableReader& table) {
   const InputFile& file = table.lines().file();
   std::vector<std::array<double, 4>> elements;
-  const auto number = [&table](Role role) { return table.number(table.header().find(role).value_or(0)); };
   while (table.next()) {
     if (elements.size() > kMostUnpackedBytes / sizeof elements[0]) refuse_as_too_large(file);
-    elements.push_back({number(Role::kRow), number(Role::kColumn), number(Role::kRe), number(Role::kIm)});
+    elements.push_back({number_of(table, Role::kRow), number_of(table, Role::kColumn), number_of(table, Role::kRe),
+                        number_of(table, Role::kIm)});
   }
   const auto d = static_cast<std::size_t>(std::llround(std::sqrt(elements.size())));
   if (d < 2 || d * d != elements.size())
@@ -73,10 +79,8 @@ NumberArray listed_matrix(TableReader& table) {
 }
 
 std::complex<double> amplitude_in(const TableReader& table) {
-  const Header& header = table.header();
-  const auto part = [&](Role role) { return header.find(role) ? table.number(header.find(role).value_or(0)) : 0; };
-  const std::optional<std::size_t> whole = header.find(Role::kAmplitude);
-  if (!whole) return {part(Role::kRe), part(Role::kIm)};
+  const std::optional<std::size_t> whole = table.header().find(Role::kAmplitude);
+  if (!whole) return {number_of(table, Role::kRe), number_of(table, Role::kIm)};
   const std::optional<std::complex<double>> value = cell_complex(table.cell(*whole), DecimalMark::kDetect);
   return value ? *value : table.number(*whole);
 }

@@ -112,7 +112,7 @@ std::vector<double> read_readout(const std::string& path, const ReadOptions& opt
 
 /// A density matrix or a ket.
 v1::State read_state(const std::string& path);
-/// Of the options, only the decimal mark and `on_doubt` count.
+/// Of the options, only `on_doubt` counts, and the decimal mark unless the file has named columns such as m,re,im.
 v1::State read_state(const std::string& path, const ReadOptions& options);
 
 }  // namespace spintomo::client
