@@ -6,12 +6,12 @@
 #include <nlohmann/json.hpp>
 
 #include "commands.h"
-#include "formats/wording.h"
 #include "inputs.h"
 #include "live_view.h"
 #include "pictures/resources.h"
 #include "service.h"
 #include "support/text.h"
+#include "writers/wording.h"
 
 namespace spintomo::cli {
 namespace {

@@ -4,12 +4,12 @@
 #include <filesystem>
 #include <iostream>
 
-#include "formats/cells.h"
-#include "formats/encoding.h"
 #include "outputs.h"
 #include "spintomo/error.h"
 #include "spintomo/estimate/outcomes.h"
 #include "support/text.h"
+#include "text/cells.h"
+#include "text/encoding.h"
 
 namespace spintomo::cli {
 namespace {

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "formats/encoding.h"
-#include "formats/wording.h"
 #include "inputs.h"
 #include "pictures/sections.h"
 #include "support/text.h"
+#include "text/encoding.h"
+#include "writers/wording.h"
 
 namespace spintomo::cli {
 namespace {

@@ -1,8 +1,8 @@
 #include <iostream>
 
 #include "arguments.h"
-#include "formats/wording.h"
 #include "spintomo/error.h"
+#include "writers/wording.h"
 
 int main(int argc, char** argv) {
   const auto report = [](const std::exception& error, int status) {

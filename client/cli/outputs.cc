@@ -4,12 +4,12 @@
 #include <filesystem>
 #include <iostream>
 
-#include "formats/wording.h"
 #include "printing.h"
 #include "progress.h"
 #include "spintomo/client/pictures.h"
 #include "spintomo/error.h"
 #include "support/text.h"
+#include "writers/wording.h"
 
 namespace spintomo::cli {
 

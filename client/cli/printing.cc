@@ -5,10 +5,10 @@
 #include <iomanip>
 #include <numeric>
 
-#include "formats/wording.h"
 #include "spintomo/client/output_files.h"
 #include "spintomo/spin/spin.h"
 #include "support/text.h"
+#include "writers/wording.h"
 
 namespace spintomo::cli {
 namespace {

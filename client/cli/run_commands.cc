@@ -3,8 +3,6 @@
 #include <numeric>
 
 #include "commands.h"
-#include "formats/encoding.h"
-#include "formats/wording.h"
 #include "inputs.h"
 #include "outputs.h"
 #include "printing.h"
@@ -12,6 +10,8 @@
 #include "service.h"
 #include "spintomo/error.h"
 #include "support/text.h"
+#include "text/encoding.h"
+#include "writers/wording.h"
 
 namespace spintomo::cli {
 namespace {

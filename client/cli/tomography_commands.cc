@@ -2,7 +2,6 @@
 #include <random>
 
 #include "commands.h"
-#include "formats/encoding.h"
 #include "inputs.h"
 #include "outputs.h"
 #include "printing.h"
@@ -11,6 +10,7 @@
 #include "spintomo/client/pictures.h"
 #include "spintomo/error.h"
 #include "support/text.h"
+#include "text/encoding.h"
 
 namespace spintomo::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "formats/sources/isolation.h"
+#include "sources/isolation.h"
 
 #include <unistd.h>
 

@@ -5,13 +5,13 @@
 #include <numbers>
 #include <numeric>
 
-#include "formats/wording.h"
 #include "pictures/chart.h"
 #include "spintomo/client/pictures.h"
 #include "spintomo/error.h"
 #include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 #include "support/text.h"
+#include "writers/wording.h"
 
 namespace spintomo::client {
 namespace {

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <sstream>
 
-#include "formats/wording.h"
 #include "pictures/resources.h"
 #include "pictures/sections.h"
 #include "spintomo/client/pictures.h"
 #include "support/text.h"
+#include "writers/wording.h"
 
 namespace spintomo::client {
 namespace {

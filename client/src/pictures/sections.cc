@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "formats/encoding.h"
-#include "formats/wording.h"
 #include "pictures/figures.h"
 #include "spintomo/client/pictures.h"
 #include "support/text.h"
+#include "text/encoding.h"
+#include "writers/wording.h"
 
 namespace spintomo::client {
 namespace {

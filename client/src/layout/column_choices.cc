@@ -1,0 +1,124 @@
+// The flag --columns.
+
+#include <algorithm>
+#include <cmath>
+
+#include "layout/header.h"
+#include "spintomo/error.h"
+#include "support/text.h"
+#include "text/cells.h"
+
+namespace spintomo::client {
+namespace {
+
+using detail::in_quotes;
+using detail::text;
+
+// 0 unless it is a number from 1.
+std::size_t place_in(std::string_view words) {
+  const bool digits = !words.empty() && words.size() < 6 && words.find_first_not_of("0123456789") == kNowhere;
+  return digits ? std::stoul(std::string(words)) : 0;
+}
+
+ColumnChoice parse_choice(std::string_view entry) {
+  // An outcome has an equals sign in its own name, as in "m=+1=bright".
+  std::size_t equals = entry.find('=');
+  const std::size_t second = equals == kNowhere ? equals : entry.find('=', equals + 1);
+  if (second != kNowhere && parse_column(entry.substr(0, second)).role >= Role::kOutcome) equals = second;
+  ColumnChoice choice{parse_column(entry.substr(0, equals)),
+                      std::string(detail::trimmed(plain_text(entry.substr(equals + 1))))};
+  if (equals == kNowhere || choice.name.empty() || choice.meaning.role == Role::kUnknown) {
+    throw InvalidInput(text("--columns has ", in_quotes(entry),
+                            "; give NAME=COLUMN, where NAME is one such as theta, phi, axis, m, "
+                            "m=+1, bitstring, up, down, count, probability, population, shots, error or weight"));
+  }
+  const std::size_t colon = choice.name.find(':');
+  choice.number = place_in(choice.name.substr(0, colon));
+  choice.last = colon == kNowhere ? choice.number : place_in(choice.name.substr(colon + 1));
+  if (choice.last < choice.number) choice.number = 0;
+  return choice;
+}
+
+// With or without its unit, and exactly if that can be had.
+std::optional<std::size_t> column_named(const Header& header, const std::string& name) {
+  const auto loose = [](const std::string& own) {
+    return detail::lower_case(detail::trimmed(std::string_view(own).substr(0, own.find_first_of("(["))));
+  };
+  for (const bool exact : {true, false}) {
+    const auto fits = [&](const Column& column) {
+      return exact ? column.name == name : loose(column.name) == detail::lower_case(name);
+    };
+    if (std::ranges::count_if(header.columns, fits) == 1)
+      return std::ranges::find_if(header.columns, fits) - header.columns.begin();
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::vector<ColumnChoice> parse_choices(std::string_view words) {
+  std::vector<ColumnChoice> choices;
+  for (const std::string_view entry : detail::split(words, ',')) {
+    if (!detail::trimmed(entry).empty()) choices.push_back(parse_choice(entry));
+  }
+  return choices;
+}
+
+bool apply_choices(const std::vector<ColumnChoice>& choices, Header& header) {
+  Header chosen;
+  std::vector<std::size_t> places;
+  for (const ColumnChoice& choice : choices) {
+    const std::optional<std::size_t> first = choice.number > 0 ? choice.number - 1 : column_named(header, choice.name);
+    if (!first || (choice.number > 0 && choice.last > header.columns.size())) return false;
+    const std::size_t count = choice.number > 0 ? choice.last - choice.number + 1 : 1;
+    for (std::size_t k = 0; k < count; ++k) {
+      const Column& own = header.columns[places.emplace_back(*first + k)];
+      Column& column = chosen.columns.emplace_back(choice.meaning);
+      column.name = own.name;
+      const std::string unit =
+          !own.unit.empty() ? own.unit
+                            : unit_name(own.name.substr(std::min(own.name.find_first_of("([/%"), own.name.size())));
+      if (column.unit.empty() && (unit == "%" || radians_in(unit))) column.unit = unit;
+      if (count > 1) column = {Role::kLabel, own.name, column.unit, static_cast<double>(k), kRangeFamily};
+    }
+  }
+  for (Column& column : header.columns) {
+    if (chosen.overrides(column)) column = {Role::kUnknown, column.name, {}, 0};
+  }
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    if (std::ranges::count(places, places[k]) > 1) return false;
+    header.columns[places[k]] = chosen.columns[k];
+  }
+  return true;
+}
+
+std::string suggested_columns(const std::vector<std::string>& names, bool numbers) {
+  Header header;
+  for (const std::string& name : names) header.columns.push_back(parse_column(name.substr(name.rfind('/') + 1)));
+  const bool has_direction = !header.direction_roles().empty();
+  std::vector<bool> taken(names.size());
+  const auto free = [&](std::size_t k) {
+    return !taken[k] && !names[k].empty() &&
+           (header.columns[k].role == Role::kUnknown || header.columns[k].role >= Role::kLabel ||
+            header.columns[k].role == Role::kLevel);
+  };
+  std::string flag;
+  for (const Role role : {Role::kTheta, Role::kPhi, Role::kM, Role::kCount}) {
+    const bool of_direction = role == Role::kTheta || role == Role::kPhi;
+    if (numbers && (header.find(role) || (of_direction && has_direction))) continue;
+    if (!numbers && role == Role::kM && names.size() < 4) continue;
+    std::size_t k = header.find(role).value_or(0);
+    while (!header.find(role) && k < names.size() && !free(k)) ++k;
+    if (k == names.size()) continue;
+    taken[k] = true;
+    const bool plain =
+        std::ranges::all_of(names[k], [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '/'; });
+    flag += text(flag.empty() ? "" : ",", name_of(role), '=',
+                 plain && place_in(names[k]) == 0 && names[k] != "0" ? names[k]
+                 : numbers                                           ? text(k + 1)
+                                                                     : "NAME");
+  }
+  return "--columns " + (flag.empty() ? "theta=1,phi=2,m=3,count=4" : flag);
+}
+
+}  // namespace spintomo::client

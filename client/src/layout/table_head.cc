@@ -1,0 +1,276 @@
+#include "layout/table_head.h"
+
+#include <algorithm>
+
+#include "layout/angles.h"
+#include "support/text.h"
+
+namespace spintomo::client {
+namespace {
+
+using detail::in_quotes;
+using detail::text;
+
+constexpr std::size_t kMostHeaderRows = 3;
+
+bool is_number(std::string_view cell) { return cell_number(cell, DecimalMark::kDetect, Magnitude::kSmall).has_value(); }
+
+bool has_letters(std::string_view line) {
+  return std::ranges::any_of(line, [](unsigned char c) { return c > '9' && c != 'e' && c != 'E' && c != ';'; });
+}
+
+class Search {
+ public:
+  Search(LineReader& lines, const std::vector<ColumnChoice>& choices, bool of_matrix)
+      : lines_(lines), choices_(choices), of_matrix_(of_matrix) {
+    Header numbered;
+    for (const ColumnChoice& choice : choices) {
+      if (choice.number > 0) numbered.columns.push_back(choice.meaning);
+    }
+    by_numbers_ = numbered.columns.size() == choices.size() && !numbered.direction_roles().empty();
+    for (std::string_view line;
+         head.first_row_line == 0 && lines.next(line) && lines.line_number() < kLongestPreamble;) {
+      if (!is_blank(line)) take(std::string(line));
+    }
+    if (head.first_row_line == 0) fail();
+    check_columns();
+  }
+
+  TableHead head;
+
+ private:
+  void take(const std::string& line) {
+    const bool comment = comment_in(line).has_value();
+    const bool below = head.header_line > 0;
+    head.segmented = head.segmented || line.starts_with(kSegmentHeadEnd);
+    if (by_numbers_ ? !comment && take_first_row(line) : take_header(line, comment)) return;
+    if (below && (take_units(comment_in(line).value_or(line)) || (!comment && take_labels_below(line)))) {
+      head.header_texts.push_back(line);
+      return;
+    }
+    const auto setting = parse_setting(line);
+    if (setting && (comment || !below || setting->first == "spin")) {
+      head.settings[setting->first == "j" || setting->first == "spin j" ? "spin" : setting->first] = {
+          setting->second, lines_.line_number()};
+    } else if (below && !comment && is_data(line)) {
+      head.first_row_line = lines_.line_number();
+      return fit_delimiter(line);
+    } else if (below && !comment) {
+      head.header_texts.push_back(line);
+    }
+    if (head.remarks.size() < 1000) head.remarks.push_back(line.substr(0, 1000));
+    if (!comment) above_.push_back(line);
+    if (above_.size() > kMostHeaderRows) above_.erase(above_.begin());
+    if (!comment && !rows_began_ && !is_binary(line)) note_candidate(line);
+  }
+
+  // The header is the last line before the data that names a direction; a title above it may name one too.
+  bool take_header(const std::string& line, bool comment) {
+    std::optional<Header> found =
+        has_letters(line) && !is_binary(line) ? parse_header(line, choices_, of_matrix_) : std::nullopt;
+    if (!found) return false;
+    // A remark below the header does not replace it: "# theta phi in radians", or Origin's row of comments.
+    const int more = found->known_count() - head.header.known_count();
+    split_cells(line, head.header.delimiter, cells_);
+    const bool aligned = cells_.texts.size() == head.header.columns.size();
+    if (head.header_line > 0 &&
+        (comment ? more < (header_is_comment_ ? 0 : 1) : more < 0 && !header_is_comment_ && aligned))
+      return false;
+    head.header = std::move(*found);
+    head.header_line = lines_.line_number();
+    head.header_texts = {line};
+    header_is_comment_ = comment;
+    take_labels_above();
+    return true;
+  }
+
+  // With --columns by number, the data begin where those cells can be read. The line above may hold names.
+  bool take_first_row(const std::string& line) {
+    for (const char delimiter : kDelimiters) {
+      split_cells(line, delimiter, cells_);
+      Header header{std::vector<Column>(used_cells(cells_)), delimiter};
+      for (std::size_t k = 0; k < header.columns.size(); ++k) header.columns[k].name = text("column ", k + 1);
+      if (!above_.empty() || !head.remarks.empty()) {
+        const std::string& before = above_.empty() ? head.remarks.back() : above_.back();
+        const std::vector<std::string> names = column_names(to_utf8(comment_in(before).value_or(before)), delimiter);
+        if (names.size() == header.columns.size()) std::ranges::transform(names, header.columns.begin(), parse_column);
+      }
+      if (!apply_choices(choices_, header)) continue;
+      header.drop_spare_roles();
+      head.header = std::move(header);
+      if (!starts_with_direction()) continue;
+      head.header_line = head.first_row_line = lines_.line_number();
+      return true;
+    }
+    return false;
+  }
+
+  std::string_view cell_of(Role role) const {
+    const std::size_t column = head.header.find(role).value_or(0);
+    return column < cells_.texts.size() ? cells_.texts[column] : "";
+  }
+
+  bool starts_with_direction() const {
+    const std::vector<Role> roles = head.header.direction_roles();
+    return !roles.empty() && std::ranges::all_of(roles, [this](Role role) {
+      return role == Role::kAxis ? named_axis(cell_of(role)).has_value()
+                                 : is_number(cell_of(role)) || angle_with_unit(cell_of(role), DecimalMark::kDetect);
+    });
+  }
+
+  bool has_known_number() const {
+    for (std::size_t k = 0; k < std::min(cells_.texts.size(), head.header.columns.size()); ++k) {
+      if (head.header.columns[k].role != Role::kUnknown && is_number(cells_.texts[k])) return true;
+    }
+    return false;
+  }
+
+  bool is_data(std::string_view line) {
+    split_cells(line, head.header.delimiter, cells_);
+    const bool has_digit = line.find_first_of("0123456789") != kNowhere;
+    return starts_with_direction() ||
+           (has_digit && (cells_.texts.size() != head.header.columns.size() || has_known_number()));
+  }
+
+  // Origin and LabVIEW put the units in a row of their own. "pi,pi" is a direction if numbers stand beside it.
+  bool take_units(std::string_view line) {
+    const std::vector<Role> roles = head.header.direction_roles();
+    split_cells(line, head.header.delimiter, cells_);
+    const auto is_unit = [this](Role role) { return radians_in(unit_name(cell_of(role))).has_value(); };
+    if (roles.size() != 2 || !std::ranges::all_of(roles, is_unit)) return false;
+    const std::ptrdiff_t numbers = std::ranges::count_if(cells_.texts, is_number);
+    if (starts_with_direction() && (numbers > 2 || head.header.known_count() == 2)) return false;
+    for (std::size_t k = 0; k < std::min(cells_.texts.size(), head.header.columns.size()); ++k) {
+      Column& column = head.header.columns[k];
+      const std::string unit = unit_name(cells_.texts[k]);
+      if (std::ranges::count(roles, column.role) > 0 || unit == "%") column.unit = unit;
+    }
+    return true;
+  }
+
+  void rename(std::size_t column, const std::string& name) {
+    head.header.columns[column] = parse_column(to_utf8(name));
+  }
+
+  // pandas writes the levels of its columns in rows above the names of its index.
+  void take_labels_above() {
+    std::vector<Column>& columns = head.header.columns;
+    std::size_t first = columns.size();
+    while (first > 0 && columns[first - 1].name.empty()) --first;
+    std::vector<std::string> names(columns.size());
+    for (const std::string& line : above_) {
+      split_cells(line, head.header.delimiter, cells_);
+      if (cells_.texts.size() != columns.size()) continue;
+      for (std::size_t k = first; k < columns.size(); ++k) names[k] += text(cells_.texts[k], ' ');
+    }
+    if (head.header.known_count() > std::ssize(head.header.direction_roles())) return;
+    for (std::size_t k = first; k < columns.size(); ++k) rename(k, names[k]);
+  }
+
+  // And below them, if the index was made into columns.
+  bool take_labels_below(std::string_view line) {
+    split_cells(line, head.header.delimiter, cells_);
+    const std::vector<Column>& columns = head.header.columns;
+    if (starts_with_direction() || cells_.texts.size() != columns.size() || head.header.find(Role::kM)) return false;
+    bool taken = false;
+    for (const Role role : {Role::kCount, Role::kProbability, Role::kPopulation}) {
+      const std::vector<std::size_t> same = head.header.find_all(role);
+      if (same.size() < 2 || !std::ranges::all_of(same, [this](std::size_t k) { return is_number(cells_.texts[k]); }))
+        continue;
+      for (const std::size_t k : same) rename(k, text(columns[k].name, ' ', cells_.texts[k]));
+      taken = true;
+    }
+    return taken;
+  }
+
+  void fit_delimiter(std::string_view first_row);
+
+  void check_columns() const {
+    std::map<std::pair<Role, double>, const Column*> seen;
+    for (const Column& column : head.header.columns) {
+      if (column.role == Role::kUnknown || column.role >= Role::kLabel) continue;
+      const auto [earlier, fresh] = seen.emplace(std::pair(column.role, column.m), &column);
+      // The same angle in two units says the same twice, and so do an outcome's count and its probability.
+      const bool other_unit = radians_in(column.unit) && radians_in(earlier->second->unit) != radians_in(column.unit);
+      if (!fresh && !other_unit && earlier->second->family == column.family) {
+        lines_.fail_at(head.header_line, text("the columns ", in_quotes(earlier->second->name), " and ",
+                                              in_quotes(column.name), " mean the same; rename or remove one"));
+      }
+    }
+  }
+
+  // The line that is most like a header: the last before the first row of numbers, or else that row.
+  void note_candidate(const std::string& line) {
+    std::vector<std::string> names;
+    for (const char delimiter : kDelimiters) {
+      std::vector<std::string> split = column_names(to_utf8(line), delimiter);
+      if (names.size() < 2) names = std::move(split);
+    }
+    rows_began_ = 2 * std::ranges::count_if(names, is_number) > std::ssize(names) && !has_letters(line.substr(0, 3));
+    if (rows_began_ && candidate_.size() + 1 >= names.size() && candidate_.size() > 1) return;
+    for (std::size_t k = 0; rows_began_ && k < names.size(); ++k) names[k] = std::to_string(k + 1);
+    candidate_ = std::move(names);
+    candidate_line_ = lines_.line_number();
+  }
+
+  [[noreturn]] void fail() const {
+    if (head.header_line > 0) lines_.fail_at(head.header_line, "there are no rows of data below this header");
+    if (head.remarks.empty() || (candidate_line_ == 0 && above_.empty())) lines_.file().fail("it is empty");
+    lines_.fail_at(
+        std::max<std::int64_t>(candidate_line_, 1),
+        text(choices_.empty() ? "no header names a direction (theta,phi or nx,ny,nz or pulse_area,pulse_phase or axis)"
+                              : "no line has each column of --columns once, and a direction",
+             ". The columns are ", columns_in_words(candidate_)));
+  }
+
+  LineReader& lines_;
+  const std::vector<ColumnChoice>& choices_;
+  bool of_matrix_;
+  bool by_numbers_ = false;
+  bool header_is_comment_ = false;
+  bool rows_began_ = false;
+  std::vector<std::string> above_;
+  std::vector<std::string> candidate_;
+  std::int64_t candidate_line_ = 0;
+  Cells cells_;
+};
+
+// numpy.savetxt takes any header, so the rows may have another delimiter than the names.
+void Search::fit_delimiter(std::string_view first_row) {
+  const std::size_t named = head.header.columns.size();
+  split_cells(first_row, head.header.delimiter, cells_);
+  if (cells_.texts.size() == 1 || (head.header.delimiter != ' ' && cells_.texts.size() != named)) {
+    for (const char delimiter : kDelimiters) {
+      Cells other;
+      split_cells(first_row, delimiter, other);
+      const bool absent = first_row.find(head.header.delimiter) == std::string_view::npos;
+      if (used_cells(other) == named && (absent || delimiter == ';' || delimiter == '\t')) {
+        head.header.delimiter = delimiter;
+        return;
+      }
+    }
+  } else if (head.header.delimiter == ' ' && cells_.texts.size() == named && cells_.texts[0].ends_with(',')) {
+    head.header.delimiter = ',';
+    return;
+  }
+  // R and pandas print an index without a name.
+  if (used_cells(cells_) == named + 1 && (cells_.first_quoted || head.header.indented) &&
+      (cells_.texts[0] == "0" || cells_.texts[0] == "1")) {
+    head.index_cells = 1;
+  }
+}
+
+}  // namespace
+
+TableHead find_head(LineReader& lines, const std::vector<ColumnChoice>& choices, bool of_matrix) {
+  return Search(lines, choices, of_matrix).head;
+}
+
+std::string columns_in_words(const std::vector<std::string>& names) {
+  constexpr std::size_t kMost = 20;
+  std::string words;
+  for (std::size_t k = 0; k < std::min(names.size(), kMost); ++k) words += (k > 0 ? ", " : "") + in_quotes(names[k]);
+  return text(words, names.size() > kMost ? " and more" : "", "; name them, as in ", suggested_columns(names, true));
+}
+
+}  // namespace spintomo::client

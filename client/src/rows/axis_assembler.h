@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cmath>
+#include <deque>
+#include <unordered_map>
+
+#include "rows/batcher.h"
+
+namespace spintomo::client {
+
+/// Gathers rows of one outcome each into whole axes, whatever the order of the rows.
+///
+/// Consecutive rows of one direction form a run, which a repeated m ends. A run joins the direction's earlier axis
+/// if they share no m, and otherwise is a new measurement. Single shots of one direction always join.
+class AxisAssembler {
+ public:
+  AxisAssembler(Spin spin, v1::ValueKind kind, bool single_shots, const TableReader& table, Batcher& batcher);
+
+  struct Entry {
+    int level = 0;
+    /// NaN if it is missing, which all of an axis may be.
+    double value = 0;
+    double error = 0;
+
+    void add(const Entry& other) {
+      value += other.value;
+      if (other.error != 0) error = std::sqrt(error * error + other.error * other.error);
+    }
+  };
+  void add(Direction direction, const Entry& entry, const AxisNumbers& numbers);
+  void finish();
+
+ private:
+  struct Axis {
+    Direction direction;
+    AxisNumbers numbers;
+    std::int64_t line = 0;
+    double total = 0;
+    std::vector<Entry> entries;
+  };
+  struct DirectionHash {
+    std::size_t operator()(const Direction& direction) const;
+  };
+
+  void take_numbers(Axis& axis, const AxisNumbers& numbers, std::int64_t line) const;
+  bool run_continues(const Axis& earlier) const;
+  void end_run();
+  void send_oldest();
+
+  std::size_t dimension_;
+  v1::ValueKind kind_;
+  bool single_shots_;
+  const TableReader& table_;
+  Batcher& batcher_;
+
+  Axis run_;
+  std::vector<int> place_in_run_;  // For each level: its index in run_.entries, or −1.
+  std::deque<Axis> open_;
+  std::size_t open_bytes_ = 0;
+  std::unordered_map<Direction, Axis*, DirectionHash> latest_;
+  std::vector<double> values_;
+  std::vector<double> errors_;
+  std::int64_t runs_ = 0;
+  std::int64_t joined_runs_ = 0;
+  int first_level_ = -1;
+  bool levels_vary_ = false;
+};
+
+}  // namespace spintomo::client

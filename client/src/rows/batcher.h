@@ -1,0 +1,68 @@
+#pragma once
+
+#include <span>
+
+#include "layout/table_reader.h"
+#include "spintomo/estimate/measurements.h"
+
+namespace spintomo::client {
+
+/// The core's name for a kind of tomogram values.
+ValueKind core_kind(v1::ValueKind kind);
+
+/// What belongs to a whole axis.
+struct AxisNumbers {
+  std::optional<double> weight = std::nullopt;
+  std::optional<double> shots = std::nullopt;
+};
+
+/// What the axes of a whole file have in common, from which come the doubts about it.
+struct AxisTally {
+  std::int64_t axes = 0;
+  /// Those that do not list every outcome.
+  std::int64_t short_axes = 0;
+  bool last_is_short = false;
+  /// Sums over the axes of what m = ±j got: as it stands, and as a share of the axis.
+  double at_ends = 0;
+  double share_at_ends = 0;
+  /// The total of every axis but the last, or NaN if they differ.
+  double common_total = 0;
+  double last_total = 0;
+};
+
+/// Checks whole axes, so that a fault is reported with its line, and packs them into batches.
+class Batcher {
+ public:
+  Batcher(v1::ValueKind kind, bool takes_errors, const TableReader& table, BatchSink& sink)
+      : kind_(kind),
+        takes_errors_(takes_errors),
+        weighted_(table.header().find(Role::kWeight)),
+        table_(table),
+        sink_(sink) {}
+
+  /// `line` is where the axis starts, and `listed` of its values were in the file. Values that are all NaN become 0.
+  void add(Direction axis, std::span<double> values, std::span<double> errors, AxisNumbers numbers, std::int64_t line,
+           std::size_t listed);
+  void add_point(Direction point, double value, std::optional<double> weight);
+  void add_outcome(Direction axis, double m, double shots, std::optional<double> particles = std::nullopt);
+  void flush();
+
+  bool takes_errors() const { return takes_errors_; }
+  const AxisTally& tally() const { return tally_; }
+
+ private:
+  void add_direction(Direction axis, std::optional<double> weight, std::int64_t line);
+  void count(std::span<const double> values, double total, std::size_t listed);
+  void flush_if_full();
+
+  v1::ValueKind kind_;
+  bool takes_errors_;
+  bool weighted_;
+  const TableReader& table_;
+  BatchSink& sink_;
+  v1::Batch batch_;
+  bool one_shot_each_ = true;
+  AxisTally tally_;
+};
+
+}  // namespace spintomo::client

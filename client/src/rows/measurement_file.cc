@@ -1,0 +1,376 @@
+#include <algorithm>
+#include <bit>
+#include <charconv>
+#include <limits>
+#include <utility>
+
+#include "layout/evidence.h"
+#include "rows/axis_assembler.h"
+#include "support/text.h"
+
+namespace spintomo::client {
+namespace {
+
+using detail::in_quotes;
+using detail::text;
+
+// The spin and the kind of values may have to be inferred from the rows. The first rows nearly always show them,
+// so those are surveyed, and then the file is read and sent. Only if a later row disagrees is all of it read twice.
+class MeasurementReader {
+ public:
+  MeasurementReader(TableReader& table, const ReadOptions& options)
+      : table_(table),
+        layout_(table, options),
+        evidence_(table, layout_),
+        options_(options),
+        stated_size_(layout_.two_j) {}
+
+  FileSummary read(BatchSink& sink) {
+    constexpr std::int64_t kCellsToSurvey = 20'000;
+    survey(kCellsToSurvey);
+    if (!send(sink)) {
+      survey(std::numeric_limits<std::int64_t>::max());
+      if (!send(sink)) table_.lines().fail("the file changed while it was read");
+    }
+    constexpr std::array kFormNames = {"long form", "single shots", "wide form", "sampled map", "atom numbers"};
+    FileSummary summary{static_cast<int>(system().two_j),
+                        rows_,
+                        kFormNames[static_cast<std::size_t>(layout_.form)],
+                        {},
+                        system(),
+                        table_.lines().source().format,
+                        {},
+                        table_.doubts()};
+    for (std::size_t column = 0; column < table_.header().columns.size(); ++column) {
+      const Column& about = table_.header().columns[column];
+      const std::string meaning =
+          real_ && about.role == Role::kWeight ? "" : layout_.meaning_of(table_.header(), column);
+      if (!meaning.empty()) summary.columns.emplace_back(meaning, about.name);
+      if (meaning.empty() && !about.name.empty()) summary.ignored_columns.push_back(about.name);
+    }
+    std::ranges::copy(table_.lines().source().ignored, std::back_inserter(summary.ignored_columns));
+    if (hidden_doubt_) summary.doubts.push_back(*hidden_doubt_);
+    std::ranges::move(doubts_, std::back_inserter(summary.doubts));
+    if (options_.on_doubt) std::ranges::for_each(summary.doubts, options_.on_doubt);
+    return summary;
+  }
+
+ private:
+  std::int64_t line() const { return table_.lines().line_number(); }
+
+  MeasuredSystem system() const {
+    if (layout_.form == Form::kAtoms) return {layout_.two_j.value_or(0), true, true};
+    return {layout_.two_j ? *layout_.two_j : evidence_.spin().two_j(), layout_.particles};
+  }
+
+  // The number of ones in a bit string, which is its level. Qiskit may space its registers, or write hexadecimal.
+  int ones() {
+    std::string_view bits = table_.cell(layout_.m_column);
+    std::uint64_t number = 0;
+    if (bits.starts_with("0x") && stated_size_ &&
+        std::from_chars(bits.data() + 2, bits.data() + bits.size(), number, 16).ptr == bits.data() + bits.size() &&
+        static_cast<std::int64_t>(std::bit_width(number)) <= *stated_size_ && bits.size() > 2 && bits.size() <= 18)
+      return std::popcount(number);
+    if (bits.starts_with("0b")) bits.remove_prefix(2);
+    const std::ptrdiff_t count = std::ranges::count(bits, '1');
+    const std::ptrdiff_t length = count + std::ranges::count(bits, '0');
+    if (length == 0 || bits.find_first_not_of("01 _'|>") != kNowhere)
+      table_.lines().fail(text("the bit string is ", in_quotes(to_utf8(bits)),
+                               "; give a 0 or 1 for each particle, or hexadecimal with --particles"));
+    if (!layout_.two_j) layout_.two_j = length;
+    if (length > *layout_.two_j || (length < *layout_.two_j && !options_.particles)) {
+      table_.lines().fail(text("the bit string has ", length, " bits, and there are ", *layout_.two_j,
+                               " particles; if a spreadsheet dropped leading zeros, give --particles"));
+    }
+    return static_cast<int>(count);
+  }
+
+  double label() { return layout_.of_bits ? ones() : table_.number(layout_.m_column); }
+  double value() const { return layout_.form == Form::kLong ? table_.number_or_missing(layout_.value_columns[0]) : 1; }
+
+  double m_of(double own_label) const {
+    const double j = static_cast<double>(layout_.two_j.value_or(0)) / 2;
+    return layout_.levels == Levels::kNone         ? own_label
+           : layout_.levels == Levels::kDescending ? j - own_label
+                                                   : own_label - j;
+  }
+
+  bool is_level(double own_label) const {
+    const double level = static_cast<double>(layout_.two_j.value_or(0)) / 2 - m_of(own_label);
+    return is_count(level) && level <= static_cast<double>(layout_.two_j.value_or(0));
+  }
+
+  bool may_be_real() const {
+    return layout_.two_j && evidence_.kind() == v1::VALUE_KIND_COUNTS &&
+           (options_.real_outcomes != RealOutcomes::kNever || layout_.kind == v1::VALUE_KIND_OUTCOMES);
+  }
+
+  void survey(std::int64_t most_cells) {
+    table_.rewind();
+    if (layout_.form == Form::kWide) survey_wide(most_cells);
+    if (layout_.form == Form::kLong || layout_.form == Form::kSingleShots) survey_long(most_cells);
+    const bool preferred =
+        options_.real_outcomes == RealOutcomes::kIfPossible || layout_.kind == v1::VALUE_KIND_OUTCOMES;
+    real_ = real_ || layout_.form == Form::kAtoms || (preferred && may_be_real());
+    survey_precision();
+  }
+
+  void survey_long(std::int64_t most_cells) {
+    constexpr std::int64_t kRowsToSuspect = 20'000;
+    if (layout_.of_bits && layout_.levels == Levels::kNone) layout_.levels = Levels::kDescending;
+    const bool spin_open = !layout_.two_j && !layout_.of_bits;
+    HiddenValues hidden(table_, layout_);
+    for (std::int64_t row = 0; (row < most_cells || (spin_open && !evidence_.has_negative_m())) && table_.next();
+         ++row) {
+      const Direction direction = table_.direction();
+      const double m = label();
+      if (spin_open) evidence_.see_m(m, line());
+      real_ = real_ || (may_be_real() && !is_level(m));
+      if (row < kRowsToSuspect) hidden.see(direction, m, value());
+    }
+    layout_.particles = layout_.particles || (layout_.of_bits && layout_.two_j > 1 && !options_.spin);
+    hidden_doubt_ = hidden.doubt();
+  }
+
+  void survey_wide(std::int64_t most_cells) {
+    for (const double m : layout_.labels) {
+      if (!layout_.two_j) evidence_.see_m(m, table_.header_line());
+    }
+    const Spin spin = evidence_.spin();
+    wide_levels_.clear();
+    for (const double m : layout_.labels)
+      wide_levels_.push_back(table_.at_line(table_.header_line(), [&] { return layout_.level_of(m, spin); }));
+    const bool unsure = layout_.levels == Levels::kNone && std::ranges::min(layout_.labels) >= 0 &&
+                        table_.header().columns[layout_.value_columns[0]].role == Role::kLabel;
+    if (unsure)
+      table_.lines().fail_at(
+          table_.header_line(),
+          "the columns may be numbered by level; give --levels descending (the first is m = +j) or ascending");
+    if (!layout_.two_j && std::ssize(wide_levels_) != spin.dimension()) {
+      table_.lines().fail_at(
+          table_.header_line(),
+          text("spin ", spin.name(), " has ", spin.dimension(), " outcomes but only ", wide_levels_.size(),
+               " have a column; add the others, or give --spin to take them as zero"));
+    }
+    values_.assign(spin.dimension(), 0);
+    if (layout_.kind != v1::VALUE_KIND_UNSPECIFIED) return;
+    for (std::int64_t cells = 0; cells < most_cells && table_.next(); cells += spin.dimension()) read_wide_row();
+  }
+
+  // A column named shots or error may hold something else, such as an index or a flag, and is then left alone.
+  void survey_precision() {
+    constexpr int kRows = 2000;
+    const v1::ValueKind kind = evidence_.kind();
+    if (kind != v1::VALUE_KIND_PROBABILITIES) layout_.shots_column.reset();
+    if (kind != v1::VALUE_KIND_PROBABILITIES && kind != v1::VALUE_KIND_POPULATIONS) layout_.error_columns.clear();
+    table_.rewind();
+    std::optional<Direction> last_direction;
+    std::vector<std::string> of_axis;
+    double last_shots = 0;
+    bool any_fraction = false;
+    bool any_large = false;
+    for (int row = 0; row < kRows && (layout_.shots_column || !layout_.error_columns.empty()) && table_.next(); ++row) {
+      const Direction direction = table_.direction();
+      if (std::isnan(table_.number_or_missing(layout_.value_columns[0]))) continue;
+      const std::string outcome(layout_.form == Form::kLong ? table_.cell(layout_.m_column) : "");
+      if (std::exchange(last_direction, direction) != direction || std::ranges::count(of_axis, outcome) > 0)
+        of_axis.clear();
+      of_axis.push_back(outcome);
+      const double shots = layout_.shots_column ? table_.maybe_number(*layout_.shots_column).value_or(-1) : 0;
+      if (!is_count(shots) || (std::exchange(last_shots, shots) != shots && of_axis.size() > 1))
+        layout_.shots_column.reset();
+      bool numeric = true;
+      for (const std::size_t column : layout_.error_columns) {
+        const double error = table_.maybe_number(column).value_or(-1);
+        numeric = numeric && error >= 0;
+        any_fraction = any_fraction || !is_count(error);
+        any_large = any_large || error > 1;
+      }
+      if (!numeric) layout_.error_columns.clear();
+    }
+    const bool per_cent =
+        table_.header().columns[layout_.value_columns.empty() ? 0 : layout_.value_columns[0]].unit == "%" ||
+        evidence_.in_per_cent();
+    if (layout_.shots_column || !(any_fraction || (any_large && (per_cent || kind == v1::VALUE_KIND_POPULATIONS))))
+      layout_.error_columns.clear();
+    error_scale_ =
+        per_cent && !layout_.error_columns.empty() && table_.header().columns[layout_.error_columns[0]].unit != "%"
+            ? 0.01
+            : 1;
+  }
+
+  void read_wide_row() {
+    std::ranges::fill(values_, 0);
+    for (std::size_t k = 0; k < wide_levels_.size(); ++k)
+      values_[wide_levels_[k]] = table_.number_or_missing(layout_.value_columns[k]);
+    if (std::ranges::all_of(wide_levels_, [this](int level) { return std::isnan(values_[level]); }))
+      std::ranges::fill(values_, NAN);
+    if (layout_.kind == v1::VALUE_KIND_UNSPECIFIED) evidence_.see_wide_row(values_);
+  }
+
+  AxisNumbers axis_numbers() {
+    if (!layout_.shots_column) return {table_.weight()};
+    const double shots = table_.number_or_missing(*layout_.shots_column);
+    return {table_.weight(),
+            std::isnan(shots) && std::isnan(table_.number_or_missing(layout_.value_columns[0])) ? 0 : shots};
+  }
+
+  double error(std::size_t k) const {
+    if (layout_.error_columns.empty()) return 0;
+    return (table_.cell(layout_.error_columns[k]).ends_with('%') ? 1 : error_scale_) *
+           table_.number_or_missing(layout_.error_columns[k]);
+  }
+
+  bool next_row() {
+    if (rows_ % 1024 == 0 && options_.progress)
+      options_.progress(table_.lines().file().position(), table_.lines().file().size());
+    const bool more = table_.next();
+    rows_ += more ? 1 : 0;
+    return more;
+  }
+
+  // False if a row contradicts the survey.
+  bool send(BatchSink& sink) {
+    table_.rewind();
+    rows_ = 0;
+    if (!real_) evidence_.spin();
+    sink.begin_system(system());
+    Batcher batcher(real_ ? v1::VALUE_KIND_OUTCOMES : evidence_.kind(), !layout_.error_columns.empty(), table_, sink);
+    if (layout_.form == Form::kMap) {
+      while (next_row())
+        batcher.add_point(table_.direction(), table_.number(layout_.value_columns[0]), table_.weight());
+    } else if (layout_.form == Form::kAtoms) {
+      send_atoms(batcher);
+    } else if (layout_.form == Form::kWide) {
+      if (!send_wide(batcher)) return false;
+    } else if (real_) {
+      while (next_row()) batcher.add_outcome(table_.direction(), m_of(label()), value());
+    } else if (!send_long(batcher)) {
+      return false;
+    }
+    batcher.flush();
+    std::ranges::move(evidence_.doubts(batcher.tally()), std::back_inserter(doubts_));
+    return true;
+  }
+
+  bool send_wide(Batcher& batcher) {
+    const v1::ValueKind kind = evidence_.kind();
+    const bool per_cent = evidence_.in_per_cent();
+    std::vector<double> errors(batcher.takes_errors() ? values_.size() : 0);
+    while (next_row()) {
+      const Direction direction = table_.direction();
+      read_wide_row();
+      if (evidence_.kind() != kind || evidence_.in_per_cent() != per_cent) return false;
+      for (std::size_t k = 0; k < wide_levels_.size(); ++k) {
+        double& value = values_[wide_levels_[k]];
+        if (per_cent) value /= 100;
+        if (!errors.empty()) errors[wide_levels_[k]] = error(k);
+        if (real_ && !std::ranges::all_of(values_, [](double each) { return std::isnan(each); }))
+          batcher.add_outcome(direction, m_of(layout_.labels[k]), value);
+      }
+      if (!real_) batcher.add(direction, values_, errors, axis_numbers(), line(), values_.size());
+    }
+    return true;
+  }
+
+  bool send_long(Batcher& batcher) {
+    const Spin spin = evidence_.spin();
+    const v1::ValueKind kind = evidence_.kind();
+    const bool watches_m = may_be_real();
+    const bool has_numbers = layout_.shots_column || table_.header().find(Role::kWeight);
+    AxisNumbers numbers;
+    AxisAssembler assembler(spin, kind, layout_.form == Form::kSingleShots || layout_.of_bits, table_, batcher);
+    while (next_row()) {
+      const Direction direction = table_.direction();
+      const double m = label();
+      if (!layout_.two_j) evidence_.see_m(m, line());
+      if (evidence_.exceeds(spin) || (watches_m && !is_level(m))) return false;
+      const double own = value();
+      const int level = table_.at_line(line(), [&] {
+        if (!std::isnan(own)) check_outcome(core_kind(kind), own);
+        return layout_.level_of(m, spin);
+      });
+      if (has_numbers) numbers = axis_numbers();
+      assembler.add(direction, {level, own, error(0)}, numbers);
+    }
+    assembler.finish();
+    return true;
+  }
+
+  void send_atoms(Batcher& batcher) {
+    const std::optional<std::size_t> count = table_.header().find(Role::kCount);
+    std::int64_t empty = 0;
+    bool repeats = count.has_value();
+    std::optional<Direction> last_direction;
+    double least = INFINITY;
+    double most = 0;
+    while (next_row()) {
+      const Direction direction = table_.direction();
+      const double up = table_.number_or_missing(layout_.m_column);
+      const double down = table_.number_or_missing(layout_.value_columns[0]);
+      if (!(up + down > 0)) {
+        ++empty;
+        continue;
+      }
+      batcher.add_outcome(direction, (up - down) / 2, count ? table_.number(*count) : 1, up + down);
+      repeats = std::exchange(last_direction, direction) == direction || repeats;
+      least = std::min(least, up + down);
+      most = std::max(most, up + down);
+    }
+    if (empty > 0)
+      doubts_.push_back(text("Left out ", detail::counted(empty, "shot", "shots"), " with no atoms or no numbers."));
+    if (!repeats && least == most && !options_.particles) {
+      doubts_.emplace_back(
+          "Up and down were read as the atom numbers of one shot, but they always have the same sum. If they are the "
+          "counts of a spin 1/2, give --spin 1/2; if not, --particles.");
+    }
+  }
+
+  TableReader& table_;
+  Layout layout_;
+  Evidence evidence_;
+  const ReadOptions& options_;
+  std::optional<std::int64_t> stated_size_;
+  // Whether the shots are sent as outcomes.
+  bool real_ = false;
+  double error_scale_ = 1;
+  std::vector<int> wide_levels_;
+  std::vector<double> values_;
+  std::int64_t rows_ = 0;
+  std::optional<std::string> hidden_doubt_;
+  std::vector<std::string> doubts_;
+};
+
+class RequestSink final : public BatchSink {
+ public:
+  void begin(Spin spin) override { begin_system({spin.two_j()}); }
+  void begin_system(const MeasuredSystem& system) override {
+    request.Clear();
+    request.set_two_j(static_cast<int>(system.two_j));
+    if (system.particles) request.mutable_options()->set_particles(true);
+    if (system.particles_vary) request.mutable_options()->set_method(v1::METHOD_MOMENTS);
+  }
+  void add(v1::Batch batch) override { *request.add_batches() = std::move(batch); }
+
+  v1::ReconstructRequest request;
+};
+
+}  // namespace
+
+FileSummary read_measurements(TableReader& table, const ReadOptions& options, BatchSink& sink) {
+  return MeasurementReader(table, options).read(sink);
+}
+
+FileSummary read_measurements(const std::string& path, const ReadOptions& options, BatchSink& sink) {
+  LineReader lines(path, Wanted::kTable, options);
+  TableReader table(lines, options);
+  return read_measurements(table, options, sink);
+}
+
+v1::ReconstructRequest read_measurements(const std::string& path, const ReadOptions& options) {
+  RequestSink sink;
+  read_measurements(path, options, sink);
+  return std::move(sink.request);
+}
+
+}  // namespace spintomo::client

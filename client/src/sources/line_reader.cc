@@ -1,0 +1,105 @@
+#include "sources/line_reader.h"
+
+#include <algorithm>
+
+#include "spintomo/error.h"
+#include "support/text.h"
+
+namespace spintomo::client {
+namespace {
+constexpr std::size_t kBlock = 1U << 17U;
+constexpr std::size_t kLongestLine = 1U << 22U;
+}  // namespace
+
+LineReader::LineReader(const std::string& path, Wanted wanted, const ReadOptions& options)
+    : file_(path), source_(unpack({file_, wanted, options})) {
+  std::string start;
+  holds_matrix_ = wanted == Wanted::kMatrix && !is_text() && file_.read(start, kNpyMagic.size()) && start == kNpyMagic;
+  if (!holds_matrix_) rewind();
+}
+
+std::optional<NumberArray> LineReader::matrix() {
+  if (!holds_matrix_) return std::nullopt;
+  file_.rewind();
+  return parse_npy(file_.read_all(4 * kMostUnpackedBytes), file_);
+}
+
+void LineReader::rewind() {
+  file_.rewind();
+  decoder_.reset();
+  buffer_.clear();
+  at_ = 0;
+  line_number_ = 0;
+  after_return_ = unended_ = false;
+  std::string start;
+  while (start.size() < 512 && file_.read(start, kBlock)) {
+  }
+  const Signature signature = is_text() ? signature_of(start) : Signature();
+  if (signature.binary_kind != nullptr)
+    file_.fail(detail::text("it is ", signature.binary_kind, "; save it as CSV text, xlsx, npz, MAT or HDF5"));
+  start.erase(0, signature.mark_length);
+  if (signature.wide_encoding == nullptr) {
+    buffer_ = std::move(start);
+  } else {
+    if (!decoder_.emplace(signature.wide_encoding).usable())
+      file_.fail("this system cannot decode it; save it as UTF-8");
+    decoder_->decode(start, buffer_);
+  }
+  has_returns_ = buffer_.find('\r') != std::string::npos;
+}
+
+bool LineReader::fill() {
+  buffer_.erase(0, at_);
+  at_ = 0;
+  if (buffer_.size() > kLongestLine)
+    fail_at(line_number_ + 1, "the line is over 4 MB long; this is not a table of text");
+  bool more = false;
+  if (decoder_) {
+    std::string bytes;
+    more = file_.read(bytes, kBlock);
+    decoder_->decode(bytes, buffer_);
+    if (!more && decoder_->unfinished() && !buffer_.empty())
+      fail_at(line_number_ + 1, "the file ends within a character; it was cut short");
+  } else {
+    more = file_.read(buffer_, kBlock);
+  }
+  has_returns_ = buffer_.find('\r') != std::string::npos;
+  return more;
+}
+
+bool LineReader::next(std::string_view& line) {
+  for (bool more = true;; more = fill()) {
+    if (after_return_ && at_ < buffer_.size()) {
+      // Python's csv module on Windows writes \r\r\n.
+      if (buffer_.compare(at_, 2, "\r\n") == 0) ++at_;
+      if (buffer_[at_] == '\n') ++at_;
+      after_return_ = false;
+    }
+    const std::string_view rest = std::string_view(buffer_).substr(at_);
+    const std::size_t end =
+        has_returns_ ? std::ranges::find_if(rest, [](char c) { return c == '\n' || c == '\r'; }) - rest.begin()
+                     : std::min(rest.find('\n'), rest.size());
+    if (end == rest.size() && more) continue;
+    line = rest.substr(0, end);
+    at_ += std::min(end + 1, rest.size());
+    if (end < rest.size()) {
+      after_return_ = rest[end] == '\r';
+    } else {
+      // DOS ends a file with Ctrl-Z, and preallocating loggers with zeros.
+      while (!line.empty() && (line.back() == '\x1A' || line.back() == '\0')) line.remove_suffix(1);
+      if (line.empty()) return false;
+      unended_ = true;
+    }
+    if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);  // Where files were joined.
+    ++line_number_;
+    return true;
+  }
+}
+
+void LineReader::fail_at(std::int64_t line, std::string_view cause) const {
+  const std::int64_t own = line - source_.added_lines;
+  const std::string place = own > 0 ? detail::text(is_text() ? ", line " : ", row ", own) : "";
+  throw InvalidInput(detail::text(file_.name(), place, ": ", to_utf8(cause)));
+}
+
+}  // namespace spintomo::client

@@ -1,0 +1,205 @@
+#include <nlohmann/json.hpp>
+
+#include "spintomo/client/output_files.h"
+#include "writers/wording.h"
+
+namespace spintomo::client {
+namespace {
+
+using Json = nlohmann::ordered_json;
+using Doubles = google::protobuf::RepeatedField<double>;
+
+Json list_of(const Doubles& values) { return std::vector<double>(values.begin(), values.end()); }
+
+Json rows_of(const Doubles& values, int columns) {
+  Json rows = Json::array();
+  for (int first = 0; columns > 0 && first + columns <= values.size(); first += columns) {
+    rows.push_back(std::vector<double>(values.begin() + first, values.begin() + first + columns));
+  }
+  return rows;
+}
+
+Json matrix_json(const v1::ComplexMatrix& matrix) {
+  return {{"re", rows_of(matrix.re(), matrix.dimension())}, {"im", rows_of(matrix.im(), matrix.dimension())}};
+}
+
+Json quantity_json(const v1::Quantity& quantity) {
+  Json json = {{"value", quantity.value()}, {"determined", quantity.determined()}};
+  if (quantity.unbiased_known()) json["unbiased"] = quantity.unbiased();
+  if (quantity.standard_error() > 0) json["standard_error"] = quantity.standard_error();
+  if (quantity.interval_known()) json.update({{"low", quantity.low()}, {"high", quantity.high()}});
+  if (quantity.low_is_extreme()) json["low_is_extreme"] = true;
+  if (quantity.high_is_extreme()) json["high_is_extreme"] = true;
+  if (quantity.convex()) json["convex"] = true;
+  if (quantity.sensitivity_known())
+    json["sensitivity"] = {{"area", quantity.area_sensitivity()}, {"detuning", quantity.detuning_sensitivity()}};
+  return json;
+}
+
+// Those that are not empty.
+Json lists_json(std::initializer_list<std::pair<const char*, const Doubles*>> lists) {
+  Json json = Json::object();
+  for (const auto& [name, list] : lists) {
+    if (!list->empty()) json[name] = list_of(*list);
+  }
+  return json;
+}
+
+Json residuals_json(const v1::Residuals& axes) {
+  return lists_json(
+      {{"theta", &axes.theta()}, {"phi", &axes.phi()}, {"sizes", &axes.sizes()}, {"scores", &axes.scores()}});
+}
+
+Json scan_json(const v1::Scan& scan) {
+  Json json = residuals_json(scan.axes());
+  json.update(lists_json({{"variances", &scan.variances()},
+                          {"variance_errors", &scan.variance_errors()},
+                          {"fitted_variances", &scan.fitted_variances()},
+                          {"parities", &scan.parities()},
+                          {"parity_errors", &scan.parity_errors()},
+                          {"fitted_parities", &scan.fitted_parities()}}));
+  return json;
+}
+
+Json input_json(const FileSummary& input) {
+  Json columns = Json::array();
+  for (const auto& [meaning, name] : input.columns) columns.push_back({{"name", name}, {"meaning", meaning}});
+  return {{"format", input.format},
+          {"form", input.form},
+          {"rows", input.rows},
+          {"columns", columns},
+          {"ignored_columns", input.ignored_columns},
+          {"doubts", input.doubts}};
+}
+
+Json fit_json(const v1::Fit& fit) {
+  Json json = Json::object();
+  if (fit.log_likelihood_known()) json["log_likelihood"] = fit.log_likelihood();
+  if (fit.convergence_known())
+    json.update(
+        {{"optimality_gap", fit.optimality_gap()}, {"converged", fit.converged()}, {"iterations", fit.iterations()}});
+  if (fit.p_value_known()) json["p_value"] = fit.p_value();
+  for (const v1::FaultTest& test : fit.tests()) {
+    Json& entry = json["tests"][test.name()] = {{"powerless", !test.p_value_known()}};
+    if (test.p_value_known())
+      entry.update({{"p_value", test.p_value()}, {"size", test.size()}, {"standard_error", test.standard_error()}});
+  }
+  return json;
+}
+
+void add_analysis(const v1::Reconstruction& result, Json& json) {
+  for (const v1::Quantity& quantity : result.quantities())
+    json["quantities"][quantity.name()] = quantity_json(quantity);
+  if (Json fit = fit_json(result.fit()); !fit.empty()) json["fit"] = std::move(fit);
+  for (int k = 0; k < result.multipoles_re().value_size(); ++k) {
+    const int rank = static_cast<int>(std::sqrt(k));
+    json["multipoles"].push_back({{"rank", rank},
+                                  {"order", k - rank * (rank + 1)},
+                                  {"re", quantity_json(entry_of(result.multipoles_re(), k))},
+                                  {"im", quantity_json(entry_of(result.multipoles_im(), k))}});
+  }
+  for (int k = 0, d = result.two_j() + 1; k < result.elements_re().value_size(); ++k) {
+    json["elements"].push_back({{"row", k / d},
+                                {"column", k % d},
+                                {"re", quantity_json(entry_of(result.elements_re(), k))},
+                                {"im", quantity_json(entry_of(result.elements_im(), k))}});
+  }
+  if (!result.residuals().sizes().empty()) json["residuals"] = residuals_json(result.residuals());
+  if (!result.scan().axes().theta().empty()) json["scan"] = scan_json(result.scan());
+}
+
+Json run_json(const v1::Run& run) {
+  return {{"name", run.name()},
+          {"two_j", run.two_j()},
+          {"particles", run.particles()},
+          {"value_kind", run.value_kind()},
+          {"batch_count", run.batch_count()},
+          {"axis_count", run.axis_count()},
+          {"shot_count", run.shot_count()},
+          {"stored_bytes", run.stored_bytes()},
+          {"create_time", run.create_time()},
+          {"update_time", run.update_time()}};
+}
+
+Json result_json(const v1::Reconstruction& result, const FileSummary* input) {
+  Json json = {{"two_j", result.two_j()},
+               {"method", result.method()},
+               {"value_kind", result.value_kind()},
+               {"axis_count", result.axis_count()}};
+  if (result.particles() > 0) json["particles"] = result.particles();
+  if (result.shot_count() > 0) json["shot_count"] = result.shot_count();
+  json["determined_parameters"] = result.determined_parameters();
+  json["parameter_count"] = parameter_count(result);
+  json["max_rank"] = result.max_rank();
+  if (result.amplification() > 0) json["amplification"] = result.amplification();
+  json["warnings"] = Json::array();
+  for (const v1::Warning& warning : result.warnings())
+    json["warnings"].push_back({{"code", warning.code()}, {"message", warning.message()}});
+  for (const std::string& note : result.notes()) json["notes"].push_back(note);
+  if (input != nullptr) json["input"] = input_json(*input);
+  json["compute_seconds"] = result.compute_seconds();
+  add_analysis(result, json);
+  if (!result.eigenvalues().empty()) json["eigenvalues"] = list_of(result.eigenvalues());
+  if (result.rho().dimension() > 0) json["rho"] = matrix_json(result.rho());
+  for (const v1::ComplexMatrix& block : result.blocks()) {
+    json["blocks"].push_back({{"two_j", block.dimension() - 1}});
+    json["blocks"].back().update(matrix_json(block));
+  }
+  return json;
+}
+
+std::string dumped(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
+
+}  // namespace
+
+v1::Quantity entry_of(const v1::Estimates& estimates, int index) {
+  v1::Quantity entry;
+  entry.set_value(estimates.value().at(index));
+  entry.set_determined(estimates.determined().at(index));
+  entry.set_unbiased_known(estimates.unbiased_known().at(index));
+  entry.set_unbiased(estimates.unbiased().at(index));
+  entry.set_interval_known(estimates.interval_known().at(index));
+  entry.set_standard_error(estimates.standard_error().at(index));
+  entry.set_low(estimates.low().at(index));
+  entry.set_high(estimates.high().at(index));
+  return entry;
+}
+
+std::string to_json(const v1::ComplexMatrix& matrix) { return dumped(matrix_json(matrix)); }
+
+std::string to_json(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times) {
+  const int d = transitions.two_j() + 1;
+  const Json rows = rows_of(transitions.probabilities(), d);
+  if (times.empty()) return dumped({{"beta", transitions.betas(0)}, {"probabilities", rows}});
+  Json matrices = Json::array();
+  for (auto first = rows.begin(); first != rows.end(); first += d) matrices.emplace_back(first, first + d);
+  return dumped({{"times", times}, {"betas", list_of(transitions.betas())}, {"probabilities", matrices}});
+}
+
+std::string to_json(const v1::Run& run) { return dumped(run_json(run)); }
+
+std::string to_json(const v1::Run& run, const FileSummary& input) {
+  Json json = run_json(run);
+  json["input"] = input_json(input);
+  return dumped(json);
+}
+
+std::string to_json(const FileSummary& input) { return dumped(input_json(input)); }
+
+std::string to_json(const v1::PlanRunResponse& plan) {
+  Json json = {{"finished", plan.finished()}, {"shot_count", plan.run().shot_count()}};
+  if (!plan.estimate().name().empty()) json["estimate"] = quantity_json(plan.estimate());
+  if (plan.expected_error() > 0) json["expected_error"] = plan.expected_error();
+  if (plan.shots_needed() > 0) json["shots_needed"] = plan.shots_needed();
+  json.update({{"theta", list_of(plan.axes().theta())},
+               {"phi", list_of(plan.axes().phi())},
+               {"shots", std::vector<std::int64_t>(plan.axes().shots().begin(), plan.axes().shots().end())}});
+  return dumped(json);
+}
+
+std::string to_json(const v1::Reconstruction& result) { return dumped(result_json(result, nullptr)); }
+std::string to_json(const v1::Reconstruction& result, const FileSummary& input) {
+  return dumped(result_json(result, &input));
+}
+
+}  // namespace spintomo::client
