@@ -63,7 +63,7 @@ def test_labels_that_say_nothing_are_a_doubt_and_wrong_ones_an_error(client):
 
 def test_a_path_is_read_with_the_flags_of_the_command_line(client, tmp_path):
     LONG.set_axis(["a", "b", "m", "count"], axis=1).assign(note="x").to_csv(tmp_path / "-a.csv")
-    with pytest.raises(spintomo.InvalidInput, match="--columns theta=a,phi=b"):
+    with pytest.raises(spintomo.InvalidInput, match="--columns theta=COLUMN,phi=COLUMN"):
         client.reconstruct(tmp_path / "-a.csv")
     result = client.reconstruct(tmp_path / "-a.csv", columns={"theta": "a", "phi": "b"})
     assert result.input["ignored_columns"] == ["note"]

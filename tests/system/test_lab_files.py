@@ -112,7 +112,7 @@ def test_a_guess_is_refused_or_warned_of_with_its_mend(form, tmp_path):
 
 
 def test_the_suggested_columns_work(tmp_path, expected):
-    path = saved(tmp_path, LONG.set_axis(["tilt", "turn (a)", "outcome", "N"], axis=1).to_csv(index=False))
+    path = saved(tmp_path, LONG.set_axis(["tilt", "azimuth angle 1 (a)", "outcome", "N"], axis=1).to_csv(index=False))
     flag = refusal("reconstruct", path).split("as in ")[1].split()
     assert_allclose(rho_of("reconstruct", path, *flag, "--angle-unit", "rad"), expected, atol=1e-10)
     assert answer("reconstruct", path, *flag)["input"]["columns"][3] == {"name": "N", "meaning": "count"}

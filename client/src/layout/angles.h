@@ -3,12 +3,9 @@
 #include <array>
 
 #include "layout/table_head.h"
-#include "spintomo/spin/direction.h"
+#include "text/axis_names.h"
 
 namespace spintomo::client {
-
-/// From "X", "-y", "Jz" or "ZZZ".
-std::optional<Direction> named_axis(std::string_view cell);
 
 /// In radians, from a cell such as "90°" or "1.2 rad".
 std::optional<double> angle_with_unit(std::string_view cell, DecimalMark mark);

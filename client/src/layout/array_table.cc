@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "layout/header.h"
+#include "layout/hints.h"
 #include "sources/arrays.h"
 #include "spintomo/error.h"
 #include "support/text.h"
@@ -80,10 +80,10 @@ std::vector<Member> members_of(std::span<const Array> arrays, const Request& req
                            " hold axes; choose one by writing FILE::GROUP"));
   }
   if (groups.empty()) {
-    std::vector<std::string> names;
-    for (const Array& array : arrays) names.push_back(to_utf8(array.path));
+    std::vector<ColumnSample> names;
+    for (const Array& array : arrays) names.push_back({to_utf8(array.path), {}, 0, squeezed(array).size() > 1});
     request.file.fail(text("it holds ", listed(arrays), ", and no group of them names a direction; name them, as in ",
-                           suggested_columns(names, false)));
+                           suggested_columns(names)));
   }
   return groups.begin()->second;
 }

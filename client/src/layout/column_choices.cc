@@ -92,33 +92,4 @@ bool apply_choices(const std::vector<ColumnChoice>& choices, Header& header) {
   return true;
 }
 
-std::string suggested_columns(const std::vector<std::string>& names, bool numbers) {
-  Header header;
-  for (const std::string& name : names) header.columns.push_back(parse_column(name.substr(name.rfind('/') + 1)));
-  const bool has_direction = !header.direction_roles().empty();
-  std::vector<bool> taken(names.size());
-  const auto free = [&](std::size_t k) {
-    return !taken[k] && !names[k].empty() &&
-           (header.columns[k].role == Role::kUnknown || header.columns[k].role >= Role::kLabel ||
-            header.columns[k].role == Role::kLevel);
-  };
-  std::string flag;
-  for (const Role role : {Role::kTheta, Role::kPhi, Role::kM, Role::kCount}) {
-    const bool of_direction = role == Role::kTheta || role == Role::kPhi;
-    if (numbers && (header.find(role) || (of_direction && has_direction))) continue;
-    if (!numbers && role == Role::kM && names.size() < 4) continue;
-    std::size_t k = header.find(role).value_or(0);
-    while (!header.find(role) && k < names.size() && !free(k)) ++k;
-    if (k == names.size()) continue;
-    taken[k] = true;
-    const bool plain =
-        std::ranges::all_of(names[k], [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '/'; });
-    flag += text(flag.empty() ? "" : ",", name_of(role), '=',
-                 plain && place_in(names[k]) == 0 && names[k] != "0" ? names[k]
-                 : numbers                                           ? text(k + 1)
-                                                                     : "NAME");
-  }
-  return "--columns " + (flag.empty() ? "theta=1,phi=2,m=3,count=4" : flag);
-}
-
 }  // namespace spintomo::client

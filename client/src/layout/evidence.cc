@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "layout/hints.h"
 #include "support/text.h"
 
 namespace spintomo::client {
@@ -19,16 +20,6 @@ bool sum_to_one(std::span<const double> values, double scale) {
     return false;
   }
   return true;
-}
-
-bool is_name_of_values(const std::string& name) {
-  const std::string lower = detail::lower_case(name);
-  const std::string word = lower.substr(0, lower.find_first_of(" _([/"));
-  return std::ranges::count(
-             detail::split("n p value values hits events freq frequency occurrences number num sum total fraction "
-                           "share pop cts cnt tally size",
-                           ' '),
-             word) > 0;
 }
 
 }  // namespace
@@ -124,7 +115,9 @@ std::vector<std::string> Evidence::doubts(const AxisTally& tally) const {
 
 HiddenValues::HiddenValues(const TableReader& table, const Layout& layout) : table_(table), layout_(layout) {
   for (std::size_t column = 0; column < table.header().columns.size() && spares_.size() < 50; ++column) {
-    if (layout.meaning_of(table.header(), column).empty() && !table.header().columns[column].name.empty())
+    const Column& about = table.header().columns[column];
+    const bool of_errors = about.role == Role::kError || about.role == Role::kOutcomeError;
+    if (layout.meaning_of(table.header(), column).empty() && !about.name.empty() && !of_errors)
       spares_.push_back({column});
   }
 }
@@ -171,9 +164,10 @@ std::optional<std::string> HiddenValues::doubt() const {
       spares_, [&](const Spare& spare) { return like_values(spare) && is_name_of_values(name_of(spare)); });
   const bool named = suspect != spares_.end();
   if (!named) suspect = std::ranges::find_if(spares_, like_values);
-  const std::size_t column = (suspect == spares_.end() ? spares_.back() : *suspect).column;
+  const bool evident = named || std::ranges::count_if(spares_, like_values) == 1;
   const std::string advice =
-      text(in_quotes(table_.header().columns[column].name), " holds the values, give --columns count=", column + 1,
+      text(evident ? in_quotes(name_of(*suspect)) : "a column",
+           " holds the values, give --columns count=", evident ? text(suspect->column + 1) : "COLUMN",
            " (or probability or population)", single ? "; if each row is one shot, --values counts" : "");
   const bool in_turn = repeats_ == 0 && steps_up_ + steps_down_ > 0 &&
                        (steps_up_ == 0 || steps_down_ == 0 || steps_up_ + steps_down_ > 40);

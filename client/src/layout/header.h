@@ -99,8 +99,6 @@ inline constexpr const char* kRangeFamily = "range";
 std::vector<ColumnChoice> parse_choices(std::string_view words);
 /// False unless the header has every chosen column.
 bool apply_choices(const std::vector<ColumnChoice>& choices, Header& header);
-/// A --columns flag for these names to start from. With `numbers`, a name that is awkward to type goes by its place.
-std::string suggested_columns(const std::vector<std::string>& names, bool numbers);
 
 /// The header that `line` is, if it names the columns of a direction under some delimiter and encoding.
 std::optional<Header> parse_header(std::string_view line, const std::vector<ColumnChoice>& choices = {},

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "layout/hints.h"
 #include "spintomo/estimate/outcomes.h"
 #include "support/text.h"
 
@@ -195,9 +196,8 @@ Layout::Layout(const TableReader& table, const ReadOptions& options)
     for (const Column& column : header.columns) names.push_back(column.name);
     refuse(table,
            "no column holds outcomes (m with count, probability or population; a column for each, such as m=+1; "
-           "bitstring; up "
-           "and down; or Q or W). The columns are " +
-               columns_in_words(names));
+           "bitstring; up and down; or Q or W). " +
+               columns_in_words(samples_of(names, table.first_rows(), header.delimiter)));
   }
   if (form != Form::kMap && (kind == v1::VALUE_KIND_HUSIMI || kind == v1::VALUE_KIND_WIGNER))
     refuse(table, "--values names a map, but the file holds outcomes");

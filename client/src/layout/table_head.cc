@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "layout/angles.h"
+#include "layout/hints.h"
 #include "support/text.h"
 
 namespace spintomo::client {
@@ -12,11 +13,63 @@ using detail::in_quotes;
 using detail::text;
 
 constexpr std::size_t kMostHeaderRows = 3;
+constexpr std::size_t kRowsForHints = 200;
 
 bool is_number(std::string_view cell) { return cell_number(cell, DecimalMark::kDetect, Magnitude::kSmall).has_value(); }
 
 bool has_letters(std::string_view line) {
   return std::ranges::any_of(line, [](unsigned char c) { return c > '9' && c != 'e' && c != 'E' && c != ';'; });
+}
+
+struct SeenLine {
+  std::string content;
+  std::int64_t number = 0;
+  bool comment = false;
+};
+
+struct UnknownTable {
+  std::int64_t line = 0;
+  std::vector<ColumnSample> columns;
+};
+
+// The delimiter and the number of cells that most lines share.
+std::pair<char, std::size_t> common_shape(const std::vector<SeenLine>& lines) {
+  std::pair<char, std::size_t> best(',', 1);
+  int most = 0;
+  for (const char delimiter : kDelimiters) {
+    std::map<std::size_t, int> line_counts;
+    for (const SeenLine& line : lines) {
+      const std::size_t width = line.comment ? 0 : column_names(line.content, delimiter).size();
+      if (width < 2 || ++line_counts[width] <= most) continue;
+      most = line_counts[width];
+      best = {delimiter, width};
+    }
+  }
+  return best;
+}
+
+// A table whose header names no direction. That header is the fullest line above the first row that has a number.
+UnknownTable unknown_table(const std::vector<SeenLine>& lines) {
+  const auto [delimiter, width] = common_shape(lines);
+  std::vector<std::string> names(width);
+  std::vector<std::string> rows;
+  std::int64_t header_line = 0;
+  bool of_comment = false;
+  for (const SeenLine& line : lines) {
+    std::vector<std::string> cells = column_names(line.content, delimiter);
+    if (cells.size() != width) continue;
+    const bool of_numbers = std::ranges::any_of(cells, is_number);
+    const bool fuller = std::ranges::count(cells, "") < std::ranges::count(names, "");
+    if (rows.empty() && !of_numbers && (fuller || of_comment)) {
+      names = std::move(cells);
+      header_line = line.number;
+      of_comment = line.comment;
+    } else if (!line.comment && (of_numbers || !rows.empty())) {
+      rows.push_back(line.content);
+      if (header_line == 0) header_line = line.number;
+    }
+  }
+  return {std::max<std::int64_t>(header_line, 1), samples_of(names, rows, delimiter)};
 }
 
 class Search {
@@ -30,10 +83,14 @@ class Search {
     by_numbers_ = numbered.columns.size() == choices.size() && !numbered.direction_roles().empty();
     for (std::string_view line;
          head.first_row_line == 0 && lines.next(line) && lines.line_number() < kLongestPreamble;) {
-      if (!is_blank(line)) take(std::string(line));
+      line_ = line;
+      if (!is_blank(line_)) take(line_);
     }
     if (head.first_row_line == 0) fail();
     check_columns();
+    head.first_rows = {line_};
+    for (std::string_view line; head.first_rows.size() < kRowsForHints && lines.next(line) && line.size() < 1000;)
+      head.first_rows.emplace_back(line);
   }
 
   TableHead head;
@@ -61,7 +118,8 @@ class Search {
     if (head.remarks.size() < 1000) head.remarks.push_back(line.substr(0, 1000));
     if (!comment) above_.push_back(line);
     if (above_.size() > kMostHeaderRows) above_.erase(above_.begin());
-    if (!comment && !rows_began_ && !is_binary(line)) note_candidate(line);
+    if (seen_.size() < kRowsForHints && !is_binary(line))
+      seen_.push_back({to_utf8(comment_in(line).value_or(line)), lines_.line_number(), comment});
   }
 
   // The header is the last line before the data that names a direction; a title above it may name one too.
@@ -199,28 +257,16 @@ class Search {
     }
   }
 
-  // The line that is most like a header: the last before the first row of numbers, or else that row.
-  void note_candidate(const std::string& line) {
-    std::vector<std::string> names;
-    for (const char delimiter : kDelimiters) {
-      std::vector<std::string> split = column_names(to_utf8(line), delimiter);
-      if (names.size() < 2) names = std::move(split);
-    }
-    rows_began_ = 2 * std::ranges::count_if(names, is_number) > std::ssize(names) && !has_letters(line.substr(0, 3));
-    if (rows_began_ && candidate_.size() + 1 >= names.size() && candidate_.size() > 1) return;
-    for (std::size_t k = 0; rows_began_ && k < names.size(); ++k) names[k] = std::to_string(k + 1);
-    candidate_ = std::move(names);
-    candidate_line_ = lines_.line_number();
-  }
-
   [[noreturn]] void fail() const {
     if (head.header_line > 0) lines_.fail_at(head.header_line, "there are no rows of data below this header");
-    if (head.remarks.empty() || (candidate_line_ == 0 && above_.empty())) lines_.file().fail("it is empty");
+    if (head.remarks.empty() || above_.empty()) lines_.file().fail("it is empty");
+    if (seen_.empty()) lines_.file().fail("it is neither text nor of a format that is known; save it as CSV text");
+    const UnknownTable table = unknown_table(seen_);
     lines_.fail_at(
-        std::max<std::int64_t>(candidate_line_, 1),
+        table.line,
         text(choices_.empty() ? "no header names a direction (theta,phi or nx,ny,nz or pulse_area,pulse_phase or axis)"
                               : "no line has each column of --columns once, and a direction",
-             ". The columns are ", columns_in_words(candidate_)));
+             ". ", columns_in_words(table.columns)));
   }
 
   LineReader& lines_;
@@ -228,10 +274,9 @@ class Search {
   bool of_matrix_;
   bool by_numbers_ = false;
   bool header_is_comment_ = false;
-  bool rows_began_ = false;
+  std::string line_;
   std::vector<std::string> above_;
-  std::vector<std::string> candidate_;
-  std::int64_t candidate_line_ = 0;
+  std::vector<SeenLine> seen_;
   Cells cells_;
 };
 
@@ -264,13 +309,6 @@ void Search::fit_delimiter(std::string_view first_row) {
 
 TableHead find_head(LineReader& lines, const std::vector<ColumnChoice>& choices, bool of_matrix) {
   return Search(lines, choices, of_matrix).head;
-}
-
-std::string columns_in_words(const std::vector<std::string>& names) {
-  constexpr std::size_t kMost = 20;
-  std::string words;
-  for (std::size_t k = 0; k < std::min(names.size(), kMost); ++k) words += (k > 0 ? ", " : "") + in_quotes(names[k]);
-  return text(words, names.size() > kMost ? " and more" : "", "; name them, as in ", suggested_columns(names, true));
 }
 
 }  // namespace spintomo::client

@@ -19,6 +19,8 @@ struct TableHead {
   std::int64_t first_row_line = 0;
   /// The header's line and those that belong to it, as they were written.
   std::vector<std::string> header_texts;
+  /// The first few rows, for hints.
+  std::vector<std::string> first_rows;
   /// The other lines.
   std::vector<std::string> remarks;
   std::map<std::string, Setting> settings;
@@ -33,8 +35,5 @@ inline constexpr std::string_view kSegmentHeadEnd = "***End_of_Header***";
 
 /// Throws InvalidInput, with the columns that it found, if there is no table.
 TableHead find_head(LineReader& lines, const std::vector<ColumnChoice>& choices, bool of_matrix);
-
-/// "'a', 'b'; name them, as in --columns ..."
-std::string columns_in_words(const std::vector<std::string>& names);
 
 }  // namespace spintomo::client

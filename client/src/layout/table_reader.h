@@ -17,6 +17,7 @@ class TableReader {
   const Header& header() const { return head_.header; }
   std::int64_t header_line() const { return head_.header_line; }
   const std::vector<std::string>& remarks() const { return head_.remarks; }
+  const std::vector<std::string>& first_rows() const { return head_.first_rows; }
   const LineReader& lines() const { return lines_; }
   using Setting = TableHead::Setting;
   std::optional<Setting> setting(const std::string& key) const;
