@@ -18,9 +18,19 @@ inline constexpr auto kNowhere = std::string_view::npos;
 /// A space stands for any run of spaces and tabs.
 inline constexpr std::array kDelimiters = {';', '\t', ',', '|', ' '};
 
+/// What a format that has types says of a cell.
+enum CellType : char { kTextCell = 't', kNumberCell = 'n' };
+
+/// It stands in a cell whose formula was saved without a value.
+inline constexpr std::string_view kUncalculated = "=a formula that was never worked out";
+inline constexpr std::string_view kUncalculatedAdvice =
+    "is a formula that was never worked out; open the workbook in a spreadsheet, recalculate it and save it";
+
 struct Cells {
   /// Trimmed, and without their quotes.
   std::vector<std::string_view> texts;
+  /// A CellType for each; empty in plain text.
+  std::string_view types;
   bool first_quoted = false;
   /// The line ended inside quotes.
   bool open_quote = false;

@@ -70,6 +70,16 @@ Signature signature_of(std::string_view start) {
   return {};
 }
 
+void append_character(double code, std::string& out) {
+  const bool valid = code >= 0 && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF);
+  const auto point = valid ? static_cast<std::uint32_t>(code) : std::uint32_t{'?'};
+  if (point == 0) return;
+  constexpr std::array kLeads = {0x00U, 0xC0U, 0xE0U, 0xF0U};
+  const unsigned followers = point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
+  out += static_cast<char>(kLeads[followers] | point >> (6 * followers));
+  for (unsigned k = followers; k > 0; --k) out += static_cast<char>(0x80U | (point >> (6 * (k - 1)) & 0x3FU));
+}
+
 bool is_utf8(std::string_view bytes) {
   for (std::size_t at = 0; at < bytes.size();) {
     const auto lead = static_cast<unsigned char>(bytes[at++]);

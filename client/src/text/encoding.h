@@ -39,6 +39,9 @@ struct Signature {
 
 Signature signature_of(std::string_view start);
 
+/// Appends the character with this code in UTF-8: nothing for 0, and "?" for what is no character.
+void append_character(double code, std::string& out);
+
 bool is_utf8(std::string_view bytes);
 
 /// `bytes` if they are UTF-8; otherwise read in the code page.
