@@ -94,6 +94,8 @@ class Grammar {
     choice(app, "--values", a_.values, "what the file's values are",
            {"counts", "probabilities", "populations", "outcomes", "husimi", "wigner"})
         ->group("Reading");
+    text_flag(app, "--up", a_.up, "C", "Reading", "the character of a bit string that means up (0); the other is down");
+    text_flag(app, "--lost", a_.lost, "C", "Reading", "drop the shots whose bit string holds this character");
   }
 
   void state_and_axes(CLI::App& app) {

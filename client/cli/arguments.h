@@ -29,6 +29,8 @@ struct Arguments {
   std::string values;
   std::string columns;
   std::string angle_unit;
+  std::string up;
+  std::string lost;
   std::string particles;
   bool wire = false;
   std::optional<std::string> run_kind;

@@ -116,6 +116,8 @@ client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts) {
   if (arguments.values == "outcomes") options.kind = v1::VALUE_KIND_OUTCOMES;
   options.columns = arguments.columns;
   options.angle_unit = arguments.angle_unit;
+  options.up = arguments.up;
+  options.lost = arguments.lost;
   options.on_doubt = [&doubts](const std::string& doubt) { doubts.add(doubt); };
   options.degrees = arguments.degrees;
   if (!arguments.levels.empty())

@@ -11,6 +11,7 @@
 #include "spintomo/error.h"
 #include "support/text.h"
 #include "text/encoding.h"
+#include "writers/wording.h"
 
 namespace spintomo::cli {
 namespace {
@@ -46,6 +47,7 @@ class StreamSink final : public client::BatchSink {
 std::string describe(const client::FileSummary& summary, const std::string& path) {
   std::string words = text("Read ", path == "-" ? "standard input" : path, ": ",
                            detail::counted(summary.rows, "row", "rows"), ", ", summary.form);
+  if (summary.lost_share) words += "; " + client::lost_in_words(*summary.lost_share);
   for (const std::string& column : summary.ignored_columns) {
     words += (&column == &summary.ignored_columns.front() ? "; ignored " : ", ") + detail::in_quotes(column);
   }

@@ -7,21 +7,37 @@
 namespace spintomo::client {
 namespace {
 
-void expect_refusal(const std::function<Rows()>& work) {
+void expect_refusal(const std::function<std::vector<Array>()>& work) {
   const Scratch scratch;
   const InputFile file(scratch.file("bytes"));
-  EXPECT_THAT([&] { in_isolation(file, work, 1); },
+  EXPECT_THAT([&] { isolated(file, work, 1); },
               testing::ThrowsMessage<InvalidInput>(testing::HasSubstr("data.csv: it is damaged")));
 }
 
 TEST(Isolation, AReaderThatDiesGetsItsFileRefused) {
-  expect_refusal([]() -> Rows { std::abort(); });
+  expect_refusal([]() -> std::vector<Array> { std::abort(); });
 }
 
 TEST(Isolation, AReaderThatWaitsForEverGetsItsFileRefused) {
-  expect_refusal([]() -> Rows {
+  expect_refusal([]() -> std::vector<Array> {
     while (true) pause();
   });
+}
+
+TEST(Isolation, AnArrayThatKillsItsReaderMattersOnlyIfItIsLoaded) {
+  const Scratch scratch;
+  const InputFile file(scratch.file("bytes"));
+  const std::vector<Array> arrays = isolated(file, [] {
+    return std::vector<Array>{{"sound",
+                               {2},
+                               [] {
+                                 return ArrayValues{{1.5, NAN}};
+                               }},
+                              {"deadly", {1}, []() -> ArrayValues { std::abort(); }}};
+  });
+  EXPECT_THAT(values_of(arrays.at(0), file).re, testing::ElementsAre(1.5, testing::IsNan()));
+  EXPECT_THAT([&] { values_of(arrays.at(1), file); },
+              testing::ThrowsMessage<InvalidInput>(testing::HasSubstr("it is damaged")));
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ HINTS = {
         "theta=4,phi=RotPhi,m=s,count=hits",
     ),
     "two alike": ("theta_a,theta_b,az,m\n0,1,0,1/2\n", "theta=COLUMN,phi=az,count=COLUMN"),
-    "values": ("setting,word,fraction\nX,01,0.3\nX,10,0.7\n", "axis=setting,bitstring=word,probability=fraction"),
+    "values": ("setting,word,fraction\nX,01,0.3\nY,10,0.7\n", "axis=setting,bitstring=word,probability=fraction"),
     "pulses": ("drive_phase,area,m\n0,1,1/2\n", "pulse_area=area,pulse_phase=drive_phase"),
 }
 

@@ -54,7 +54,27 @@ std::optional<std::size_t> column_named(const Header& header, const std::string&
   return std::nullopt;
 }
 
+// The first column and their number. A range is such as "3:5" or "q0:q2".
+std::optional<std::pair<std::size_t, std::size_t>> range_in(const Header& header, const ColumnChoice& choice) {
+  if (choice.number > 0) {
+    if (choice.last > header.columns.size()) return std::nullopt;
+    return std::pair(choice.number - 1, choice.last - choice.number + 1);
+  }
+  if (const std::optional<std::size_t> own = column_named(header, choice.name)) return std::pair(*own, std::size_t{1});
+  const std::size_t colon = choice.name.find(':');
+  if (colon == kNowhere) return std::nullopt;
+  const std::optional<std::size_t> first = column_named(header, choice.name.substr(0, colon));
+  const std::optional<std::size_t> last = column_named(header, choice.name.substr(colon + 1));
+  if (!first || !last || *last < *first) return std::nullopt;
+  return std::pair(*first, *last - *first + 1);
+}
+
 }  // namespace
+
+bool names_register(const ColumnChoice& choice) {
+  constexpr std::string_view kPrefix = "register_";
+  return choice.name.starts_with(kPrefix) && place_in(std::string_view(choice.name).substr(kPrefix.size())) > 0;
+}
 
 std::vector<ColumnChoice> parse_choices(std::string_view words) {
   std::vector<ColumnChoice> choices;
@@ -68,18 +88,21 @@ bool apply_choices(const std::vector<ColumnChoice>& choices, Header& header) {
   Header chosen;
   std::vector<std::size_t> places;
   for (const ColumnChoice& choice : choices) {
-    const std::optional<std::size_t> first = choice.number > 0 ? choice.number - 1 : column_named(header, choice.name);
-    if (!first || (choice.number > 0 && choice.last > header.columns.size())) return false;
-    const std::size_t count = choice.number > 0 ? choice.last - choice.number + 1 : 1;
+    const std::optional<std::pair<std::size_t, std::size_t>> range = range_in(header, choice);
+    if (!range && names_register(choice)) continue;
+    if (!range) return false;
+    const auto [first, count] = *range;
     for (std::size_t k = 0; k < count; ++k) {
-      const Column& own = header.columns[places.emplace_back(*first + k)];
+      const Column& own = header.columns[places.emplace_back(first + k)];
       Column& column = chosen.columns.emplace_back(choice.meaning);
       column.name = own.name;
       const std::string unit =
           !own.unit.empty() ? own.unit
                             : unit_name(own.name.substr(std::min(own.name.find_first_of("([/%"), own.name.size())));
       if (column.unit.empty() && (unit == "%" || radians_in(unit))) column.unit = unit;
-      if (count > 1) column = {Role::kLabel, own.name, column.unit, static_cast<double>(k), kRangeFamily};
+      if (column.role == Role::kBits) column.family = kRangeFamily;
+      if (count > 1 && column.role != Role::kBits)
+        column = {Role::kLabel, own.name, column.unit, static_cast<double>(k), kRangeFamily};
     }
   }
   for (Column& column : header.columns) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "layout/hints.h"
+#include "spintomo/estimate/measurements.h"
 #include "support/text.h"
 
 namespace spintomo::client {
@@ -32,14 +33,13 @@ void Evidence::see_m(double m, std::int64_t line) {
   // Every row comes here, and a conversion is quicker than rounding.
   const auto is_whole = [](double x) { return x == static_cast<double>(static_cast<std::int64_t>(x)); };
   if (!(std::abs(m) <= 1e9) || !is_whole(2 * m)) {
-    table_.lines().fail_at(line, text("m is ", detail::exact(m),
-                                      "; it must be a whole or half number from -j to j. For real m, give "
-                                      "--particles or --spin, with --method moments or --detection-noise"));
+    table_.fail_at(line, text("m is ", detail::exact(m),
+                              "; it must be a whole or half number from -j to j. For real m, give "
+                              "--particles or --spin, with --method moments or --detection-noise"));
   }
   if (!is_whole(m - first_m_)) {
-    table_.lines().fail_at(
-        line, text("m is ", half_integer_name(m), " but line ", first_line_, " has ", half_integer_name(first_m_),
-                   "; the outcomes of one spin differ by whole numbers"));
+    table_.fail_at(line, text("m is ", half_integer_name(m), " but line ", first_line_, " has ",
+                              half_integer_name(first_m_), "; the outcomes of one spin differ by whole numbers"));
   }
   has_negative_ = has_negative_ || m < 0;
   if (std::abs(m) > largest_) {
@@ -63,14 +63,14 @@ bool Evidence::in_per_cent() const {
 Spin Evidence::spin() const {
   if (layout_.two_j) return table_.at_line(table_.header_line(), [this] { return Spin::from_two_j(*layout_.two_j); });
   if (!has_negative_) {
-    table_.lines().fail_at(table_.header_line(),
-                           "no m is negative, so the spin is unclear and these may be level numbers; give --spin, "
-                           "and for level numbers also --levels descending (level 0 is m = +j) or ascending");
+    table_.fail_at(table_.header_line(),
+                   "no m is negative, so the spin is unclear and these may be level numbers; give --spin, "
+                   "and for level numbers also --levels descending (level 0 is m = +j) or ascending");
   }
   if (2 * largest_ > Spin::kMaxTwoJ) {
-    table_.lines().fail_at(
-        largest_line_, text("|m| is ", half_integer_name(largest_), ", above the limit of spin ", Spin::kMaxTwoJ / 2,
-                            "; for many particles, give --particles and --method moments"));
+    table_.fail_at(largest_line_,
+                   text("|m| is ", half_integer_name(largest_), ", above the limit of spin ", Spin::kMaxTwoJ / 2,
+                        "; for many particles, give --particles and --method moments"));
   }
   return Spin::from_two_j(std::llround(2 * largest_));
 }
@@ -105,7 +105,7 @@ std::vector<std::string> Evidence::doubts(const AxisTally& tally) const {
   const bool fewer = counts && tally.axes > 2 && tally.last_total < tally.common_total;
   const bool cut = layout_.form == Form::kLong && !layout_.of_bits && tally.last_is_short &&
                    ((tally.short_axes == 1 && tally.axes > 2 && tally.last_total != tally.common_total) || fewer);
-  if (cut || (fewer && layout_.form != Form::kSingleShots && table_.lines().unended())) {
+  if (cut || (fewer && layout_.form != Form::kSingleShots && table_.table().unended())) {
     doubts.emplace_back(
         "The last axis seems cut short, as by an aborted run, and what it lacks was taken as zero. If so, remove its "
         "rows; if not, list its zeros and end the last line.");
@@ -172,7 +172,7 @@ std::optional<std::string> HiddenValues::doubt() const {
   const bool in_turn = repeats_ == 0 && steps_up_ + steps_down_ > 0 &&
                        (steps_up_ == 0 || steps_down_ == 0 || steps_up_ + steps_down_ > 40);
   if (single && in_turn) {
-    table_.lines().fail_at(
+    table_.fail_at(
         table_.header_line(),
         "each axis lists its outcomes in turn, but no column is named count, probability or population; if " + advice);
   }

@@ -3,9 +3,22 @@
 #include <span>
 
 #include "layout/measurement_layout.h"
-#include "rows/batcher.h"
 
 namespace spintomo::client {
+
+/// What the axes of a whole file have in common, from which come the doubts about it.
+struct AxisTally {
+  std::int64_t axes = 0;
+  /// Those that do not list every outcome.
+  std::int64_t short_axes = 0;
+  bool last_is_short = false;
+  /// Sums over the axes of what m = ±j got: as it stands, and as a share of the axis.
+  double at_ends = 0;
+  double share_at_ends = 0;
+  /// The total of every axis but the last, or NaN if they differ.
+  double common_total = 0;
+  double last_total = 0;
+};
 
 /// What the rows so far say about what the layout leaves open.
 class Evidence {

@@ -93,11 +93,13 @@ struct ColumnChoice {
   std::size_t number = 0;
   std::size_t last = 0;
 };
-/// The family of the outcomes in such a range.
+/// The family of the outcomes or the particles in such a range.
 inline constexpr const char* kRangeFamily = "range";
 
 std::vector<ColumnChoice> parse_choices(std::string_view words);
-/// False unless the header has every chosen column.
+/// Whether it is such as "register_2", a part of the bit strings.
+bool names_register(const ColumnChoice& choice);
+/// False unless the header has every chosen column. A register that it lacks is left for later.
 bool apply_choices(const std::vector<ColumnChoice>& choices, Header& header);
 
 /// The header that `line` is, if it names the columns of a direction under some delimiter and encoding.

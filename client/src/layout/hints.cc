@@ -46,7 +46,8 @@ std::vector<double> numbers_in(const ColumnSample& column) {
 
 bool holds_axis_names(const ColumnSample& column) {
   const auto is_axis = [](const std::string& cell) { return named_axis(cell).has_value(); };
-  return !column.cells.empty() && std::ranges::all_of(column.cells, is_axis);
+  const bool varies = std::ranges::adjacent_find(column.cells, std::not_equal_to()) != column.cells.end();
+  return varies && std::ranges::all_of(column.cells, is_axis);
 }
 
 bool holds_bit_strings(const ColumnSample& column) {

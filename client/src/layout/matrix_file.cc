@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "layout/matrix_labels.h"
+#include "layout/sheet_choice.h"
 #include "support/text.h"
 #include "text/cells.h"
 
@@ -56,21 +56,14 @@ class MatrixReading {
     }
   }
 
-  NumberArray arranged(const ReadOptions& options) const {
-    const MatrixLabels::Order order = labels_.order(rows_.size());
-    if (order.doubt && options.on_doubt) options.on_doubt(*order.doubt);
+  NumberArray arranged(const std::string& file_name, const ReadOptions& options) const {
     if (is_ket() && !title_.empty() && options.on_doubt)
       options.on_doubt(
           text(detail::in_quotes(to_utf8(title_)),
                " was taken for the title of a ket, and not for its first amplitude. Begin a title with #."));
     NumberArray array{rows_.size(), rows_[0].size(), {}};
-    for (std::size_t r = 0; r < array.rows; ++r) {
-      for (std::size_t c = 0; c < array.columns; ++c) {
-        const auto [row, column] = order.transposed ? std::pair(c, r) : std::pair(r, c);
-        array.values.push_back(rows_[order.rows[row]][is_ket() ? 0 : order.columns[column]]);
-      }
-    }
-    return array;
+    for (const Row& row : rows_) array.values.insert(array.values.end(), row.begin(), row.end());
+    return labels_.arranged(array, file_name, options);
   }
 
   std::string fault;
@@ -146,8 +139,10 @@ class MatrixReading {
     if (!labels) return;
     labels_.set_columns(*labels);
     rows_.erase(rows_.begin());
-    if (!labelled_rows_.empty() && labelled_rows_[0].number == first_line_)
+    if (!labelled_rows_.empty() && labelled_rows_[0].number == first_line_) {
+      labels_.see_sides(labelled_rows_[0].content, "");
       labelled_rows_.erase(labelled_rows_.begin());
+    }
   }
 
   void take_row_labels(std::size_t width) {
@@ -203,11 +198,12 @@ class MatrixReading {
   std::string title_;
 };
 
-std::vector<NumberedLine> lines_of(LineReader& reader) {
+std::vector<NumberedLine> numbered_lines(LineReader& reader) {
   std::vector<NumberedLine> lines;
   for (std::string_view line; reader.next(line);) {
     if (is_blank(line)) continue;
     if (reader.file().position() > kMostBytes) reader.file().fail("it is too large for a matrix in text; use .npy");
+    if (line.find(kUncalculated) != kNowhere) reader.fail(text("a cell ", kUncalculatedAdvice));
     std::string content(line);
     // As NumPy, MATLAB and JSON print a matrix.
     const bool bracketed = std::erase_if(content, [](char letter) { return letter == '[' || letter == ']'; }) > 0;
@@ -221,8 +217,15 @@ std::vector<NumberedLine> lines_of(LineReader& reader) {
 
 }  // namespace
 
+std::unique_ptr<LineReader> matrix_lines(Source& source, const ReadOptions& options) {
+  const auto has_numbers = [](std::string_view rows) { return rows.find_first_of("0123456789") != kNowhere; };
+  std::unique_ptr<LineReader> lines = lines_of(source, has_numbers);
+  if (options.on_doubt) std::ranges::for_each(lines->doubts(), options.on_doubt);
+  return lines;
+}
+
 NumberArray read_matrix(LineReader& reader, MatrixForm form, const ReadOptions& options) {
-  const std::vector<NumberedLine> lines = lines_of(reader);
+  const std::vector<NumberedLine> lines = numbered_lines(reader);
   std::vector<MatrixForm> forms = {form};
   // Without its brackets, a matrix on one line would look like a ket.
   if (form == MatrixForm::kOperator && std::ranges::none_of(lines, &NumberedLine::bracketed))
@@ -231,7 +234,7 @@ NumberArray read_matrix(LineReader& reader, MatrixForm form, const ReadOptions& 
   for (const MatrixForm each : forms) {
     for (const char delimiter : kDelimiters) {
       MatrixReading reading(lines, each, delimiter, options.decimal);
-      if (reading.fault.empty()) return reading.arranged(options);
+      if (reading.fault.empty()) return reading.arranged(reader.file().name(), options);
       if (!best || reading.numbers > best->numbers) best = std::move(reading);
     }
   }

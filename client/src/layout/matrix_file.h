@@ -2,6 +2,7 @@
 
 // A matrix or a vector that is written out as text or on a sheet, with any titles and labels around it.
 
+#include "layout/matrix_labels.h"
 #include "sources/line_reader.h"
 
 namespace spintomo::client {
@@ -14,6 +15,9 @@ enum class MatrixForm {
   /// One row or one column.
   kKet,
 };
+
+/// The lines of plain text, or of the sheet that holds numbers.
+std::unique_ptr<LineReader> matrix_lines(Source& source, const ReadOptions& options);
 
 /// From the lines that `reader` has left, with m = +j first. A ket is one column.
 NumberArray read_matrix(LineReader& reader, MatrixForm form, const ReadOptions& options);

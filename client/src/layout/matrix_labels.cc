@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "layout/header.h"
+#include "layout/level_labels.h"
+#include "spintomo/error.h"
 #include "support/text.h"
 #include "text/cells.h"
 
@@ -14,32 +15,10 @@ bool has_any(const std::string& words, std::initializer_list<std::string_view> p
   return std::ranges::any_of(parts, [&](std::string_view part) { return words.find(part) != kNowhere; });
 }
 
-// 1 for prepared levels, −1 for those that were read.
+// kColumnSide for prepared levels, and kRowSide for those that were read.
 int side_in(const std::string& words) {
   return static_cast<int>(has_any(words, {"prep", "true", "actual", "input", "ideal", "initial"})) -
          static_cast<int>(has_any(words, {"read", "meas", "detect", "observ", "output", "assign"}));
-}
-
-// Every m in words such as "prepared m=-1/2", "|+1>" or "down up". A `cell` may also end in a bare number.
-std::vector<double> labels_in(std::string words, bool cell) {
-  for (std::size_t at = 0; (at = words.find('=', at)) != kNowhere; ++at) {
-    words.erase(at + 1, words.find_first_not_of(' ', at + 1) - at - 1);
-  }
-  std::ranges::replace_if(
-      words, [](char c) { return std::string_view("\t,;:()[]<>|_\"'").find(c) != kNowhere; }, ' ');
-  if (const std::size_t at = words.find("⟩"); at != kNowhere) words.erase(at, std::string_view("⟩").size());
-  std::vector<double> labels;
-  for (const std::string_view word : detail::split(words, ' ')) {
-    if (word == "up" || word == "↑") labels.push_back(0.5);
-    if (word == "down" || word == "dn" || word == "↓") labels.push_back(-0.5);
-    const std::size_t digit = word.find_first_of("+-0123456789");
-    const bool marked = cell || word.find('=') != kNowhere || digit == 0;
-    if (const auto m = digit != kNowhere && marked
-                           ? cell_number(word.substr(digit), DecimalMark::kPoint, Magnitude::kSmall)
-                           : std::nullopt)
-      labels.push_back(*m);
-  }
-  return labels;
 }
 
 // The index that each level has in the file; nothing unless these are all m of one spin, or all of its level numbers.
@@ -59,12 +38,36 @@ std::optional<std::vector<std::size_t>> order_of(const std::vector<double>& labe
 
 }  // namespace
 
+int side_of_matrix(std::string_view name) {
+  const std::string words = detail::lower_case(name);
+  const bool of_rows = words == "index" || words == "ket" || has_any(words, {"row"});
+  const bool of_columns = words == "bra" || words == "col" || words == "cols" || has_any(words, {"column", "_col"});
+  if (of_rows != of_columns) return of_rows ? kRowSide : kColumnSide;
+  return side_in(words);
+}
+
+NumberArray listed_matrix(std::span<const double> rows, std::span<const double> columns,
+                          std::span<const std::complex<double>> elements, const InputFile& file) {
+  const auto d = static_cast<std::size_t>(std::llround(std::sqrt(elements.size())));
+  if (d < 2 || d * d != elements.size() || rows.size() != d * d || columns.size() != d * d)
+    file.fail(detail::text("it lists ", elements.size(), " elements, which is not a whole matrix"));
+  NumberArray array{d, d, std::vector<std::complex<double>>(d * d, NAN)};
+  try {
+    const Spin spin = Spin::from_dimension(static_cast<std::int64_t>(d));
+    for (std::size_t k = 0; k < d * d; ++k)
+      array.values[spin.level(rows[k]) * d + spin.level(columns[k])] = elements[k];
+  } catch (const InvalidInput& error) {
+    file.fail(error.what());
+  }
+  return array;
+}
+
 void MatrixLabels::see_heading(const std::vector<std::string_view>& cells) {
   std::vector<double> labels;
   int side = 0;
   for (const std::string_view cell : cells) {
     const std::string words = detail::lower_case(plain_text(cell));
-    const std::vector<double> found = labels_in(words, cells.size() > 1);
+    const std::vector<double> found = numbers_in_label(words, cells.size() > 1);
     labels.insert(labels.end(), found.begin(), found.end());
     if (!found.empty() && cells.size() > 1) side += side_in(words);
     ascending_ = ascending_ || has_any(words, {"ascending", "from m=-", "from m = -", "from -j", "-j first"});
@@ -78,18 +81,44 @@ void MatrixLabels::see_heading(const std::vector<std::string_view>& cells) {
         (cells.size() < labels.size() || cells.size() > labels.size() + 1) && std::ranges::any_of(cells, has_words);
     columns_ = std::move(labels);
   }
-  if (side != 0) transposed_ -= side > 0 ? 1 : -1;
+  if (side != 0 && of_readout_) transposed_ -= side > 0 ? 1 : -1;
 }
 
-void MatrixLabels::see_row(std::string_view label) {
+void MatrixLabels::see_sides(std::string_view rows, std::string_view columns) {
+  // A state has no prepared side.
+  const auto side = [this](std::string_view name) {
+    return of_readout_ || side_in(detail::lower_case(name)) == 0 ? side_of_matrix(name) : 0;
+  };
+  transposed_ += side(rows) - side(columns);
+}
+
+void MatrixLabels::see_label(std::string_view label, int side, std::vector<double>& numbers) {
   const std::string words = detail::lower_case(plain_text(label));
-  const std::vector<double> found = labels_in(words, true);
-  if (found.size() == 1) rows_.push_back(found[0]);
-  if (found.size() != 1 && unknown_.empty()) unknown_ = words;
-  transposed_ += side_in(words);
+  const std::optional<double> number = number_of_label(words);
+  if (number) numbers.push_back(*number);
+  if (!number && unknown_.empty()) unknown_ = words;
+  if (of_readout_) transposed_ -= side * side_in(words);
 }
 
-MatrixLabels::Order MatrixLabels::order(std::size_t size) const {
+void MatrixLabels::see_row(std::string_view label) { see_label(label, kRowSide, rows_); }
+void MatrixLabels::see_column(std::string_view label) { see_label(label, kColumnSide, columns_); }
+
+NumberArray MatrixLabels::arranged(const NumberArray& found, const std::string& file_name,
+                                   const ReadOptions& options) const {
+  const Order places = order(found.rows, file_name);
+  if (places.doubt && options.on_doubt) options.on_doubt(*places.doubt);
+  const bool is_ket = found.columns == 1;
+  NumberArray array{found.rows, found.columns, {}};
+  for (std::size_t r = 0; r < array.rows; ++r) {
+    for (std::size_t c = 0; c < array.columns; ++c) {
+      const auto [row, column] = is_transposed() && !is_ket ? std::pair(c, r) : std::pair(r, c);
+      array.values.push_back(found.values[places.rows[row] * found.columns + (is_ket ? 0 : places.columns[column])]);
+    }
+  }
+  return array;
+}
+
+MatrixLabels::Order MatrixLabels::order(std::size_t size, const std::string& file_name) const {
   const auto of_rows = order_of(rows_, size);
   const auto of_columns = order_of(columns_, size);
   std::vector<std::size_t> plain(size);
@@ -100,8 +129,9 @@ MatrixLabels::Order MatrixLabels::order(std::size_t size) const {
   const std::vector<std::size_t> rows =
       columns_name_m && !rows_name_m ? *of_columns : of_rows.value_or(of_columns.value_or(plain));
   const std::vector<std::size_t> columns = rows_name_m && !columns_name_m ? rows : of_columns.value_or(rows);
-  Order order{rows, columns, of_readout_ && transposed_ > 0, std::nullopt};
-  const std::string name = of_readout_ ? "The readout matrix" : "A state or observable";
+  Order order{rows, columns, std::nullopt};
+  const std::string name =
+      (of_readout_ ? "The readout matrix " : "The state or observable ") + detail::in_quotes(file_name);
   const std::string advice = ". Label each row, as in m=+1/2.";
   const bool hinted = ascending_ || (!columns_.empty() && columns_[0] < 0) || (!rows_.empty() && rows_[0] < 0);
   const bool ordered = of_rows || of_columns;
@@ -110,7 +140,7 @@ MatrixLabels::Order MatrixLabels::order(std::size_t size) const {
         name, " was read with m = +j first, although ",
         hinted ? "its notes suggest the other order" : "its label " + detail::in_quotes(unknown_) + " does not say so",
         advice);
-  } else if (!ordered && !of_readout_ && !rows_.empty()) {
+  } else if (!ordered && !rows_.empty()) {
     order.doubt = name + " was read with m = +j first, as its labels are not the levels of one spin" + advice;
   } else if (!of_readout_ && in_prose_ && !of_rows && rows != plain) {
     order.doubt = name + " was read in the order in which its notes name m, and not with m = +j first" + advice;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "layout/hints.h"
 #include "spintomo/estimate/outcomes.h"
 #include "support/text.h"
 
@@ -13,7 +12,7 @@ using detail::in_quotes;
 using detail::text;
 
 [[noreturn]] void refuse(const TableReader& table, std::string_view cause) {
-  table.lines().fail_at(table.header_line(), cause);
+  table.fail_at(table.header_line(), cause);
 }
 
 void find_size(const TableReader& table, const ReadOptions& options, Layout& layout) {
@@ -33,8 +32,8 @@ void find_size(const TableReader& table, const ReadOptions& options, Layout& lay
     });
     if (layout.two_j && *layout.two_j != two_j) {
       const auto name = [](std::int64_t twice) { return half_integer_name(static_cast<double>(twice) / 2); };
-      table.lines().fail_at(setting->line, text("the file says spin ", name(two_j),
-                                                " but --spin, --particles or the run says ", name(*layout.two_j)));
+      table.fail_at(setting->line, text("the file says spin ", name(two_j), " but --spin, --particles or the run says ",
+                                        name(*layout.two_j)));
     }
     layout.two_j = two_j;
     layout.particles = layout.particles || (of_particles && !options.spin);
@@ -105,6 +104,12 @@ std::vector<std::size_t> chosen_outcomes(const Header& header, v1::ValueKind kin
 void lay_out_wide(const TableReader& table, Layout& layout) {
   const Header& header = table.header();
   layout.form = Form::kWide;
+  const auto is_bit_string = [&header](std::size_t column) {
+    const std::string& name = header.columns[column].name;
+    return name.size() > 1 && name.find_first_not_of("01") == kNowhere;
+  };
+  if (std::ranges::all_of(layout.value_columns, is_bit_string))
+    refuse(table, "the columns are named by bit strings; give a row for each, with the columns bitstring and count");
   for (const std::size_t column : layout.value_columns) {
     const Column& about = header.columns[column];
     if (std::ranges::count(layout.labels, about.m) > 0)
@@ -182,6 +187,9 @@ Layout::Layout(const TableReader& table, const ReadOptions& options)
              "the outcomes are level numbers; give --spin, and --levels descending (level 0 is m = +j) or ascending");
   }
   of_bits = header.find(Role::kBits).has_value();
+  if (!of_bits && !(options.up.empty() && options.lost.empty()))
+    refuse(table,
+           "--up and --lost are for bit strings, and no column holds those; choose it with --columns bitstring=COLUMN");
   if (outcome || of_bits) {
     m_column = of_bits ? header.find(Role::kBits).value_or(0) : *outcome;
     lay_out_long(table, *this);
@@ -192,12 +200,10 @@ Layout::Layout(const TableReader& table, const ReadOptions& options)
   } else if (header.find(Role::kUp)) {
     lay_out_atoms(table, options, *this);
   } else {
-    std::vector<std::string> names;
-    for (const Column& column : header.columns) names.push_back(column.name);
     refuse(table,
            "no column holds outcomes (m with count, probability or population; a column for each, such as m=+1; "
            "bitstring; up and down; or Q or W). " +
-               columns_in_words(samples_of(names, table.first_rows(), header.delimiter)));
+               table.table().columns_in_words());
   }
   if (form != Form::kMap && (kind == v1::VALUE_KIND_HUSIMI || kind == v1::VALUE_KIND_WIGNER))
     refuse(table, "--values names a map, but the file holds outcomes");
@@ -212,7 +218,8 @@ std::string Layout::meaning_of(const Header& header, std::size_t column) const {
     return text(levels == Levels::kNone ? "m=" : "level=",
                 detail::exact(labels[std::ranges::find(value_columns, column) - value_columns.begin()]));
   const bool used = of_value || (column == m_column && form != Form::kWide && form != Form::kMap) ||
-                    column == shots_column || std::ranges::count(error_columns, column) > 0 ||
+                    about.role == Role::kBits || column == shots_column ||
+                    std::ranges::count(error_columns, column) > 0 ||
                     std::ranges::count(header.direction_roles(), about.role) > 0 || about.role == Role::kWeight ||
                     (form == Form::kAtoms && about.role == Role::kCount);
   return used ? std::string(name_of(about.role)) : "";

@@ -42,8 +42,4 @@ struct Layout {
 bool has_outcomes(const Header& header);
 inline bool is_count(double value) { return value >= 0 && value == std::floor(value); }
 
-// As the public functions of these names, on a table that is open.
-v1::Axes read_axes(TableReader& table, const ReadOptions& options);
-FileSummary read_measurements(TableReader& table, const ReadOptions& options, BatchSink& sink);
-
 }  // namespace spintomo::client

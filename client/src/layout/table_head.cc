@@ -87,7 +87,6 @@ class Search {
       if (!is_blank(line_)) take(line_);
     }
     if (head.first_row_line == 0) fail();
-    check_columns();
     head.first_rows = {line_};
     for (std::string_view line; head.first_rows.size() < kRowsForHints && lines.next(line) && line.size() < 1000;)
       head.first_rows.emplace_back(line);
@@ -156,7 +155,7 @@ class Search {
       if (!apply_choices(choices_, header)) continue;
       header.drop_spare_roles();
       head.header = std::move(header);
-      if (!starts_with_direction()) continue;
+      if (!starts_with_direction() && line.find(kUncalculated) == kNowhere) continue;
       head.header_line = head.first_row_line = lines_.line_number();
       return true;
     }
@@ -186,7 +185,7 @@ class Search {
   bool is_data(std::string_view line) {
     split_cells(line, head.header.delimiter, cells_);
     const bool has_digit = line.find_first_of("0123456789") != kNowhere;
-    return starts_with_direction() ||
+    return starts_with_direction() || line.find(kUncalculated) != kNowhere ||
            (has_digit && (cells_.texts.size() != head.header.columns.size() || has_known_number()));
   }
 
@@ -242,20 +241,6 @@ class Search {
   }
 
   void fit_delimiter(std::string_view first_row);
-
-  void check_columns() const {
-    std::map<std::pair<Role, double>, const Column*> seen;
-    for (const Column& column : head.header.columns) {
-      if (column.role == Role::kUnknown || column.role >= Role::kLabel) continue;
-      const auto [earlier, fresh] = seen.emplace(std::pair(column.role, column.m), &column);
-      // The same angle in two units says the same twice, and so do an outcome's count and its probability.
-      const bool other_unit = radians_in(column.unit) && radians_in(earlier->second->unit) != radians_in(column.unit);
-      if (!fresh && !other_unit && earlier->second->family == column.family) {
-        lines_.fail_at(head.header_line, text("the columns ", in_quotes(earlier->second->name), " and ",
-                                              in_quotes(column.name), " mean the same; rename or remove one"));
-      }
-    }
-  }
 
   [[noreturn]] void fail() const {
     if (head.header_line > 0) lines_.fail_at(head.header_line, "there are no rows of data below this header");

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "layout/sheet_choice.h"
 #include "spintomo/estimate/measurements.h"
 #include "support/text.h"
 
@@ -15,23 +16,103 @@ using detail::text;
 using std::numbers::pi;
 
 constexpr int kRowsToSample = 2'000;
+constexpr std::size_t kCellsToSample = 20'000;
+
+bool has_header(std::string_view rows, const std::vector<ColumnChoice>& choices) {
+  constexpr std::size_t kMostLines = 200;
+  std::vector<std::string_view> lines = detail::split(rows.substr(0, 100'000), '\n');
+  lines.resize(std::min(lines.size(), kMostLines));
+  return std::ranges::any_of(lines, [&](std::string_view line) { return parse_header(line, choices).has_value(); });
+}
+
+std::unique_ptr<LabelledTable> table_in(Source& source, const ReadOptions& options) {
+  if (source.has_arrays()) return table_of_arrays(source, options);
+  const std::vector<ColumnChoice> choices = parse_choices(options.columns);
+  const auto suits = [&choices](std::string_view rows) { return has_header(rows, choices); };
+  return table_of_lines(lines_of(source, suits), choices, false);
+}
+
+std::vector<std::string_view> registers_in(std::string_view bits) {
+  std::vector<std::string_view> registers = detail::split(bits, ' ');
+  std::erase(registers, "");
+  return registers;
+}
 
 }  // namespace
 
-TableReader::TableReader(LineReader& lines, const ReadOptions& options, bool of_matrix)
-    : lines_(lines),
-      choices_(lines.source().columns_chosen ? std::vector<ColumnChoice>() : parse_choices(options.columns)),
-      head_(find_head(lines, choices_, of_matrix)),
-      mark_(lines.is_text() ? options.decimal : DecimalMark::kPoint) {
+TableReader::TableReader(Source& source, const ReadOptions& options)
+    : TableReader(table_in(source, options), options) {}
+
+TableReader::TableReader(std::unique_ptr<LabelledTable> table, const ReadOptions& options)
+    : table_(std::move(table)), header_(table_->head.header), mark_(options.decimal) {
+  choose_registers(parse_choices(options.columns));
+  check_columns();
   for (const Role role : header().direction_roles()) direction_columns_.push_back(header().find(role).value_or(0));
   weight_column_ = header().find(Role::kWeight);
   if (direction_columns_.size() == 2)
     at_line(header_line(), [&] {
-      units_.emplace(head_, std::array{direction_columns_[0], direction_columns_[1]}, options);
+      units_.emplace(table_->head, std::array{direction_columns_[0], direction_columns_[1]}, options);
     });
-  if (mark_ == DecimalMark::kDetect) find_decimal_mark();
+  if (mark_ == DecimalMark::kDetect) {
+    find_decimal_mark();
+    doubt_grouped_counts();
+  }
   if (units_ && units_->has_remark()) sample_angles();
   rewind();
+}
+
+void TableReader::fail_at(std::int64_t line, std::string_view cause) const {
+  table_->fail_at(line, cause);
+  std::abort();  // No compiler trusts a virtual function not to return.
+}
+
+// "1 001" is also the columns register_1 and register_2.
+void TableReader::choose_registers(const std::vector<ColumnChoice>& choices) {
+  std::vector<ColumnChoice> open;
+  std::ranges::copy_if(choices, std::back_inserter(open), [this](const ColumnChoice& choice) {
+    return names_register(choice) && std::ranges::count(header_.columns, choice.name, &Column::name) == 0;
+  });
+  if (open.empty()) return;
+  const std::optional<std::size_t> column = header_.find(Role::kBits);
+  if (!column) fail_at(header_line(), "--columns names a register, but no column is named bitstring");
+  rewind();
+  registers_column_ = *column;
+  const std::size_t count = next() ? registers_in(cell(*column)).size() : 0;
+  for (std::size_t k = 1; k <= count; ++k) header_.columns.push_back({Role::kUnknown, text("register_", k), ""});
+  for (const ColumnChoice& choice : open) {
+    if (std::ranges::count(header_.columns, choice.name, &Column::name) == 0)
+      fail(text("--columns names ", in_quotes(choice.name), ", but the bit string has ",
+                detail::counted(static_cast<std::int64_t>(count), "register", "registers")));
+  }
+  if (open.size() > 1 || !apply_choices(open, header_)) fail_at(header_line(), "--columns may name one register");
+  // The column that they came from is neither used as it is, nor ignored.
+  header_.columns[*column] = {Role::kUnknown, "", ""};
+  register_count_ = count;
+}
+
+void TableReader::split_registers() {
+  const std::vector<std::string_view> registers = registers_in(cell(registers_column_));
+  if (registers.size() != register_count_) {
+    fail(text("the bit string ", in_quotes(to_utf8(cell(registers_column_))), " does not have the ", register_count_,
+              " registers of the first row"));
+  }
+  std::vector<std::string_view>& texts = table_->cells.texts;
+  texts.resize(header_.columns.size() - register_count_);
+  texts.insert(texts.end(), registers.begin(), registers.end());
+}
+
+void TableReader::check_columns() const {
+  std::map<std::pair<Role, double>, const Column*> seen;
+  for (const Column& column : header_.columns) {
+    if (column.role == Role::kUnknown || column.role >= Role::kLabel || column.family == kRangeFamily) continue;
+    const auto [earlier, fresh] = seen.emplace(std::pair(column.role, column.m), &column);
+    // The same angle in two units says the same twice, and so do an outcome's count and its probability.
+    const bool other_unit = radians_in(column.unit) && radians_in(earlier->second->unit) != radians_in(column.unit);
+    if (!fresh && !other_unit && earlier->second->family == column.family) {
+      fail_at(header_line(), text("the columns ", in_quotes(earlier->second->name), " and ", in_quotes(column.name),
+                                  " mean the same; rename or remove one"));
+    }
+  }
 }
 
 void TableReader::sample_angles() {
@@ -43,126 +124,76 @@ void TableReader::sample_angles() {
 }
 
 std::vector<std::string> TableReader::doubts() const {
-  std::vector<std::string> all = lines_.source().doubts;
+  std::vector<std::string> all = table_->doubts;
+  all.insert(all.end(), doubts_.begin(), doubts_.end());
   if (units_) std::ranges::move(units_->doubts(), std::back_inserter(all));
   return all;
 }
 
+bool TableReader::is_typed_number(std::size_t column) const {
+  return column < table_->cells.types.size() && table_->cells.types[column] == kNumberCell;
+}
+
+DecimalMark TableReader::mark_of(std::size_t column) const {
+  return is_typed_number(column) ? DecimalMark::kPoint : mark_;
+}
+
+// A cell that is stored as a number says nothing of how the texts beside it were typed.
 void TableReader::find_decimal_mark() {
   rewind();
   bool values_all_have_points = true;
-  for (int row = 0; row < kRowsToSample && next(); ++row) {
-    for (std::size_t column = 0; column < head_.header.columns.size(); ++column) {
-      const Role role = head_.header.columns[column].role;
+  std::size_t typed_cells = 0;
+  for (int row = 0; row < kRowsToSample && typed_cells < kCellsToSample && next(); ++row) {
+    typed_cells += table_->cells.types.size();
+    for (std::size_t column = 0; column < header_.columns.size(); ++column) {
+      const Role role = header_.columns[column].role;
       if (role == Role::kUnknown || role == Role::kAxis || role == Role::kBits ||
           (role >= Role::kShots && role < Role::kRow))
         continue;
-      mark_ = decimal_mark_in(cell(column), magnitude(column));
+      if (!is_typed_number(column)) mark_ = decimal_mark_in(cell(column), magnitude(column));
       if (mark_ != DecimalMark::kDetect) return;
-      if (magnitude(column) == Magnitude::kAny && cell(column).find('.') == std::string_view::npos)
+      if (magnitude(column) == Magnitude::kAny && (is_typed_number(column) || cell(column).find('.') == kNowhere))
         values_all_have_points = false;
     }
   }
-  if (head_.header.delimiter == ',' || (head_.header.delimiter != ';' && values_all_have_points))
-    mark_ = DecimalMark::kPoint;
+  if (header_.delimiter == ',' || (header_.delimiter != ';' && values_all_have_points)) mark_ = DecimalMark::kPoint;
+}
+
+// Among whole counts, 1.480 is more likely 1480 than 1.48, whatever the angles use.
+void TableReader::doubt_grouped_counts() {
+  std::vector<std::size_t> columns;
+  for (const Role role : {Role::kCount, Role::kOutcome, Role::kLabel, Role::kUp, Role::kDown})
+    std::ranges::copy(header_.find_all(role), std::back_inserter(columns));
+  if (mark_ == DecimalMark::kDetect || columns.empty()) return;
+  const char decimal = mark_ == DecimalMark::kComma ? ',' : '.';
+  std::string grouped;
+  bool any_whole = false;
+  rewind();
+  for (std::size_t seen = 0; seen < kCellsToSample && next(); seen += header_.columns.size()) {
+    for (const std::size_t column : columns) {
+      const std::string_view words = cell(column);
+      if (words.find_first_of(".,") == kNowhere) {
+        any_whole = any_whole || short_number(words, mark_) > 0;
+      } else if (is_typed_number(column) || decimal_mark_in(words, Magnitude::kAny) == mark_) {
+        return;
+      } else if (grouped.empty() && std::ranges::count(words, decimal) == 1) {
+        grouped = words;
+      }
+    }
+  }
+  if (grouped.empty() || !any_whole) return;
+  doubts_.push_back(text("Among whole counts, ", in_quotes(grouped), " was read as a fraction. If that is a thousands ",
+                         "separator, give --decimal ", decimal == '.' ? "comma" : "point", "; if not, --decimal ",
+                         decimal == '.' ? "point." : "comma."));
 }
 
 std::optional<TableReader::Setting> TableReader::setting(const std::string& key) const {
-  const auto found = head_.settings.find(key);
-  return found == head_.settings.end() ? std::nullopt : std::optional(found->second);
-}
-
-void TableReader::rewind() {
-  lines_.rewind();
-  for (std::string_view line; lines_.line_number() + 1 < head_.first_row_line && lines_.next(line);) {
-  }
-}
-
-// Where files were joined. Other columns or another spin below that point would be misread.
-bool TableReader::repeats_header(std::string_view line) const {
-  if (std::ranges::find(head_.header_texts, line) != head_.header_texts.end()) return true;
-  if (const auto found = parse_setting(line); found && (found->first == "spin" || found->first == kParticlesSetting)) {
-    const std::optional<Setting> first = setting(found->first);
-    if (first && first->value == found->second) return true;
-    lines_.fail("the spin is set among the data; set it once, above the header");
-  }
-  const std::optional<Header> again =
-      head_.header_texts.empty() ? std::nullopt : parse_header(line, choices_, header().of_matrix);
-  if (!again || (comment_in(line) && again->columns.size() != head_.header.columns.size())) return false;
-  const auto meaning = [](const Column& column) { return std::tuple(column.role, column.m, radians_in(column.unit)); };
-  if (std::ranges::equal(again->columns, head_.header.columns, {}, meaning, meaning)) return true;
-  if (comment_in(line) && std::ranges::count(again->columns, Role::kUnknown, &Column::role) >
-                              std::ranges::count(head_.header.columns, Role::kUnknown, &Column::role)) {
-    return false;
-  }
-  lines_.fail(text("this header differs from the one on line ", head_.header_line, "; give all rows the same columns"));
-}
-
-// LabVIEW begins each segment with a block of notes.
-bool TableReader::skips_segment_head(std::string_view line) {
-  constexpr int kLongestHead = 100;
-  if (!head_.segmented || line[0] < 'A' || repeats_header(line)) return false;
-  const std::int64_t start = lines_.line_number();
-  while (!line.starts_with(kSegmentHeadEnd)) {
-    if (lines_.line_number() > start + kLongestHead || !lines_.next(line))
-      lines_.fail_at(start, "this is neither a row of data nor the head of a segment");
-  }
-  return true;
-}
-
-// False if the row took more than this line.
-bool TableReader::split_row(std::string_view line) {
-  split_cells(line, head_.header.delimiter, cells_);
-  if (!cells_.open_quote) return true;
-  const std::int64_t start = lines_.line_number();
-  for (joined_ = line; cells_.open_quote; split_cells(joined_, head_.header.delimiter, cells_)) {
-    if (joined_.size() > 20'000 || !lines_.next(line)) lines_.fail_at(start, "a quote opens here and never closes");
-    joined_.append(" ").append(line);
-  }
-  return false;
-}
-
-bool TableReader::next() {
-  for (std::string_view line; lines_.next(line);) {
-    if (is_blank(line)) continue;
-    const bool numeric = (line[0] >= '0' && line[0] <= '9') || line[0] == '-';
-    if (!numeric && comment_in(line)) {
-      repeats_header(line);
-      continue;
-    }
-    const bool whole = split_row(line);
-    const std::string_view first = cell(direction_columns_[0]);
-    const bool worded = first.empty() || first[0] > '9' || first[0] < '+';
-    const bool readable = !worded || (direction_columns_.size() == 1 && first == last_direction_cells_[0]) ||
-                          cell_number(first, DecimalMark::kPoint, Magnitude::kSmall) || named_axis(first);
-    if (whole && (head_.segmented && line.starts_with("Channels")
-                      ? skips_segment_head(line)
-                      : !readable && (skips_segment_head(line) || repeats_header(line))))
-      continue;
-    const std::size_t named = head_.header.columns.size() + head_.index_cells;
-    if (cells_.texts.size() == named) return true;
-    const std::size_t used = used_cells(cells_);
-    if (used > named || (used < named && head_.header.delimiter == ' ')) {
-      lines_.fail(text("the row has ", used, " cells but the header on line ", head_.header_line, " names ",
-                       head_.header.columns.size(),
-                       head_.header.delimiter == ','
-                           ? "; with decimal commas, separate the cells by semicolons or quote them"
-                       : head_.header.delimiter == ' '
-                           ? "; quote cells that are empty or hold spaces, or separate the cells by commas"
-                           : ""));
-    }
-    return true;
-  }
-  return false;
-}
-
-std::string_view TableReader::cell(std::size_t column) const {
-  return column + head_.index_cells < cells_.texts.size() ? cells_.texts[column + head_.index_cells]
-                                                          : std::string_view();
+  const auto found = table_->head.settings.find(key);
+  return found == table_->head.settings.end() ? std::nullopt : std::optional(found->second);
 }
 
 Magnitude TableReader::magnitude(std::size_t column) const {
-  const Role role = head_.header.columns[column].role;
+  const Role role = header_.columns[column].role;
   const bool large = role == Role::kCount || role == Role::kPopulation || role == Role::kOutcome ||
                      role == Role::kWeight || role == Role::kLabel || role == Role::kUp || role == Role::kDown ||
                      role == Role::kShots;
@@ -171,20 +202,26 @@ Magnitude TableReader::magnitude(std::size_t column) const {
 
 double TableReader::number(std::size_t column) const {
   const std::string_view words = cell(column);
-  const Column& about = head_.header.columns[column];
-  if (const double quick = short_number(words, mark_); !std::isnan(quick) && about.unit.empty()) return quick;
+  const Column& about = header_.columns[column];
+  if (const double quick = short_number(words, mark_of(column)); !std::isnan(quick) && about.unit.empty()) return quick;
   const auto parse = [&](std::string_view part) {
-    return at_line(lines_.line_number(), [&] { return cell_number(part, mark_, magnitude(column)); });
+    return at_line(line(), [&] { return cell_number(part, mark_of(column), magnitude(column)); });
   };
   std::optional<double> value = parse(words);
   if (!value && words.find('#') != std::string_view::npos) value = parse(words.substr(0, words.find('#')));
   if (value) return about.unit == "%" && about.role != Role::kWeight && !words.ends_with('%') ? *value / 100 : *value;
-  const bool date =
-      about.role == Role::kM && words.size() > 4 && words.find_first_of("-./", 1) != std::string_view::npos;
-  lines_.fail(words.empty()
-                  ? text("the cell for ", in_quotes(about.name), " is empty or missing; every row needs a number there")
-                  : text(in_quotes(about.name), " is ", in_quotes(to_utf8(words)), ", which is not a finite number",
-                         date ? "; a spreadsheet may have taken a fraction for a date, so write 0.5 for 1/2" : ""));
+  refuse_cell(column);
+}
+
+void TableReader::refuse_cell(std::size_t column) const {
+  const std::string_view words = cell(column);
+  const Column& about = header_.columns[column];
+  if (words.empty())
+    fail(text("the cell for ", in_quotes(about.name), " is empty or missing; every row needs a number there"));
+  if (words == kUncalculated) fail(text("the cell for ", in_quotes(about.name), ' ', kUncalculatedAdvice));
+  const bool date = about.role == Role::kM && words.size() > 4 && words.find_first_of("-./", 1) != kNowhere;
+  fail(text(in_quotes(about.name), " is ", in_quotes(to_utf8(words)), ", which is not a finite number",
+            date ? "; a spreadsheet may have taken a fraction for a date, so write 0.5 for 1/2" : ""));
 }
 
 double TableReader::number_or_missing(std::size_t column) const {
@@ -196,7 +233,7 @@ double TableReader::number_or_missing(std::size_t column) const {
 
 std::optional<double> TableReader::maybe_number(std::size_t column) const {
   try {
-    return cell_number(cell(column), mark_, magnitude(column));
+    return cell_number(cell(column), mark_of(column), magnitude(column));
   } catch (const InvalidInput&) {
     return std::nullopt;
   }
@@ -206,7 +243,7 @@ std::optional<double> TableReader::weight() {
   if (!weight_column_ || is_empty(*weight_column_)) return std::nullopt;
   if (cell(*weight_column_) == last_weight_cell_) return last_weight_;
   const double value = number(*weight_column_);
-  at_line(lines_.line_number(), [value] { check_weight(value); });
+  at_line(line(), [value] { check_weight(value); });
   last_weight_cell_ = cell(*weight_column_);
   return last_weight_ = value;
 }
@@ -232,22 +269,23 @@ Direction TableReader::direction() {
   Direction axis;
   if (direction_columns_.size() == 1) {
     const std::optional<Direction> named = named_axis(cell(direction_columns_[0]));
+    if (cell(direction_columns_[0]) == kUncalculated) refuse_cell(direction_columns_[0]);
     if (!named)
-      lines_.fail(text("the axis is ", in_quotes(to_utf8(cell(direction_columns_[0]))),
-                       "; give X, Y, Z, -X and so on, the same for every particle, or give angles"));
+      fail(text("the axis is ", in_quotes(to_utf8(cell(direction_columns_[0]))),
+                "; give X, Y, Z, -X and so on, the same for every particle, or give angles"));
     axis = *named;
   } else if (direction_columns_.size() == 3) {
     const std::array vector = {number(direction_columns_[0]), number(direction_columns_[1]),
                                number(direction_columns_[2])};
-    axis = at_line(lines_.line_number(), [&] { return Direction::of_vector(vector[0], vector[1], vector[2]); });
+    axis = at_line(line(), [&] { return Direction::of_vector(vector[0], vector[1], vector[2]); });
   } else {
     axis = {angle(0), angle(1)};
-    if (head_.header.columns[direction_columns_[0]].role == Role::kPulseArea) axis.phi += pi / 2;
-    if (!units_->in_radians(0) && std::abs(axis.theta) > 2 * pi) lines_.fail("theta is more than a whole turn");
+    if (header_.columns[direction_columns_[0]].role == Role::kPulseArea) axis.phi += pi / 2;
+    if (!units_->in_radians(0) && std::abs(axis.theta) > 2 * pi) fail("theta is more than a whole turn");
     if (std::abs(axis.theta) > 2 * pi + 0.005)
-      lines_.fail(text("theta is ", detail::exact(axis.theta),
-                       ", too large for radians; if the angles are in degrees, pass --degrees"));
-    at_line(lines_.line_number(), [axis] { check_direction(axis); });
+      fail(text("theta is ", detail::exact(axis.theta),
+                ", too large for radians; if the angles are in degrees, pass --degrees"));
+    at_line(line(), [axis] { check_direction(axis); });
   }
   for (std::size_t part = 0; part < direction_columns_.size(); ++part)
     last_direction_cells_[part] = cell(direction_columns_[part]);

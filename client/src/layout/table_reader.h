@@ -3,31 +3,40 @@
 #include <array>
 
 #include "layout/angles.h"
+#include "layout/table.h"
 #include "spintomo/error.h"
 
 namespace spintomo::client {
 
-/// The rows of a table whose header names a direction, in any format. It finds the header, the delimiter and the
-/// decimal mark.
+/// The cells of a table as numbers and directions. It finds the decimal mark and the unit of the angles.
 class TableReader {
  public:
-  /// With `of_matrix`, the table lists the elements of a matrix or a ket instead.
-  TableReader(LineReader& lines, const ReadOptions& options, bool of_matrix = false);
+  /// The table of measurements or of axes in a file of any format. It refers to `source`.
+  TableReader(Source& source, const ReadOptions& options);
+  TableReader(std::unique_ptr<LabelledTable> table, const ReadOptions& options);
 
-  const Header& header() const { return head_.header; }
-  std::int64_t header_line() const { return head_.header_line; }
-  const std::vector<std::string>& remarks() const { return head_.remarks; }
-  const std::vector<std::string>& first_rows() const { return head_.first_rows; }
-  const LineReader& lines() const { return lines_; }
+  const Header& header() const { return header_; }
+  std::int64_t header_line() const { return table_->head.header_line; }
+  const std::vector<std::string>& remarks() const { return table_->head.remarks; }
+  const LabelledTable& table() const { return *table_; }
+  /// Of the row that was last moved to.
+  std::int64_t line() const { return table_->line; }
+  /// These throw InvalidInput with the file and the line before `cause`.
+  [[noreturn]] void fail(std::string_view cause) const { fail_at(line(), cause); }
+  [[noreturn]] void fail_at(std::int64_t line, std::string_view cause) const;
   using Setting = TableHead::Setting;
   std::optional<Setting> setting(const std::string& key) const;
   /// About the file as far as it was read.
   std::vector<std::string> doubts() const;
 
   /// Moves to the next row of data.
-  bool next();
+  bool next() {
+    if (!table_->next()) return false;
+    if (register_count_ > 0) split_registers();
+    return true;
+  }
   /// Back to before the first row of data.
-  void rewind();
+  void rewind() { table_->rewind(); }
 
   Direction direction();
   /// Throws InvalidInput if the cell is not a number.
@@ -36,7 +45,9 @@ class TableReader {
   double number_or_missing(std::size_t column) const;
   /// Nothing if it is not one.
   std::optional<double> maybe_number(std::size_t column) const;
-  std::string_view cell(std::size_t column) const;
+  std::string_view cell(std::size_t column) const {
+    return column < table_->cells.texts.size() ? table_->cells.texts[column] : std::string_view();
+  }
   bool is_empty(std::size_t column) const { return cell(column).empty(); }
   /// The weight, if the table has that column and the cell is not empty.
   std::optional<double> weight();
@@ -46,24 +57,29 @@ class TableReader {
   auto at_line(std::int64_t line, const Work& work) const;
 
  private:
+  void choose_registers(const std::vector<ColumnChoice>& choices);
+  void split_registers();
+  void check_columns() const;
   void find_decimal_mark();
+  void doubt_grouped_counts();
   void sample_angles();
-  bool repeats_header(std::string_view line) const;
-  bool skips_segment_head(std::string_view line);
-  bool split_row(std::string_view line);
+  bool is_typed_number(std::size_t column) const;
+  DecimalMark mark_of(std::size_t column) const;
   Magnitude magnitude(std::size_t column) const;
+  [[noreturn]] void refuse_cell(std::size_t column) const;
   double angle(std::size_t part);
 
-  LineReader& lines_;
-  std::vector<ColumnChoice> choices_;
-  TableHead head_;
+  std::unique_ptr<LabelledTable> table_;
+  // The table's columns, and after them the registers of its bit strings if one was chosen.
+  Header header_;
+  std::size_t register_count_ = 0;
+  std::size_t registers_column_ = 0;
+  // Of the cells that are text.
   DecimalMark mark_;
   std::vector<std::size_t> direction_columns_;
   std::optional<std::size_t> weight_column_;
   std::optional<AngleUnits> units_;
-  Cells cells_;
-  // A row of several lines. The cells point into it.
-  std::string joined_;
+  std::vector<std::string> doubts_;
   // Rows of the long form repeat their direction and weight, which need not be parsed again.
   std::array<std::string, 3> last_direction_cells_;
   std::optional<Direction> last_direction_;
@@ -76,7 +92,7 @@ auto TableReader::at_line(std::int64_t line, const Work& work) const {
   try {
     return work();
   } catch (const InvalidInput& error) {
-    lines_.fail_at(line, error.what());
+    fail_at(line, error.what());
   }
 }
 

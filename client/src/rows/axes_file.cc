@@ -1,12 +1,13 @@
 #include <set>
 
 #include "layout/measurement_layout.h"
+#include "rows/table_contents.h"
 
 namespace spintomo::client {
 
 v1::Axes read_axes(const std::string& path, const ReadOptions& options) {
-  LineReader lines(path, Wanted::kTable, options);
-  TableReader table(lines, options);
+  Source source(path, Wanted::kTable);
+  TableReader table(source, options);
   return read_axes(table, options);
 }
 

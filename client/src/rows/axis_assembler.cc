@@ -26,14 +26,13 @@ AxisAssembler::AxisAssembler(Spin spin, v1::ValueKind kind, bool single_shots, c
       single_shots_(single_shots),
       table_(table),
       batcher_(batcher),
-      place_in_run_(dimension_, -1) {}
+      place_in_run_(dimension_ + 1, -1) {}
 
 void AxisAssembler::take_numbers(Axis& axis, const AxisNumbers& numbers, std::int64_t line) const {
   const auto take = [&](const std::optional<double>& given, std::optional<double>& kept, const char* name) {
     if (given && kept && *given != *kept) {
-      table_.lines().fail_at(
-          line, detail::text("the ", name, " is ", *given, " but line ", axis.line, " gives this axis ", *kept, "; a ",
-                             name, " belongs to the whole axis"));
+      table_.fail_at(line, detail::text("the ", name, " is ", *given, " but line ", axis.line, " gives this axis ",
+                                        *kept, "; a ", name, " belongs to the whole axis"));
     }
     if (given) kept = given;
   };
@@ -43,7 +42,7 @@ void AxisAssembler::take_numbers(Axis& axis, const AxisNumbers& numbers, std::in
 
 void AxisAssembler::add(Direction direction, const Entry& entry, const AxisNumbers& numbers) {
   const int level = entry.level;
-  const std::int64_t line = table_.lines().line_number();
+  const std::int64_t line = table_.line();
   if (!run_.entries.empty() && (direction != run_.direction || (place_in_run_[level] >= 0 && !single_shots_)))
     end_run();
   if (run_.entries.empty()) {
@@ -103,8 +102,22 @@ void AxisAssembler::end_run() {
     send_oldest();
 }
 
+void AxisAssembler::drop_lost(Axis& axis) const {
+  // Probabilities that miss 1 by more are left as they are, to be refused.
+  constexpr double kRounding = 0.02;
+  const auto lost = std::ranges::find(axis.entries, lost_level(), &Entry::level);
+  if (lost == axis.entries.end()) return;
+  const double kept = axis.total - lost->value;
+  axis.entries.erase(lost);
+  if (kind_ != v1::VALUE_KIND_PROBABILITIES || !(std::abs(axis.total - 1) < kRounding && kept > 0)) return;
+  for (Entry& entry : axis.entries) entry = {entry.level, entry.value / kept, entry.error / kept};
+  if (axis.numbers.shots) axis.numbers.shots = std::round(*axis.numbers.shots * kept / axis.total);
+}
+
 void AxisAssembler::send_oldest() {
-  const Axis& axis = open_.front();
+  Axis& axis = open_.front();
+  open_bytes_ -= kBytesOfAxis + kBytesOfEntry * axis.entries.size();
+  if (single_shots_) drop_lost(axis);
   values_.assign(dimension_, 0);
   errors_.assign(batcher_.takes_errors() ? dimension_ : 0, 0);
   for (const Entry& entry : axis.entries) {
@@ -114,7 +127,6 @@ void AxisAssembler::send_oldest() {
   batcher_.add(axis.direction, values_, errors_, axis.numbers, axis.line, axis.entries.size());
   if (const auto latest = latest_.find(axis.direction); latest != latest_.end() && latest->second == &axis)
     latest_.erase(latest);
-  open_bytes_ -= kBytesOfAxis + kBytesOfEntry * axis.entries.size();
   open_.pop_front();
 }
 

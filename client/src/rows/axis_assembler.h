@@ -27,6 +27,8 @@ class AxisAssembler {
       if (other.error != 0) error = std::sqrt(error * error + other.error * other.error);
     }
   };
+  /// That of the shots which are dropped. Probabilities are then those among the others.
+  int lost_level() const { return static_cast<int>(dimension_); }
   void add(Direction direction, const Entry& entry, const AxisNumbers& numbers);
   void finish();
 
@@ -45,6 +47,7 @@ class AxisAssembler {
   void take_numbers(Axis& axis, const AxisNumbers& numbers, std::int64_t line) const;
   bool run_continues(const Axis& earlier) const;
   void end_run();
+  void drop_lost(Axis& axis) const;
   void send_oldest();
 
   std::size_t dimension_;

@@ -12,8 +12,7 @@ ValueKind core_kind(v1::ValueKind kind) {
 }
 
 void Batcher::add_direction(Direction axis, std::optional<double> weight, std::int64_t line) {
-  if (!weight && weighted_)
-    table_.lines().fail_at(line, "the weight is empty; give one for every axis, or remove the column");
+  if (!weight && weighted_) table_.fail_at(line, "the weight is empty; give one for every axis, or remove the column");
   batch_.add_theta(axis.theta);
   batch_.add_phi(axis.phi);
   if (weight) batch_.add_weights(*weight);
@@ -54,13 +53,13 @@ void Batcher::add(Direction axis, std::span<double> values, std::span<double> er
 }
 
 void Batcher::add_point(Direction point, double value, std::optional<double> weight) {
-  add_direction(point, weight, table_.lines().line_number());
+  add_direction(point, weight, table_.line());
   batch_.add_values(value);
   flush_if_full();
 }
 
 void Batcher::add_outcome(Direction axis, double m, double shots, std::optional<double> particles) {
-  if (shots != 1) table_.at_line(table_.lines().line_number(), [shots] { check_outcome(ValueKind::kCounts, shots); });
+  if (shots != 1) table_.at_line(table_.line(), [shots] { check_outcome(ValueKind::kCounts, shots); });
   if (shots == 0) return;
   if (shots != 1 || !batch_.shots().empty()) {
     batch_.mutable_shots()->Resize(batch_.theta_size(), 1);

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "layout/table_reader.h"
+#include "layout/evidence.h"
 #include "spintomo/estimate/measurements.h"
 
 namespace spintomo::client {
@@ -14,20 +14,6 @@ ValueKind core_kind(v1::ValueKind kind);
 struct AxisNumbers {
   std::optional<double> weight = std::nullopt;
   std::optional<double> shots = std::nullopt;
-};
-
-/// What the axes of a whole file have in common, from which come the doubts about it.
-struct AxisTally {
-  std::int64_t axes = 0;
-  /// Those that do not list every outcome.
-  std::int64_t short_axes = 0;
-  bool last_is_short = false;
-  /// Sums over the axes of what m = ±j got: as it stands, and as a share of the axis.
-  double at_ends = 0;
-  double share_at_ends = 0;
-  /// The total of every axis but the last, or NaN if they differ.
-  double common_total = 0;
-  double last_total = 0;
 };
 
 /// Checks whole axes, so that a fault is reported with its line, and packs them into batches.

@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include "layout/measurement_layout.h"
+#include "rows/table_contents.h"
 
 namespace spintomo::client {
 namespace {
@@ -33,8 +34,8 @@ class ShotCounter final : public BatchSink {
 }  // namespace
 
 v1::Axes read_measured_axes(const std::string& path, const ReadOptions& options) {
-  LineReader lines(path, Wanted::kTable, options);
-  TableReader table(lines, options);
+  Source source(path, Wanted::kTable);
+  TableReader table(source, options);
   if (!has_outcomes(table.header())) {
     v1::Axes axes = read_axes(table, options);
     *axes.mutable_weights() = std::move(*axes.mutable_shots());
@@ -42,7 +43,7 @@ v1::Axes read_measured_axes(const std::string& path, const ReadOptions& options)
     return axes;
   }
   ShotCounter counter;
-  read_measurements(table, options, counter);
+  read_measurements(source, table, options, counter);
   return std::move(counter.axes);
 }
 

@@ -1,36 +1,33 @@
 #include <algorithm>
-#include <bit>
-#include <charconv>
 #include <limits>
 #include <utility>
 
+#include "layout/bit_strings.h"
 #include "layout/evidence.h"
 #include "rows/axis_assembler.h"
+#include "rows/table_contents.h"
 #include "support/text.h"
 
 namespace spintomo::client {
 namespace {
 
-using detail::in_quotes;
 using detail::text;
 
 // The spin and the kind of values may have to be inferred from the rows. The first rows nearly always show them,
 // so those are surveyed, and then the file is read and sent. Only if a later row disagrees is all of it read twice.
 class MeasurementReader {
  public:
-  MeasurementReader(TableReader& table, const ReadOptions& options)
-      : table_(table),
-        layout_(table, options),
-        evidence_(table, layout_),
-        options_(options),
-        stated_size_(layout_.two_j) {}
+  MeasurementReader(const Source& source, TableReader& table, const ReadOptions& options)
+      : source_(source), table_(table), layout_(table, options), evidence_(table, layout_), options_(options) {
+    if (layout_.of_bits) bits_.emplace(table, options, layout_.two_j);
+  }
 
   FileSummary read(BatchSink& sink) {
     constexpr std::int64_t kCellsToSurvey = 20'000;
     survey(kCellsToSurvey);
     if (!send(sink)) {
       survey(std::numeric_limits<std::int64_t>::max());
-      if (!send(sink)) table_.lines().fail("the file changed while it was read");
+      if (!send(sink)) table_.fail("the file changed while it was read");
     }
     constexpr std::array kFormNames = {"long form", "single shots", "wide form", "sampled map", "atom numbers"};
     FileSummary summary{static_cast<int>(system().two_j),
@@ -38,7 +35,7 @@ class MeasurementReader {
                         kFormNames[static_cast<std::size_t>(layout_.form)],
                         {},
                         system(),
-                        table_.lines().source().format,
+                        source_.contents.format,
                         {},
                         table_.doubts()};
     for (std::size_t column = 0; column < table_.header().columns.size(); ++column) {
@@ -48,7 +45,9 @@ class MeasurementReader {
       if (!meaning.empty()) summary.columns.emplace_back(meaning, about.name);
       if (meaning.empty() && !about.name.empty()) summary.ignored_columns.push_back(about.name);
     }
-    std::ranges::copy(table_.lines().source().ignored, std::back_inserter(summary.ignored_columns));
+    std::ranges::copy(table_.table().ignored, std::back_inserter(summary.ignored_columns));
+    if (bits_) std::ranges::move(bits_->doubts(), std::back_inserter(summary.doubts));
+    if (!options_.lost.empty() && all_shots_ > 0) summary.lost_share = lost_shots_ / all_shots_;
     if (hidden_doubt_) summary.doubts.push_back(*hidden_doubt_);
     std::ranges::move(doubts_, std::back_inserter(summary.doubts));
     if (options_.on_doubt) std::ranges::for_each(summary.doubts, options_.on_doubt);
@@ -56,36 +55,26 @@ class MeasurementReader {
   }
 
  private:
-  std::int64_t line() const { return table_.lines().line_number(); }
+  std::int64_t line() const { return table_.line(); }
 
   MeasuredSystem system() const {
     if (layout_.form == Form::kAtoms) return {layout_.two_j.value_or(0), true, true};
     return {layout_.two_j ? *layout_.two_j : evidence_.spin().two_j(), layout_.particles};
   }
 
-  // The number of ones in a bit string, which is its level. Qiskit may space its registers, or write hexadecimal.
-  int ones() {
-    std::string_view bits = table_.cell(layout_.m_column);
-    std::uint64_t number = 0;
-    if (bits.starts_with("0x") && stated_size_ &&
-        std::from_chars(bits.data() + 2, bits.data() + bits.size(), number, 16).ptr == bits.data() + bits.size() &&
-        static_cast<std::int64_t>(std::bit_width(number)) <= *stated_size_ && bits.size() > 2 && bits.size() <= 18)
-      return std::popcount(number);
-    if (bits.starts_with("0b")) bits.remove_prefix(2);
-    const std::ptrdiff_t count = std::ranges::count(bits, '1');
-    const std::ptrdiff_t length = count + std::ranges::count(bits, '0');
-    if (length == 0 || bits.find_first_not_of("01 _'|>") != kNowhere)
-      table_.lines().fail(text("the bit string is ", in_quotes(to_utf8(bits)),
-                               "; give a 0 or 1 for each particle, or hexadecimal with --particles"));
-    if (!layout_.two_j) layout_.two_j = length;
-    if (length > *layout_.two_j || (length < *layout_.two_j && !options_.particles)) {
-      table_.lines().fail(text("the bit string has ", length, " bits, and there are ", *layout_.two_j,
-                               " particles; if a spreadsheet dropped leading zeros, give --particles"));
+  // NaN for a shot that lost a particle.
+  double label() {
+    if (!bits_) return table_.number(layout_.m_column);
+    const std::optional<int> downs = bits_->downs();
+    if (!layout_.two_j) layout_.two_j = bits_->size();
+    const double shots = options_.lost.empty() ? 0 : value();
+    if (shots > 0) {
+      all_shots_ += shots;
+      lost_shots_ += downs ? 0 : shots;
     }
-    return static_cast<int>(count);
+    return downs ? *downs : NAN;
   }
 
-  double label() { return layout_.of_bits ? ones() : table_.number(layout_.m_column); }
   double value() const { return layout_.form == Form::kLong ? table_.number_or_missing(layout_.value_columns[0]) : 1; }
 
   double m_of(double own_label) const {
@@ -124,6 +113,7 @@ class MeasurementReader {
          ++row) {
       const Direction direction = table_.direction();
       const double m = label();
+      if (std::isnan(m)) continue;
       if (spin_open) evidence_.see_m(m, line());
       real_ = real_ || (may_be_real() && !is_level(m));
       if (row < kRowsToSuspect) hidden.see(direction, m, value());
@@ -143,14 +133,13 @@ class MeasurementReader {
     const bool unsure = layout_.levels == Levels::kNone && std::ranges::min(layout_.labels) >= 0 &&
                         table_.header().columns[layout_.value_columns[0]].role == Role::kLabel;
     if (unsure)
-      table_.lines().fail_at(
+      table_.fail_at(
           table_.header_line(),
           "the columns may be numbered by level; give --levels descending (the first is m = +j) or ascending");
     if (!layout_.two_j && std::ssize(wide_levels_) != spin.dimension()) {
-      table_.lines().fail_at(
-          table_.header_line(),
-          text("spin ", spin.name(), " has ", spin.dimension(), " outcomes but only ", wide_levels_.size(),
-               " have a column; add the others, or give --spin to take them as zero"));
+      table_.fail_at(table_.header_line(),
+                     text("spin ", spin.name(), " has ", spin.dimension(), " outcomes but only ", wide_levels_.size(),
+                          " have a column; add the others, or give --spin to take them as zero"));
     }
     values_.assign(spin.dimension(), 0);
     if (layout_.kind != v1::VALUE_KIND_UNSPECIFIED) return;
@@ -176,6 +165,7 @@ class MeasurementReader {
       if (std::exchange(last_direction, direction) != direction || std::ranges::count(of_axis, outcome) > 0)
         of_axis.clear();
       of_axis.push_back(outcome);
+      refuse_uncalculated_precision();
       const double shots = layout_.shots_column ? table_.maybe_number(*layout_.shots_column).value_or(-1) : 0;
       if (!is_count(shots) || (std::exchange(last_shots, shots) != shots && of_axis.size() > 1))
         layout_.shots_column.reset();
@@ -197,6 +187,15 @@ class MeasurementReader {
         per_cent && !layout_.error_columns.empty() && table_.header().columns[layout_.error_columns[0]].unit != "%"
             ? 0.01
             : 1;
+  }
+
+  // Such a column must not pass for one that holds something else.
+  void refuse_uncalculated_precision() const {
+    std::vector<std::size_t> columns = layout_.error_columns;
+    if (layout_.shots_column) columns.push_back(*layout_.shots_column);
+    for (const std::size_t column : columns) {
+      if (table_.cell(column) == kUncalculated) table_.number(column);
+    }
   }
 
   void read_wide_row() {
@@ -222,8 +221,7 @@ class MeasurementReader {
   }
 
   bool next_row() {
-    if (rows_ % 1024 == 0 && options_.progress)
-      options_.progress(table_.lines().file().position(), table_.lines().file().size());
+    if (rows_ % 1024 == 0 && options_.progress) options_.progress(table_.table().bytes_read(), source_.file.size());
     const bool more = table_.next();
     rows_ += more ? 1 : 0;
     return more;
@@ -233,6 +231,7 @@ class MeasurementReader {
   bool send(BatchSink& sink) {
     table_.rewind();
     rows_ = 0;
+    all_shots_ = lost_shots_ = 0;
     if (!real_) evidence_.spin();
     sink.begin_system(system());
     Batcher batcher(real_ ? v1::VALUE_KIND_OUTCOMES : evidence_.kind(), !layout_.error_columns.empty(), table_, sink);
@@ -244,13 +243,20 @@ class MeasurementReader {
     } else if (layout_.form == Form::kWide) {
       if (!send_wide(batcher)) return false;
     } else if (real_) {
-      while (next_row()) batcher.add_outcome(table_.direction(), m_of(label()), value());
+      send_outcomes(batcher);
     } else if (!send_long(batcher)) {
       return false;
     }
     batcher.flush();
     std::ranges::move(evidence_.doubts(batcher.tally()), std::back_inserter(doubts_));
     return true;
+  }
+
+  void send_outcomes(Batcher& batcher) {
+    while (next_row()) {
+      const Direction direction = table_.direction();
+      if (const double own = label(); !std::isnan(own)) batcher.add_outcome(direction, m_of(own), value());
+    }
   }
 
   bool send_wide(Batcher& batcher) {
@@ -284,11 +290,11 @@ class MeasurementReader {
       const Direction direction = table_.direction();
       const double m = label();
       if (!layout_.two_j) evidence_.see_m(m, line());
-      if (evidence_.exceeds(spin) || (watches_m && !is_level(m))) return false;
+      if (evidence_.exceeds(spin) || (watches_m && !std::isnan(m) && !is_level(m))) return false;
       const double own = value();
       const int level = table_.at_line(line(), [&] {
         if (!std::isnan(own)) check_outcome(core_kind(kind), own);
-        return layout_.level_of(m, spin);
+        return std::isnan(m) ? assembler.lost_level() : layout_.level_of(m, spin);
       });
       if (has_numbers) numbers = axis_numbers();
       assembler.add(direction, {level, own, error(0)}, numbers);
@@ -326,11 +332,14 @@ class MeasurementReader {
     }
   }
 
+  const Source& source_;
   TableReader& table_;
   Layout layout_;
   Evidence evidence_;
   const ReadOptions& options_;
-  std::optional<std::int64_t> stated_size_;
+  std::optional<BitStrings> bits_;
+  double all_shots_ = 0;
+  double lost_shots_ = 0;
   // Whether the shots are sent as outcomes.
   bool real_ = false;
   double error_scale_ = 1;
@@ -357,14 +366,14 @@ class RequestSink final : public BatchSink {
 
 }  // namespace
 
-FileSummary read_measurements(TableReader& table, const ReadOptions& options, BatchSink& sink) {
-  return MeasurementReader(table, options).read(sink);
+FileSummary read_measurements(const Source& source, TableReader& table, const ReadOptions& options, BatchSink& sink) {
+  return MeasurementReader(source, table, options).read(sink);
 }
 
 FileSummary read_measurements(const std::string& path, const ReadOptions& options, BatchSink& sink) {
-  LineReader lines(path, Wanted::kTable, options);
-  TableReader table(lines, options);
-  return read_measurements(table, options, sink);
+  Source source(path, Wanted::kTable);
+  TableReader table(source, options);
+  return read_measurements(source, table, options, sink);
 }
 
 v1::ReconstructRequest read_measurements(const std::string& path, const ReadOptions& options) {

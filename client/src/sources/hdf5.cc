@@ -6,7 +6,7 @@
 #include <cmath>
 #include <memory>
 
-#include "sources/arrays.h"
+#include "sources/source.h"
 #include "support/text.h"
 #include "text/encoding.h"
 
@@ -208,23 +208,24 @@ class Explorer {
 
 }  // namespace
 
-Rows hdf5_rows(const Request& request) {
+Contents hdf5_contents(InputFile& file) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   H5PLset_loading_state(0);
   const Id access(H5Pcreate(H5P_FILE_ACCESS));
   // The acquisition may still hold the file open.
   H5Pset_file_locking(access, false, true);
-  std::string path = request.file.whole_path();
+  std::string path = file.whole_path();
   if (path.starts_with("/proc/")) {  // The library cannot open a file that has no name.
-    std::string image = request.file.read_all(kMostUnpackedBytes);
+    std::string image = file.read_all(kMostUnpackedBytes);
     H5Pset_fapl_core(access, 1U << 16U, false);
     H5Pset_file_image(access, image.data(), image.size());
     path += "/image";
   }
-  const Id root(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
-  if (root < 0) request.file.fail("it begins like HDF5, but is cut short, damaged or still being written");
-  const Explorer explorer(root, request.file);
-  return rows_of_arrays(explorer.arrays, request);
+  const hid_t root = H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
+  if (root < 0) file.fail("it begins like HDF5, but is cut short, damaged or still being written");
+  // Each file is read in a process of its own.
+  static const Explorer explorer(root, file);
+  return {explorer.arrays};
 }
 
 }  // namespace spintomo::client

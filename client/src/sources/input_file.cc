@@ -47,12 +47,6 @@ InputFile::InputFile(const std::string& path)
 InputFile::~InputFile() { close(descriptor_); }
 
 bool InputFile::read(std::string& out, std::size_t most) {
-  if (replaced_) {
-    const std::string_view next = std::string_view(*replaced_).substr(position_, most);
-    out += next;
-    position_ += std::ssize(next);
-    return !next.empty();
-  }
   const bool from_pipe = spool_ && position_ == spooled_;
   if (from_pipe && pipe_ended_) return false;
   const std::size_t kept = out.size();
@@ -86,12 +80,6 @@ std::string InputFile::read_all(std::size_t most) {
 
 void InputFile::rewind() { position_ = 0; }
 
-void InputFile::replace(std::string bytes) {
-  size_ = std::ssize(bytes);
-  position_ = 0;
-  replaced_ = std::move(bytes);
-}
-
 std::string InputFile::whole_path() {
   if (!spool_ && path_ != "-") return path_;
   for (std::string ignored; spool_ && read(ignored, 1U << 16U);) ignored.clear();
@@ -100,5 +88,9 @@ std::string InputFile::whole_path() {
 }
 
 void InputFile::fail(std::string_view cause) const { throw InvalidInput(text(name_, ": ", cause)); }
+
+void InputFile::fail_at(std::string_view unit, std::int64_t number, std::string_view cause) const {
+  throw InvalidInput(text(name_, number > 0 ? text(", ", unit, ' ', number) : "", ": ", to_utf8(cause)));
+}
 
 }  // namespace spintomo::client

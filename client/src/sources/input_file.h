@@ -3,7 +3,6 @@
 #include <cstdint>
 #include <cstdio>
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
 
@@ -24,8 +23,6 @@ class InputFile {
   /// Everything that is left; throws LimitExceeded past `most` bytes.
   std::string read_all(std::size_t most);
   void rewind();
-  /// From now on, these are the file's bytes.
-  void replace(std::string bytes);
   /// A path by which a library can open the same bytes.
   std::string whole_path();
   const std::string& part() const { return part_; }
@@ -37,12 +34,13 @@ class InputFile {
 
   /// Throws InvalidInput with the file's name before `cause`.
   [[noreturn]] void fail(std::string_view cause) const;
+  /// The same, with a place such as "line 7" unless its number is 0.
+  [[noreturn]] void fail_at(std::string_view unit, std::int64_t number, std::string_view cause) const;
 
  private:
   std::string name_;
   std::string path_;
   std::string part_;
-  std::optional<std::string> replaced_;
   int descriptor_;
   std::int64_t start_ = 0;
   std::int64_t size_ = 0;

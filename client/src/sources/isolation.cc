@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -9,6 +10,7 @@
 #include <csignal>
 #include <cstring>
 #include <fstream>
+#include <memory>
 #include <nlohmann/json.hpp>
 
 #include "spintomo/error.h"
@@ -17,6 +19,8 @@
 
 namespace spintomo::client {
 namespace {
+
+using nlohmann::json;
 
 constexpr rlim_t kMostExtraBytes = 8 * kMostUnpackedBytes;
 
@@ -43,73 +47,153 @@ void limit_resources(unsigned seconds) {
   dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
 }
 
-// A line of JSON, and then the rows.
-std::string answer_of(const InputFile& file, const std::function<Rows()>& work) {
-  nlohmann::json head;
-  Rows rows;
+// These two are false if the other process has gone.
+bool send_all(int socket, const void* data, std::size_t size) {
+  for (std::string_view rest(static_cast<const char*>(data), size); !rest.empty();) {
+    const ssize_t count = send(socket, rest.data(), rest.size(), MSG_NOSIGNAL);
+    if (count < 0 && errno != EINTR) return false;
+    rest.remove_prefix(std::max<ssize_t>(count, 0));
+  }
+  return true;
+}
+
+bool receive_all(int socket, void* data, std::size_t size) {
+  for (std::span rest(static_cast<char*>(data), size); !rest.empty();) {
+    const ssize_t count = read(socket, rest.data(), rest.size());
+    if (count == 0 || (count < 0 && errno != EINTR)) return false;
+    rest = rest.subspan(std::max<ssize_t>(count, 0));
+  }
+  return true;
+}
+
+json packed(const std::vector<double>& numbers) {
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(numbers.data());
+  return json::binary(std::vector(bytes, bytes + numbers.size() * sizeof(double)));
+}
+
+std::vector<double> unpacked(const json& bytes) {
+  std::vector<double> numbers(bytes.get_binary().size() / sizeof(double));
+  std::copy_n(bytes.get_binary().begin(), numbers.size() * sizeof(double),
+              reinterpret_cast<std::uint8_t*>(numbers.data()));
+  return numbers;
+}
+
+json described(const std::vector<Array>& arrays) {
+  json list = json::array();
+  for (const Array& a : arrays) list.push_back({a.path, a.shape, a.unit, a.dimensions, a.keys, a.is_note, a.fault});
+  return list;
+}
+
+// Its size, and then MessagePack.
+bool answer(int socket, const InputFile& file, const std::function<json()>& work) {
+  json message;
   try {
     try {
-      rows = work();
+      message["result"] = work();
     } catch (const std::bad_alloc&) {
       refuse_as_too_large(file);
     }
-    head = {{"size", rows.text.size()}, {"format", rows.format},     {"ignored", rows.ignored},
-            {"doubts", rows.doubts},    {"lines", rows.added_lines}, {"chosen", rows.columns_chosen}};
   } catch (const LimitExceeded& error) {
-    head = {{"limit", to_utf8(error.what())}};
+    message = {{"limit", to_utf8(error.what())}};
   } catch (const InvalidInput& error) {
-    head = {{"invalid", to_utf8(error.what())}};
+    message = {{"invalid", to_utf8(error.what())}};
   }
-  return head.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n' + rows.text;
+  const std::vector<std::uint8_t> bytes = json::to_msgpack(message);
+  const std::size_t size = bytes.size();
+  return send_all(socket, &size, sizeof size) && send_all(socket, bytes.data(), size);
 }
 
-[[noreturn]] void serve(int out, const InputFile& file, const std::function<Rows()>& work, unsigned seconds) {
+// Describes the arrays, and then loads each whose index it is sent.
+[[noreturn]] void serve(int socket, const InputFile& file, const std::function<std::vector<Array>()>& list,
+                        unsigned seconds) {
   try {
     limit_resources(seconds);
-    const std::string answer = answer_of(file, work);
-    for (std::string_view rest = answer; !rest.empty();) {
-      const ssize_t count = write(out, rest.data(), rest.size());
-      if (count < 0 && errno != EINTR) break;
-      rest.remove_prefix(std::max<ssize_t>(count, 0));
+    std::vector<Array> arrays;
+    bool connected = answer(socket, file, [&] {
+      arrays = list();
+      return described(arrays);
+    });
+    for (std::size_t index = 0; connected && receive_all(socket, &index, sizeof index);) {
+      connected = answer(socket, file, [&] {
+        const ArrayValues values = values_of(arrays.at(index), file);
+        return json{packed(values.re), packed(values.im), values.texts, values.filler, values.rounding};
+      });
     }
+    _exit(0);
   } catch (...) {
     _exit(1);
   }
-  _exit(0);
 }
+
+// It touches nothing of gRPC, which does not survive a fork.
+class Child {
+ public:
+  Child(const InputFile& file, const std::function<std::vector<Array>()>& list, unsigned seconds)
+      : file_(file), seconds_(seconds) {
+    std::array ends = {-1, -1};
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) == 0) process_ = fork();
+    if (process_ == 0) {
+      close(ends[0]);
+      serve(ends[1], file, list, seconds);
+    }
+    const int cause = errno;
+    close(ends[1]);
+    socket_ = ends[0];
+    if (process_ > 0) return;
+    close(socket_);
+    throw Error(detail::text(file.name(), ": cannot start a process to read it: ", std::strerror(cause)));
+  }
+
+  // Between two requests the child only waits, and it ends when the socket does.
+  ~Child() {
+    shutdown(socket_, SHUT_RDWR);
+    close(socket_);
+    while (waitpid(process_, nullptr, 0) < 0 && errno == EINTR) {
+    }
+  }
+  Child(const Child&) = delete;
+  Child& operator=(const Child&) = delete;
+
+  json result() const {
+    std::size_t size = 0;
+    if (!receive_all(socket_, &size, sizeof size) || size > kMostExtraBytes) fail();
+    std::vector<std::uint8_t> bytes(size);
+    if (!receive_all(socket_, bytes.data(), size)) fail();
+    json message = json::from_msgpack(bytes, true, false);
+    if (message.contains("limit")) throw LimitExceeded(message["limit"].get<std::string>());
+    if (message.contains("invalid")) throw InvalidInput(message["invalid"].get<std::string>());
+    if (!message.contains("result")) fail();
+    return std::move(message["result"]);
+  }
+
+  ArrayValues load(std::size_t index) const {
+    if (!send_all(socket_, &index, sizeof index)) fail();
+    const json parts = result();
+    return {unpacked(parts[0]), unpacked(parts[1]), parts[2], parts[3], parts[4]};
+  }
+
+ private:
+  [[noreturn]] void fail() const {
+    file_.fail(
+        detail::text("it is damaged: its library crashed on it, or passed the limit of ", seconds_, " s or 2 GiB"));
+  }
+
+  const InputFile& file_;
+  unsigned seconds_;
+  pid_t process_ = -1;
+  int socket_ = -1;
+};
 
 }  // namespace
 
-// The child touches nothing of gRPC, which does not survive a fork.
-Rows in_isolation(const InputFile& file, const std::function<Rows()>& work, unsigned seconds) {
-  std::array<int, 2> ends{};
-  const bool piped = pipe2(ends.data(), O_CLOEXEC) == 0;
-  const pid_t child = piped ? fork() : -1;
-  if (child == 0) {
-    close(ends[0]);
-    serve(ends[1], file, work, seconds);
+std::vector<Array> isolated(const InputFile& file, const std::function<std::vector<Array>()>& list, unsigned seconds) {
+  const auto child = std::make_shared<const Child>(file, list, seconds);
+  std::vector<Array> arrays;
+  for (const json& about : child->result()) {
+    const auto load = [child, index = arrays.size()] { return child->load(index); };
+    arrays.push_back({about[0], about[1], load, about[2], false, about[3], about[4], about[5], about[6]});
   }
-  const int cause = errno;
-  if (piped) close(ends[1]);
-  std::string answer;
-  std::vector<char> block(1U << 16U);
-  for (ssize_t count = 1; child > 0 && (count > 0 || (count < 0 && errno == EINTR));) {
-    count = read(ends[0], block.data(), block.size());
-    answer.append(block.data(), std::max<ssize_t>(count, 0));
-  }
-  if (piped) close(ends[0]);
-  if (child < 0) throw Error(detail::text(file.name(), ": cannot start a process to read it: ", std::strerror(cause)));
-  while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
-  }
-
-  const std::size_t end = std::min(answer.find('\n'), answer.size());
-  const nlohmann::json head = nlohmann::json::parse(answer.substr(0, end), nullptr, false);
-  if (head.contains("limit")) throw LimitExceeded(head["limit"].get<std::string>());
-  if (head.contains("invalid")) throw InvalidInput(head["invalid"].get<std::string>());
-  if (!head.contains("size") || head["size"] != answer.erase(0, end + 1).size())
-    file.fail(
-        detail::text("it is damaged: its library crashed on it, or passed the limit of ", seconds, " s or 2 GiB"));
-  return {std::move(answer), head["format"], head["ignored"], head["doubts"], head["lines"], head["chosen"]};
+  return arrays;
 }
 
 }  // namespace spintomo::client

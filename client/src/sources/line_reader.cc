@@ -11,30 +11,23 @@ constexpr std::size_t kBlock = 1U << 17U;
 constexpr std::size_t kLongestLine = 1U << 22U;
 }  // namespace
 
-LineReader::LineReader(const std::string& path, Wanted wanted, const ReadOptions& options)
-    : file_(path), source_(unpack({file_, wanted, options})) {
-  std::string start;
-  holds_matrix_ = wanted == Wanted::kMatrix && !is_text() && file_.read(start, kNpyMagic.size()) && start == kNpyMagic;
-  if (!holds_matrix_) rewind();
-}
-
-std::optional<NumberArray> LineReader::matrix() {
-  if (!holds_matrix_) return std::nullopt;
-  file_.rewind();
-  return parse_npy(file_.read_all(4 * kMostUnpackedBytes), file_);
+LineReader::LineReader(InputFile& file, std::optional<Grid> sheet) : file_(file), sheet_(std::move(sheet)) {
+  if (sheet_) buffer_ = std::move(sheet_->text);
+  rewind();
 }
 
 void LineReader::rewind() {
+  at_ = 0;
+  line_number_ = 0;
+  if (sheet_) return;
   file_.rewind();
   decoder_.reset();
   buffer_.clear();
-  at_ = 0;
-  line_number_ = 0;
   after_return_ = unended_ = false;
   std::string start;
   while (start.size() < 512 && file_.read(start, kBlock)) {
   }
-  const Signature signature = is_text() ? signature_of(start) : Signature();
+  const Signature signature = signature_of(start);
   if (signature.binary_kind != nullptr)
     file_.fail(detail::text("it is ", signature.binary_kind, "; save it as CSV text, xlsx, npz, MAT or HDF5"));
   start.erase(0, signature.mark_length);
@@ -49,6 +42,7 @@ void LineReader::rewind() {
 }
 
 bool LineReader::fill() {
+  if (sheet_) return false;
   buffer_.erase(0, at_);
   at_ = 0;
   if (buffer_.size() > kLongestLine)
@@ -97,9 +91,7 @@ bool LineReader::next(std::string_view& line) {
 }
 
 void LineReader::fail_at(std::int64_t line, std::string_view cause) const {
-  const std::int64_t own = line - source_.added_lines;
-  const std::string place = own > 0 ? detail::text(is_text() ? ", line " : ", row ", own) : "";
-  throw InvalidInput(detail::text(file_.name(), place, ": ", to_utf8(cause)));
+  file_.fail_at(is_text() ? "line" : "row", line, cause);
 }
 
 }  // namespace spintomo::client

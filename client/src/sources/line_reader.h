@@ -2,22 +2,22 @@
 
 #include <optional>
 
-#include "sources/npy.h"
+#include "sources/source.h"
 #include "text/encoding.h"
 
 namespace spintomo::client {
 
-/// A file of any format, line by line. Text may have any line ends. UTF-16 and UTF-32 arrive as UTF-8; code pages
+/// Plain text or a sheet, line by line. Text may have any line ends. UTF-16 and UTF-32 arrive as UTF-8; code pages
 /// arrive as they are.
 class LineReader {
  public:
-  LineReader(const std::string& path, Wanted wanted, const ReadOptions& options);
+  /// With `sheet`, its rows take the place of the file's bytes.
+  explicit LineReader(InputFile& file, std::optional<Grid> sheet = std::nullopt);
 
-  /// What the format said beside the rows.
-  const Rows& source() const { return source_; }
-  bool is_text() const { return source_.format == "text"; }
-  /// The matrix, if the format holds arrays. Then there are no lines.
-  std::optional<NumberArray> matrix();
+  bool is_text() const { return !sheet_; }
+  /// Those of the cells between the tabs of the last line; empty in plain text.
+  std::string_view cell_types() const { return sheet_ ? sheet_->types[line_number_ - 1] : std::string_view(); }
+  std::vector<std::string> doubts() const { return sheet_ ? sheet_->doubts : std::vector<std::string>(); }
   /// Whether the last line that was returned had no line end.
   bool unended() const { return unended_; }
 
@@ -28,7 +28,6 @@ class LineReader {
   /// Of the last line returned, from 1.
   std::int64_t line_number() const { return line_number_; }
   const InputFile& file() const { return file_; }
-  InputFile& file() { return file_; }
 
   /// Throws InvalidInput with the file and the line before `cause`.
   [[noreturn]] void fail(std::string_view cause) const { fail_at(line_number_, cause); }
@@ -37,9 +36,8 @@ class LineReader {
  private:
   bool fill();
 
-  InputFile file_;
-  Rows source_;
-  bool holds_matrix_ = false;
+  InputFile& file_;
+  std::optional<Grid> sheet_;
   bool unended_ = false;
   std::optional<Decoder> decoder_;
   std::string buffer_;

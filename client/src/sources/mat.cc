@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "sources/arrays.h"
+#include "sources/source.h"
 #include "support/text.h"
 #include "text/encoding.h"
 
@@ -104,16 +104,14 @@ void collect(const matvar_t& about, const std::string& path, const std::function
 
 }  // namespace
 
-Rows mat_rows(const Request& request) {
-  const InputFile& file = request.file;
+Contents mat_contents(InputFile& file) {
   // Whether the message is const depends on the version of matio.
   Mat_LogInitFunc("", [](int /*level*/, auto* message) { complaint() = message; });
   const auto check = [&file](bool sound) {
     if (!sound || !complaint().empty())
       file.fail(text("it is cut short or damaged", complaint().empty() ? "" : ": ", to_utf8(complaint())));
   };
-  const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(Mat_Open(request.file.whole_path().c_str(), MAT_ACC_RDONLY),
-                                                    Mat_Close);
+  const std::shared_ptr<mat_t> mat(Mat_Open(file.whole_path().c_str(), MAT_ACC_RDONLY), Mat_Close);
   check(mat != nullptr);
   std::vector<Variable> variables;
   while (matvar_t* about = Mat_VarReadNextInfo(mat.get())) variables.emplace_back(about, Mat_VarFree);
@@ -121,14 +119,14 @@ Rows mat_rows(const Request& request) {
   std::vector<Array> arrays;
   for (const Variable& about : variables) {
     if (about->name == nullptr || *about->name == '\0') continue;
-    const auto whole = [&, about] {
+    const auto whole = [mat, check, about] {
       Variable read(Mat_VarRead(mat.get(), about->name), Mat_VarFree);
       check(read != nullptr);
       return read;
     };
     collect(*about, to_utf8(about->name), whole, 0, file, arrays);
   }
-  return rows_of_arrays(arrays, request);
+  return {arrays};
 }
 
 }  // namespace spintomo::client

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstring>
 
+#include "sources/source.h"
 #include "support/text.h"
 #include "text/encoding.h"
 
@@ -114,7 +115,7 @@ ArrayValues decoded(std::string_view data, const Field& field, std::size_t strid
 }  // namespace
 
 std::vector<Array> npy_arrays(const std::string& name, std::string_view start,
-                              const std::function<std::string()>& bytes, const InputFile& file) {
+                              const std::function<std::string_view()>& bytes, const InputFile& file) {
   if (!start.starts_with(kNpyMagic) || start.size() < 12) file.fail("it is not a .npy file; write one with numpy.save");
   const std::size_t first = start[6] == 1 ? 10 : 12;
   const auto length = static_cast<std::size_t>(start[6] == 1 ? read_number<std::uint16_t>(&start[8], false)
@@ -133,7 +134,7 @@ std::vector<Array> npy_arrays(const std::string& name, std::string_view start,
   std::vector<Array> arrays;
   for (const Field& field : fields) {
     const auto load = [=, &file] {
-      const std::string all = bytes();
+      const std::string_view all = bytes();
       return decoded(std::string_view(all).substr(std::min(first + length, all.size())), field, stride, size_of(shape),
                      file);
     };
@@ -142,30 +143,10 @@ std::vector<Array> npy_arrays(const std::string& name, std::string_view start,
   return arrays;
 }
 
-NumberArray parse_npy(std::string_view bytes, const InputFile& file) {
-  const Array array = npy_arrays(
-      "array", bytes, [bytes] { return std::string(bytes); }, file)[0];
-  const ArrayValues values = values_of(array, file);
-  if (array.shape.size() != 2 || values.re.empty()) file.fail("it holds no matrix of numbers");
-  NumberArray numbers{array.shape[0], array.shape[1], {}};
-  for (std::size_t k = 0; k < values.re.size(); ++k)
-    numbers.values.emplace_back(values.re[k], values.im.empty() ? 0 : values.im[k]);
-  return numbers;
-}
-
-Rows npy_rows(const Request& request) {
-  std::string bytes = request.file.read_all(kMostUnpackedBytes);
-  return rows_of_arrays(npy_arrays(
-                            "array", bytes, [&bytes] { return bytes; }, request.file),
-                        request);
-}
-
-std::string npy_header(std::size_t rows, std::size_t columns, bool complex, std::size_t layers) {
-  std::string dictionary = text("{'descr': '<", complex ? "c16" : "f8", "', 'fortran_order': False, 'shape': (",
-                                layers > 0 ? text(layers, ", ") : "", rows, ", ", columns, "), }");
-  dictionary.append(63 - (dictionary.size() + 10) % 64, ' ').push_back('\n');
-  return text(kNpyMagic, '\1', '\0', static_cast<char>(dictionary.size() % 256),
-              static_cast<char>(dictionary.size() / 256), dictionary);
+Contents npy_contents(InputFile& file) {
+  const auto bytes = std::make_shared<const std::string>(file.read_all(kMostUnpackedBytes));
+  return {npy_arrays(
+      "array", *bytes, [bytes] { return std::string_view(*bytes); }, file)};
 }
 
 }  // namespace spintomo::client

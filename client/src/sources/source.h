@@ -1,54 +1,54 @@
 #pragma once
 
-// Every format is a source of rows of text, which the same readers then take apart. A new format is one file in this
-// folder, and one row of the table in source.cc.
+// The first stage of reading: from bytes to plain text, to sheets of cells, or to labelled arrays. A new format is one
+// file in this folder, and one row of the table in source.cc.
 
-#include <string>
-#include <vector>
-
-#include "sources/input_file.h"
-#include "spintomo/client/input_files.h"
+#include "sources/arrays.h"
 
 namespace spintomo::client {
 
-/// No file may unpack to more than this.
-inline constexpr std::size_t kMostUnpackedBytes = 256U << 20U;
+/// The cells of a sheet.
+struct Grid {
+  /// A line for each row, with tabs between the cells.
+  std::string text = {};
+  /// For each row, a CellType for each cell.
+  std::vector<std::string> types = {};
+  std::vector<std::string> doubts = {};
+};
 
+struct Sheet {
+  std::string name;
+  bool hidden = false;
+  /// It throws InvalidInput if the sheet cannot be read.
+  std::function<Grid()> load;
+};
+
+/// Plain text has neither arrays nor sheets, and is read while it streams.
+struct Contents {
+  std::vector<Array> arrays = {};
+  std::vector<Sheet> sheets = {};
+  std::string format = {};
+};
+
+/// A matrix in text may begin like JSON.
 enum class Wanted { kTable, kMatrix };
 
-struct Request {
-  InputFile& file;
-  Wanted wanted;
-  const ReadOptions& options;
+/// An open file of any format. Its contents refer to it.
+struct Source {
+  Source(const std::string& path, Wanted wanted);
+
+  bool has_arrays() const { return !is_text() && contents.sheets.empty(); }
+  bool is_text() const { return contents.format == "text"; }
+
+  InputFile file;
+  Contents contents;
 };
 
-struct Rows {
-  /// Lines whose cells are separated by tabs. A matrix from arrays is the bytes of a .npy file instead.
-  std::string text = {};
-  std::string format = {};
-  /// What could not become a column.
-  std::vector<std::string> ignored = {};
-  std::vector<std::string> doubts = {};
-  /// The lines that are not rows of the file itself.
-  std::int64_t added_lines = 0;
-  /// Whether the header already follows ReadOptions::columns.
-  bool columns_chosen = false;
-
-  /// These keep a text from being taken for more than one cell. They throw LimitExceeded past kMostUnpackedBytes.
-  void add_cell(std::string_view cell, const InputFile& file);
-  void add_cell(double number, const InputFile& file);
-  void end_row();
-};
-
-/// Puts the rows of a file that is not plain text in the place of its bytes, and returns the rest of them.
-Rows unpack(const Request& request);
-
-[[noreturn]] void refuse_as_too_large(const InputFile& file);
-
-Rows json_rows(const Request& request);
-Rows npy_rows(const Request& request);
-Rows zip_rows(const Request& request);
-Rows hdf5_rows(const Request& request);
-Rows mat_rows(const Request& request);
+// The formats.
+Contents json_contents(InputFile& file);
+Contents npy_contents(InputFile& file);
+Contents zip_contents(InputFile& file);
+Contents hdf5_contents(InputFile& file);
+Contents mat_contents(InputFile& file);
 
 }  // namespace spintomo::client

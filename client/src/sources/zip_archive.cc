@@ -5,6 +5,7 @@
 #include <zip.h>
 
 #include "sources/npy.h"
+#include "spintomo/error.h"
 #include "support/text.h"
 #include "text/encoding.h"
 
@@ -50,26 +51,33 @@ std::string ZipArchive::read(const std::string& name, std::size_t most) {
   return bytes;
 }
 
-Rows zip_rows(const Request& request) {
+Contents zip_contents(InputFile& file) {
   constexpr std::size_t kLongestHeader = 1U << 14U;
-  ZipArchive archive(request.file);
-  if (archive.has("xl/workbook.xml")) return xlsx_rows(archive, request);
-  std::vector<Array> arrays;
+  const auto archive = std::make_shared<ZipArchive>(file);
+  if (archive->has("xl/workbook.xml")) return {.sheets = xlsx_sheets(archive, file), .format = "xlsx"};
+  Contents contents;
   // The fields of records share their member.
-  std::pair<std::string, std::string> last_read;
-  for (const std::string& name : archive.names()) {
-    if (!name.ends_with(".npy")) continue;
-    const auto bytes = [&archive, &last_read, name] {
-      if (last_read.first != name) last_read = {name, archive.read(name)};
-      return last_read.second;
+  const auto last_read = std::make_shared<std::pair<std::string, std::string>>();
+  for (const std::string& member : archive->names()) {
+    if (!member.ends_with(".npy")) continue;
+    const auto bytes = [archive, last_read, member]() -> std::string_view {
+      if (last_read->first != member) *last_read = {member, archive->read(member)};
+      return last_read->second;
     };
-    std::ranges::move(
-        npy_arrays(name.substr(0, name.size() - 4), archive.read(name, kLongestHeader), bytes, request.file),
-        std::back_inserter(arrays));
+    // numpy.savez takes any name, and "m=-1/2" is no group.
+    std::string name = to_utf8(member.substr(0, member.size() - 4));
+    if (name.find('=') != std::string::npos) name = path_part(name);
+    try {
+      std::ranges::move(npy_arrays(name, archive->read(member, kLongestHeader), bytes, file),
+                        std::back_inserter(contents.arrays));
+    } catch (const InvalidInput&) {
+      contents.arrays.push_back(unreadable(name, "is cut short or damaged"));
+    }
   }
-  if (arrays.empty())
-    request.file.fail("it is a zip archive that is neither .xlsx nor .npz; unpack it, or save it as one of those");
-  return rows_of_arrays(arrays, request);
+  if (!contents.arrays.empty()) return contents;
+  if (archive->has("content.xml")) file.fail("it is an OpenDocument file; save it as .xlsx or as CSV text");
+  if (archive->has("xl/workbook.bin")) file.fail("it is a binary workbook (.xlsb); save it as .xlsx or as CSV text");
+  file.fail("it is a zip archive that is neither .xlsx nor .npz; unpack it, or save it as one of those");
 }
 
 }  // namespace spintomo::client

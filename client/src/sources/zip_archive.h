@@ -24,6 +24,6 @@ class ZipArchive {
   std::size_t unpacked_ = 0;
 };
 
-Rows xlsx_rows(ZipArchive& archive, const Request& request);
+std::vector<Sheet> xlsx_sheets(const std::shared_ptr<ZipArchive>& archive, const InputFile& file);
 
 }  // namespace spintomo::client

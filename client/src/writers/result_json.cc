@@ -64,12 +64,14 @@ Json scan_json(const v1::Scan& scan) {
 Json input_json(const FileSummary& input) {
   Json columns = Json::array();
   for (const auto& [meaning, name] : input.columns) columns.push_back({{"name", name}, {"meaning", meaning}});
-  return {{"format", input.format},
-          {"form", input.form},
-          {"rows", input.rows},
-          {"columns", columns},
-          {"ignored_columns", input.ignored_columns},
-          {"doubts", input.doubts}};
+  Json json = {{"format", input.format},
+               {"form", input.form},
+               {"rows", input.rows},
+               {"columns", columns},
+               {"ignored_columns", input.ignored_columns},
+               {"doubts", input.doubts}};
+  if (input.lost_share) json["lost_share"] = *input.lost_share;
+  return json;
 }
 
 Json fit_json(const v1::Fit& fit) {

@@ -8,6 +8,7 @@
 #include "sources/npy.h"
 #include "spintomo/client/output_files.h"
 #include "spintomo/spin/spin.h"
+#include "support/text.h"
 
 namespace spintomo::client {
 namespace {
@@ -19,6 +20,15 @@ void append_number(std::string& out, double value) {
   const bool whole = std::abs(value) < 1e15 && value == std::floor(value);
   out.append(digits.data(), whole ? std::to_chars(digits.data(), end, static_cast<std::int64_t>(value)).ptr
                                   : std::to_chars(digits.data(), end, value).ptr);
+}
+
+// What precedes the numbers of a row-major array of doubles, or of complex doubles. With `layers` it has three axes.
+std::string npy_header(std::size_t rows, std::size_t columns, bool complex, std::size_t layers = 0) {
+  std::string dictionary = detail::text("{'descr': '<", complex ? "c16" : "f8", "', 'fortran_order': False, 'shape': (",
+                                        layers > 0 ? detail::text(layers, ", ") : "", rows, ", ", columns, "), }");
+  dictionary.append(63 - (dictionary.size() + 10) % 64, ' ').push_back('\n');
+  return detail::text(kNpyMagic, '\1', '\0', static_cast<char>(dictionary.size() % 256),
+                      static_cast<char>(dictionary.size() / 256), dictionary);
 }
 
 void write_doubles(std::span<const double> values, std::ostream& out) {

@@ -146,6 +146,10 @@ std::string system_in_words(int two_j, double particles) {
   return particles == two_j ? counted(two_j, "particle", "particles") : text(two_j, " particles on average");
 }
 
+std::string lost_in_words(double share) {
+  return text("dropped ", detail::rounded(100 * share), "% of the shots as lost");
+}
+
 std::string run_in_words(const v1::Run& run) {
   return text("Run ", run.name(), ", ",
               detail::lower_case(system_in_words(run.two_j(), run.particles() ? run.two_j() : 0)), ": ",

@@ -30,6 +30,8 @@ std::string in_flags(std::string_view message);
 std::int64_t parameter_count(const v1::Reconstruction& result);
 /// "Spin 7/2" or "20 particles".
 std::string system_in_words(int two_j, double particles);
+/// "dropped 1.9% of the shots as lost"
+std::string lost_in_words(double share);
 std::string run_in_words(const v1::Run& run);
 /// What was used and how much it fixes.
 std::string summary_in_words(const v1::Reconstruction& result);

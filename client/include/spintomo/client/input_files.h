@@ -49,6 +49,10 @@ struct ReadOptions {
   std::string angle_unit = {};
   /// Told of each guess that could change the result. read_measurements also lists them in its summary.
   std::function<void(const std::string& doubt)> on_doubt = nullptr;
+  /// In bit strings, the character that means up. The other one that occurs means down. By default 0 is up and 1 down.
+  std::string up = {};
+  /// Shots whose bit string holds this character are dropped. Several have commas between.
+  std::string lost = {};
 };
 
 /// What a file measures.
@@ -87,6 +91,8 @@ struct FileSummary {
   std::vector<std::pair<std::string, std::string>> columns = {};
   /// Guesses that could change the result.
   std::vector<std::string> doubts = {};
+  /// With ReadOptions::lost: the share of the shots that were dropped.
+  std::optional<double> lost_share = std::nullopt;
 };
 
 FileSummary read_measurements(const std::string& path, const ReadOptions& options, BatchSink& sink);
@@ -112,7 +118,7 @@ std::vector<double> read_readout(const std::string& path, const ReadOptions& opt
 
 /// A density matrix or a ket.
 v1::State read_state(const std::string& path);
-/// Of the options, only `on_doubt` counts, and the decimal mark unless the file has named columns such as m,re,im.
+/// Of the options, only `on_doubt` and the decimal mark count.
 v1::State read_state(const std::string& path, const ReadOptions& options);
 
 }  // namespace spintomo::client

@@ -1,0 +1,183 @@
+#include "layout/array_matrix.h"
+
+#include <algorithm>
+
+#include "layout/matrix_labels.h"
+#include "layout/outcome_side.h"
+#include "spintomo/error.h"
+#include "support/text.h"
+#include "text/cells.h"
+
+namespace spintomo::client {
+namespace {
+
+using detail::in_quotes;
+using detail::text;
+
+bool is_named(const Array& array, std::string_view names) {
+  return std::ranges::count(detail::split(names, ' '), detail::lower_case(leaf_of(array))) > 0;
+}
+
+bool has_role(const Array& array, Role role) { return parse_column(leaf_of(array)).role == role; }
+
+const Array* sibling(const Source& source, const Array& array, Role role) {
+  const auto is_it = [&](const Array& other) { return group_of(other) == group_of(array) && has_role(other, role); };
+  const auto found = std::ranges::find_if(source.contents.arrays, is_it);
+  return found == source.contents.arrays.end() ? nullptr : &*found;
+}
+
+// Our own results have a rho among many other arrays.
+std::vector<Array> candidates_in(const Source& source, MatrixForm form) {
+  std::vector<Array> arrays = arrays_in_part(source);
+  if (source.contents.format != "JSON" || !source.file.part().empty() || form == MatrixForm::kReadout) return arrays;
+  for (const std::string name : {"rho", "ket", "blocks"}) {
+    std::vector<Array> within;
+    std::ranges::copy_if(arrays, std::back_inserter(within), [&name](const Array& array) {
+      return array.path == name || array.path.starts_with(name + '/');
+    });
+    if (within.empty()) continue;
+    if (name == "blocks") source.file.fail("this result has no rho, as its largest spin has next to no weight");
+    return within;
+  }
+  return arrays;
+}
+
+Array chosen_matrix(const Source& source, MatrixForm form) {
+  const std::vector<Array> arrays = candidates_in(source, form);
+  std::vector<Array> data;
+  std::ranges::copy_if(arrays, std::back_inserter(data), [&source](const Array& array) {
+    const auto is_labelled_by_it = [&array](const Array& other) {
+      return other.path != array.path && std::ranges::count(other.dimensions, array.path) > 0;
+    };
+    const bool is_label = is_named(array, "m m_row m_column labels levels index") ||
+                          std::ranges::any_of(source.contents.arrays, is_labelled_by_it);
+    return size_of(array.shape) != 1 && !has_role(array, Role::kIm) && !is_label;
+  });
+  const auto is_square = [](const Array& array) {
+    const std::vector<std::size_t> sides = squeezed(array);
+    return sides.size() == 2 && sides[0] == sides[1];
+  };
+  const auto has_usual_name = [](const Array& array) {
+    return is_named(array, "rho ket psi state readout confusion observable re real amplitude amplitudes");
+  };
+  if (arrays.size() == 1) return arrays[0];
+  // What was meant may be the one that cannot be read.
+  for (const Array& array : arrays) {
+    if (!array.fault.empty() && has_usual_name(array)) return array;
+  }
+  if (data.size() == 1) return data[0];
+  if (std::ranges::count_if(data, is_square) == 1) return *std::ranges::find_if(data, is_square);
+  if (std::ranges::count_if(data, has_usual_name) == 1) return *std::ranges::find_if(data, has_usual_name);
+  source.file.fail(text("it holds ", listed(arrays), "; choose the matrix by writing FILE::NAME"));
+}
+
+std::vector<double> numbers_of(const Array& array, const ArrayValues& values, const InputFile& file) {
+  const std::size_t width = squeezed(array).size() == 2 ? squeezed(array)[1] : 1;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    if (std::isfinite(values.re[k])) continue;
+    refuse_array(array.path,
+                 text("has ", values.is_missing(k) ? "no value" : in_quotes(values.cell(k)), " in row ", k / width + 1,
+                      ", column ", k % width + 1, "; give a finite number"),
+                 file);
+  }
+  return values.re;
+}
+
+// "rho_re" goes with "rho_im", as "re" does with "im".
+const Array* imaginary_part(const Source& source, const Array& real) {
+  if (has_role(real, Role::kRe)) return sibling(source, real, Role::kIm);
+  for (const auto& [of_real, of_imaginary] : {std::pair("_re", "_im"), {"_real", "_imag"}}) {
+    if (!real.path.ends_with(of_real)) continue;
+    const std::string path = real.path.substr(0, real.path.rfind('_')) + of_imaginary;
+    const auto found = std::ranges::find(source.contents.arrays, path, &Array::path);
+    if (found != source.contents.arrays.end()) return &*found;
+  }
+  return nullptr;
+}
+
+// Row by row.
+std::vector<std::complex<double>> elements_of(const Source& source, const Array& matrix) {
+  ArrayValues values = values_of(matrix, source.file);
+  if (values.size() == 0) source.file.fail("its array is empty");
+  values.im.resize(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const auto number = values.is_text(k) ? cell_complex(values.texts[k], DecimalMark::kDetect) : std::nullopt;
+    if (!number) continue;
+    values.re[k] = number->real();
+    values.im[k] = number->imag();
+  }
+  const std::vector<double> re = numbers_of(matrix, values, source.file);
+  if (const Array* imaginary = imaginary_part(source, matrix)) {
+    values.im = numbers_of(*imaginary, values_of(*imaginary, source.file), source.file);
+    if (squeezed(*imaginary) != squeezed(matrix)) source.file.fail("the real and imaginary parts differ in shape");
+    if (imaginary->dimensions != matrix.dimensions && squeezed(matrix).size() > 1 && !matrix.dimensions.empty() &&
+        std::ranges::is_permutation(imaginary->dimensions, matrix.dimensions))
+      source.file.fail("the real and imaginary parts have their dimensions in different orders");
+  } else if (has_role(matrix, Role::kRe)) {
+    for (const Array& other : source.contents.arrays) {
+      const bool is_twin =
+          other.path != matrix.path && group_of(other) == group_of(matrix) && other.shape == matrix.shape;
+      if (is_twin && !other.is_note && !is_name_of_levels(leaf_of(other)))
+        source.file.fail(text("beside ", in_quotes(name_of(matrix)), ", the imaginary parts must be named 'im'"));
+    }
+  }
+  std::vector<std::complex<double>> elements;
+  for (std::size_t k = 0; k < re.size(); ++k) elements.emplace_back(re[k], values.im[k]);
+  return elements;
+}
+
+// The labels of one side; none if the file has none. `other_names` are the words for the other side.
+std::vector<std::string> labels_along(const Source& source, const Array& matrix, const Side& side, int other_side) {
+  std::vector<std::string> labels;
+  for (const Array* list : lists_along(source, matrix, side)) {
+    const std::string name = detail::lower_case(leaf_of(*list));
+    const bool is_coordinate = list->path == side.dimension;
+    if (!is_coordinate && (has_role(*list, Role::kIm) || side_of_matrix(name) == other_side)) continue;
+    const bool is_stated = is_coordinate || is_name_of_levels(name) || side_of_matrix(name) != 0;
+    ArrayValues values;
+    try {
+      values = values_of(*list, source.file);
+    } catch (const Error&) {
+      if (is_stated) throw;
+      continue;
+    }
+    const bool names_m = LevelLabels(values, false).is_whole_spin();
+    if (!names_m && !(is_stated && labels.empty())) continue;
+    labels.clear();
+    for (std::size_t k = 0; k < values.size(); ++k) labels.push_back(values.cell(k));
+    if (names_m) break;
+  }
+  return labels;
+}
+
+}  // namespace
+
+NumberArray matrix_of_arrays(const Source& source, MatrixForm form, const ReadOptions& options) {
+  const Array matrix = chosen_matrix(source, form);
+  std::vector<Side> sides = sides_of(matrix);
+  if (sides.size() > 2)
+    source.file.fail(text("its array has ", sides.size(), " dimensions; give a matrix or a vector"));
+  const bool is_list = sides.size() < 2;
+  sides.resize(2, Side{1});
+  NumberArray found{sides[0].size, sides[1].size, elements_of(source, matrix)};
+  const Array* rows = sibling(source, matrix, Role::kRow);
+  const Array* columns = sibling(source, matrix, Role::kColumn);
+  if (is_list && rows != nullptr && columns != nullptr) {
+    return listed_matrix(numbers_of(*rows, values_of(*rows, source.file), source.file),
+                         numbers_of(*columns, values_of(*columns, source.file), source.file), found.values,
+                         source.file);
+  }
+  if (!is_list && found.rows != found.columns) return found;
+
+  MatrixLabels labels(form == MatrixForm::kReadout);
+  labels.see_sides(name_of(sides[0]), name_of(sides[1]));
+  // The names of the dimensions, or else the convention, say which side a list such as "prepared" labels.
+  const int first_side = labels.is_transposed() ? kColumnSide : kRowSide;
+  for (const std::string& label : labels_along(source, matrix, sides[0], -first_side)) labels.see_row(label);
+  if (!is_list) {
+    for (const std::string& label : labels_along(source, matrix, sides[1], first_side)) labels.see_column(label);
+  }
+  return labels.arranged(found, source.file.name(), options);
+}
+
+}  // namespace spintomo::client

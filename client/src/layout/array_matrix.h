@@ -1,0 +1,12 @@
+#pragma once
+
+// A state, an observable or a readout matrix among labelled arrays.
+
+#include "layout/matrix_file.h"
+
+namespace spintomo::client {
+
+/// With m = +j first. A ket is one column.
+NumberArray matrix_of_arrays(const Source& source, MatrixForm form, const ReadOptions& options);
+
+}  // namespace spintomo::client
