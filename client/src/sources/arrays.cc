@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <set>
 
 #include "spintomo/error.h"
 #include "support/text.h"
@@ -53,6 +54,26 @@ std::string ArrayValues::cell(std::size_t k) const {
 
 Array unreadable(std::string path, std::string fault) {
   return {.path = std::move(path), .shape = {}, .load = nullptr, .fault = std::move(fault)};
+}
+
+void add_note(std::string path, ArrayValues values, std::vector<Array>& notes) {
+  const std::size_t size = std::max(values.re.size(), values.texts.size());
+  if (size == 0) return;
+  auto load = [values = std::move(values)] { return values; };
+  notes.push_back({.path = std::move(path), .shape = {size}, .load = std::move(load), .is_note = true});
+}
+
+void append_notes(std::span<const Array> notes, std::vector<Array>& arrays) {
+  std::set<std::string> taken;
+  for (const Array& array : arrays) taken.insert(array.path);
+  std::ranges::copy_if(notes, std::back_inserter(arrays),
+                       [&](const Array& note) { return !taken.contains(note.path); });
+}
+
+void name_record_sides(const std::string& records, std::size_t rank, Array& field) {
+  field.dimensions.resize(field.shape.size());
+  for (std::size_t k = 0; k < std::min(rank, field.shape.size()); ++k)
+    field.dimensions[k] = text(records, "/(record ", k + 1, ')');
 }
 
 std::string path_part(std::string_view name) {

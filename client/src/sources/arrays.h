@@ -17,6 +17,13 @@ namespace spintomo::client {
 inline constexpr std::size_t kMostUnpackedBytes = 256U << 20U;
 inline constexpr std::size_t kMostElements = kMostUnpackedBytes / sizeof(double);
 
+/// A longer attribute is not read.
+inline constexpr std::size_t kMostNoteElements = 4096;
+/// The relative error of half precision.
+inline constexpr double kHalfRounding = 1.0 / 1024;
+/// The path of an array that cannot be read, and whose name cannot be either.
+inline constexpr const char* kUnknownName = "(name unknown)";
+
 [[noreturn]] void refuse_as_too_large(const InputFile& file);
 
 /// Row by row. Each element is a number, a text, or missing.
@@ -58,11 +65,17 @@ struct Array {
   std::string fault = {};
 };
 
-/// The attributes of a group that count as arrays of one element.
+/// The attributes of one element that can say something about a measurement.
 inline constexpr std::array kStatedAttributes = {"spin", "particles",  "shots",      "units",
                                                  "unit", "angle_unit", "angle_units"};
 
 Array unreadable(std::string path, std::string fault);
+/// Adds an attribute to a list, unless it has no values.
+void add_note(std::string path, ArrayValues values, std::vector<Array>& notes);
+/// Appends those whose path no array has.
+void append_notes(std::span<const Array> notes, std::vector<Array>& arrays);
+/// Says of a field that its first `rank` sides are those of the records at this path.
+void name_record_sides(const std::string& records, std::size_t rank, Array& field);
 /// A name with its own slashes, as in "m=-1/2", made into U+2044, which plain_text() turns back.
 std::string path_part(std::string_view name);
 

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstring>
 
+#include "sources/python_literal.h"
 #include "sources/source.h"
 #include "support/text.h"
 #include "text/encoding.h"
@@ -16,14 +17,6 @@ using detail::text;
 
 static_assert(std::endian::native == std::endian::little);
 
-// The text between `open` and `close` that follows `key` in the header's dictionary.
-std::string_view entry(std::string_view header, std::string_view key, char open, char close) {
-  std::size_t at = header.find(key);
-  if (at != std::string_view::npos) at = header.find(open, at + key.size());
-  if (at == std::string_view::npos) return {};
-  return detail::trimmed(header.substr(at + 1, header.find(close, at + 1) - at - 1));
-}
-
 template <typename Number>
 double read_number(const char* bytes, bool big_endian) {
   std::array<char, sizeof(Number)> copy{};
@@ -32,82 +25,140 @@ double read_number(const char* bytes, bool big_endian) {
   return static_cast<double>(std::bit_cast<Number>(copy));
 }
 
+// IEEE 754 binary16: a sign, 5 bits of exponent and 10 of fraction.
+double read_half(const char* bytes, bool big_endian) {
+  const auto bits = static_cast<unsigned>(read_number<std::uint16_t>(bytes, big_endian));
+  const auto exponent = static_cast<int>(bits >> 10U & 0x1FU);
+  const unsigned fraction = bits & 0x3FFU;
+  double size = exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(fraction + 0x400, exponent - 25);
+  if (exponent == 0x1F) size = fraction == 0 ? INFINITY : NAN;
+  return (bits & 0x8000U) != 0 ? -size : size;
+}
+
 struct ElementType {
   std::string_view name;
-  std::size_t size;
   double (*read)(const char*, bool);
 };
 
-constexpr auto kTypes = std::to_array<ElementType>({{"f8", 8, read_number<double>},
-                                                    {"f4", 4, read_number<float>},
-                                                    {"c16", 16, read_number<double>},
-                                                    {"c8", 8, read_number<float>},
-                                                    {"i8", 8, read_number<std::int64_t>},
-                                                    {"i4", 4, read_number<std::int32_t>},
-                                                    {"i2", 2, read_number<std::int16_t>},
-                                                    {"i1", 1, read_number<std::int8_t>},
-                                                    {"u8", 8, read_number<std::uint64_t>},
-                                                    {"u4", 4, read_number<std::uint32_t>},
-                                                    {"u2", 2, read_number<std::uint16_t>},
-                                                    {"u1", 1, read_number<std::uint8_t>},
-                                                    {"b1", 1, read_number<std::uint8_t>}});
+// The layout of a long double depends on the machine that wrote it, so it is not among these.
+constexpr auto kTypes = std::to_array<ElementType>({{"f8", read_number<double>},
+                                                    {"f4", read_number<float>},
+                                                    {"f2", read_half},
+                                                    {"c16", read_number<double>},
+                                                    {"c8", read_number<float>},
+                                                    {"i8", read_number<std::int64_t>},
+                                                    {"i4", read_number<std::int32_t>},
+                                                    {"i2", read_number<std::int16_t>},
+                                                    {"i1", read_number<std::int8_t>},
+                                                    {"u8", read_number<std::uint64_t>},
+                                                    {"u4", read_number<std::uint32_t>},
+                                                    {"u2", read_number<std::uint16_t>},
+                                                    {"u1", read_number<std::uint8_t>},
+                                                    {"b1", read_number<std::uint8_t>}});
 
-// One element, or one field of a record. Its descriptor is like "<f8" or "<U3".
+// The elements of an array, or one field of its records.
 struct Field {
-  std::string name;
-  std::string descriptor;
+  std::string path;
+  // Such as "<f8" or "<U3".
+  std::string descriptor = {};
+  std::vector<std::size_t> shape = {};
+  // In bytes: where the first element lies, and how far the next is along each side.
   std::size_t offset = 0;
+  std::vector<std::size_t> strides = {};
 
   char kind() const { return descriptor.size() > 1 ? descriptor[1] : '?'; }
-  // 0 if it is unknown.
-  std::size_t size() const {
+  bool is_text() const { return kind() == 'U' || kind() == 'S'; }
+  std::size_t element_size() const {
     const std::string digits = descriptor.size() > 2 ? descriptor.substr(2, descriptor.find('[') - 2) : "";
-    return static_cast<std::size_t>(std::clamp(detail::to_number(digits).value_or(0), 0.0, 1e6)) *
-           (kind() == 'U' ? 4 : 1);
+    const double count = std::clamp(detail::to_number(digits).value_or(0), 0.0, 1e9);
+    return static_cast<std::size_t>(count) * (kind() == 'U' ? 4 : 1);
+  }
+  const ElementType* type() const {
+    const auto* found = std::ranges::find(kTypes, descriptor.substr(descriptor.empty() ? 0 : 1), &ElementType::name);
+    return found == kTypes.end() ? nullptr : found;
   }
 };
 
-// From "'<f8'", or from "[('theta', '<f8'), ('m', '<i8')]". Empty for records that nest or hold arrays.
-std::vector<Field> fields_in(std::string_view header) {
-  if (!entry(header, "'descr'", ':', ',').starts_with('['))
-    return {{"", std::string(entry(header, "'descr'", '\'', '\''))}};
-  const std::size_t first = header.find('[');
-  const std::vector<std::string_view> parts = detail::split(header.substr(first, header.find(")]") - first), '\'');
+// The fields of one element or record, and its size in bytes.
+struct Record {
   std::vector<Field> fields;
-  for (std::size_t k = 1, offset = 0; k + 3 < parts.size(); k += 4) {
-    const Field& field = fields.emplace_back(Field{std::string(parts[k]), std::string(parts[k + 2]), offset});
-    if (field.size() == 0 || detail::trimmed(parts[k + 1]) != "," || parts[k + 3].starts_with(',')) return {};
-    offset += field.size();
-  }
-  return fields;
+  std::size_t size = 0;
+};
+
+[[noreturn]] void refuse_header(const InputFile& file) { file.fail("its .npy header is damaged"); }
+
+std::vector<std::size_t> shape_in(const PythonLiteral& sides, const InputFile& file) {
+  if (!sides.is_sequence) return {static_cast<std::size_t>(detail::to_count(sides.word, file.name() + ": a side"))};
+  std::vector<std::size_t> shape;
+  for (const PythonLiteral& side : sides.items)
+    shape.push_back(detail::to_count(side.word, file.name() + ": a side of the array"));
+  return shape;
 }
 
-ArrayValues decoded(std::string_view data, const Field& field, std::size_t stride, std::size_t count,
-                    const InputFile& file) {
-  const auto* type =
-      std::ranges::find(kTypes, field.descriptor.substr(field.descriptor.empty() ? 0 : 1), &ElementType::name);
-  const bool textual = (field.kind() == 'U' || field.kind() == 'S') && field.size() > 0;
-  if (type == kTypes.end() && !textual) {
-    file.fail(text("its elements have the type ", detail::in_quotes(field.descriptor),
-                   field.kind() == 'O' ? ", a pickle, which is never loaded" : "",
-                   "; save real or complex numbers (from QuTiP, rho.full())"));
+// An array of such records. Its sides come before those that the fields have.
+Record repeated(Record record, const std::vector<std::size_t>& shape, bool by_column) {
+  std::vector<std::size_t> strides(shape.size());
+  for (std::size_t k = 0; k < shape.size(); ++k) {
+    const std::size_t side = by_column ? k : shape.size() - 1 - k;
+    strides[side] = record.size;
+    record.size = size_of(std::array{record.size, shape[side]});
   }
-  if (data.size() / stride < count) file.fail("it is cut short");
+  for (Field& field : record.fields) {
+    field.shape.insert(field.shape.begin(), shape.begin(), shape.end());
+    field.strides.insert(field.strides.begin(), strides.begin(), strides.end());
+  }
+  return record;
+}
+
+// From '<f8', or from [('theta', '<f8'), ('counts', '<i4', (3,))], whose types may be such lists again.
+Record record_of(const PythonLiteral& type, const std::string& path, const InputFile& file) {
+  if (!type.is_sequence) {
+    const Field field{path, type.word};
+    return {{field}, field.element_size()};
+  }
+  Record record;
+  for (const PythonLiteral& entry : type.items) {
+    if (entry.items.size() < 2) refuse_header(file);
+    // A field with a title has the pair (title, name), and padding has no name.
+    const PythonLiteral& name = entry.items[0].items.empty() ? entry.items[0] : entry.items[0].items.back();
+    Record part = record_of(entry.items[1], text(path, '/', path_part(name.word)), file);
+    if (entry.items.size() > 2) part = repeated(std::move(part), shape_in(entry.items[2], file), false);
+    if (name.word.empty()) part.fields.clear();
+    for (Field& field : part.fields) {
+      field.offset += record.size;
+      record.fields.push_back(std::move(field));
+    }
+    record.size = size_of(std::array{record.size + part.size});
+  }
+  return record;
+}
+
+std::string text_at(const char* element, const Field& field) {
+  const std::size_t size = field.element_size();
+  if (field.kind() == 'S') return {element, strnlen(element, size)};
+  std::string words;
+  for (std::size_t at = 0; at < size; at += 4)
+    append_character(read_number<std::uint32_t>(element + at, field.descriptor[0] == '>'), words);
+  return words;
+}
+
+// Row by row. `data` holds all records.
+ArrayValues decoded(std::string_view data, const Field& field) {
+  const ElementType* type = field.type();
   const bool big_endian = field.descriptor[0] == '>';
-  ArrayValues values;
-  for (std::size_t k = 0; k < count; ++k) {
-    const char* element = &data[k * stride + field.offset];
-    if (!textual) {
-      values.re.push_back(type->read(element, big_endian));
-      if (field.kind() == 'c') values.im.push_back(type->read(element + type->size / 2, big_endian));
+  const std::size_t size = field.element_size();
+  ArrayValues values{.rounding = field.kind() == 'f' && size == 2 ? kHalfRounding : 0};
+  for (std::size_t k = 0, count = size_of(field.shape); k < count; ++k) {
+    std::size_t place = field.offset;
+    for (std::size_t side = field.shape.size(), rest = k; side-- > 0; rest /= field.shape[side])
+      place += rest % field.shape[side] * field.strides[side];
+    const char* element = data.data() + place;
+    if (type == nullptr) {
+      values.texts.push_back(text_at(element, field));
       continue;
     }
-    std::string& words = values.texts.emplace_back();
-    for (std::size_t at = 0; at < field.size(); at += field.kind() == 'U' ? 4 : 1) {
-      const double code =
-          (field.kind() == 'U' ? read_number<std::uint32_t> : read_number<std::uint8_t>)(element + at, big_endian);
-      if (code > 0) words += code <= '~' ? static_cast<char>(code) : '?';
-    }
+    values.re.push_back(type->read(element, big_endian));
+    if (field.kind() == 'c') values.im.push_back(type->read(element + size / 2, big_endian));
   }
   return values;
 }
@@ -121,32 +172,40 @@ std::vector<Array> npy_arrays(const std::string& name, std::string_view start,
   const auto length = static_cast<std::size_t>(start[6] == 1 ? read_number<std::uint16_t>(&start[8], false)
                                                              : read_number<std::uint32_t>(&start[8], false));
   if (length > start.size() - first) file.fail("it is cut short");
-  const std::string header = to_utf8(start.substr(first, length));
-  const std::string_view after_types = std::string_view(header).substr(header.rfind(']') + 1);
-  std::vector<std::size_t> shape;
-  for (const std::string_view side : detail::split(entry(after_types, "'shape'", '(', ')'), ',')) {
-    if (!detail::trimmed(side).empty()) shape.push_back(detail::to_count(side, file.name() + ": a side of the array"));
-  }
-  const bool by_column = entry(after_types, "'fortran_order'", ':', ',').starts_with("True");
-  std::vector<Field> fields = fields_in(header);
-  if (fields.empty()) fields.push_back({"", "nested records"});
-  const std::size_t stride = fields.back().offset + fields.back().size();
+  const PythonLiteral header =
+      parse_python_literal(to_utf8(start.substr(first, length), "ISO-8859-1")).value_or(PythonLiteral());
+  const PythonLiteral* type = header.find("descr");
+  const PythonLiteral* order = header.find("fortran_order");
+  const PythonLiteral* sides = header.find("shape");
+  if (type == nullptr || order == nullptr || sides == nullptr) refuse_header(file);
+  const std::vector<std::size_t> shape = shape_in(*sides, file);
+  const Record all = repeated(record_of(*type, name, file), shape, order->word == "True");
+  // One object makes a pickle of all the data.
+  const bool is_pickle = std::ranges::count(all.fields, 'O', &Field::kind) > 0;
   std::vector<Array> arrays;
-  for (const Field& field : fields) {
-    const auto load = [=, &file] {
-      const std::string_view all = bytes();
-      return decoded(std::string_view(all).substr(std::min(first + length, all.size())), field, stride, size_of(shape),
-                     file);
+  for (const Field& field : all.fields) {
+    const auto load = [bytes, field, skipped = first + length, size = all.size, &file] {
+      const std::string_view whole = bytes();
+      if (whole.size() < skipped + size) file.fail("it is cut short");
+      return decoded(whole.substr(skipped), field);
     };
-    arrays.push_back({field.name.empty() ? name : text(name, '/', field.name), shape, load, {}, by_column});
+    Array& array = arrays.emplace_back(Array{field.path, field.shape, load});
+    if (type->is_sequence) name_record_sides(name, shape.size(), array);
+    if (is_pickle) {
+      array.fault =
+          "holds Python objects as a pickle, which is never loaded; save numbers or texts, as with "
+          "numpy.array(x, dtype=float) or, from QuTiP, rho.full()";
+    } else if (field.type() == nullptr && !field.is_text()) {
+      array.fault = text("has elements of the type ", detail::in_quotes(field.descriptor), "; save them as float64");
+    }
   }
   return arrays;
 }
 
 Contents npy_contents(InputFile& file) {
   const auto bytes = std::make_shared<const std::string>(file.read_all(kMostUnpackedBytes));
-  return {npy_arrays(
-      "array", *bytes, [bytes] { return std::string_view(*bytes); }, file)};
+  const auto whole = [bytes] { return std::string_view(*bytes); };
+  return {npy_arrays("array", *bytes, whole, file)};
 }
 
 }  // namespace spintomo::client
