@@ -144,7 +144,14 @@ OutcomeSide label_outcomes(const Source& source, const Array& values, const Side
   const std::vector<Candidate> candidates = candidates_for(source, values, side, has_other_use, spelled_bits);
   if (const Candidate* best = best_of(candidates, values, source.file))
     return side_from(*best, options.levels, source.file);
-  return {by_place(side.size, options.levels), std::nullopt, "", std::nullopt};
+  OutcomeSide unlabelled{by_place(side.size, options.levels), std::nullopt, "", std::nullopt};
+  const auto nameless = std::ranges::find(source.contents.arrays, kUnknownName, &Array::path);
+  if (nameless != source.contents.arrays.end() && options.levels == Levels::kNone) {
+    unlabelled.doubt =
+        text("The first outcome was taken for m = +j, but the file may label them: one of its variables ",
+             nameless->fault, ". Or settle it with --levels descending or ascending.");
+  }
+  return unlabelled;
 }
 
 }  // namespace spintomo::client

@@ -1,9 +1,12 @@
-// MATLAB's files up to version 7.
+// MATLAB's files of the versions 4 to 7. Version 7.3 is HDF5.
 
 #include <matio.h>
 
+#include <bit>
 #include <memory>
+#include <utility>
 
+#include "sources/cell_arrays.h"
 #include "sources/source.h"
 #include "support/text.h"
 #include "text/encoding.h"
@@ -41,6 +44,7 @@ std::vector<double> numbers_in(const matvar_t& variable, const void* data, std::
     case MAT_T_INT32:
       return converted<std::int32_t>(data, count);
     case MAT_T_UINT32:
+    case MAT_T_UTF32:
       return converted<std::uint32_t>(data, count);
     case MAT_T_INT16:
       return converted<std::int16_t>(data, count);
@@ -50,7 +54,6 @@ std::vector<double> numbers_in(const matvar_t& variable, const void* data, std::
     case MAT_T_INT8:
       return converted<std::int8_t>(data, count);
     case MAT_T_UINT8:
-    case MAT_T_UTF8:
       return converted<std::uint8_t>(data, count);
     default:
       return {};
@@ -62,43 +65,91 @@ std::vector<std::size_t> shape_of(const matvar_t& variable) {
                                   : std::vector<std::size_t>{0};
 }
 
-ArrayValues values_in(const matvar_t& variable, const std::string& path, const InputFile& file) {
+// The characters of a text in UTF-8, which has more bytes than the array has elements.
+std::vector<double> characters_in(std::string_view bytes) {
+  std::vector<unsigned> codes;
+  for (const unsigned char byte : bytes) {
+    const int ones = std::countl_one(byte);
+    if (ones == 1 && !codes.empty()) {
+      codes.back() = codes.back() << 6U | (byte & 0x3FU);
+    } else {
+      codes.push_back(byte & (0x7FU >> static_cast<unsigned>(ones)));
+    }
+  }
+  return {codes.begin(), codes.end()};
+}
+
+ArrayValues values_in(const matvar_t& variable) {
   const std::size_t count = size_of(shape_of(variable));
-  if (variable.class_type == MAT_C_CHAR ||
-      (variable.class_type >= MAT_C_DOUBLE && variable.class_type <= MAT_C_UINT64)) {
-    if (variable.isComplex == 0 || variable.data == nullptr) return {numbers_in(variable, variable.data, count)};
+  if (variable.data == nullptr) return {};
+  if (variable.isComplex != 0) {
     const auto& parts = *static_cast<const mat_complex_split_t*>(variable.data);
     return {numbers_in(variable, parts.Re, count), numbers_in(variable, parts.Im, count)};
   }
-  if (variable.class_type != MAT_C_CELL)
-    file.fail(text(detail::in_quotes(path),
-                   " is sparse, a table or another object; save full arrays, or use table2struct with ToScalar"));
-  ArrayValues values;
-  for (std::size_t k = 0; k < count; ++k) {
-    const matvar_t* cell = Mat_VarGetCell(const_cast<matvar_t*>(&variable), static_cast<int>(k));  // NOLINT
-    if (cell == nullptr || cell->class_type != MAT_C_CHAR)
-      file.fail(text("the cells of ", detail::in_quotes(path), " are not all texts"));
-    std::string& words = values.texts.emplace_back();
-    for (const double code : values_in(*cell, path, file).re)
-      words += code >= ' ' && code <= '~' ? static_cast<char>(code) : '?';
-  }
-  return values;
+  if (variable.data_type == MAT_T_UTF8)
+    return {characters_in({static_cast<const char*>(variable.data), variable.nbytes})};
+  return {numbers_in(variable, variable.data, count)};
 }
 
-// `whole` gives the variable with its data.
-void collect(const matvar_t& about, const std::string& path, const std::function<Variable()>& whole, int depth,
-             const InputFile& file, std::vector<Array>& arrays) {
-  if (about.class_type != MAT_C_STRUCT || size_of(shape_of(about)) != 1 || depth > kDeepestStruct) {
-    Array array{path, shape_of(about), [whole, path, &file] { return values_in(*whole(), path, file); }, {}, true};
-    arrays.push_back(about.class_type == MAT_C_CHAR ? text_array(std::move(array), file) : std::move(array));
+// It gives a variable with its data, or null.
+using Fetch = std::function<Variable()>;
+
+// Any variable but a cell array or a struct.
+Array plain_array(const matvar_t& about, const std::string& path, const Fetch& fetch, const InputFile& file) {
+  if (about.class_type == MAT_C_EMPTY) return {path, {0}, nullptr};
+  if (about.class_type == MAT_C_SPARSE) return unreadable(path, kSparseFault);
+  if (about.class_type == MAT_C_CELL || about.class_type == MAT_C_STRUCT) return unreadable(path, kMixedCellsFault);
+  if (about.class_type != MAT_C_CHAR && (about.class_type < MAT_C_DOUBLE || about.class_type > MAT_C_UINT64))
+    return unreadable(path, kMatlabObjectFault);
+  const auto load = [fetch] {
+    const Variable whole = fetch();
+    return whole ? values_in(*whole) : ArrayValues();
+  };
+  const Array array{path, shape_of(about), load, {}, true};
+  return about.class_type == MAT_C_CHAR ? text_array(array, file) : array;
+}
+
+// `part` gives each cell of `parent`, or one field of each of its structs.
+Array array_of_parts(const Variable& parent, const std::string& path, const std::function<matvar_t*(std::size_t)>& part,
+                     const InputFile& file) {
+  const std::vector<std::size_t> shape = shape_of(*parent);
+  if (size_of(shape) > kMostCells) return unreadable(path, kTooManyCellsFault);
+  std::vector<Array> cells;
+  for (std::size_t k = 0; k < size_of(shape); ++k) {
+    const Variable cell(parent, part(k));
+    const Fetch fetch = [cell] { return Variable(cell); };
+    cells.push_back(cell ? plain_array(*cell, path, fetch, file) : Array{path, {0}, nullptr});
+  }
+  return stacked(path, shape, CellOrder::kByColumn, std::move(cells), file);
+}
+
+void collect(const matvar_t& about, const std::string& path, const Fetch& fetch, int depth, const InputFile& file,
+             std::vector<Array>& arrays) {
+  if ((about.class_type != MAT_C_STRUCT && about.class_type != MAT_C_CELL) || depth > kDeepestStruct) {
+    arrays.push_back(plain_array(about, path, fetch, file));
     return;
   }
-  const Variable parent = whole();
-  for (unsigned k = 0; k < Mat_VarGetNumberOfFields(parent.get()); ++k) {
-    Variable field(parent, Mat_VarGetStructFieldByIndex(parent.get(), k, 0));
-    if (field && field->name != nullptr)
-      collect(
-          *field, text(path, '/', to_utf8(field->name)), [field] { return field; }, depth + 1, file, arrays);
+  const Variable parent = fetch();
+  if (!parent) {
+    arrays.push_back(unreadable(path, "is cut short or damaged"));
+    return;
+  }
+  if (about.class_type == MAT_C_CELL) {
+    const auto cell = [&](std::size_t k) { return Mat_VarGetCell(parent.get(), static_cast<int>(k)); };
+    arrays.push_back(array_of_parts(parent, path, cell, file));
+    return;
+  }
+  char* const* names = Mat_VarGetStructFieldnames(parent.get());
+  for (unsigned index = 0; names != nullptr && index < Mat_VarGetNumberOfFields(parent.get()); ++index) {
+    const std::string name = text(path, '/', path_part(names[index]));
+    const auto field = [&](std::size_t k) { return Mat_VarGetStructFieldByIndex(parent.get(), index, k); };
+    if (size_of(shape_of(*parent)) != 1) {
+      arrays.push_back(array_of_parts(parent, name, field, file));
+      name_record_sides(path, shape_of(*parent).size(), arrays.back());
+    } else if (const Variable only(parent, field(0)); only) {
+      const Fetch fetch_field = [only] { return Variable(only); };
+      collect(*only, name, fetch_field, depth + 1, file, arrays);
+    }
   }
 }
 
@@ -107,24 +158,24 @@ void collect(const matvar_t& about, const std::string& path, const std::function
 Contents mat_contents(InputFile& file) {
   // Whether the message is const depends on the version of matio.
   Mat_LogInitFunc("", [](int /*level*/, auto* message) { complaint() = message; });
-  const auto check = [&file](bool sound) {
-    if (!sound || !complaint().empty())
-      file.fail(text("it is cut short or damaged", complaint().empty() ? "" : ": ", to_utf8(complaint())));
-  };
   const std::shared_ptr<mat_t> mat(Mat_Open(file.whole_path().c_str(), MAT_ACC_RDONLY), Mat_Close);
-  check(mat != nullptr);
   std::vector<Variable> variables;
-  while (matvar_t* about = Mat_VarReadNextInfo(mat.get())) variables.emplace_back(about, Mat_VarFree);
-  check(true);
+  while (matvar_t* about = mat ? Mat_VarReadNextInfo(mat.get()) : nullptr) variables.emplace_back(about, Mat_VarFree);
+  // What is lost of this list may be the labels.
+  if (!mat || !complaint().empty())
+    file.fail(text("it is cut short or damaged", complaint().empty() ? "" : ": ", to_utf8(complaint())));
   std::vector<Array> arrays;
   for (const Variable& about : variables) {
-    if (about->name == nullptr || *about->name == '\0') continue;
-    const auto whole = [mat, check, about] {
-      Variable read(Mat_VarRead(mat.get(), about->name), Mat_VarFree);
-      check(read != nullptr);
-      return read;
+    if (about->name == nullptr || *about->name == '\0') {
+      // The library does not give the name of an object. Nameless bytes are MATLAB's own.
+      if (about->class_type != MAT_C_UINT8) arrays.push_back(unreadable(kUnknownName, kMatlabObjectFault));
+      continue;
+    }
+    const Fetch fetch = [mat, about] {
+      const Variable read(Mat_VarRead(mat.get(), about->name), Mat_VarFree);
+      return std::exchange(complaint(), "").empty() ? read : nullptr;
     };
-    collect(*about, to_utf8(about->name), whole, 0, file, arrays);
+    collect(*about, path_part(about->name), fetch, 0, file, arrays);
   }
   return {arrays};
 }
