@@ -60,6 +60,9 @@ Array chosen_matrix(const Source& source, MatrixForm form) {
   const auto has_usual_name = [](const Array& array) {
     return is_named(array, "rho ket psi state readout confusion observable re real amplitude amplitudes");
   };
+  // An attribute is the matrix only if nothing else can be.
+  if (!std::ranges::all_of(data, &Array::is_note) && source.contents.format != "JSON")
+    std::erase_if(data, std::mem_fn(&Array::is_note));
   if (arrays.size() == 1) return arrays[0];
   // What was meant may be the one that cannot be read.
   for (const Array& array : arrays) {
