@@ -76,8 +76,10 @@ void run_append(const Arguments& arguments) {
   if (output.is("json")) {
     output.write([&](std::ostream& out) { out << client::to_json(stored.run(), summary) << '\n'; });
   } else {
+    const std::string lost = summary.lost_share ? "; " + client::lost_in_words(*summary.lost_share) : "";
     report_run(output, stored.run(),
-               detail::text("Batch ", stored.batch_id(), stored.duplicate() ? " was already stored." : " is stored."));
+               detail::text("Batch ", stored.batch_id(), stored.duplicate() ? " was already stored" : " is stored",
+                            lost, '.'));
   }
   doubts.print();
 }
