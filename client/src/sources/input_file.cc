@@ -31,7 +31,11 @@ InputFile::InputFile(const std::string& path)
       descriptor_(path_ == "-" ? dup(STDIN_FILENO) : open(path_.c_str(), O_RDONLY | O_CLOEXEC)) {
   if (descriptor_ < 0) fail(text("cannot open it: ", std::strerror(errno)));
   struct stat status {};
-  if (fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode)) {
+  if (fstat(descriptor_, &status) == 0 && S_ISDIR(status.st_mode)) {
+    close(descriptor_);
+    fail("it is a folder; name a file in it or, if it is a Zarr store, save that with to_netcdf()");
+  }
+  if (S_ISREG(status.st_mode)) {
     start_ = lseek(descriptor_, 0, SEEK_CUR);
     size_ = status.st_size - start_;
     return;

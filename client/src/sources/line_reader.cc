@@ -28,8 +28,6 @@ void LineReader::rewind() {
   while (start.size() < 512 && file_.read(start, kBlock)) {
   }
   const Signature signature = signature_of(start);
-  if (signature.binary_kind != nullptr)
-    file_.fail(detail::text("it is ", signature.binary_kind, "; save it as CSV text, xlsx, npz, MAT or HDF5"));
   start.erase(0, signature.mark_length);
   if (signature.wide_encoding == nullptr) {
     buffer_ = std::move(start);

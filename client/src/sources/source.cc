@@ -4,6 +4,7 @@
 #include <array>
 #include <optional>
 
+#include "sources/foreign_formats.h"
 #include "sources/isolation.h"
 #include "sources/npy.h"
 #include "spintomo/error.h"
@@ -27,12 +28,34 @@ bool is_hdf5(std::string_view start) {
   });
 }
 
+bool is_classic_netcdf(std::string_view start) {
+  return start.starts_with("CDF\1") || start.starts_with("CDF\2") || start.starts_with("CDF\5");
+}
+
+// Version 4 has no mark. It begins with five integers: a type of four small digits, the rows, the columns, whether the
+// matrix is complex, and the length of the name that follows with its closing zero.
+bool is_mat_4(std::string_view start) {
+  constexpr std::size_t kHeader = 20;
+  if (start.size() <= kHeader) return false;
+  return std::ranges::any_of(std::array{false, true}, [start](bool big_endian) {
+    std::array<std::uint32_t, 5> numbers{};
+    for (std::size_t k = 0; k < kHeader; ++k)
+      numbers[k / 4] |= std::uint32_t{static_cast<unsigned char>(start[k])} << 8 * (big_endian ? 3 - k % 4 : k % 4);
+    const auto [type, rows, columns, is_complex, name_length] = numbers;
+    const bool is_type = type / 100 == (big_endian ? 10 : 0) && type / 10 % 10 <= 5 && type % 10 <= 2;
+    return is_type && is_complex <= 1 && name_length > 1 && start.find('\0', kHeader) == kHeader + name_length - 1;
+  });
+}
+
+bool is_mat(std::string_view start) { return start.starts_with("MATLAB 5.0 MAT-file") || is_mat_4(start); }
+
 constexpr auto kFormats = std::to_array<Format>({
     {"npy", [](std::string_view start) { return start.starts_with(kNpyMagic); }, npy_contents},
 #ifdef SPINTOMO_BINARY_FORMATS
     {"npz", [](std::string_view start) { return start.starts_with("PK\3\4"); }, zip_contents},
     {"HDF5", is_hdf5, hdf5_contents, true},
-    {"MAT", [](std::string_view start) { return start.starts_with("MATLAB 5.0 MAT-file"); }, mat_contents, true},
+    {"MAT", is_mat, mat_contents, true},
+    {"netCDF", is_classic_netcdf, netcdf_contents, true},
 #endif
 });
 
@@ -67,7 +90,9 @@ Contents contents_of(InputFile& file, Wanted wanted) {
     return contents;
   }
   if (std::optional<Contents> json = contents_as_json(file, start, wanted)) return std::move(*json);
-  if (is_hdf5(start)) file.fail("it is HDF5, which this build cannot read; save it as CSV text");
+  if (is_hdf5(start) || is_mat(start) || is_classic_netcdf(start))
+    file.fail("it is HDF5, MAT or netCDF, which this build cannot read; save it as CSV text");
+  if (const char* foreign = foreign_format(start)) file.fail(detail::text("it is ", foreign));
   if (!file.part().empty()) file.fail("it is plain text, so it has no parts to choose from with ::");
   return {.format = "text"};
 }

@@ -49,6 +49,7 @@ Contents json_contents(InputFile& file);
 Contents npy_contents(InputFile& file);
 Contents zip_contents(InputFile& file);
 Contents hdf5_contents(InputFile& file);
+Contents netcdf_contents(InputFile& file);
 Contents mat_contents(InputFile& file);
 
 }  // namespace spintomo::client

@@ -50,13 +50,6 @@ Signature signature_of(std::string_view start) {
       {"\0\0\xFE\xFF"sv, {"UTF-32BE", 4}},
       {"\xFF\xFE"sv, {"UTF-16LE", 2}},
       {"\xFE\xFF"sv, {"UTF-16BE", 2}},
-      {"PK\x03\x04"sv, {nullptr, 0, "a spreadsheet or zip archive"}},
-      {"\xD0\xCF\x11\xE0"sv, {nullptr, 0, "an Excel workbook"}},
-      {"\x1F\x8B"sv, {nullptr, 0, "compressed with gzip"}},
-      {"\x89HDF"sv, {nullptr, 0, "an HDF5 file"}},
-      {"\x93NUMPY"sv, {nullptr, 0, "a NumPy array, which has no column names"}},
-      {"MATLAB 5.0 MAT"sv, {nullptr, 0, "a MATLAB file"}},
-      {"MATLAB 7.3 MAT"sv, {nullptr, 0, "a MATLAB file"}},
   });
   for (const auto& [magic, signature] : kKnown) {
     if (start.starts_with(magic)) return signature;

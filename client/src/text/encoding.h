@@ -33,8 +33,6 @@ struct Signature {
   /// The name of a UTF-16 or UTF-32 encoding; null for UTF-8 and code pages.
   const char* wide_encoding = nullptr;
   std::size_t mark_length = 0;
-  /// What the file is if it is not text, such as "a spreadsheet or zip archive".
-  const char* binary_kind = nullptr;
 };
 
 Signature signature_of(std::string_view start);
