@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _labels
+from ._containers import columns_of, values_in
 from ._errors import InvalidInput
+from ._labelled_axes import column_with_role, plain_axes
 from .v1 import spintomo_pb2 as pb
 
 Floats = NDArray[np.float64]
@@ -78,6 +80,7 @@ class Batch:
 
     Probabilities may have `shots` for each axis, and they or populations `errors`. For "outcomes" a row holds the m of
     one shot or of several, each seen `shots` times, with `particles` in it. For "atoms" it is (up, down) of one shot.
+    With `levels`, "descending" or "ascending", the values or their level numbers run that way in m.
     """
 
     axes: AxesLike
@@ -87,6 +90,7 @@ class Batch:
     shots: ArrayLike | None = None
     errors: ArrayLike | None = None
     particles: ArrayLike | None = None
+    levels: str | None = None
 
 
 def choice(name: str, choices: Mapping[str, T], what: str) -> T:
@@ -98,9 +102,9 @@ def choice(name: str, choices: Mapping[str, T], what: str) -> T:
 
 def numbers(values: Any, what: str, dtype: type = float) -> NDArray[Any]:
     try:
-        if np.ma.is_masked(values):
+        if np.ma.is_masked(values) and (values.ndim != 2 or (values.mask.any(1) != values.mask.all(1)).any()):
             raise ValueError("some are masked")
-        array = np.asarray(values)
+        array = values_in(values)
         if dtype is float and np.iscomplexobj(array):
             if np.abs(array.imag).max(initial=0) > 1e-12 * np.abs(array.real).max(initial=0):
                 raise ValueError("some are complex")
@@ -154,7 +158,7 @@ def fill(message: Any, field: str, values: NDArray[Any]) -> None:
 
 def fill_axes(message: pb.Axes | pb.Batch, axes: AxesLike, weights: ArrayLike | None = None) -> int:
     """Returns the number of axes."""
-    angles = np.atleast_2d(numbers(_labels.plain_axes(axes), "the axes"))
+    angles = np.atleast_2d(numbers(plain_axes(axes), "the axes"))
     if angles.ndim != 2 or angles.shape[1] != 2:
         raise InvalidInput(f"the axes have the shape {angles.shape}; give one row (theta, phi) for each axis")
     fill(message, "theta", angles[:, 0])
@@ -162,7 +166,7 @@ def fill_axes(message: pb.Axes | pb.Batch, axes: AxesLike, weights: ArrayLike | 
     if weights is None and isinstance(axes, Axes):
         weights = axes.weights
     if weights is None:
-        weights = (_labels.columns_of(axes) or {}).get("weight")
+        weights = column_with_role(axes, "weight")
     if weights is not None:
         fill(message, "weights", numbers(weights, "the weights"))
     return len(angles)
@@ -180,17 +184,17 @@ def planned_axes_message(axes: AxesLike, shots: Any) -> tuple[pb.Axes, int]:
     """The axes with their own shots or those of a list, or else the one number of shots; 0 if there is none."""
     message = axes_message(axes)
     if shots is None:
-        shots = axes.axis_shots if isinstance(axes, Axes) else (_labels.columns_of(axes) or {}).get("shots")
+        shots = axes.axis_shots if isinstance(axes, Axes) else column_with_role(axes, "shots")
     if shots is not None and np.size(shots) > 1:
         fill(message, "shots", numbers(shots, "the shots"))
     return message, 0 if shots is None or message.shots else whole(shots, "shots", 1, 2**63 - 1)
 
 
 def _outcomes_message(batch: Batch) -> pb.Batch:
-    angles = np.atleast_2d(numbers(_labels.plain_axes(batch.axes), "the axes"))
+    angles = np.atleast_2d(numbers(plain_axes(batch.axes), "the axes"))
     values, particles = numbers(_labels.plain_values(batch.values, batch.axes, 0, False), "the values"), batch.particles
     if batch.kind.lower() == "atoms":
-        named = _labels.columns_of(batch.values) or {}
+        named = columns_of(batch.values) or {}
         if {"up", "down"} <= named.keys():
             names: list[str] = list(dict(batch.values))  # type: ignore[arg-type]
             values = values.take([names.index("up"), names.index("down")], -1)
@@ -218,12 +222,17 @@ def _fill_each(message: pb.Batch, shape: tuple[int, ...], **lists: ArrayLike | N
 def batch_message(batch: Batch, two_j: int) -> tuple[pb.Batch, int]:
     """The message and twice the spin, which the values show if `two_j` is 0."""
     message = pb.Batch(kind=choice(batch.kind, KINDS, "kind"))
+    is_map = message.kind in (pb.VALUE_KIND_HUSIMI, pb.VALUE_KIND_WIGNER)
+    if batch.levels and (is_map or message.kind == pb.VALUE_KIND_OUTCOMES):
+        raise InvalidInput(f"levels is for a value of each outcome, and the kind is {batch.kind!r}; drop it")
     if message.kind == pb.VALUE_KIND_OUTCOMES:
         return _outcomes_message(batch), two_j
     count = fill_axes(message, batch.axes, batch.weights)
-    is_map = message.kind in (pb.VALUE_KIND_HUSIMI, pb.VALUE_KIND_WIGNER)
-    values = numbers(_labels.plain_values(batch.values, batch.axes, two_j, not is_map), "the values")
-    errors = None if batch.errors is None else _labels.plain_values(batch.errors, batch.axes, two_j, not is_map)
+    values, errors = (
+        None if given is None else _labels.plain_values(given, batch.axes, two_j, not is_map, batch.levels)
+        for given in (batch.values, batch.errors)
+    )
+    values = numbers(values, "the values")
     if is_map:
         if two_j == 0:
             raise InvalidInput("a map does not show its spin; give spin")
@@ -270,7 +279,7 @@ def state_message(state: Any) -> pb.State:
 def fill_readout(message: pb.ReconstructOptions | pb.SimulateRequest, readout: ArrayLike | None) -> None:
     if readout is None:
         return
-    matrix = numbers(_labels.plain_matrix(readout, "the readout matrix"), "the readout matrix")
+    matrix = numbers(_labels.plain_matrix(readout, "the readout matrix", of_readout=True), "the readout matrix")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
         raise InvalidInput(f"the readout matrix has the wrong size {matrix.shape}; it must be square")
     fill(message, "readout", matrix)

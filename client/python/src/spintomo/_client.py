@@ -136,7 +136,8 @@ class Client:
         "wigner", which have one value an axis and need `spin`.
 
         Without `values`, the first argument is a Batch, a DataFrame or the path of any file that the command line
-        reads. The options columns, degrees, angle_unit, levels and decimal then mean what its flags do.
+        reads. The options columns, degrees, angle_unit, levels, decimal, up and lost then mean what its flags do.
+        With `values`, levels="ascending" says that they, or their level numbers, start at m = -j.
 
         The other options are method, target, particles, readout, flips, detection_noise, area_error, detuning,
         calibrate, contrast, error_bars, observables, quantities, max_rank, tolerance, max_iterations, rho_only,
@@ -159,11 +160,10 @@ class Client:
             else:
                 real_m = options.get("method") == "moments" or options.get("detection_noise")
                 one_each = real_m and np.ndim(values) == 1 and np.size(values) == len(axes) > 2  # type: ignore[arg-type]
-                whole = (
-                    axes
-                    if values is None
-                    else Batch(axes, values, kind or ("outcomes" if one_each else "counts"), weights, shots, errors)
-                )
+                whole = axes
+                if values is not None:
+                    kind = kind or ("outcomes" if one_each else "counts")
+                    whole = Batch(axes, values, kind, weights, shots, errors, levels=options.pop("levels", None))
                 batch, two_j = given.batch_message(whole, two_j)
                 request = pb.ReconstructRequest(two_j=two_j, batches=[batch])
             request.options.MergeFrom(given.options_message(**options))

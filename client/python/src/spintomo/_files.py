@@ -11,33 +11,76 @@ import tempfile
 from collections.abc import Mapping
 from typing import Any
 
-from . import _labels
+from ._containers import columns_of, is_pandas, is_xarray, labels_in_attributes, name_with_unit, unit_of, values_in
 from ._errors import Error, InvalidInput, doubt
 from ._programs import find_program, spawn
 from .v1 import spintomo_pb2 as pb
 
-READING_OPTIONS = ("columns", "degrees", "angle_unit", "levels", "decimal")
+READING_OPTIONS = ("columns", "degrees", "angle_unit", "levels", "decimal", "up", "lost")
+
+
+def _plain(value: Any) -> Any:
+    """Nested lists and dictionaries of numbers and texts."""
+    if isinstance(value, (str, int, float)):
+        return value
+    if isinstance(value, Mapping):
+        labels = {name: each for part in value.values() for name, each in labels_in_attributes(part).items()}
+        return {str(key): _plain(part) for key, part in {**labels, **(columns_of(value) or {})}.items()}
+    if isinstance(value, (list, tuple)):
+        return [_plain(part) for part in value]
+    array = values_in(value)
+    if array.dtype.kind == "c" and not array.imag.any():
+        array = array.real
+    if array.dtype.kind in "biuf":
+        return array.tolist()
+    if array.ndim > 0:
+        return [_plain(part) for part in array]
+    item = array.item()
+    return item.decode(errors="replace") if isinstance(item, bytes) else None if item is None else str(item)
+
+
+def _xarray_as_dict(data: Any) -> dict[str, Any]:
+    """As its to_dict() would, with missing values marked."""
+
+    def described(variable: Any) -> dict[str, Any]:
+        attributes = {"units": unit_of(variable)} if unit_of(variable) else {}
+        return {"dims": list(map(str, variable.dims)), "data": _plain(variable), "attrs": attributes}
+
+    variables = data.data_vars if hasattr(data, "data_vars") else {data.name or "count": data}
+    return {
+        "dims": [],
+        "coords": {str(name): described(each) for name, each in data.coords.items()},
+        "data_vars": {str(name): described(each) for name, each in variables.items()},
+        "attrs": _plain(data.attrs),
+    }
 
 
 def _as_text(table: Any) -> str:
-    if hasattr(table, "dims") and hasattr(table, "to_dataframe"):
-        named = table if hasattr(table, "data_vars") or table.name else table.rename("count")
-        units = {
-            name: part.attrs.get("units") for name, part in {**named.coords, **getattr(named, "data_vars", {})}.items()
-        }
-        table = named.to_dataframe().reset_index()
-        table = table.rename(columns={name: f"{name} ({unit})" for name, unit in units.items() if unit})
+    """CSV for a flat table, and otherwise JSON."""
+    if is_xarray(table):
+        return json.dumps(_xarray_as_dict(table))
+    if is_pandas(table):
+        named = table.rename_axis(index=lambda name: name and name_with_unit(name, None, table))
+        if table.ndim == 2 and table.columns.nlevels == 1:
+            named = named.rename(columns=lambda name: name_with_unit(name, None, table))
+        return str(named.to_csv())
     if hasattr(table, "to_csv"):
         return str(table.to_csv())
-    if isinstance(table, Mapping) and all(isinstance(part, Mapping) for part in table.values()):
-        return json.dumps({str(axis): {str(key): float(n) for key, n in part.items()} for axis, part in table.items()})
-    columns = _labels.columns_of(table)
+    columns = columns_of(table)
     if columns is None:
         raise InvalidInput("give the axes and their values, or one whole table: a path, a DataFrame or a dict")
-    if len({len(column) if hasattr(column, "__len__") else -1 for column in columns.values()} - {-1}) != 1:
+    stated = {
+        name: size for name, size in getattr(table, "attrs", {}).items() if name in ("spin", "particles", "shots")
+    }
+    plain = _plain(stated) | _plain(table if isinstance(table, Mapping) else columns)
+    lists = list(plain.values())
+    is_flat = all(isinstance(each, list) and not any(isinstance(cell, (list, dict)) for cell in each) for each in lists)
+    if not is_flat:
+        return json.dumps(plain)
+    if len(set(map(len, lists))) != 1:
         raise InvalidInput("the columns of the table differ in length")
     out = io.StringIO()
-    csv.writer(out).writerows([list(columns), *zip(*columns.values())])
+    csv.writer(out).writerows([list(plain), *zip(*lists)])
     return out.getvalue()
 
 

@@ -94,10 +94,14 @@ class Run:
             size: dict[str, Any] = {"particles": self.particles} if self.particles else {"spin": self.spin}
             settings = {**size, "values": kind, "run_kind": self.info().value_kind or "none", **reading}
             batch = read_table(axes, settings)[0].batches[0]
-        elif reading:
-            raise TypeError(f"{next(iter(reading))} is no option of append with arrays")
         else:
-            whole = axes if values is None else Batch(axes, values, kind or "counts", weights, shots, errors)
+            whole = axes
+            if values is not None:
+                whole = Batch(
+                    axes, values, kind or "counts", weights, shots, errors, levels=reading.pop("levels", None)
+                )
+            if reading:
+                raise TypeError(f"{next(iter(reading))} is no option of append with arrays")
             batch = given.batch_message(whole, self._two_j)[0]
         if batch_id is None:
             batch_id = uuid.uuid4().hex
