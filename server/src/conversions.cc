@@ -162,6 +162,7 @@ void write_warnings(const std::vector<Warning>& warnings, Warnings& out) {
     v1::Warning& added = *out.Add();
     added.set_code(warning.code);
     added.set_message(warning.message);
+    added.set_harmless(warning.harmless);
   }
 }
 

@@ -66,6 +66,10 @@ void write_quantity(const Quantity& quantity, v1::Quantity& out) {
   out.set_unbiased_known(quantity.unbiased.has_value());
   out.set_unbiased(quantity.unbiased.value_or(0));
   out.set_convex(quantity.convex);
+  out.set_least_possible_known(quantity.limits.least.has_value());
+  out.set_least_possible(quantity.limits.least.value_or(0));
+  out.set_most_possible_known(quantity.limits.most.has_value());
+  out.set_most_possible(quantity.limits.most.value_or(0));
   if (quantity.sensitivity) {
     out.set_sensitivity_known(true);
     out.set_area_sensitivity(quantity.sensitivity->area);

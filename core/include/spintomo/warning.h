@@ -10,6 +10,8 @@ struct Warning {
   std::string code;
   /// What was found and what to do about it. Here and in errors, an option is written `name` or `name=value`.
   std::string message;
+  /// Noise alone explains it, so a person needs it only as a note.
+  bool harmless = false;
 };
 
 }  // namespace spintomo

@@ -100,10 +100,37 @@ Figure depth_row(Context& c) {
 
 enum class Needs { kNothing, kState, kParticles };
 
+using Limits = std::function<PhysicalLimits(const Context&)>;
+
+Limits between(double least, double most) {
+  return [least, most](const Context&) { return PhysicalLimits{least, most}; };
+}
+
+PhysicalLimits purity_limits(const Context& c) { return {c.options.particles ? 0 : 1 / (c.particles + 1), 1}; }
+PhysicalLimits mean_spin_limits(const Context& c) { return {-c.particles / 2, c.particles / 2}; }
+
+// The method of moments knows only the mean number of particles, which bounds no square from above.
+PhysicalLimits variance_limits(const Context& c) {
+  return c.subject == nullptr ? PhysicalLimits{0} : PhysicalLimits{0, c.particles * c.particles / 4};
+}
+
+PhysicalLimits total_spin_limits(const Context& c) {
+  return c.subject == nullptr ? PhysicalLimits{0} : PhysicalLimits{0, c.particles * (c.particles + 2) / 4};
+}
+
+// The observable is zero on the smaller total spins of particles.
+PhysicalLimits observable_limits(const Context& c, const Operator& observable) {
+  const Vector values = hermitian_eigenvalues(observable);
+  if (c.subject->space.block_count() == 1) return {values.minCoeff(), values.maxCoeff()};
+  return {std::min(values.minCoeff(), 0.0), std::max(values.maxCoeff(), 0.0)};
+}
+
 struct Row {
   std::string name;
   Needs needs;
   bool has_error_bar;
+  // Null where there are none, or the interval keeps within them.
+  Limits limits;
   std::function<Figure(Context&)> figure;
   // With one, axes can be planned for the quantity.
   std::function<Tangent(const TangentPoint&)> tangent = nullptr;
@@ -114,30 +141,33 @@ using Point = const TangentPoint&;
 std::vector<Row> make_table() {
   using enum Needs;
   std::vector<Row> rows = {
-      {"fidelity", kState, true, fidelity_row, fidelity_tangent},
-      {"trace_distance", kState, true,
+      {"fidelity", kState, true, between(0, 1), fidelity_row, fidelity_tangent},
+      {"trace_distance", kState, true, nullptr,
        [](Context& c) {
          return c.target.size() > 0 ? Figure(trace_distance_figure(*c.subject, c.target, c.held_out())) : Figure();
        }},
-      {"purity", kState, true, purity_row},
-      {"entropy", kState, false, entropy_row},
-      {"symmetric_weight", kParticles, true, [](Context& c) { return c.linear(symmetric_probe(c.subject->space)); },
+      {"purity", kState, true, purity_limits, purity_row},
+      {"entropy", kState, false, nullptr, entropy_row},
+      {"symmetric_weight", kParticles, true, between(0, 1),
+       [](Context& c) { return c.linear(symmetric_probe(c.subject->space)); },
        [](Point p) { return Tangent{symmetric_probe(p.space)}; }},
-      {"total_spin_squared", kNothing, true,
+      {"total_spin_squared", kNothing, true, total_spin_limits,
        [](Context& c) {
          return c.subject == nullptr || c.options.particles ? c.spin_figures().total_spin_squared : Figure();
        }},
   };
   for (int a = 0; a < 3; ++a)
-    rows.push_back({text('j', "xyz"[a]), kNothing, true, [a](Context& c) { return c.spin_figures().central[a]; },
+    rows.push_back({text('j', "xyz"[a]), kNothing, true, mean_spin_limits,
+                    [a](Context& c) { return c.spin_figures().central[a]; },
                     [a](Point p) { return Tangent{Probes::of(p.space)->moments[a]}; }});
   for (int a = 0; a < 3; ++a) {
     for (int b = a; b < 3; ++b) {
       const Index k = covariance_index(a, b);
-      rows.push_back({text("second_moment_", "xyz"[a], "xyz"[b]), kNothing, true,
+      const Limits limits = a == b ? Limits(variance_limits) : nullptr;
+      rows.push_back({text("second_moment_", "xyz"[a], "xyz"[b]), kNothing, true, limits,
                       [k](Context& c) { return c.spin_figures().raw[k]; },
                       [k](Point p) { return Tangent{Probes::of(p.space)->moments[k]}; }});
-      rows.push_back({text("covariance_", "xyz"[a], "xyz"[b]), kNothing, true,
+      rows.push_back({text("covariance_", "xyz"[a], "xyz"[b]), kNothing, true, limits,
                       [k](Context& c) { return c.spin_figures().central[k]; }});
     }
   }
@@ -147,32 +177,33 @@ std::vector<Row> make_table() {
   rows.insert(
       rows.end(),
       {
-          {"squeezing_db", kNothing, true, [](Context& c) { return c.spin_figures().squeezing_db; },
+          {"squeezing_db", kNothing, true, nullptr, [](Context& c) { return c.spin_figures().squeezing_db; },
            [](Point p) { return squeezing_tangent(p, true); }},
-          {"number_squeezing_db", kNothing, true, [](Context& c) { return c.spin_figures().number_squeezing_db; },
+          {"number_squeezing_db", kNothing, true, nullptr,
+           [](Context& c) { return c.spin_figures().number_squeezing_db; },
            [](Point p) { return squeezing_tangent(p, false); }},
-          {"antisqueezing_db", kNothing, true, [](Context& c) { return c.spin_figures().antisqueezing_db; }},
-          {"squeezing_theta", kNothing, true, [](Context& c) { return c.spin_figures().squeezing_theta; }},
-          {"squeezing_phi", kNothing, true, [](Context& c) { return c.spin_figures().squeezing_phi; }},
-          {"parity", kState, true,
+          {"antisqueezing_db", kNothing, true, nullptr, [](Context& c) { return c.spin_figures().antisqueezing_db; }},
+          {"squeezing_theta", kNothing, true, nullptr, [](Context& c) { return c.spin_figures().squeezing_theta; }},
+          {"squeezing_phi", kNothing, true, nullptr, [](Context& c) { return c.spin_figures().squeezing_phi; }},
+          {"parity", kState, true, between(-1, 1),
            [](Context& c) { return c.linear(Probes::of(c.subject->space)->parity, c.thorough()); },
            [](Point p) { return Tangent{Probes::of(p.space)->parity}; }},
-          {"coherence_re", kState, true, [](Context& c) { return c.cat().coherence_re; }},
-          {"coherence_im", kState, true, [](Context& c) { return c.cat().coherence_im; }},
-          {"coherence", kState, true, [](Context& c) { return c.cat().coherence; },
+          {"coherence_re", kState, true, between(-0.5, 0.5), [](Context& c) { return c.cat().coherence_re; }},
+          {"coherence_im", kState, true, between(-0.5, 0.5), [](Context& c) { return c.cat().coherence_im; }},
+          {"coherence", kState, true, between(0, 0.5), [](Context& c) { return c.cat().coherence; },
            [](Point p) { return cat_tangent(p, false); }},
-          {"cat_fidelity", kState, true, [](Context& c) { return c.cat().fidelity; },
+          {"cat_fidelity", kState, true, between(0, 1), [](Context& c) { return c.cat().fidelity; },
            [](Point p) { return cat_tangent(p, true); }},
-          {"fisher_information", kState, true, [](Context& c) { return c.fisher(); }, fisher_tangent},
-          {"fisher_theta", kState, false, of_fisher_axis(&Direction::theta)},
-          {"fisher_phi", kState, false, of_fisher_axis(&Direction::phi)},
-          {"wigner_negativity", kState, true,
+          {"fisher_information", kState, true, nullptr, [](Context& c) { return c.fisher(); }, fisher_tangent},
+          {"fisher_theta", kState, false, nullptr, of_fisher_axis(&Direction::theta)},
+          {"fisher_phi", kState, false, nullptr, of_fisher_axis(&Direction::phi)},
+          {"wigner_negativity", kState, true, nullptr,
            [](Context& c) {
              return c.thorough() && !c.options.particles ? negativity_figure(*c.subject, c.held_out()) : Figure();
            }},
-          {"entanglement_depth", kNothing, false, depth_row},
-          {"area_error", kNothing, true, [](Context& c) { return c.area_error; }},
-          {"detuning", kNothing, true, [](Context& c) { return c.detuning; }},
+          {"entanglement_depth", kNothing, false, nullptr, depth_row},
+          {"area_error", kNothing, true, nullptr, [](Context& c) { return c.area_error; }},
+          {"detuning", kNothing, true, nullptr, [](Context& c) { return c.detuning; }},
       });
   return rows;
 }
@@ -181,6 +212,7 @@ std::vector<Row> observable_rows(const ReconstructOptions& options) {
   std::vector<Row> rows;
   for (const Operator& observable : options.observables) {
     rows.push_back({text("observable_", rows.size() + 1), Needs::kState, true,
+                    [&observable](const Context& c) { return observable_limits(c, observable); },
                     [&observable](Context& c) { return c.linear(c.subject->space.probe_of({observable})); },
                     [&observable](Point p) { return Tangent{p.space.probe_of({observable})}; }});
   }
@@ -206,7 +238,8 @@ std::vector<Quantity> quantities_of(const Sources& sources, std::vector<Warning>
   std::vector<Quantity> quantities;
   for_each_row(context.options, [&](const Row& row) {
     if (!is_offered(row, context.options) || (!wanted.empty() && std::ranges::count(wanted, row.name) == 0)) return;
-    if (const Figure figure = row.figure(context)) quantities.push_back({*figure, row.name});
+    if (const Figure figure = row.figure(context))
+      quantities.push_back({*figure, row.name, row.limits ? row.limits(context) : PhysicalLimits()});
   });
   return quantities;
 }

@@ -1,8 +1,10 @@
 #include "reconstruct/diagnosis.h"
 
 #include "spintomo/spin/rotations.h"
+#include "statistics/distributions.h"
 #include "statistics/fault_tests.h"
 #include "statistics/goodness_of_fit.h"
+#include "support/text.h"
 
 namespace spintomo::detail {
 namespace {
@@ -49,6 +51,17 @@ void add_tests(const Sample& sample, const NoiseSurvey& survey, std::span<const 
   if (!verdict) return;
   result.fit.p_value = verdict->p_value;
   if (verdict->warning) result.warnings.push_back(*verdict->warning);
+}
+
+void excuse_negative_eigenvalue(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues,
+                                Reconstruction& result) {
+  const auto warning = std::ranges::find(result.warnings, "NOT_POSITIVE", &Warning::code);
+  if (warning == result.warnings.end() || result.fit.p_value.value_or(1) < kAlarmBelow ||
+      !is_within_noise_of_a_state(sample, survey, eigenvalues))
+    return;
+  warning->harmless = true;
+  warning->message = text("Noise explains the negative eigenvalue ", rounded(eigenvalues.minCoeff(), 2),
+                          ". For a physical state, use `method=mle`.");
 }
 
 Residuals residuals_of(const Sample& sample, const NoiseSurvey& survey) {

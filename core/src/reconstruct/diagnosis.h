@@ -12,6 +12,10 @@ namespace spintomo::detail {
 void add_tests(const Sample& sample, const NoiseSurvey& survey, std::span<const std::int64_t> empty_axes,
                const Vector& eigenvalues, const ReconstructOptions& options, Reconstruction& result);
 
+/// Makes the warning NOT_POSITIVE harmless if noise explains it. `eigenvalues` are the linear estimate's.
+void excuse_negative_eigenvalue(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues,
+                                Reconstruction& result);
+
 Residuals residuals_of(const Sample& sample, const NoiseSurvey& survey);
 
 Scan scan_of(const Sample& sample, const Vector& coefficients);

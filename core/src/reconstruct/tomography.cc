@@ -109,6 +109,7 @@ class Tomography {
                           &survey};
     add_tests(sample, survey, pooled != nullptr ? pooled->empty_axes() : rows_.empty_axes(),
               linear ? subject.eigenvalues : Vector(), options_, result_);
+    if (linear) excuse_negative_eigenvalue(sample, survey, subject.eigenvalues, result_);
     if (sample.has_shots() && !result_.fit.log_likelihood && is_physical(subject.eigenvalues)) {
       const Likelihood likelihood(model_, data_);
       const double height = likelihood.log_likelihood(likelihood.probabilities(subject.coefficients));

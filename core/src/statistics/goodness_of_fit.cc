@@ -140,6 +140,19 @@ std::optional<FitVerdict> test_stated_errors(const Sample& sample) {
   return verdict;
 }
 
+bool is_within_noise_of_a_state(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues) {
+  if (!sample.design().complete()) return false;
+  const StateSpace& space = sample.space();
+  const Vector& fit = sample.fit.coefficients;
+  const double distance = space.of_particles()
+                              ? (fit - space.coefficients_of(Projection(space.state_of(fit)).state())).norm()
+                              : distance_from_states(sample, eigenvalues);
+  // The distance is at most the length of the noise. Noise of three equal parts exceeds this in one of them 1% of the
+  // time.
+  constexpr double kMargin = 1.5;
+  return distance <= kMargin * std::sqrt(survey.rank_variances.sum());
+}
+
 Vector misfit_scores(const Sample& sample, const NoiseSurvey& survey) {
   return Vector::NullaryExpr(sample.data.size(), [&](Index k) {
     const AxisMisfit& axis = survey.axes[k];

@@ -20,6 +20,9 @@ FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vecto
 /// it.
 std::optional<FitVerdict> test_stated_errors(const Sample& sample);
 
+/// Whether the linear estimate of a whole state lies no further from a physical one than noise explains.
+bool is_within_noise_of_a_state(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues);
+
 /// Each axis's excess over shot noise in standard deviations, and 0 where it cannot be tested.
 Vector misfit_scores(const Sample& sample, const NoiseSurvey& survey);
 

@@ -28,8 +28,16 @@ struct Estimate {
   std::optional<Sensitivity> sensitivity = std::nullopt;
 };
 
+/// No physical state gives a value outside these.
+struct PhysicalLimits {
+  std::optional<double> least = std::nullopt;
+  std::optional<double> most = std::nullopt;
+};
+
 struct Quantity : Estimate {
   std::string name;
+  /// An interval for a person ends at these. None are given where it always does.
+  PhysicalLimits limits = {};
 };
 
 struct ComplexEstimate {

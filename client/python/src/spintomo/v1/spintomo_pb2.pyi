@@ -442,7 +442,7 @@ class PlanRunResponse(_message.Message):
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., expected_error: _Optional[float] = ..., shots_needed: _Optional[float] = ..., estimate: _Optional[_Union[Quantity, _Mapping]] = ..., finished: bool = ...) -> None: ...
 
 class Quantity(_message.Message):
-    __slots__ = ["area_sensitivity", "convex", "determined", "detuning_sensitivity", "high", "high_is_extreme", "interval_known", "low", "low_is_extreme", "name", "sensitivity_known", "standard_error", "unbiased", "unbiased_known", "value"]
+    __slots__ = ["area_sensitivity", "convex", "determined", "detuning_sensitivity", "high", "high_is_extreme", "interval_known", "least_possible", "least_possible_known", "low", "low_is_extreme", "most_possible", "most_possible_known", "name", "sensitivity_known", "standard_error", "unbiased", "unbiased_known", "value"]
     AREA_SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     CONVEX_FIELD_NUMBER: _ClassVar[int]
     DETERMINED_FIELD_NUMBER: _ClassVar[int]
@@ -450,8 +450,12 @@ class Quantity(_message.Message):
     HIGH_FIELD_NUMBER: _ClassVar[int]
     HIGH_IS_EXTREME_FIELD_NUMBER: _ClassVar[int]
     INTERVAL_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    LEAST_POSSIBLE_FIELD_NUMBER: _ClassVar[int]
+    LEAST_POSSIBLE_KNOWN_FIELD_NUMBER: _ClassVar[int]
     LOW_FIELD_NUMBER: _ClassVar[int]
     LOW_IS_EXTREME_FIELD_NUMBER: _ClassVar[int]
+    MOST_POSSIBLE_FIELD_NUMBER: _ClassVar[int]
+    MOST_POSSIBLE_KNOWN_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     SENSITIVITY_KNOWN_FIELD_NUMBER: _ClassVar[int]
     STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
@@ -465,15 +469,19 @@ class Quantity(_message.Message):
     high: float
     high_is_extreme: bool
     interval_known: bool
+    least_possible: float
+    least_possible_known: bool
     low: float
     low_is_extreme: bool
+    most_possible: float
+    most_possible_known: bool
     name: str
     sensitivity_known: bool
     standard_error: float
     unbiased: float
     unbiased_known: bool
     value: float
-    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ..., least_possible_known: bool = ..., least_possible: _Optional[float] = ..., most_possible_known: bool = ..., most_possible: _Optional[float] = ...) -> None: ...
 
 class ReconstructOptions(_message.Message):
     __slots__ = ["all_quantities", "apparatus", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "quantities", "readout", "residuals", "rho_only", "scan", "target", "tolerance"]
@@ -708,12 +716,14 @@ class State(_message.Message):
     def __init__(self, name: _Optional[str] = ..., matrix: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., ket_re: _Optional[_Iterable[float]] = ..., ket_im: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Warning(_message.Message):
-    __slots__ = ["code", "message"]
+    __slots__ = ["code", "harmless", "message"]
     CODE_FIELD_NUMBER: _ClassVar[int]
+    HARMLESS_FIELD_NUMBER: _ClassVar[int]
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     code: str
+    harmless: bool
     message: str
-    def __init__(self, code: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+    def __init__(self, code: _Optional[str] = ..., message: _Optional[str] = ..., harmless: bool = ...) -> None: ...
 
 class WatchRunRequest(_message.Message):
     __slots__ = ["heartbeat_seconds", "interval_seconds", "name", "options", "until_error", "until_quantity"]
