@@ -56,7 +56,7 @@ if(TARGET spintomo::server)
   set_target_properties(consumer-sources PROPERTIES UNITY_BUILD OFF)
   target_link_libraries(consumer-sources PRIVATE spintomo::client)
 
-  add_test(NAME demo COMMAND bash -o pipefail -c "\"$0\" | grep -c 'fix 64 of 64'" ${PROJECT_SOURCE_DIR}/scripts/demo.sh)
+  add_test(NAME demo COMMAND bash -o pipefail -c "\"$0\" | tr -d '\n' | grep -c 'fidelity .*fix 64 of 64.*demo.html'" ${PROJECT_SOURCE_DIR}/scripts/demo.sh)
   set_tests_properties(demo PROPERTIES ENVIRONMENT SPINTOMO_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 
   file(GLOB benchmarks CONFIGURE_DEPENDS benchmarks/*.cc)

@@ -7,6 +7,7 @@
 #include "pictures/sections.h"
 #include "support/text.h"
 #include "text/encoding.h"
+#include "writers/leading_figures.h"
 #include "writers/wording.h"
 
 namespace spintomo::cli {

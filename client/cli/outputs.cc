@@ -58,9 +58,21 @@ void Output::write(const v1::ComplexMatrix& matrix) const {
   });
 }
 
+namespace {
+
+// Those that are harmless stand among the notes of the result.
+std::string warnings_in_words(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
+  std::string words;
+  for (const v1::Warning& warning : warnings) {
+    if (!warning.harmless()) words += wrapped("Warning " + warning.code() + ": " + client::in_flags(warning.message()));
+  }
+  return words;
+}
+
+}  // namespace
+
 void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
-  for (const v1::Warning& warning : warnings)
-    std::cerr << wrapped("Warning " + warning.code() + ": " + client::in_flags(warning.message()));
+  std::cerr << warnings_in_words(warnings);
 }
 
 v1::Reconstruction Outcome::shown(const Arguments& arguments) const {
@@ -78,10 +90,8 @@ std::string Outcome::json(const Arguments& arguments) const {
 void save(const client::Client& client, const Outcome& outcome, const Arguments& arguments, const Output& output) {
   if (output.to_file() && output.is("txt")) {
     output.write([&](std::ostream& out) {
-      const v1::Reconstruction shown = outcome.shown(arguments);
-      print_reconstruction(shown, outcome.source, arguments, out);
-      for (const v1::Warning& warning : shown.warnings())
-        out << wrapped("Warning " + warning.code() + ": " + warning.message());
+      print_reconstruction(outcome.shown(arguments), outcome.source, arguments, out);
+      out << warnings_in_words(outcome.result.warnings());
     });
   } else if (output.to_file() && output.is("json")) {
     output.write([&](std::ostream& out) { out << outcome.json(arguments); });

@@ -8,6 +8,7 @@
 #include "spintomo/client/output_files.h"
 #include "spintomo/spin/spin.h"
 #include "support/text.h"
+#include "writers/leading_figures.h"
 #include "writers/wording.h"
 
 namespace spintomo::cli {
@@ -70,8 +71,9 @@ void print_estimate(const std::string& name, const v1::Quantity& quantity, std::
   out << std::setw(11) << fixed(quantity.value(), decimals);
   if (quantity.unbiased_known()) out << ' ' << std::setw(10) << fixed(quantity.unbiased(), decimals);
   if (quantity.interval_known()) {
-    out << ' ' << std::setw(10) << fixed(quantity.standard_error(), decimals) << "  ["
-        << fixed(quantity.low(), decimals) << ", " << fixed(quantity.high(), decimals) << ']';
+    const v1::Quantity ends = client::within_limits(quantity);
+    out << ' ' << std::setw(10) << fixed(quantity.standard_error(), decimals) << "  [" << fixed(ends.low(), decimals)
+        << ", " << fixed(ends.high(), decimals) << ']';
   }
   out << '\n';
 }
@@ -138,6 +140,16 @@ void print_scan(const v1::Scan& scan, std::ostream& out) {
   }
 }
 
+// A population lies between 0 and 1, and a coherence within ±1/2.
+v1::Quantity element_of(const v1::Estimates& parts, int row, int column, int dimension) {
+  v1::Quantity element = client::entry_of(parts, row * dimension + column);
+  element.set_least_possible_known(true);
+  element.set_most_possible_known(true);
+  element.set_least_possible(row == column ? 0 : -0.5);
+  element.set_most_possible(row == column ? 1 : 0.5);
+  return element;
+}
+
 // The tables that a flag asked for.
 void print_tables(const v1::Reconstruction& result, std::ostream& out) {
   print_scan(result.scan(), out);
@@ -154,8 +166,8 @@ void print_tables(const v1::Reconstruction& result, std::ostream& out) {
   for (int k = 0, d = result.two_j() + 1; k < result.elements_re().value_size(); ++k) {
     const Spin spin = Spin::from_dimension(d);
     const std::string name = text('<', signed_m(spin.m(k / d)), "|.|", signed_m(spin.m(k % d)), '>');
-    if (k % d >= k / d) print_estimate("Re " + name, client::entry_of(result.elements_re(), k), out);
-    if (k % d > k / d) print_estimate("Im " + name, client::entry_of(result.elements_im(), k), out);
+    if (k % d >= k / d) print_estimate("Re " + name, element_of(result.elements_re(), k / d, k % d, d), out);
+    if (k % d > k / d) print_estimate("Im " + name, element_of(result.elements_im(), k / d, k % d, d), out);
   }
   const v1::Residuals& residuals = result.residuals();
   if (!residuals.sizes().empty())
@@ -258,7 +270,7 @@ void print_reconstruction(const v1::Reconstruction& result, const std::string& s
   if (const std::string open = client::undetermined_in_words(result); !open.empty()) out << wrapped(open);
   out << source << '\n' << wrapped(client::summary_in_words(result));
   if (const std::string fit = client::fit_in_words(result.fit()); !fit.empty()) out << wrapped("Fit: " + fit);
-  for (const std::string& note : result.notes()) out << wrapped(note);
+  for (const std::string& note : client::notes_of(result)) out << wrapped(note);
   const bool whole = result.determined_parameters() == client::parameter_count(result);
   if (arguments.verbose || arguments.rho_only || (whole && arguments.quantities.empty())) print_state(result, out);
   print_tables(result, out);

@@ -11,6 +11,7 @@
 #include "spintomo/error.h"
 #include "support/text.h"
 #include "text/encoding.h"
+#include "writers/leading_figures.h"
 #include "writers/wording.h"
 
 namespace spintomo::cli {
@@ -40,7 +41,9 @@ std::string update_in_words(const v1::WatchRunResponse& update, const std::vecto
     if (!wanted.empty() || quantity == leading.front()) words += ' ' + quantity_in_words(*quantity) + '.';
   }
   if (leading.empty() && !wanted.empty()) words += ' ' + wanted[0] + " not determined.";
-  for (const v1::Warning& warning : update.reconstruction().warnings()) words.append(" ").append(warning.code());
+  for (const v1::Warning& warning : update.reconstruction().warnings()) {
+    if (!warning.harmless()) words.append(" ").append(warning.code());
+  }
   return words;
 }
 

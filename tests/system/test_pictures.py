@@ -50,7 +50,7 @@ def test_the_report_works_offline_and_its_sphere_turns(browser, tmp_path, spin, 
     scans = ["parity", "variance"] if axes == "cone" else []
     assert sorted(shown) == sorted(["axes", "eigenvalues", "husimi", "imaginary", "real", "wigner", *scans])
     text = browser.evaluate("document.body.innerText")
-    assert text.splitlines()[1].startswith("fidelity") and data.name in text and "NOT_POSITIVE" in text
+    assert text.splitlines()[1].startswith("fidelity") and data.name in text and "negative eigenvalue" in text
     assert "--target cat" in text and "analysed the data with spintomo" in text
 
     red, green, _, _ = browser.evaluate(CENTRE)

@@ -8,6 +8,7 @@
 
 #include "pictures/chart.h"
 #include "support/text.h"
+#include "writers/wording.h"
 
 namespace spintomo::client {
 namespace {
@@ -148,7 +149,8 @@ std::string parity_scan_png(const v1::Reconstruction& result) {
 
 std::string history_png(std::span<const HistoryPoint> history, const std::string& unit) {
   std::vector<Point> points;
-  for (const auto& [amount, quantity] : history) {
+  for (const auto& [amount, whole] : history) {
+    const v1::Quantity quantity = within_limits(whole);
     if (!quantity.interval_known() || (quantity.low_is_extreme() && quantity.high_is_extreme())) continue;
     const double y = quantity.convex() || quantity.high_is_extreme() ? quantity.low()
                      : quantity.low_is_extreme()                     ? quantity.high()

@@ -6,6 +6,7 @@
 #include "spintomo/client/pictures.h"
 #include "support/text.h"
 #include "text/encoding.h"
+#include "writers/leading_figures.h"
 #include "writers/wording.h"
 
 namespace spintomo::client {
@@ -62,10 +63,12 @@ std::string answer_html(const v1::Reconstruction& result, const std::vector<std:
   html += text("</table>\n<p>", html_text(summary_in_words(result)));
   if (const std::string fit = fit_in_words(result.fit()); !fit.empty()) html += " Fit: " + html_text(fit);
   html += text("</p>\n<p class=\"open\">", html_text(undetermined_in_words(result)), "</p>\n");
-  for (const v1::Warning& warning : result.warnings())
+  for (const v1::Warning& warning : result.warnings()) {
+    if (warning.harmless()) continue;
     html += text("<p class=\"warning\"><b>", html_text(warning.code()), "</b> ", html_text(in_flags(warning.message())),
                  "</p>\n");
-  for (const std::string& note : result.notes()) html += text("<p>", html_text(in_flags(note)), "</p>\n");
+  }
+  for (const std::string& note : notes_of(result)) html += text("<p>", html_text(in_flags(note)), "</p>\n");
   return html;
 }
 

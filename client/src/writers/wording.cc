@@ -20,6 +20,25 @@ std::string fixed(double value, int decimals) {
 
 std::string signed_m(double m) { return text(m > 0 ? "+" : "", half_integer_name(m)); }
 
+namespace {
+
+bool is_beyond_limits(const v1::Quantity& quantity) {
+  // An interval without width may miss a limit by rounding.
+  constexpr double kRounding = 1e-9;
+  return quantity.interval_known() &&
+         ((quantity.least_possible_known() && quantity.high() < quantity.least_possible() - kRounding) ||
+          (quantity.most_possible_known() && quantity.low() > quantity.most_possible() + kRounding));
+}
+
+}  // namespace
+
+v1::Quantity within_limits(v1::Quantity quantity) {
+  if (is_beyond_limits(quantity)) return quantity;
+  if (quantity.least_possible_known()) quantity.set_low(std::max(quantity.low(), quantity.least_possible()));
+  if (quantity.most_possible_known()) quantity.set_high(std::min(quantity.high(), quantity.most_possible()));
+  return quantity;
+}
+
 int decimals_for(const v1::Quantity& quantity) {
   if (!(quantity.standard_error() > 1e-8)) return 4;
   return std::max(4, 1 - static_cast<int>(std::floor(std::log10(quantity.standard_error()))));
@@ -50,16 +69,17 @@ bool is_bare(const v1::Quantity& quantity) { return quantity.low_is_extreme() &&
 
 std::string figure_in_words(const v1::Quantity& quantity) {
   const int decimals = matching_decimals(quantity);
+  const v1::Quantity ends = within_limits(quantity);
   if (!quantity.interval_known()) {
     if (!quantity.determined()) return "not determined";
     return fixed(quantity.unbiased_known() ? quantity.unbiased() : quantity.value(), decimals) +
            (quantity.convex() ? " (no error bar; noise inflates it)" : " (no error bar)");
   }
   if (is_bare(quantity) && quantity.name() != "entanglement_depth") return "no bound";
-  if (quantity.convex() || quantity.high_is_extreme()) return "at least " + outwards(quantity.low(), decimals, -1);
-  if (quantity.low_is_extreme()) return "at most " + outwards(quantity.high(), decimals, 1);
+  if (quantity.convex() || quantity.high_is_extreme()) return "at least " + outwards(ends.low(), decimals, -1);
+  if (quantity.low_is_extreme()) return "at most " + outwards(ends.high(), decimals, 1);
   if (!quantity.unbiased_known())
-    return text("from ", outwards(quantity.low(), decimals, -1), " to ", outwards(quantity.high(), decimals, 1));
+    return text("from ", outwards(ends.low(), decimals, -1), " to ", outwards(ends.high(), decimals, 1));
   return text(fixed(quantity.unbiased(), decimals), " ± ", fixed(quantity.standard_error(), decimals));
 }
 
@@ -68,49 +88,32 @@ std::string interval_in_words(const v1::Quantity& quantity) {
       (quantity.low_is_extreme() && !quantity.convex()))
     return "";
   const int decimals = matching_decimals(quantity);
-  return text('[', outwards(quantity.low(), decimals, -1), ", ", outwards(quantity.high(), decimals, 1), ']');
+  const v1::Quantity ends = within_limits(quantity);
+  return text('[', outwards(ends.low(), decimals, -1), ", ", outwards(ends.high(), decimals, 1), ']',
+              is_beyond_limits(quantity) ? ", which no state can give" : "");
 }
 
-std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& result,
-                                                    const std::vector<std::string>& wanted) {
-  std::vector<const v1::Quantity*> leading;
-  const auto add = [&](std::string_view name) {
-    const std::size_t before = leading.size();
-    for (const v1::Quantity& quantity : result.quantities()) {
-      const bool known = quantity.determined() || (quantity.interval_known() && !is_bare(quantity));
-      if (known && (name.ends_with('_') ? quantity.name().starts_with(name) : quantity.name() == name))
-        leading.push_back(&quantity);
-    }
-    return leading.size() > before;
-  };
-  std::ranges::for_each(wanted, add);
-  if (!wanted.empty()) return leading;
-  const bool targeted = add("fidelity");
-  for (const char* name : {"observable_", "area_error", "detuning"}) add(name);
-  const bool whole = add("purity");
-  if (!targeted && result.two_j() > 1) add("cat_fidelity");
-  add("symmetric_weight");
-  if (!targeted && result.two_j() > 1) {
-    if (!add("squeezing_db")) add("number_squeezing_db");
-    if (!whole) add("antisqueezing_db");
-  }
-  if (result.method() != "linear" && result.two_j() > 1) add("fisher_information");
-  if (result.particles() > 0 || result.method() == "moments") add("entanglement_depth");
-  for (const char* name : {"jx", "jy", "jz"}) {
-    if (!targeted) add(name);
-  }
-  return leading;
+bool is_known(const v1::Quantity& quantity) {
+  return quantity.determined() || (quantity.interval_known() && !is_bare(quantity));
 }
 
 std::string undetermined_in_words(const v1::Reconstruction& result) {
   std::string names;
   for (const v1::Quantity& quantity : result.quantities()) {
-    const bool bounded = quantity.interval_known() && !is_bare(quantity);
-    if (!quantity.determined() && !bounded && !quantity.name().starts_with("second_moment") &&
-        !quantity.name().ends_with("_theta") && !quantity.name().ends_with("_phi"))
+    if (!is_known(quantity) && !quantity.name().starts_with("second_moment") && !quantity.name().ends_with("_theta") &&
+        !quantity.name().ends_with("_phi"))
       names += (names.empty() ? "" : ", ") + quantity.name();
   }
   return names.empty() ? names : "Not determined by these data: " + names + '.';
+}
+
+std::vector<std::string> notes_of(const v1::Reconstruction& result) {
+  std::vector<std::string> notes;
+  for (const v1::Warning& warning : result.warnings()) {
+    if (warning.harmless()) notes.push_back(warning.message());
+  }
+  notes.insert(notes.end(), result.notes().begin(), result.notes().end());
+  return notes;
 }
 
 std::string in_flags(std::string_view message) {

@@ -12,18 +12,20 @@ namespace spintomo::client {
 std::string fixed(double value, int decimals);
 /// "+7/2", "0" or "-1".
 std::string signed_m(double m);
+/// With its interval ended at the physical limits, unless all of that lies beyond one.
+v1::Quantity within_limits(v1::Quantity quantity);
 /// At least 4, and enough for two digits of the standard error.
 int decimals_for(const v1::Quantity& quantity);
 /// "0.982 ± 0.004", "at least 46.5", or a bare value if it has no error bar.
 std::string figure_in_words(const v1::Quantity& quantity);
 /// "[0.974, 0.990]"; empty if there is none, or it says no more than the figure.
 std::string interval_in_words(const v1::Quantity& quantity);
-/// The few determined quantities that answer the usual questions, or those that are `wanted`. Which they are depends on
-/// the options and the axes, and not on how the counts fell.
-std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& result,
-                                                    const std::vector<std::string>& wanted = {});
-/// One sentence with their names; empty if there are none.
+/// Whether it is determined, or at least bounded.
+bool is_known(const v1::Quantity& quantity);
+/// One sentence with the names of those that are not; empty if there are none.
 std::string undetermined_in_words(const v1::Reconstruction& result);
+/// The notes, and the warnings that are harmless.
+std::vector<std::string> notes_of(const v1::Reconstruction& result);
 /// With the server's `name=value` as --name value.
 std::string in_flags(std::string_view message);
 

@@ -28,6 +28,20 @@ def _outwards(end: float, decimals: int, sign: int) -> str:
     return f"{sign * math.ceil(sign * end * 10**decimals - 1e-6) / 10**decimals + 0:.{decimals}f}"
 
 
+def _is_beyond_limits(quantity: Quantity) -> bool:
+    """An interval without width may miss a limit by rounding."""
+    least, most = quantity.least_possible, quantity.most_possible
+    below = least is not None and quantity.high is not None and quantity.high < least - 1e-9
+    return below or (most is not None and quantity.low is not None and quantity.low > most + 1e-9)
+
+
+def _ends(quantity: Quantity, low: float, high: float) -> tuple[str, str]:
+    if not _is_beyond_limits(quantity):
+        low = low if quantity.least_possible is None else max(low, quantity.least_possible)
+        high = high if quantity.most_possible is None else min(high, quantity.most_possible)
+    return _outwards(low, _decimals(quantity), -1), _outwards(high, _decimals(quantity), 1)
+
+
 def figure_of(quantity: Quantity) -> str:
     decimals = _decimals(quantity)
     if quantity.low is None or quantity.high is None:
@@ -35,7 +49,7 @@ def figure_of(quantity: Quantity) -> str:
             return "not determined"
         value = quantity.value if quantity.unbiased is None else quantity.unbiased
         return f"{round(value, 4) + 0:.4f} (no error bar{'; noise inflates it' if quantity.convex else ''})"
-    low, high = _outwards(quantity.low, decimals, -1), _outwards(quantity.high, decimals, 1)
+    low, high = _ends(quantity, quantity.low, quantity.high)
     if quantity.low_is_extreme and quantity.high_is_extreme and quantity.low != quantity.value:
         return "no bound"
     if quantity.convex or quantity.high_is_extreme:
@@ -59,6 +73,20 @@ def _summary(result: Reconstruction) -> str:
     )
 
 
+def _is_like_a_cat(result: Reconstruction) -> bool:
+    means = [each.value for name, each in result.quantities.items() if name in ("jx", "jy", "jz") and each.determined]
+    cat = result.quantities.get("cat_fidelity")
+    if cat is None or math.hypot(*means) >= result.spin / 2:
+        return False
+    return (cat.value if cat.high is None else cat.high) >= min(0.5, 3 / (2 * result.spin + 1))
+
+
+def _is_near_the_standard_limit(squeezing: Quantity | None) -> bool:
+    if squeezing is None or squeezing.high_is_extreme:
+        return False
+    return (squeezing.value if squeezing.low is None else squeezing.low) <= 10
+
+
 def _leading(result: Reconstruction) -> list[str]:
     """As on the command line."""
     known = [
@@ -75,8 +103,10 @@ def _leading(result: Reconstruction) -> list[str]:
         "symmetric_weight",
     ]
     if "fidelity" not in known and result.spin > 0.5:
-        names += ["cat_fidelity", "squeezing_db" if "squeezing_db" in known else "number_squeezing_db"]
-        names += [] if "purity" in known else ["antisqueezing_db"]
+        names += ["cat_fidelity"] if _is_like_a_cat(result) else []
+        squeezing = "squeezing_db" if "squeezing_db" in known else "number_squeezing_db"
+        if _is_near_the_standard_limit(result.quantities.get(squeezing)):
+            names += [squeezing] if "purity" in known else [squeezing, "antisqueezing_db"]
     names += ["fisher_information"] if result.method != "linear" and result.spin > 0.5 else []
     names += ["entanglement_depth"] if result.particles or result.method == "moments" else []
     names += [] if "fidelity" in known else ["jx", "jy", "jz"]
@@ -87,9 +117,10 @@ def _rows(result: Reconstruction) -> list[list[str]]:
     rows = []
     for name in _leading(result):
         quantity, interval = result.quantities[name], ""
-        if quantity.low is not None and quantity.high is not None and "±" in figure_of(quantity):
-            decimals = _decimals(quantity)
-            interval = f"95%: [{_outwards(quantity.low, decimals, -1)}, {_outwards(quantity.high, decimals, 1)}]"
+        has_more_to_say = "±" in figure_of(quantity) or (quantity.convex and not quantity.high_is_extreme)
+        if quantity.low is not None and quantity.high is not None and has_more_to_say:
+            low, high = _ends(quantity, quantity.low, quantity.high)
+            interval = f"95%: [{low}, {high}]" + (", which no state can give" if _is_beyond_limits(quantity) else "")
         rows.append([name, figure_of(quantity), interval])
     return rows
 
@@ -101,12 +132,17 @@ def _remarks(result: Reconstruction) -> list[str]:
         for name, each in result.quantities.items()
         if not each.determined and each.low is None and not name.startswith(skipped)
     ]
-    return [*([f"Not determined by these data: {', '.join(names)}."] if names else []), _summary(result), *result.notes]
+    undetermined = [f"Not determined by these data: {', '.join(names)}."] if names else []
+    return [*undetermined, _summary(result), *map(result.warnings.__getitem__, result.harmless_warnings), *result.notes]
+
+
+def _warnings(result: Reconstruction) -> list[tuple[str, str]]:
+    return [(code, text) for code, text in result.warnings.items() if code not in result.harmless_warnings]
 
 
 def as_text(result: Reconstruction) -> str:
     lines = [f"{name:21}{figure:22}{interval}".rstrip() for name, figure, interval in _rows(result)]
-    return "\n".join(lines + _remarks(result) + [f"Warning {code}: {text}" for code, text in result.warnings.items()])
+    return "\n".join(lines + _remarks(result) + [f"Warning {code}: {text}" for code, text in _warnings(result)])
 
 
 def _heat_map(title: str, values: Floats, largest: float) -> str:
@@ -134,7 +170,7 @@ def as_html(result: Reconstruction) -> str:
         "</table>",
     ]
     parts += [f"<p>{escape(remark)}</p>" for remark in _remarks(result)]
-    parts += [f"<p><b>{escape(code)}</b> {escape(message)}</p>" for code, message in result.warnings.items()]
+    parts += [f"<p><b>{escape(code)}</b> {escape(message)}</p>" for code, message in _warnings(result)]
     if result.rho.size and result.determined_parameters == result.parameter_count:
         largest = float(np.abs(result.rho).max())
         parts += [_heat_map("Re ρ", result.rho.real, largest), _heat_map("Im ρ", result.rho.imag, largest)]

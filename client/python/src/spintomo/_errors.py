@@ -56,11 +56,11 @@ def pairs_of(found: Iterable[Any]) -> list[tuple[str, str]]:
 
 
 def warn(found: Iterable[Any]) -> None:
-    """Raises the server's warnings as Python's, at the first caller outside this package."""
+    """Raises the server's warnings, unless harmless, as Python's, at the first caller outside this package."""
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
         level, frame = level + 1, frame.f_back
-    for code, text in pairs_of(found):
+    for code, text in pairs_of(each for each in found if not each.harmless):
         warnings.warn(f"{code}: {text}", TomographyWarning, stacklevel=level)
 
 

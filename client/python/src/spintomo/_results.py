@@ -20,7 +20,8 @@ class Quantity:
     """`value` is for the returned rho. Publish `unbiased`, with its 95% interval from `low` to `high`.
 
     Noise inflates a `convex` quantity, so quote its `low`. An end that is extreme is only the last value possible.
-    `sensitivity` has the shift for 1% of "area" error and of "detuning".
+    `sensitivity` has the shift for 1% of "area" error and of "detuning". No state gives less than `least_possible` or
+    more than `most_possible`, and a printed interval ends there.
     """
 
     value: float
@@ -33,6 +34,8 @@ class Quantity:
     high_is_extreme: bool = False
     convex: bool = False
     sensitivity: dict[str, float] | None = field(default=None, hash=False)
+    least_possible: float | None = None
+    most_possible: float | None = None
 
     def __str__(self) -> str:
         return _display.figure_of(self)
@@ -107,7 +110,8 @@ class ServerInfo:
 class Reconstruction:
     """A density operator and what is known about it. Index 0 is m = +j.
 
-    `warnings` maps each code to its message. The multipole of rank L and order M is at index L * (L + 1) + M.
+    `warnings` maps each code to its message, and noise alone explains the `harmless_warnings`.
+    The multipole of rank L and order M is at index L * (L + 1) + M.
     Particles have `blocks`, one for each total spin from the largest down. `rho` is then the first over its trace, and
     is empty if that may be zero, or with the method of moments. `input` says how a file or table was read.
     """
@@ -137,6 +141,7 @@ class Reconstruction:
     scan: Scan | None = None
     notes: tuple[str, ...] = ()
     input: dict[str, Any] | None = None
+    harmless_warnings: tuple[str, ...] = ()
 
     def plot(self, *names: str) -> dict[str, Any]:
         """Matplotlib figures by name, one column wide: by default those that the data fix.
@@ -203,6 +208,8 @@ def quantity_of(message: pb.Quantity) -> Quantity:
         message.high_is_extreme,
         message.convex,
         shifts,
+        message.least_possible if message.least_possible_known else None,
+        message.most_possible if message.most_possible_known else None,
     )
 
 
@@ -293,4 +300,5 @@ def reconstruction_of(
         scan=_scan_of(message.scan),
         notes=tuple(message.notes),
         input=summary,
+        harmless_warnings=tuple(warning.code for warning in found if warning.harmless),
     )

@@ -1,0 +1,68 @@
+#include "writers/leading_figures.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "writers/wording.h"
+
+namespace spintomo::client {
+namespace {
+
+// Null unless it is known.
+const v1::Quantity* known_quantity(const v1::Reconstruction& result, std::string_view name) {
+  const auto found = std::ranges::find(result.quantities(), name, &v1::Quantity::name);
+  return found != result.quantities().end() && is_known(*found) ? &*found : nullptr;
+}
+
+// The state m = +j has the fidelity 1/2 with a cat, and the fully mixed state 1/d. Neither is like one.
+bool is_like_a_cat(const v1::Reconstruction& result) {
+  double square_length = 0;
+  for (const char* name : {"jx", "jy", "jz"}) {
+    if (const v1::Quantity* mean = known_quantity(result, name)) square_length += mean->value() * mean->value();
+  }
+  const v1::Quantity* cat = known_quantity(result, "cat_fidelity");
+  if (cat == nullptr || std::sqrt(square_length) >= result.two_j() / 4.0) return false;
+  return (cat->interval_known() ? cat->high() : cat->value()) >= std::min(0.5, 3.0 / (result.two_j() + 1));
+}
+
+// Far above a coherent state's 0 dB, the figure says only that the mean spin is short.
+bool is_near_the_standard_limit(const v1::Quantity* squeezing) {
+  constexpr double kFarAboveInDecibels = 10;
+  if (squeezing == nullptr || squeezing->high_is_extreme()) return false;
+  return (squeezing->interval_known() ? squeezing->low() : squeezing->value()) <= kFarAboveInDecibels;
+}
+
+}  // namespace
+
+std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& result,
+                                                    const std::vector<std::string>& wanted) {
+  std::vector<const v1::Quantity*> leading;
+  const auto add = [&](std::string_view name) {
+    const std::size_t before = leading.size();
+    for (const v1::Quantity& quantity : result.quantities()) {
+      if (is_known(quantity) && (name.ends_with('_') ? quantity.name().starts_with(name) : quantity.name() == name))
+        leading.push_back(&quantity);
+    }
+    return leading.size() > before;
+  };
+  std::ranges::for_each(wanted, add);
+  if (!wanted.empty()) return leading;
+  const bool targeted = add("fidelity");
+  for (const char* name : {"observable_", "area_error", "detuning"}) add(name);
+  const bool whole = add("purity");
+  if (!targeted && result.two_j() > 1 && is_like_a_cat(result)) add("cat_fidelity");
+  add("symmetric_weight");
+  const char* squeezing = known_quantity(result, "squeezing_db") != nullptr ? "squeezing_db" : "number_squeezing_db";
+  if (!targeted && result.two_j() > 1 && is_near_the_standard_limit(known_quantity(result, squeezing))) {
+    add(squeezing);
+    if (!whole) add("antisqueezing_db");
+  }
+  if (result.method() != "linear" && result.two_j() > 1) add("fisher_information");
+  if (result.particles() > 0 || result.method() == "moments") add("entanglement_depth");
+  for (const char* name : {"jx", "jy", "jz"}) {
+    if (!targeted) add(name);
+  }
+  return leading;
+}
+
+}  // namespace spintomo::client
