@@ -17,7 +17,12 @@ mkdir -p "$stage/src"
 cp client/python/pyproject.toml "$stage"
 cp -r client/python/src/spintomo client/wheel/spintomo_programs "$stage/src"
 for name in spintomo spintomo-server; do strip -o "$programs/$name" "build/bin/wheel-$name"; done
-sed -i 's/^"\*" = \[/&"spintomo*", "NOTICES.txt", /' "$stage/pyproject.toml"
+# netCDF's library is loaded by its soname, so it goes beside the programs and keeps that name.
+netcdf=$(sed -n 's/^SPINTOMO_LIB_netcdf:FILEPATH=//p' build/CMakeCache.txt)
+cp "$netcdf" "$programs/$(patchelf --print-soname "$netcdf")"
+# shellcheck disable=SC2016
+patchelf --set-rpath '$ORIGIN' "$programs/spintomo"
+sed -i 's/^"\*" = \[/&"spintomo*", "libnetcdf*", "NOTICES.txt", /' "$stage/pyproject.toml"
 cat >>"$stage/pyproject.toml" <<'END'
 
 [project.scripts]
@@ -29,7 +34,8 @@ END
 mapfile -t bundled < <(
   {
     printf '%s\n' fonts-dejavu-core libboost-dev libcli11-dev libeigen3-dev libstb-dev nlohmann-json3-dev
-    ldd "$programs"/spintomo* | awk '$2 == "=>" && $1 !~ /^lib(c|m|z|gcc_s|stdc\+\+|resolv|pthread|dl)\.so/ { print $1 }' | sort -u |
+    dpkg-query --search "$(realpath "$netcdf")" | sed 's/:.*//'
+    ldd "$programs"/spintomo* "$netcdf" | awk '$2 == "=>" && $1 !~ /^lib(c|m|z|gcc_s|stdc\+\+|resolv|pthread|dl)\.so/ { print $1 }' | sort -u |
       while read -r library; do dpkg-query --search "*-linux-gnu*/$library" | sed -n '1s/:.*//p'; done
   } | sort -u
 )

@@ -23,6 +23,10 @@ assert np.allclose(spintomo.reconstruct("scan.npz").rho, result.rho)
 assert b"fidelity" in subprocess.check_output(
     ["spintomo", "reconstruct", "scan.npz", "--target", "cat", "--report", "a.html"]
 )
+# The smallest classic netCDF file, padded. Only the bundled library can find that it is empty.
+with open("empty.nc", "wb") as file:
+    file.write(b"CDF\1".ljust(64, b"\0"))
+assert b"no arrays" in subprocess.run(["spintomo", "read", "empty.nc"], capture_output=True).stderr
 assert b"--listen" in subprocess.check_output(["spintomo-server", "--help"])
 assert (
     b"no PostgreSQL"
