@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # sanitize.sh address: the C++ tests under AddressSanitizer and UBSan.
 # sanitize.sh thread: the tests of our concurrent code under ThreadSanitizer. gRPC is not instrumented, so they avoid it.
-# sanitize.sh fuzz [SECONDS]: each libFuzzer target, for ten minutes by default.
+# sanitize.sh fuzz [SECONDS]: each libFuzzer target, and then the binary formats, for ten minutes each by default.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source scripts/setup.sh
@@ -12,6 +12,26 @@ build() {
   configure "$1" -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DSPINTOMO_TESTS=ON \
     -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only -fsanitize=$2 -fno-sanitize-recover=all -fno-sanitize=vptr,alignment"
   cmake --build "$1" -j "$(nproc)" --target "${@:3}"
+}
+
+# fuzz TARGET CORPUS LENGTH
+fuzz() {
+  "build/address/bin/$1-fuzzer" "build/corpus/$2" -artifact_prefix="build/corpus/$2-" -max_total_time="$seconds" \
+    -max_len="$3" -timeout=300 -verbosity=0 -print_funcs=0 -print_final_stats=1
+}
+
+# The seeds are what the tests of the formats save. A child that crashes only has its file refused, so its report is
+# kept, and counts if the fault lies in our code and not in a library's.
+fuzz_binary_formats() {
+  build_programs
+  python_environment fuzz pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}"
+  with_checkout fuzz -m pytest -q -p no:cacheprovider --basetemp build/corpus/saved tests/system/test_{*_files,workbooks}.py
+  rm -rf build/corpus/reports
+  mkdir -p build/corpus/binary build/corpus/reports
+  find build/corpus/saved -type f -size -20k -exec sh -c 'cp "$1" "build/corpus/binary/$(sha1sum <"$1" | cut -c1-40)"' - {} \;
+  local logged=log_path=$PWD/build/corpus/reports/child:allocator_may_return_null=1
+  ASAN_OPTIONS=$logged UBSAN_OPTIONS=$logged fuzz files binary 20000
+  ! grep -rsE '^SUMMARY: .*client/src/' build/corpus/reports
 }
 
 checked=address,undefined,fuzzer-no-link
@@ -32,8 +52,11 @@ case ${1:-} in
       mkdir -p "build/corpus/$target"
       "build/address/bin/$target-replay" "tests/fuzz/$target.txt" "build/corpus/$target" >/dev/null
     done
-    printf '%s\n' files requests | xargs -P 2 -I {} env build/address/bin/{}-fuzzer build/corpus/{} \
-      -artifact_prefix=build/corpus/{}- -max_total_time="${2:-600}" -max_len=1000 -timeout=30 -verbosity=0 -print_funcs=0 -print_final_stats=1
+    seconds=${2:-600}
+    fuzz requests requests 1000 &
+    fuzz files files 1000
+    wait $!
+    fuzz_binary_formats
     ;;
   *)
     echo "usage: ./run sanitize address|thread, or ./run fuzz [SECONDS]" >&2

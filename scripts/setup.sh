@@ -51,6 +51,9 @@ python_environment() {
 # What the tests, studies and benchmarks compare with and read.
 # shellcheck disable=SC2034
 SCIENCE_PACKAGES=(numpy grpcio protobuf 'qutip>=5' matplotlib)
+# What writes the files that the tests read.
+# shellcheck disable=SC2034
+FILE_PACKAGES=(pandas xarray scipy h5py hdf5storage netCDF4 openpyxl XlsxWriter)
 
 # with_checkout ENVIRONMENT SCRIPT ARGUMENTS...: runs Python on this checkout's package and programs.
 with_checkout() {

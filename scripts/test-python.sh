@@ -11,8 +11,7 @@ oldest=(numpy==1.23.2 grpcio==1.49.1 protobuf==4.21.1)
 install_packages python3
 /usr/bin/python3 -c 'import sys; sys.exit(sys.version_info >= (3, 12))' || oldest=(numpy grpcio protobuf)
 python_environment oldest pytest "${oldest[@]}"
-python_environment newest pytest "${SCIENCE_PACKAGES[@]}" websocket-client pandas xarray scipy h5py hdf5storage netCDF4 \
-  openpyxl XlsxWriter nbclient ipykernel
+python_environment newest pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}" websocket-client nbclient ipykernel
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 

@@ -35,6 +35,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (size % 3 == 1) options.spin = spintomo::Spin::from_two_j(1 + static_cast<int>(size % 4));
   if (size % 7 == 1) options.levels = Levels::kAscending;
   if (size % 11 == 1) options.decimal = DecimalMark::kComma;
+  if (size % 13 == 1) options.up = "r";
+  if (size % 17 <= 1) options.lost = "x";
+  if (size % 19 == 1) options.columns = size % 2 == 0 ? "bitstring=2:3" : "bitstring=register_2";
+  if (size % 23 == 1) options.columns = "theta=a,phi=b,count=c";
   options.degrees = size % 5 == 1;
   Discard sink;
   attempt([&] { read_measurements(path, options, sink); });
