@@ -17,7 +17,6 @@ using detail::in_quotes;
 using detail::text;
 
 constexpr std::size_t kMostListed = 12;
-constexpr std::size_t kMostColumns = 5000;
 
 // Nothing that is only looked at may end the reading.
 ArrayValues values_if_readable(const Array& array, const InputFile& file) {
@@ -63,7 +62,7 @@ void add_unit(const Source& source, Member& member) {
 // One matrix as a table. A list of texts beside it may name its columns.
 std::vector<Array> columns_of(const Array& matrix, const Source& source) {
   const std::size_t width = matrix.shape[1];
-  if (width > kMostColumns) refuse_as_too_large(source.file);
+  if (width > kMostFields) refuse_as_too_large(source.file);
   std::vector<std::string> names;
   for (const Array& other : source.contents.arrays) {
     if (names.empty() && squeezed(other) == std::vector{width} && is_beside(other, matrix))

@@ -19,7 +19,6 @@ constexpr std::size_t kMostSides = 8;
 constexpr std::size_t kMostIgnored = 100;
 constexpr std::size_t kMostOutcomes = 1U << 20U;
 
-bool is_value(Role role) { return role == Role::kCount || role == Role::kProbability || role == Role::kPopulation; }
 bool is_outcome(Role role) { return role == Role::kM || role == Role::kLevel || role == Role::kBits; }
 bool is_of_shots(Role role) { return is_outcome(role) || role == Role::kUp || role == Role::kDown; }
 bool is_of_axis(Role role) {
@@ -131,8 +130,8 @@ class Arranger {
     const bool may_be_grid = direction_roles_.size() == 2 && sides.size() == 1 && frame_.sides.size() >= sides_of_grid;
     const bool shares_dimension = sides.size() == 1 && !placed_.empty() && !sides[0].dimension.empty() &&
                                   placed_.back().member->array.dimensions == direction.array.dimensions;
-    const std::optional<Places> along_axes = frame_.by_size(sides, axis_sides_);
-    const std::optional<Places> apart = frame_.by_size(sides, free);
+    std::optional<Places> along_axes = frame_.by_size(sides, axis_sides_);
+    std::optional<Places> apart = frame_.by_size(sides, free);
     if (along_axes && !(apart && may_be_grid && axis_sides_.size() == 1 && !shares_dimension)) return along_axes;
     if (apart && may_be_grid && frame_.by_size(sides, without(free, *apart))) {
       add_doubt(text("Two sides of ", in_quotes(name_of(lead_->array)),
@@ -176,13 +175,10 @@ class Arranger {
       const bool is_placed = std::ranges::count(placed_, &member, &Placed::member) > 0;
       if (is_placed || !member.array.fault.empty() || (role == Role::kUnknown && squeezed(member.array).empty()))
         continue;
-      if (const std::optional<Places> places = places_of(member)) {
-        placed_.push_back({&member, *places});
-      } else if (is_needed(role) && role != Role::kError && role != Role::kShots && !is_of_axis(role)) {
-        refuse_shape(member);
-      } else if (role == Role::kOutcome || may_hold_values(member)) {
-        refuse_shape(member);
-      }
+      const std::optional<Places> places = places_of(member);
+      const bool must_fit = is_needed(role) && role != Role::kError && role != Role::kShots && !is_of_axis(role);
+      if (!places && (must_fit || role == Role::kOutcome || may_hold_values(member))) refuse_shape(member);
+      if (places) placed_.push_back({&member, *places});
     }
     std::ranges::sort(placed_, {}, &Placed::member);
   }

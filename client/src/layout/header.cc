@@ -59,8 +59,6 @@ Role role_of(const std::string& name) {
   return found == kRoles.end() ? Role::kUnknown : found->second;
 }
 
-bool is_value(Role role) { return role == Role::kCount || role == Role::kProbability || role == Role::kPopulation; }
-
 // What an outcome's column holds by its first word: "p", "population", "count", or "" if that does not say.
 std::optional<std::string> family_of(std::string lead) {
   std::erase_if(lead, [](char letter) { return std::string_view(" _([|'\"=:").find(letter) != kNowhere; });
@@ -158,6 +156,8 @@ std::vector<std::string> column_names(std::string_view line, char delimiter) {
   }
   return names;
 }
+
+bool is_value(Role role) { return role == Role::kCount || role == Role::kProbability || role == Role::kPopulation; }
 
 std::string_view name_of(Role role) {
   const auto* found = std::ranges::find(kNames, role, &std::pair<Role, std::string_view>::first);

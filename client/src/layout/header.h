@@ -111,6 +111,8 @@ std::vector<std::string> column_names(std::string_view line, char delimiter);
 
 /// As a file would name it, such as "theta".
 std::string_view name_of(Role role);
+/// A count, a probability or a population.
+bool is_value(Role role);
 
 /// The column that one name stands for.
 Column parse_column(std::string_view name);

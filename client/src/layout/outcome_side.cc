@@ -79,15 +79,13 @@ OutcomeSide side_from(const Candidate& chosen, Levels levels, const InputFile& f
   if (labels.kind == LabelKind::kBitStrings) {
     side.labels.clear();
     side.bit_strings = chosen.values;
-  } else if (levels == Levels::kNone && labels.kind == LabelKind::kProjections) {
+  } else if (labels.kind == (levels == Levels::kNone ? LabelKind::kProjections : LabelKind::kLevelNumbers)) {
     side.labels = labels.numbers;
   } else if (levels == Levels::kNone) {
     const bool numbered = labels.kind == LabelKind::kLevelNumbers;
     side.doubt = text("The labels ", name, numbered ? " are level numbers, and" : "",
                       " do not say which m each outcome is, so the first was taken for m = +j. Settle it with --levels "
                       "descending or ascending.");
-  } else if (labels.kind == LabelKind::kLevelNumbers) {
-    side.labels = labels.numbers;
   } else if (labels.is_whole_spin()) {
     const bool agrees = levels == Levels::kAscending ? std::ranges::is_sorted(labels.numbers)
                                                      : std::ranges::is_sorted(labels.numbers, std::greater());

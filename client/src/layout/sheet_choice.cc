@@ -22,7 +22,7 @@ Grid named_sheet(const Source& source) {
 
 Grid chosen_sheet(const Source& source, const std::function<bool(std::string_view)>& suits) {
   std::vector<Sheet> sheets = source.contents.sheets;
-  std::ranges::stable_partition(sheets, [](const Sheet& sheet) { return !sheet.hidden; });
+  std::ranges::stable_sort(sheets, {}, &Sheet::hidden);
   std::optional<Grid> chosen;
   const Sheet* chosen_sheet = nullptr;
   std::optional<Grid> first;

@@ -17,6 +17,9 @@ namespace spintomo::client {
 inline constexpr std::size_t kMostUnpackedBytes = 256U << 20U;
 inline constexpr std::size_t kMostElements = kMostUnpackedBytes / sizeof(double);
 
+inline constexpr std::size_t kMostArrays = 100'000;
+/// Of records, or as the columns of one matrix.
+inline constexpr std::size_t kMostFields = 5000;
 /// A longer attribute is not read.
 inline constexpr std::size_t kMostNoteElements = 4096;
 /// The relative error of half precision.

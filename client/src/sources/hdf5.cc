@@ -14,7 +14,6 @@ namespace {
 
 using detail::text;
 
-constexpr std::size_t kMostArrays = 100'000;
 constexpr int kDeepestGroup = 64;
 
 // The same for all links to one object.

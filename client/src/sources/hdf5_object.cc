@@ -12,7 +12,6 @@ namespace {
 using detail::text;
 
 constexpr std::size_t kDeepestRecord = 8;
-constexpr std::size_t kMostFields = 5000;
 constexpr const char* kUnreadable =
     "holds neither numbers nor texts, is damaged, or is compressed by another filter than gzip or szip; save it as "
     "numbers, with gzip or without compression";

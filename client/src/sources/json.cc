@@ -17,8 +17,6 @@ using detail::text;
 using Values = std::vector<const JsonValue*>;
 using Names = std::vector<std::string>;
 
-constexpr std::size_t kMostArrays = 100'000;
-constexpr std::size_t kMostFields = 5000;
 // A dictionary with no more keys may also be a group of fields, such as {"theta": 0, "phi": 1}.
 constexpr std::size_t kMostNestedFields = 32;
 
@@ -27,7 +25,7 @@ std::string joined(const std::string& group, std::string_view name) {
 }
 
 bool is_dictionary(const JsonValue& value) {
-  const auto is_plain = [](const auto& entry) { return entry.second.is_plain(); };
+  const auto is_plain = [](const auto& entry) { return entry.value.is_plain(); };
   return value.object() != nullptr && std::ranges::all_of(*value.object(), is_plain);
 }
 
@@ -237,8 +235,8 @@ class Collector {
   // {"+1": ..., "0": ..., "-1": ...} is also one array, whose first side has those labels.
   void add_labelled_list(const JsonValue& value, const std::string& path) {
     const auto is_entry = [](const auto& entry) {
-      const std::string_view key = std::string_view(entry.first).substr(entry.first.starts_with("m=") ? 2 : 0);
-      return entry.second.object() == nullptr && cell_number(key, DecimalMark::kPoint, Magnitude::kSmall);
+      const std::string_view key = std::string_view(entry.key).substr(entry.key.starts_with("m=") ? 2 : 0);
+      return entry.value.object() == nullptr && cell_number(key, DecimalMark::kPoint, Magnitude::kSmall);
     };
     if (value.object()->size() < 2 || !std::ranges::all_of(*value.object(), is_entry)) return;
     const std::string name = path.empty() ? "array" : path;

@@ -30,7 +30,7 @@ class TreeBuilder final : public json::json_sax_t {
   bool end_array() override { return close(); }
 
   bool key(std::string& name) override {
-    std::get<JsonValue::Object>(open_.back().content).emplace_back().first = std::move(name);
+    std::get<JsonValue::Object>(open_.back().content).emplace_back().key = std::move(name);
     return true;
   }
 
@@ -57,7 +57,7 @@ class TreeBuilder final : public json::json_sax_t {
     if (++count_ > kMostElements) refuse_as_too_large(file_);
     if (open_.empty()) return root;
     if (auto* list = std::get_if<JsonValue::List>(&open_.back().content)) return list->emplace_back();
-    return std::get<JsonValue::Object>(open_.back().content).back().second;
+    return std::get<JsonValue::Object>(open_.back().content).back().value;
   }
 
   template <typename Content>
@@ -139,8 +139,8 @@ std::string decoded(InputFile& file) {
 
 const JsonValue* JsonValue::find(std::string_view key) const {
   if (object() == nullptr) return nullptr;
-  const auto found = std::ranges::find(*object(), key, &Object::value_type::first);
-  return found == object()->end() ? nullptr : &found->second;
+  const auto found = std::ranges::find(*object(), key, &JsonMember::key);
+  return found == object()->end() ? nullptr : &found->value;
 }
 
 JsonValue parse_json(InputFile& file) {

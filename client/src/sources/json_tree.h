@@ -8,10 +8,12 @@
 
 namespace spintomo::client {
 
+struct JsonMember;
+
 /// A JSON value whose objects keep their order, as the rows of a table need. true and false are texts.
 struct JsonValue {
   using List = std::vector<JsonValue>;
-  using Object = std::vector<std::pair<std::string, JsonValue>>;
+  using Object = std::vector<JsonMember>;
 
   const double* number() const { return std::get_if<double>(&content); }
   const std::string* text() const { return std::get_if<std::string>(&content); }
@@ -23,6 +25,11 @@ struct JsonValue {
   const JsonValue* find(std::string_view key) const;
 
   std::variant<std::monostate, double, std::string, List, Object> content;
+};
+
+struct JsonMember {
+  std::string key;
+  JsonValue value;
 };
 
 /// In any encoding. Comments are allowed, NaN is null, and JSON Lines are a list.

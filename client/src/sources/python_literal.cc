@@ -5,7 +5,7 @@
 namespace spintomo::client {
 namespace {
 
-constexpr int kDeepest = 32;
+constexpr int kDeepestLiteral = 32;
 
 void skip(std::string_view& rest, std::string_view letters) {
   rest.remove_prefix(std::min(rest.find_first_not_of(letters), rest.size()));
@@ -27,7 +27,7 @@ std::optional<PythonLiteral> take_string(std::string_view& rest) {
 std::optional<PythonLiteral> take(std::string_view& rest, int depth) {
   skip(rest, " \n");
   if (rest.starts_with("u'")) rest.remove_prefix(1);  // Python 2 wrote u'name', and 3L.
-  if (rest.empty() || depth > kDeepest) return std::nullopt;
+  if (rest.empty() || depth > kDeepestLiteral) return std::nullopt;
   if (rest[0] == '\'' || rest[0] == '"') return take_string(rest);
   const std::size_t bracket = std::string_view("([{").find(rest[0]);
   if (bracket == std::string_view::npos) {

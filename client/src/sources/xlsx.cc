@@ -96,7 +96,7 @@ class SheetCells {
       for (const Cell& cell : row) {
         if (!types.empty()) grid.text += '\t';
         std::ranges::transform(cell.content, std::back_inserter(grid.text), harmless);
-        types += cell.type;
+        types += static_cast<char>(cell.type);
       }
       if (!row.empty()) grid.text.append(width - row.size(), '\t');
       grid.text += '\n';

@@ -55,6 +55,10 @@ def pairs_of(found: Iterable[Any]) -> list[tuple[str, str]]:
     return [(warning.code, warning.message) for warning in found]
 
 
+def harmless_codes(found: Iterable[Any]) -> tuple[str, ...]:
+    return tuple(warning.code for warning in found if warning.harmless)
+
+
 def warn(found: Iterable[Any]) -> None:
     """Raises the server's warnings, unless harmless, as Python's, at the first caller outside this package."""
     level, frame = 1, inspect.currentframe()

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _display, _plots
 from ._arguments import Floats
-from ._errors import InvalidInput, pairs_of, warn
+from ._errors import InvalidInput, harmless_codes, pairs_of, warn
 from .v1 import spintomo_pb2 as pb
 
 
@@ -300,5 +300,5 @@ def reconstruction_of(
         scan=_scan_of(message.scan),
         notes=tuple(message.notes),
         input=summary,
-        harmless_warnings=tuple(warning.code for warning in found if warning.harmless),
+        harmless_warnings=harmless_codes(found),
     )
