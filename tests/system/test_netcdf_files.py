@@ -87,6 +87,12 @@ def test_one_missing_count_is_refused_by_its_place(form, tmp_path):
     assert "row 8" in refusal("read", path)
 
 
+def test_the_attributes_of_a_lone_array_count(form, tmp_path):
+    shares = (scan().counts / 200).rename("probability").assign_attrs(shots=200, particles=2)
+    result = answer("reconstruct", save(shares, tmp_path / "a.nc", form))
+    assert (result["shot_count"], len(result["blocks"])) == (1400, 2)
+
+
 def test_a_further_dimension_is_pooled_with_a_doubt(form, tmp_path):
     check_read(
         save(scan().assign(counts=scan().counts.expand_dims(wait=[0, 1])), tmp_path / "a.nc", form), doubt="'wait'"

@@ -127,6 +127,12 @@ std::vector<Member> members_in(std::span<const Array> arrays, const std::set<std
     if (groups.contains(group_of(array)) && may_be_column(array))
       members.push_back({array, parse_column(leaf_of(array))});
   }
+  // xarray keeps the attributes of a lone array with that array.
+  const Header header = header_of(members);
+  const std::optional<std::size_t> shares = header.find(Role::kProbability);
+  if (!shares || header.find(Role::kShots)) return members;
+  const auto shots = std::ranges::find(arrays, members[*shares].array.path + "/shots", &Array::path);
+  if (shots != arrays.end() && shots->is_note) members.push_back({*shots, parse_column("shots")});
   return members;
 }
 
