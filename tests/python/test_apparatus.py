@@ -68,6 +68,13 @@ def test_a_blurred_detector_leaves_the_low_ranks(client):
     assert abs(variance.unbiased - 10) < 4 * variance.standard_error and not result.quantities["parity"].determined
 
 
+@pytest.mark.parametrize("noise", [1e-9, 0.02])
+def test_a_reading_that_no_state_can_give_has_no_likeliest_state(client, noise):
+    axes, readings = lab.spiral(6, whole_sphere=True), [[0], [1], [-1], [0], [2], [-2.6]]
+    with pytest.raises(spintomo.InvalidInput, match="gives for no state"):
+        client.reconstruct(axes, readings, kind="outcomes", spin=2, detection_noise=noise, method="mle")
+
+
 def test_given_errors_set_the_error_bars_and_are_tested(client):
     counts = lab.draw(lab.tomogram(RHO, AXES), 2000, np.random.default_rng(1))
     shares, expected = counts / 2000, client.reconstruct(AXES, counts).quantities["jx"].standard_error

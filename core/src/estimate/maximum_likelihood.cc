@@ -1,6 +1,9 @@
 #include "estimate/maximum_likelihood.h"
 
+#include <cmath>
+
 #include "model/blocks.h"
+#include "spintomo/error.h"
 #include "spintomo/work_scope.h"
 
 namespace spintomo::detail {
@@ -15,8 +18,14 @@ struct Iterate {
 class Ascent {
  public:
   Ascent(const Likelihood& likelihood, const Blocks& start) : likelihood_(likelihood), current_(at(start)) {
-    // A seen outcome that the start all but forbids would make the first steps tiny, so some white noise is added.
     const Iterate mixed = at(likelihood.space().mixed());
+    // What the fully mixed state forbids, every state forbids.
+    if (!std::isfinite(likelihood.log_likelihood(mixed.probabilities))) {
+      throw InvalidInput(
+          "the data have an outcome that this detector gives for no state, so there is no likeliest state; look for "
+          "readings beyond m = ±j, and check the spin and `detection_noise`");
+    }
+    // A seen outcome that the start all but forbids would make the first steps tiny, so some white noise is added.
     const Iterate given = current_;
     double height = likelihood.log_likelihood(given.probabilities);
     for (const double noise : {1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.1, 0.5}) {
