@@ -31,7 +31,7 @@ fuzz_binary_formats() {
   find build/corpus/saved -type f -size -20k -exec sh -c 'cp "$1" "build/corpus/binary/$(sha1sum <"$1" | cut -c1-40)"' - {} \;
   local logged=log_path=$PWD/build/corpus/reports/child:allocator_may_return_null=1
   ASAN_OPTIONS=$logged UBSAN_OPTIONS=$logged fuzz files binary 20000
-  ! grep -rsE '^SUMMARY: .*client/src/' build/corpus/reports
+  ! grep -rsE '^(SUMMARY:| +#[01]) .*client/src/' build/corpus/reports
 }
 
 checked=address,undefined,fuzzer-no-link
