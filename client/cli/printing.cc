@@ -141,12 +141,12 @@ void print_scan(const v1::Scan& scan, std::ostream& out) {
 }
 
 // A population lies between 0 and 1, and a coherence within ±1/2.
-v1::Quantity element_of(const v1::Estimates& parts, int row, int column, int dimension) {
-  v1::Quantity element = client::entry_of(parts, row * dimension + column);
+v1::Quantity element_of(const v1::Estimates& parts, int index, bool is_population) {
+  v1::Quantity element = client::entry_of(parts, index);
   element.set_least_possible_known(true);
   element.set_most_possible_known(true);
-  element.set_least_possible(row == column ? 0 : -0.5);
-  element.set_most_possible(row == column ? 1 : 0.5);
+  element.set_least_possible(is_population ? 0 : -0.5);
+  element.set_most_possible(is_population ? 1 : 0.5);
   return element;
 }
 
@@ -165,9 +165,11 @@ void print_tables(const v1::Reconstruction& result, std::ostream& out) {
   if (!result.elements_re().value().empty()) print_estimate_heading("Element", out);
   for (int k = 0, d = result.two_j() + 1; k < result.elements_re().value_size(); ++k) {
     const Spin spin = Spin::from_dimension(d);
-    const std::string name = text('<', signed_m(spin.m(k / d)), "|.|", signed_m(spin.m(k % d)), '>');
-    if (k % d >= k / d) print_estimate("Re " + name, element_of(result.elements_re(), k / d, k % d, d), out);
-    if (k % d > k / d) print_estimate("Im " + name, element_of(result.elements_im(), k / d, k % d, d), out);
+    const int row = k / d;
+    const int column = k % d;
+    const std::string name = text('<', signed_m(spin.m(row)), "|.|", signed_m(spin.m(column)), '>');
+    if (column >= row) print_estimate("Re " + name, element_of(result.elements_re(), k, column == row), out);
+    if (column > row) print_estimate("Im " + name, element_of(result.elements_im(), k, column == row), out);
   }
   const v1::Residuals& residuals = result.residuals();
   if (!residuals.sizes().empty())

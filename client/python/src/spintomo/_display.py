@@ -133,7 +133,8 @@ def _remarks(result: Reconstruction) -> list[str]:
         if not each.determined and each.low is None and not name.startswith(skipped)
     ]
     undetermined = [f"Not determined by these data: {', '.join(names)}."] if names else []
-    return [*undetermined, _summary(result), *map(result.warnings.__getitem__, result.harmless_warnings), *result.notes]
+    harmless = [result.warnings[code] for code in result.harmless_warnings]
+    return [*undetermined, _summary(result), *harmless, *result.notes]
 
 
 def _warnings(result: Reconstruction) -> list[tuple[str, str]]:
