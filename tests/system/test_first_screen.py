@@ -114,3 +114,14 @@ def test_noise_is_nearly_always_excused_and_a_wrong_readout_is_not(client, spin)
             result = client.reconstruct(axes, counts, readout=readout)
             alarms[name] += "NOT_POSITIVE" in result.warnings and not result.harmless_warnings
     assert alarms["sound"] <= 2 and alarms["wrong"] == 60
+
+
+def test_scatter_alone_excuses_no_negative_eigenvalue(client):
+    axes = client.axes("fibonacci:20", spin=2)
+    shares = client.simulate("coherent:1,2", axes, spin=2, shots=100_000, seed=1) / 100_000
+    distorted = shares**2 / (shares**2).sum(axis=1, keepdims=True)
+    result = client.reconstruct(axes, distorted, kind="probabilities")
+    assert result.eigenvalues.min() < -0.1 and "NOT_POSITIVE" in result.warnings and not result.harmless_warnings
+    for noise in ({"shots": np.full(20, 100_000)}, {"errors": np.sqrt((shares * (1 - shares) + 1e-5) / 100_000)}):
+        assert client.reconstruct(axes, shares, kind="probabilities", **noise).harmless_warnings == ("NOT_POSITIVE",)
+        assert not client.reconstruct(axes, distorted, kind="probabilities", **noise).harmless_warnings

@@ -142,6 +142,8 @@ std::optional<FitVerdict> test_stated_errors(const Sample& sample) {
 
 bool is_within_noise_of_a_state(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues) {
   if (!sample.design().complete()) return false;
+  // Otherwise the noise is judged by the scatter about the fit, which a fault of the apparatus also makes.
+  if (!sample.has_shots() && !sample.has_errors()) return false;
   const StateSpace& space = sample.space();
   const Vector& fit = sample.fit.coefficients;
   const double distance = space.of_particles()
