@@ -1,7 +1,7 @@
 // Takes the place of what the wheel's programs leave out. The linker then has no need of those files of the server, nor
 // of their libraries.
 
-#include "metrics.h"
+#include "service/metrics.h"
 #include "spintomo/error.h"
 #include "store/sql.h"
 

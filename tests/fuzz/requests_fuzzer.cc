@@ -6,7 +6,7 @@
 
 #include <iostream>
 
-#include "operations.h"
+#include "operations/operations.h"
 #include "spintomo/error.h"
 #include "spintomo/work_scope.h"
 

@@ -1,4 +1,4 @@
-#include "security.h"
+#include "admission/security.h"
 
 #include <gtest/gtest.h>
 

@@ -4,7 +4,7 @@
 #include <random>
 #include <thread>
 
-#include "log.h"
+#include "log/log.h"
 #include "store/digest.h"
 #include "store/sql_pool.h"
 #include "support/text.h"

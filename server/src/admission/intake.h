@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <variant>
+
+#include "admission/resources.h"
+#include "estimate/pooling.h"
+#include "wire/conversions.h"
+
+namespace spintomo::server {
+
+/// With the default made explicit.
+v1::ValueKind kind_of(const v1::Batch& batch);
+
+/// The bytes that a measurement takes in memory. Throws LimitExceeded if it is too large.
+std::int64_t checked_size(const System& system, v1::ValueKind kind, std::int64_t axes, const Limits& limits);
+
+/// Gathers batches into one measurement, within the limits.
+class Intake {
+ public:
+  /// With `pools`, counts are added up by direction, and their rows are not kept.
+  Intake(System system, const Limits& limits, bool pools = false) : system_(system), limits_(&limits), pools_(pools) {}
+
+  /// Throws InvalidInput that names the batch, the axis and the value. A batch without axes only takes a number.
+  /// `label` names the batch in place of that number. `memory` grows to bytes() first.
+  void add(const v1::Batch& batch, Budget::Lease& memory, const std::string& label = "");
+
+  using Data = std::variant<std::monostate, Measurements, detail::PooledCounts, Outcomes, SampledMap>;
+  const Data& data() const { return data_; }
+  const System& system() const { return system_; }
+  v1::ValueKind kind() const { return kind_; }
+  /// With the empty ones.
+  std::int64_t axis_count() const { return axes_; }
+  /// Without them, and with each direction of pooled counts once.
+  std::int64_t size() const;
+  double shot_count() const { return shots_; }
+  std::int64_t bytes() const;
+
+ private:
+  void check_shape(const v1::Batch& batch) const;
+  void begin(const v1::Batch& batch);
+  void add_axis(const v1::Batch& batch, int axis, Measurements& table) const;
+
+  System system_;
+  const Limits* limits_;
+  bool pools_;
+  std::int64_t batches_ = 0;
+  std::int64_t axes_ = 0;
+  double shots_ = 0;
+  v1::ValueKind kind_ = v1::VALUE_KIND_UNSPECIFIED;
+  Data data_;
+};
+
+}  // namespace spintomo::server

@@ -1,0 +1,97 @@
+#include "operations/options.h"
+
+#include "admission/costs.h"
+#include "support/text.h"
+
+namespace spintomo::server {
+namespace {
+
+using detail::text;
+
+Method read_method(v1::Method method) {
+  switch (method) {
+    case v1::METHOD_UNSPECIFIED:
+    case v1::METHOD_LINEAR:
+      return Method::kLinear;
+    case v1::METHOD_PROJECTED:
+      return Method::kProjected;
+    case v1::METHOD_MLE:
+      return Method::kMaximumLikelihood;
+    case v1::METHOD_MOMENTS:
+      return Method::kMoments;
+    default:
+      throw InvalidInput(text("the method ", method, " is not a Method"));
+  }
+}
+
+void read_matrices(const v1::ReconstructOptions& options, Spin spin, ReconstructOptions& read) {
+  if (is_given(options.target()))
+    read.target = at_place([] { return "the target"; }, [&] { return read_state(options.target(), spin); });
+  read.readout = read_readout(options.readout(), spin);
+  for (const v1::ComplexMatrix& matrix : options.observables()) {
+    read.observables.push_back(at_place([&] { return text("observable ", read.observables.size() + 1); },
+                                        [&] { return read_matrix(matrix); }));
+  }
+}
+
+// LabVIEW sends the inner messages even when they are empty, so only values count.
+void clear_empty_parts(google::protobuf::Message& message) {
+  const google::protobuf::Reflection& reflection = *message.GetReflection();
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  reflection.ListFields(message, &fields);
+  for (const auto* field : fields) {
+    if (field->message_type() == nullptr || field->is_repeated()) continue;
+    google::protobuf::Message& part = *reflection.MutableMessage(&message, field);
+    clear_empty_parts(part);
+    if (part.ByteSizeLong() == 0) reflection.ClearField(&message, field);
+  }
+}
+
+}  // namespace
+
+ReconstructOptions read_options(const v1::ReconstructOptions& options, const System& system, Resources& resources) {
+  ReconstructOptions read;
+  read.method = read_method(options.method());
+  if (options.tolerance() != 0) read.tolerance = options.tolerance();
+  if (options.max_iterations() != 0) read.max_iterations = options.max_iterations();
+  if (options.max_rank() != 0) read.max_rank = options.max_rank();
+  read.rho_only = options.rho_only();
+  read.all_quantities = options.all_quantities();
+  read.multipoles = options.multipoles();
+  read.elements = options.elements();
+  read.residuals = options.residuals();
+  read.scan = options.scan();
+  read.particles = options.particles();
+  read_apparatus(options.apparatus(), read);
+  read.calibrate_area = options.calibrate_area();
+  read.calibrate_detuning = options.calibrate_detuning();
+  if (options.contrast() != 0 || options.contrast_error() != 0)
+    read.contrast = {options.contrast(), options.contrast_error()};
+  if (options.error_bars() == v1::ERROR_BARS_ADAPTED) read.error_bars = ErrorBars::kAdapted;
+  read.quantities.assign(options.quantities().begin(), options.quantities().end());
+
+  const bool matrices = is_given(options.target()) || !options.readout().empty() || !options.observables().empty();
+  if (!system.spin) {
+    if (read.method != Method::kMoments) read_system(system.two_j, options, resources.limits);
+    if (matrices) throw InvalidInput("the method of moments gives no state; drop `target`, `observable` and `readout`");
+    read.check();
+    return read;
+  }
+  // Making a large target or inverting a large readout matrix is a computation of its own.
+  if (system.spin->dimension() > 128 && matrices) {
+    resources.pool.run(matrix_cost(*system.spin), ComputePool::Caller::kUnary,
+                       [&] { read_matrices(options, *system.spin, read); });
+  } else {
+    read_matrices(options, *system.spin, read);
+  }
+  read.check(*system.spin);
+  return read;
+}
+
+std::string canonical_form(v1::ReconstructOptions options) {
+  options.DiscardUnknownFields();
+  clear_empty_parts(options);
+  return options.SerializeAsString();
+}
+
+}  // namespace spintomo::server

@@ -1,0 +1,253 @@
+#include "runs/runs.h"
+
+#include <google/protobuf/reflection.h>
+
+#include "batch_ids.h"
+#include "operations/options.h"
+#include "operations/plans.h"
+#include "operations/reconstruction.h"
+#include "support/text.h"
+
+namespace spintomo::server {
+namespace {
+
+using detail::in_quotes;
+using detail::text;
+
+void check_label(const std::string& label, std::string_view what) {
+  const auto control = [](unsigned char letter) { return letter < ' ' || letter == 0x7F; };
+  if (label.empty() || label.size() > 200 || std::ranges::any_of(label, control)) {
+    throw InvalidInput(text(what, " is ", in_quotes(label), "; give from 1 to 200 bytes, without control characters"));
+  }
+}
+
+// The part of a list that belongs to the axes from `first` to `end`.
+template <typename Number>
+void copy_part(const v1::Batch& batch, const google::protobuf::FieldDescriptor* field, int first, int end,
+               v1::Batch& part) {
+  const auto from = v1::Batch::GetReflection()->GetRepeatedFieldRef<Number>(batch, field);
+  const auto to = v1::Batch::GetReflection()->GetMutableRepeatedFieldRef<Number>(&part, field);
+  const int width = from.size() / batch.theta_size();
+  for (int k = first * width; k < end * width; ++k) to.Add(from.Get(k));
+}
+
+// The same data give the same chunks, whatever else the message held. Stored digests depend on how they are cut. The
+// fields are found by reflection, so that a new one cannot be forgotten.
+std::vector<std::string> chunks_of(const v1::Batch& batch) {
+  const int each = (batch.values_size() + batch.errors_size()) / batch.theta_size();
+  const int axes_in_chunk = (1 << 17) / (each + 4);
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  v1::Batch::GetReflection()->ListFields(batch, &fields);
+  std::vector<std::string> chunks;
+  for (int first = 0; first < batch.theta_size(); first += axes_in_chunk) {
+    const int end = std::min(first + axes_in_chunk, batch.theta_size());
+    v1::Batch part;
+    part.set_kind(kind_of(batch));
+    for (const auto* field : fields) {
+      if (field->number() == v1::Batch::kKindFieldNumber) continue;
+      const bool real = field->cpp_type() == google::protobuf::FieldDescriptor::CPPTYPE_DOUBLE;
+      if (!field->is_repeated() || (!real && field->cpp_type() != google::protobuf::FieldDescriptor::CPPTYPE_INT32))
+        throw Error(text("the field ", field->name(), " of a batch cannot be stored"));
+      (real ? copy_part<double> : copy_part<std::int32_t>)(batch, field, first, end, part);
+    }
+    chunks.push_back(part.SerializeAsString());
+  }
+  return chunks;
+}
+
+std::int64_t traits_of(const v1::Batch& batch) {
+  const auto bit = [](bool set, std::int64_t trait) { return set ? trait : 0; };
+  const bool outcomes = batch.kind() == v1::VALUE_KIND_OUTCOMES;
+  return bit(outcomes, RunRecord::kOfOutcomes) | bit(!outcomes && !batch.shots().empty(), RunRecord::kWithShots) |
+         bit(!batch.errors().empty(), RunRecord::kWithErrors) |
+         bit(!batch.particles().empty(), RunRecord::kWithParticles);
+}
+
+void check_fits_run(const v1::Batch& batch, const RunRecord& run) {
+  if (run.kind != kind_of(batch)) {
+    throw InvalidInput(text("the batch holds ", kind_name(kind_of(batch)), " but the run holds ", kind_name(run.kind),
+                            "; one run holds one kind"));
+  }
+  if (run.weighted == batch.weights().empty()) {
+    throw InvalidInput(text("the run's axes have ", run.weighted ? "weights" : "no weights",
+                            "; give a weight for every axis of a run or for none"));
+  }
+  for (const auto& [trait, name] : {std::pair(RunRecord::kWithShots, "shots"),
+                                    {RunRecord::kWithErrors, "errors"},
+                                    {RunRecord::kWithParticles, "numbers of particles"}}) {
+    if (run.has(trait) != ((traits_of(batch) & trait) != 0))
+      throw InvalidInput(
+          text("the run's values have ", run.has(trait) ? "" : "no ", name, "; give them in every batch or in none"));
+  }
+}
+
+v1::ReconstructOptions completed(v1::ReconstructOptions options, const RunRecord& run) {
+  if (run.has(RunRecord::kOfParticles)) options.set_particles(true);
+  if (run.has(RunRecord::kWithParticles) && options.method() == v1::METHOD_UNSPECIFIED)
+    options.set_method(v1::METHOD_MOMENTS);
+  return options;
+}
+
+}  // namespace
+
+void write_run(const RunRecord& run, v1::Run& out) {
+  out.set_name(run.name);
+  out.set_two_j(static_cast<int>(run.two_j));
+  out.set_particles(run.has(RunRecord::kOfParticles));
+  out.set_value_kind(kind_name(run.kind));
+  out.set_batch_count(run.batches);
+  out.set_axis_count(run.axes);
+  out.set_shot_count(run.shots);
+  out.set_stored_bytes(run.bytes);
+  out.set_create_time(static_cast<double>(run.created) / 1000);
+  out.set_update_time(static_cast<double>(run.updated) / 1000);
+}
+
+RunRecord Runs::find(const std::string& name) {
+  check_label(name, "the run's name");
+  return store_.find(name);
+}
+
+void Runs::answer(const v1::CreateRunRequest& request, v1::CreateRunResponse& response) {
+  check_label(request.name(), "the run's name");
+  if (request.particles()) {
+    check_particles(request.two_j());
+  } else {
+    read_spin(request.two_j(), resources_.limits);
+  }
+  const auto admit = [this](std::int64_t runs) {
+    resources_.limits.require(&Limits::max_runs, static_cast<double>(runs), "the number of runs");
+  };
+  const RunRecord run = store_.create(request.name(), request.two_j(), admit,
+                                      request.particles() ? std::int64_t{RunRecord::kOfParticles} : 0);
+  if (run.two_j != request.two_j() || run.has(RunRecord::kOfParticles) != request.particles()) {
+    throw AlreadyExists(text("the run ", in_quotes(run.name), " already exists with ",
+                             run.has(RunRecord::kOfParticles)
+                                 ? text(run.two_j, " particles")
+                                 : "spin " + half_integer_name(static_cast<double>(run.two_j) / 2),
+                             "; choose another name"));
+  }
+  // An empty run may be this very call's, sent twice. One with data would silently mix two experiments.
+  if (run.batches > 0 && !request.exist_ok()) {
+    throw AlreadyExists(
+        text("the run ", in_quotes(run.name),
+             " already exists and holds data; choose another name, or go on with it by --exist-ok (exist_ok)"));
+  }
+  write_run(run, *response.mutable_run());
+}
+
+void Runs::answer(const v1::GetRunRequest& request, v1::GetRunResponse& response) {
+  write_run(find(request.name()), *response.mutable_run());
+}
+
+void Runs::answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse& response) {
+  const v1::Batch& batch = request.batch();
+  const std::string id = request.batch_id().empty() ? detail::fresh_batch_id() : request.batch_id();
+  check_label(id, "the batch's id");
+  RunRecord run = find(request.name());
+  const System system = system_of(run, resources_.limits);
+  double shots = 0;
+  {
+    Intake intake(system, resources_.limits);
+    Budget::Lease memory(resources_.buffers);
+    intake.add(batch, memory, "batch " + in_quotes(id));
+    if (batch.theta().empty()) throw InvalidInput("the batch has no axes");
+    shots = intake.shot_count();
+  }
+  const auto admit = [&](RunRecord& grown, std::int64_t stored_bytes) {
+    if (grown.batches > 0) check_fits_run(batch, grown);
+    if (static_cast<double>(grown.shots) + shots > 8e18)
+      throw InvalidInput("the counts add up to more than 8e18 shots");
+    grown.kind = kind_of(batch);
+    grown.weighted = !batch.weights().empty();
+    grown.traits |= traits_of(batch);
+    grown.axes += batch.theta_size();
+    grown.shots += static_cast<std::int64_t>(shots);
+    // What is stored must stay small enough to estimate from.
+    checked_size(system, kind_of(batch), grown.axes, resources_.limits);
+    resources_.limits.require(&Limits::max_stored_bytes, static_cast<double>(stored_bytes),
+                              "the size of all runs, in bytes,");
+  };
+  try {
+    response.set_duplicate(!store_.append(run, id, chunks_of(batch), admit));
+  } catch (const Unavailable& error) {
+    throw Unavailable(detail::with_batch_advice(error.what(), id));
+  }
+  write_run(run, *response.mutable_run());
+  response.set_batch_id(id);
+}
+
+ReconstructOptions Runs::options_for(const RunRecord& run, const v1::ReconstructOptions& options) {
+  return read_options(completed(options, run), system_of(run, resources_.limits), resources_);
+}
+
+bool Runs::estimate(const RunRecord& run, const ReconstructOptions& options, ComputePool::Caller caller,
+                    v1::Reconstruction& out) {
+  Budget::Lease memory(resources_.buffers);
+  const auto loaded = cache_.load(run, !detail::needs_rows(options), memory);
+  if (loaded->intake.size() == 0) return false;
+  const bool likeliest = options.method == Method::kMaximumLikelihood;
+  detail::Blocks estimate = likeliest ? cache_.estimate(run) : detail::Blocks();
+  write_reconstruction(loaded->intake, options, resources_.pool, caller, out, nullptr, &estimate);
+  if (likeliest) cache_.set_estimate(run, std::move(estimate));
+  return true;
+}
+
+void Runs::answer(const v1::PlanRunRequest& request, v1::PlanRunResponse& response) {
+  const RunRecord run = find(request.name());
+  Budget::Lease memory(resources_.buffers);
+  plan_round(request, *cache_.load(run, false, memory), completed(request.options(), run), resources_, response);
+  write_run(run, *response.mutable_run());
+}
+
+void Runs::answer(const v1::EstimateRunRequest& request, v1::EstimateRunResponse& response) {
+  const RunRecord run = find(request.name());
+  if (!estimate(run, options_for(run, request.options()), ComputePool::Caller::kUnary,
+                *response.mutable_reconstruction())) {
+    throw InvalidInput(text("the run ", in_quotes(run.name), " holds no measurements yet; append some"));
+  }
+  write_run(run, *response.mutable_run());
+}
+
+void Runs::answer(const v1::ListRunsRequest& request, v1::ListRunsResponse& response) {
+  if (request.page_size() < 0)
+    throw InvalidInput(
+        text("the page size is ", request.page_size(), "; give a positive number, or 0 for the default"));
+  if (!request.page_token().empty()) check_label(request.page_token(), "the page token");
+  const int size = request.page_size() == 0 ? 100 : std::min(request.page_size(), 1000);
+  const std::vector<RunRecord> runs = store_.list(request.page_token(), size + 1);
+  for (int k = 0; k < size && k < std::ssize(runs); ++k) write_run(runs[k], *response.add_runs());
+  if (std::ssize(runs) > size) response.set_next_page_token(runs[size - 1].name);
+}
+
+void Runs::answer(const v1::ExportRunRequest& request, v1::ExportRunResponse& response) {
+  RunRecord run = find(request.name());
+  write_run(run, *response.mutable_run());
+  // The token holds the next chunk and the last one, so an export ends even while the run grows.
+  std::int64_t next = 0;
+  if (!request.page_token().empty()) {
+    const std::vector<std::string_view> parts = detail::split(request.page_token(), '.');
+    const bool ours = parts.size() == 3 && parts[0] == std::to_string(run.id);
+    const std::int64_t end = ours ? detail::to_count(parts[2], "the page token") : 0;
+    next = ours ? detail::to_count(parts[1], "the page token") : 0;
+    if (next >= end || end > run.chunks)
+      throw InvalidInput("the page token is not one of this run; start the export again");
+    run.chunks = end;
+  }
+  if (next == run.chunks) return;
+  for (const Chunk& chunk : store_.read(run, next)) {
+    parse_chunk(chunk, *response.add_batches());
+    response.add_batch_ids(chunk.batch_id);
+    ++next;
+  }
+  if (next < run.chunks) response.set_next_page_token(text(run.id, '.', next, '.', run.chunks));
+}
+
+void Runs::answer(const v1::DeleteRunRequest& request, v1::DeleteRunResponse& response) {
+  const RunRecord run = find(request.name());
+  write_run(run, *response.mutable_run());
+  store_.remove(request.name());
+  cache_.forget(run);
+}
+
+}  // namespace spintomo::server

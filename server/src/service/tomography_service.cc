@@ -1,0 +1,43 @@
+#include "operations/operations.h"
+#include "operations/reconstruction.h"
+#include "service/services.h"
+#include "support/text.h"
+#include "wire/conversions.h"
+
+namespace spintomo::server {
+namespace {
+
+void reconstruct_stream(Exchange& exchange, Resources& resources) {
+  const Budget::Lease open(resources.streams, 1);
+  StreamIntake stream(resources);
+  v1::ReconstructStreamRequest message;
+  for (std::int64_t number = 1;
+       at_place([number] { return detail::text("message ", number); }, [&] { return exchange.read(message); });
+       ++number) {
+    stream.add(message);
+    // A stream that waits must not keep the memory of a large message.
+    if (message.batch().values_size() > 1 << 18) message = {};
+  }
+  v1::ReconstructStreamResponse response;
+  stream.finish(*response.mutable_reconstruction());
+  // Only a write shows for certain whether the stream ended or broke.
+  exchange.write(response);
+}
+
+}  // namespace
+
+std::unique_ptr<Service> make_tomography_service(Calls& calls) {
+  auto service = std::make_unique<Service>("spintomo.v1.TomographyService", calls);
+  const auto compute = [&calls](const auto& request, auto& response) { answer(request, calls.resources, response); };
+  service->add_unary<v1::ReconstructRequest, v1::ReconstructResponse>("Reconstruct", compute);
+  service->add("ReconstructStream", [&calls](Exchange& exchange) { reconstruct_stream(exchange, calls.resources); });
+  service->add_unary<v1::ComputeMapRequest, v1::ComputeMapResponse>("ComputeMap", compute);
+  service->add_unary<v1::SimulateRequest, v1::SimulateResponse>("Simulate", compute);
+  service->add_unary<v1::GenerateAxesRequest, v1::GenerateAxesResponse>("GenerateAxes", compute);
+  service->add_unary<v1::ComputeOperatorRequest, v1::ComputeOperatorResponse>("ComputeOperator", compute);
+  service->add_unary<v1::ComputeTransitionsRequest, v1::ComputeTransitionsResponse>("ComputeTransitions", compute);
+  service->add_unary<v1::GetServerInfoRequest, v1::GetServerInfoResponse>("GetServerInfo", compute);
+  return service;
+}
+
+}  // namespace spintomo::server
