@@ -1,27 +1,40 @@
 #!/usr/bin/env bash
-# Fails if a file of the core, or of the stages of reading, includes one of a higher floor.
+# Fails if a file includes one of a higher floor, or a library that its part must do without.
 set -euo pipefail
-cd "$(dirname "${BASH_SOURCE[0]}")/.."
+cd "${1:-$(dirname "${BASH_SOURCE[0]}")/..}"
 
 # Release 1.0 declared reconstruct() for a sampled map in this header, and programs that include it keep working.
 exception=core/include/spintomo/estimate/sampled_map.h
 status=0
 
-# check PART PREFIX FLOORS...: the lowest floor comes first. PREFIX is what public headers have before the floor.
-check() {
-  local part=$1 prefix=$2 floors=("${@:3}") floor higher folder
+# forbid PATTERN PLACES...: no file there may include a header whose path starts like that.
+forbid() {
+  if { grep -rsE "#include [\"<]($1)" "${@:2}" || true; } | grep -v "^$exception:"; then
+    status=1
+  fi
+}
+
+# floors PART PREFIX FLOORS...: the lowest floor comes first. PREFIX is what public headers have before the floor.
+floors() {
+  local part=$1 prefix=$2 floors=("${@:3}") floor higher entry
   for ((floor = 0; floor < ${#floors[@]} - 1; floor++)); do
     higher=$(IFS='|' && echo "${floors[*]:floor+1}")
-    if { grep -rsE "#include \"($prefix)?($higher)[/.]" "$part/src/${floors[floor]}" "$part/include/$prefix${floors[floor]}"* || true; } |
-      grep -v "^$exception:"; then
-      status=1
-    fi
+    forbid "($prefix)?($higher)[/.]" "$part/src/${floors[floor]}" "$part/include/$prefix${floors[floor]}"*
   done
-  for folder in "$part"/src/*/; do
-    [[ " ${floors[*]} " == *" $(basename "$folder") "* ]] || { echo "$folder is on no floor" && status=1; }
+  for entry in "$part"/src/*; do
+    [[ " ${floors[*]} " == *" $(basename "$entry") "* ]] || { echo "$entry is on no floor" && status=1; }
   done
 }
 
-check core spintomo/ kernels support spin sphere basis operators maps model estimate statistics analysis reconstruct plan
-check client "" text sources layout rows writers pictures
+floors core spintomo/ kernels support spin sphere basis operators maps model estimate statistics analysis reconstruct plan
+floors server "" log store wire admission operations runs service
+floors client "" text sources layout rows calls writers pictures
+
+forbid 'grpc|google/|spdlog|fstream|filesystem|spintomo/(v1|server|client)/' core/src core/include
+forbid 'spintomo/client/' server
+forbid 'grpc' server/src/{store,operations,runs}/*.cc
+forbid 'spintomo/server/' client/src client/include
+forbid 'grpc' client/src/{text,sources,layout,rows,writers,pictures}
+# The command line computes nothing itself.
+forbid '(spintomo/)?(statistics|analysis|reconstruct|plan)[/.]' client/src client/include client/cli
 exit $status

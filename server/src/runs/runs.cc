@@ -4,7 +4,7 @@
 
 #include "batch_ids.h"
 #include "operations/options.h"
-#include "operations/plans.h"
+#include "runs/rounds.h"
 #include "operations/reconstruction.h"
 #include "support/text.h"
 

@@ -1,7 +1,5 @@
 // Axes: listed, designed or planned, with their forecasts.
 
-#include "operations/plans.h"
-
 #include <numeric>
 
 #include "admission/costs.h"
@@ -10,34 +8,12 @@
 #include "spintomo/estimate/axis_design.h"
 #include "spintomo/plan.h"
 #include "spintomo/spin/states.h"
-#include "support/text.h"
-#include "wire/results.h"
+#include "wire/plans.h"
 
 namespace spintomo::server {
 namespace {
 
-using detail::text;
-
 constexpr double kDefaultShots = 1000;
-
-// `Request` is v1::GenerateAxesRequest or v1::PlanRunRequest.
-template <typename Request>
-PlanOptions read_plan_options(const Request& request, ReconstructOptions analysis) {
-  if (request.shots() < 0)
-    throw InvalidInput(
-        text("the number of shots is ", request.shots(), "; give a positive number, or 0 for the default"));
-  PlanOptions options{std::move(analysis)};
-  if (!request.quantity().empty()) options.quantity = request.quantity();
-  if (request.shots() > 0) options.shots = request.shots();
-  if (request.error() != 0) options.error = request.error();
-  if (request.noise() != 0) options.noise = request.noise();
-  return options;
-}
-
-void write_plan(const Plan& plan, v1::Axes& out) {
-  write_axes({plan.axes, {}}, out);
-  out.mutable_shots()->Add(plan.shots.begin(), plan.shots.end());
-}
 
 class AxesAnswer {
  public:
@@ -152,33 +128,6 @@ class AxesAnswer {
 void answer(const v1::GenerateAxesRequest& request, Resources& resources, v1::GenerateAxesResponse& response) {
   AxesAnswer axes(request, resources);
   resources.pool.run(axes.cost, ComputePool::Caller::kUnary, [&] { axes.write(response); });
-}
-
-void plan_round(const v1::PlanRunRequest& request, const LoadedRun& loaded, const v1::ReconstructOptions& given,
-                Resources& resources, v1::PlanRunResponse& response) {
-  const Intake& intake = loaded.intake;
-  const auto* rows = std::get_if<Measurements>(&intake.data());
-  if (intake.axis_count() > 0 && rows == nullptr)
-    throw InvalidInput(text("the closed loop needs counts, and the run holds ", kind_name(intake.kind())));
-  const Spin spin = read_spin(intake.system().two_j, resources.limits);
-  PlanOptions options = read_plan_options(request, read_options(given, intake.system(), resources));
-  if (request.axis_count() != 0) options.axis_count = request.axis_count();
-  const double d = spin.dimension();
-  const double axes =
-      request.axis_count() != 0 ? static_cast<double>(request.axis_count()) : (given.particles() ? 2 * d * d : 6 * d);
-  ReconstructOptions scoring = options.analysis;
-  scoring.method = Method::kMaximumLikelihood;
-  scoring.error_bars = ErrorBars::kAdapted;
-  const Cost cost = plan_cost(spin, given.particles(), std::abs(axes)) + reconstruction_cost(intake, scoring);
-  resources.pool.run(cost, ComputePool::Caller::kUnary, [&] {
-    const NextRound next =
-        plan_next_round(rows != nullptr ? *rows : Measurements(spin, ValueKind::kCounts), loaded.batch_ends, options);
-    write_plan(next.plan, *response.mutable_axes());
-    response.set_expected_error(next.plan.expected_error);
-    response.set_shots_needed(next.plan.shots_needed.value_or(0));
-    if (next.estimate) write_quantity(*next.estimate, *response.mutable_estimate());
-    response.set_finished(next.finished);
-  });
 }
 
 }  // namespace spintomo::server

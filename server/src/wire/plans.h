@@ -1,0 +1,30 @@
+#pragma once
+
+// What the plan of a set of axes and the next round of a run share.
+
+#include "spintomo/plan.h"
+#include "support/text.h"
+#include "wire/conversions.h"
+
+namespace spintomo::server {
+
+/// `Request` is v1::GenerateAxesRequest or v1::PlanRunRequest.
+template <typename Request>
+PlanOptions read_plan_options(const Request& request, ReconstructOptions analysis) {
+  if (request.shots() < 0)
+    throw InvalidInput(
+        detail::text("the number of shots is ", request.shots(), "; give a positive number, or 0 for the default"));
+  PlanOptions options{std::move(analysis)};
+  if (!request.quantity().empty()) options.quantity = request.quantity();
+  if (request.shots() > 0) options.shots = request.shots();
+  if (request.error() != 0) options.error = request.error();
+  if (request.noise() != 0) options.noise = request.noise();
+  return options;
+}
+
+inline void write_plan(const Plan& plan, v1::Axes& out) {
+  write_axes({plan.axes, {}}, out);
+  out.mutable_shots()->Add(plan.shots.begin(), plan.shots.end());
+}
+
+}  // namespace spintomo::server
