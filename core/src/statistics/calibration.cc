@@ -12,7 +12,7 @@ constexpr double kNegligibleStep = 1e-9;
 // No step turns a harmonic of the highest rank by more than about this many radians.
 constexpr double kTrustedPhase = 1;
 // Pulses that are further off than this are not what the data say they are.
-constexpr double kLargestError = 0.5;
+constexpr double kLargestPulseError = 0.5;
 
 std::vector<Matrix> derivatives_of(const Model& model, const Vector& state,
                                    std::span<const PulseParameter> parameters) {
@@ -101,7 +101,7 @@ FittedPulses fit_pulses(const Model& model, const Measurements& data, int max_ra
     for (std::size_t k = 0; k < fitted.size(); ++k) {
       double& value = result.pulses.*fitted[k];
       value += linearised.step[static_cast<Index>(k)] * (size > longest ? longest / size : 1);
-      if (std::abs(value - model.pulses().*fitted[k]) > kLargestError) return {model.pulses(), false};
+      if (std::abs(value - model.pulses().*fitted[k]) > kLargestPulseError) return {model.pulses(), false};
     }
     if (rank == max_rank && (linearised.step_length < kConverged || size < kNegligibleStep))
       return {result.pulses, true};
