@@ -1,5 +1,6 @@
 #include "spintomo/analysis/options.h"
 
+#include "analysis/option_table.h"
 #include "model/state_space.h"
 #include "spintomo/error.h"
 #include "spintomo/spin/states.h"
@@ -34,17 +35,11 @@ std::string_view name_of(Method method) {
 }
 
 void ReconstructOptions::check() const {
-  if (!(tolerance > 0 && std::isfinite(tolerance)))
-    throw InvalidInput(text("the tolerance is ", tolerance, "; give a positive number"));
-  if (max_iterations < 1) throw InvalidInput(text("the most iterations are ", max_iterations, "; give at least 1"));
+  detail::check_ranges(*this, detail::option_table);
   if (rho_only && (target || all_quantities || multipoles || elements || residuals || scan || !observables.empty() ||
                    !quantities.empty()))
     throw InvalidInput("rho alone was asked for, and also a target or other analysis; drop one of them");
-  pulses.check();
   flips.check();
-  if (!(detection_noise >= 0 && detection_noise <= 1e7))
-    throw InvalidInput(
-        text("`detection_noise` is ", detection_noise, "; give a standard deviation of m, from 0 to 1e7"));
   if (contrast &&
       !(contrast->value > 0 && contrast->value <= 1 && contrast->standard_error >= 0 && contrast->standard_error < 1))
     throw InvalidInput(text("`contrast` is ", contrast->value, " +- ", contrast->standard_error,
@@ -68,8 +63,6 @@ void ReconstructOptions::check() const {
 void ReconstructOptions::check(Spin spin) const {
   check();
   if (particles && method != Method::kMoments) detail::StateSpace::check_particles(spin.two_j());
-  if (max_rank && *max_rank < 1)
-    throw InvalidInput(text("the largest rank is ", *max_rank, "; give from 1 to 2j = ", spin.two_j()));
   if (max_rank && *max_rank < spin.two_j() && method == Method::kMaximumLikelihood) {
     throw InvalidInput(
         "mle cannot keep only the low ranks, since a physical state needs the high ones; drop `max_rank`, or use the "

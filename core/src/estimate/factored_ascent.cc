@@ -36,19 +36,19 @@ class FactoredAscent {
     }
   }
 
-  LikeliestState run(double tolerance, int max_iterations) {
+  LikeliestState run(StoppingRule stop) {
     LikeliestState reached;
     Convergence& progress = reached.convergence;
     int until_check = 0;
     const auto enough = [&] {
       ++progress.iterations;
       // λ_max(R) is costly, so it is found only when its lower bound allows a stop, and then not at every step.
-      if (--until_check <= 0 && gap_for(rayleigh_quotient_) <= tolerance / 2) {
+      if (--until_check <= 0 && gap_for(rayleigh_quotient_) <= stop.tolerance / 2) {
         progress.optimality_gap = gap_for(eigenvalues_of(slope_)[0]);
-        progress.converged = progress.optimality_gap <= tolerance;
-        until_check = progress.optimality_gap > 3 * tolerance ? 4 : 2;
+        progress.converged = progress.optimality_gap <= stop.tolerance;
+        until_check = progress.optimality_gap > 3 * stop.tolerance ? 4 : 2;
       }
-      return progress.converged || progress.iterations >= max_iterations;
+      return progress.converged || progress.iterations >= stop.most_iterations;
     };
     minimise([this](const Vector& point, Vector& gradient) { return loss(point, gradient); }, point_, first_step_,
              1e-15, kEvaluationsPerBlock * static_cast<int>(factor_.size()), enough);
@@ -117,9 +117,8 @@ double factored_loss(const Likelihood& likelihood, const Blocks& factor, Blocks&
   return trace - height / likelihood.shots();
 }
 
-LikeliestState ascend_by_factor(const Likelihood& likelihood, const Blocks& start, double tolerance,
-                                int max_iterations) {
-  return FactoredAscent(likelihood, start).run(tolerance, max_iterations);
+LikeliestState ascend_by_factor(const Likelihood& likelihood, const Blocks& start, StoppingRule stop) {
+  return FactoredAscent(likelihood, start).run(stop);
 }
 
 }  // namespace spintomo::detail

@@ -97,9 +97,8 @@ class Ascent {
 
 }  // namespace
 
-LikeliestState maximise_likelihood(const Likelihood& likelihood, const Blocks& start, double tolerance,
-                                   int max_iterations) {
-  LikeliestState best = ascend_by_factor(likelihood, start, tolerance, max_iterations);
+LikeliestState maximise_likelihood(const Likelihood& likelihood, const Blocks& start, StoppingRule stop) {
+  LikeliestState best = ascend_by_factor(likelihood, start, stop);
   if (best.convergence.converged) {
     best.log_likelihood =
         likelihood.log_likelihood(likelihood.probabilities(likelihood.space().coefficients_of(best.state)));
@@ -108,12 +107,12 @@ LikeliestState maximise_likelihood(const Likelihood& likelihood, const Blocks& s
   Ascent ascent(likelihood, best.state);
   bool stuck = false;
   for (int first = best.convergence.iterations, iteration = first;; ++iteration) {
-    const bool last = stuck || iteration == max_iterations;
+    const bool last = stuck || iteration == stop.most_iterations;
     if ((iteration - first) % 5 == 0 || last) {
       const double gap = ascent.gap();
       const double height = likelihood.log_likelihood(ascent.current().probabilities);
-      if (iteration == first || gap <= tolerance || height >= best.log_likelihood)
-        best = {ascent.current().rho, height, {gap <= tolerance, 0, gap}};
+      if (iteration == first || gap <= stop.tolerance || height >= best.log_likelihood)
+        best = {ascent.current().rho, height, {gap <= stop.tolerance, 0, gap}};
       best.convergence.iterations = iteration;
       if (best.convergence.converged || last) return best;
     }

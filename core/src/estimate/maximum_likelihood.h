@@ -5,24 +5,28 @@
 
 namespace spintomo::detail {
 
+struct StoppingRule {
+  /// In log-likelihood.
+  double tolerance = 0;
+  int most_iterations = 0;
+};
+
 struct LikeliestState {
   Blocks state;
   double log_likelihood = 0;
   Convergence convergence;
 };
 
-/// Climbs from the state nearest to the Hermitian `start` until the optimality gap is within `tolerance`, or the
+/// Climbs from the state nearest to the Hermitian `start` until the optimality gap is within the tolerance, or the
 /// iterations run out; then it returns the best state that it saw.
 ///
 /// The log-likelihood is concave and its gradient is shots · R, with Tr ρR = 1. So no state's exceeds that of ρ by
 /// more than shots · (λ_max(R) − 1), which is the gap (Glancy, Knill and Girard, arXiv:1205.4043).
-LikeliestState maximise_likelihood(const Likelihood& likelihood, const Blocks& start, double tolerance,
-                                   int max_iterations);
+LikeliestState maximise_likelihood(const Likelihood& likelihood, const Blocks& start, StoppingRule stop);
 
 /// Its first stage: L-BFGS on the factor A of ρ = AA†, which has no constraint and so needs no eigenvalues in its
 /// steps. It compares logarithms, and so stalls before the last digits. The gap is given only if it converged.
-LikeliestState ascend_by_factor(const Likelihood& likelihood, const Blocks& start, double tolerance,
-                                int max_iterations);
+LikeliestState ascend_by_factor(const Likelihood& likelihood, const Blocks& start, StoppingRule stop);
 
 /// Tr AA† less one shot's log-likelihood of AA†, which is least at the likeliest state. `slope` becomes R at AA†.
 double factored_loss(const Likelihood& likelihood, const Blocks& factor, Blocks& slope);

@@ -1,16 +1,15 @@
 #include "spintomo/model/apparatus.h"
 
 #include "model/model.h"
+#include "model/option_table.h"
 #include "spintomo/error.h"
 #include "support/text.h"
 
 namespace spintomo {
 
 void PulseErrors::check() const {
-  if (!(std::abs(area_error) < 1))
-    throw InvalidInput(detail::text("`area_error` is ", area_error, "; give a fraction, such as 0.02 for 2% too long"));
-  if (!(std::abs(detuning) <= 10))
-    throw InvalidInput(detail::text("`detuning` is ", detuning, "; give it over the Rabi frequency, such as 0.02"));
+  PulseErrors copy = *this;
+  detail::check_ranges(detail::pulse_options(copy));
 }
 
 Direction PulseErrors::axis(Direction aimed) const {

@@ -7,6 +7,7 @@
 
 #include "model/dephasing.h"
 #include "model/model.h"
+#include "model/option_table.h"
 #include "spintomo/error.h"
 #include "spintomo/work_scope.h"
 #include "support/text.h"
@@ -50,19 +51,12 @@ Matrix draw(const Matrix& probabilities, std::span<const std::int64_t> all_shots
 }
 
 void check(const SimulateOptions& options) {
-  options.pulses.check();
+  detail::check_ranges(options, detail::option_table);
   options.flips.check();
-  for (const auto& [name, share] : {std::pair("depolarise", options.depolarise),
-                                    {"dephase", options.dephase},
-                                    {"contrast_loss", options.contrast_loss}}) {
-    if (!(share >= 0 && share <= 1)) throw InvalidInput(text('`', name, "` is ", share, "; give a share from 0 to 1"));
-  }
   if (options.dephase > 0 && options.contrast_loss > 0)
     throw InvalidInput("give `dephase` or `contrast_loss`, not both");
   if (!(Eigen::Vector3d(options.drift.data()).norm() <= 100))
     throw InvalidInput("`drift` is above 100 radians, or not finite");
-  if (!(options.detection_noise >= 0 && options.detection_noise <= 1e7))
-    throw InvalidInput(text("`detection_noise` is ", options.detection_noise, "; give from 0 to 1e7"));
 }
 
 Matrix probabilities_of(const Operator& state, std::span<const Direction> aimed, const SimulateOptions& options) {

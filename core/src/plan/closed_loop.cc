@@ -83,7 +83,7 @@ Pilot pilot_before(const Setting& setting, const Measurements& rows, std::int64_
   constexpr int kMostIterations = 300;
   const Fitted earlier(setting, rows, 0, end);
   const Blocks likeliest = maximise_likelihood(Likelihood(earlier.model, earlier.data),
-                                               space.state_of(earlier.fit.coefficients), kTolerance, kMostIterations)
+                                               space.state_of(earlier.fit.coefficients), {kTolerance, kMostIterations})
                                .state;
   // About the weight that n shots can miss in the other levels.
   const double doubt =

@@ -6,6 +6,7 @@
 
 #include "estimate/binning.h"
 #include "model/blocks.h"
+#include "plan/option_table.h"
 #include "reconstruct/results.h"
 #include "spintomo/error.h"
 #include "support/minimise.h"
@@ -96,10 +97,7 @@ void check_plan(const PlanOptions& options, Spin spin) {
   if (options.axis_count) check_axis_count(static_cast<double>(*options.axis_count));
   if (options.shots && !(*options.shots >= 1 && *options.shots <= 1e12))
     throw InvalidInput(text("`shots` is ", *options.shots, "; give from 1 to 1e12"));
-  if (options.error && !(*options.error > 0 && std::isfinite(*options.error)))
-    throw InvalidInput(text("`error` is ", *options.error, "; give a positive number"));
-  if (!(options.noise >= 1e-6 && options.noise <= 1))
-    throw InvalidInput(text("`noise` is ", options.noise, "; give a share from 1e-6 to 1"));
+  check_ranges(options, option_table);
 }
 
 Planner::Planner(const PlanOptions& options, const StateSpace& space, const Blocks& state, double noise, Axes earlier)

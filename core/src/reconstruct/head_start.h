@@ -1,6 +1,7 @@
 #pragma once
 
 #include "estimate/linear_fit.h"
+#include "estimate/maximum_likelihood.h"
 #include "estimate/pooling.h"
 #include "spintomo/reconstruct.h"
 
@@ -19,6 +20,9 @@ struct HeadStart {
 
 /// Whether pooled counts are too little for these options.
 inline bool needs_rows(const ReconstructOptions& options) { return options.residuals || options.detection_noise > 0; }
+
+/// For maximum likelihood.
+StoppingRule stopping_rule(const ReconstructOptions& options);
 
 /// Nothing if the options leave no part of the fit to do early.
 std::optional<RunningSums> running_sums(const ReconstructOptions& options, Spin spin);

@@ -72,8 +72,8 @@ class Tomography {
     // Where the data leave the state open, the answer would depend on the start.
     const bool warm =
         head_start_.estimate != nullptr && head_start_.estimate->size() == state_.size() && fit_.design->complete();
-    LikeliestState best = maximise_likelihood(Likelihood(model_, data_), warm ? *head_start_.estimate : state_,
-                                              options_.tolerance, options_.max_iterations);
+    LikeliestState best =
+        maximise_likelihood(Likelihood(model_, data_), warm ? *head_start_.estimate : state_, stopping_rule(options_));
     state_ = std::move(best.state);
     result_.fit.convergence = best.convergence;
     if (!data_.shots().empty()) result_.fit.log_likelihood = best.log_likelihood;
@@ -199,6 +199,8 @@ class Tomography {
 };
 
 }  // namespace
+
+StoppingRule stopping_rule(const ReconstructOptions& options) { return {options.tolerance, options.max_iterations}; }
 
 std::optional<RunningSums> running_sums(const ReconstructOptions& options, Spin spin) {
   if (options.method == Method::kMoments || options.detection_noise > 0 || !calibrated_parameters(options).empty())

@@ -3,6 +3,7 @@
 #include "admission/costs.h"
 
 #include "estimate/design_cache.h"
+#include "reconstruct/head_start.h"
 #include "sphere/harmonic_fit.h"
 #include "support/text.h"
 
@@ -140,7 +141,7 @@ Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& options
          Cost{0, kBytes * axes * (copies * outcome_count + kCopies * (outcome_count - d))};
   if (options.method == Method::kMaximumLikelihood) {
     const double seen = intake.shot_count() == 0 ? axes * d : std::min(axes * outcome_count, intake.shot_count());
-    const double iterations = std::min<double>(options.max_iterations, kTypicalIterations);
+    const double iterations = std::min<double>(detail::stopping_rule(options).most_iterations, kTypicalIterations);
     cost = cost +
            Cost{iterations * (2 * pass.operations + matrices.operations / 2), 8 * kBytes * seen + 2 * matrices.bytes};
   }

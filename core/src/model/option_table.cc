@@ -1,0 +1,52 @@
+#include "model/option_table.h"
+
+#include "spintomo/model/simulate.h"
+
+namespace spintomo::detail {
+
+std::array<Option, 2> pulse_options(PulseErrors& pulses) {
+  return {{
+      {Topic::kApparatus, "area_error", &pulses.area_error, "E", "the fraction by which every pulse is too long",
+       Range{"a fraction, such as 0.02 for 2% too long,", -1, 1, Range::Ends::kExcluded}},
+      {Topic::kApparatus, "detuning", &pulses.detuning, "D", "the pulses' detuning over their Rabi frequency",
+       Range{"it over the Rabi frequency, such as 0.02,", -10, 10}},
+  }};
+}
+
+OptionTable apparatus_options(PulseErrors& pulses, double& detection_noise) {
+  const auto [area_error, detuning] = pulse_options(pulses);
+  return {
+      {Topic::kApparatus, "readout", Option::Words(), "FILE",
+       "a matrix of P(read row | true column), or of calibration counts; m = +j first"},
+      {Topic::kApparatus, "flips", Option::Words(), "UP,DOWN",
+       "the chances that one particle's up is read as down, and its down as up"},
+      {Topic::kApparatus, "detection_noise", &detection_noise, "SIGMA",
+       "Gaussian noise on m, which may then be any real number", Range{"a standard deviation of m", 0, 1e7}},
+      area_error,
+      detuning,
+  };
+}
+
+OptionTable option_table(SimulateOptions& options) {
+  using enum Topic;
+  const Option own[] = {
+      {kSimulation, "depolarise", &options.depolarise, "P", "the chance that each particle is replaced by white noise",
+       kShare},
+      {kSimulation, "dephase", &options.dephase, "P", "the share of its coherence that each particle loses", kShare},
+      {kSimulation, "drift", Option::Words(), "X,Y,Z",
+       "the radians by which the state turns during the scan; one number is about z"},
+      {kSimulation, "contrast_loss", &options.contrast_loss, "SHARE",
+       "the share of the mean spin that is lost during the scan", kShare},
+  };
+  OptionTable table = apparatus_options(options.pulses, options.detection_noise);
+  table.insert(table.end(), std::begin(own), std::end(own));
+  return table;
+}
+
+const OptionTable& simulate_option_table() {
+  static SimulateOptions defaults;
+  static const OptionTable kTable = option_table(defaults);
+  return kTable;
+}
+
+}  // namespace spintomo::detail
