@@ -11,10 +11,20 @@ add_custom_command(
           --plugin=protoc-gen-grpc=${GRPC_CPP_PLUGIN} spintomo/v1/spintomo.proto
   DEPENDS spintomo/v1/spintomo.proto)
 
-add_library(spintomo_proto STATIC ${stem}.pb.cc ${stem}.grpc.pb.cc)
+# The folder support holds what the server and the client both do with the messages.
+file(GLOB support CONFIGURE_DEPENDS support/*.cc)
+add_library(spintomo_proto_support OBJECT ${support} ${stem}.pb.h)
+spintomo_settings(spintomo_proto_support)
+spintomo_unity(spintomo_proto_support 50000)
+set_target_properties(spintomo_proto_support PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(spintomo_proto_support PRIVATE -O1)
+target_include_directories(spintomo_proto_support SYSTEM PRIVATE ${generated})
+target_link_libraries(spintomo_proto_support PRIVATE spintomo::core protobuf::libprotobuf)
+
+add_library(spintomo_proto STATIC ${stem}.pb.cc ${stem}.grpc.pb.cc $<TARGET_OBJECTS:spintomo_proto_support>)
 add_library(spintomo::proto ALIAS spintomo_proto)
-set_target_properties(spintomo_proto PROPERTIES EXPORT_NAME proto POSITION_INDEPENDENT_CODE ON)
+set_target_properties(spintomo_proto PROPERTIES EXPORT_NAME proto UNITY_BUILD ${SPINTOMO_UNITY} POSITION_INDEPENDENT_CODE ON)
 target_compile_options(spintomo_proto PRIVATE -O1)
 target_include_directories(spintomo_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(spintomo_proto PUBLIC protobuf::libprotobuf spintomo::grpc)
+target_link_libraries(spintomo_proto PUBLIC protobuf::libprotobuf spintomo::grpc PRIVATE spintomo::core)

@@ -9,7 +9,7 @@ status=0
 
 # forbid PATTERN PLACES...: no file there may include a header whose path starts like that.
 forbid() {
-  if { grep -rsE "#include [\"<]($1)" "${@:2}" || true; } | grep -v "^$exception:"; then
+  if { grep -rsP "#include [\"<]($1)" "${@:2}" || true; } | grep -v "^$exception:"; then
     status=1
   fi
 }
@@ -35,6 +35,6 @@ forbid 'spintomo/client/' server
 forbid 'grpc' server/src/{store,operations,runs}/*.cc
 forbid 'spintomo/server/' client/src client/include
 forbid 'grpc' client/src/{text,sources,layout,rows,writers,pictures}
-# The command line computes nothing itself.
-forbid '(spintomo/)?(statistics|analysis|reconstruct|plan)[/.]' client/src client/include client/cli
+# The client computes nothing itself.
+forbid '(spintomo/)?(statistics|analysis|reconstruct|plan)[/.](?!option_table)' client/src client/include client/cli
 exit $status

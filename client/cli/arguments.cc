@@ -2,7 +2,11 @@
 
 #include <CLI/CLI.hpp>
 
+#include "analysis/option_table.h"
 #include "commands.h"
+#include "model/option_table.h"
+#include "plan/option_table.h"
+#include "support/text.h"
 
 namespace spintomo::cli {
 namespace {
@@ -10,6 +14,27 @@ namespace {
 constexpr const char* kStates =
     "dicke:M, coherent:THETA,PHI, cat[:PHASE], twisted:CHI, mixed, random:SEED[,RANK], or a file";
 constexpr const char* kAxes = "gauss, cone, fibonacci:N, grid:NTHETAxNPHI, optimal:N, or a file of directions";
+
+using detail::Option;
+using detail::Topic;
+using Texts = std::vector<std::string>;
+
+std::string help_of(const Option& option) {
+  const double by_default = option.number().value_or(0);
+  return by_default == 0 ? std::string(option.help) : detail::text(option.help, " (", by_default, ')');
+}
+
+const char* heading_of(Topic topic) {
+  if (topic == Topic::kPlan) return "Plan";
+  return topic == Topic::kApparatus || topic == Topic::kSimulation ? "Model" : "Analysis";
+}
+
+Texts choices_of(const Option& option) {
+  const auto* words = std::get_if<Option::Words>(&option.member);
+  if (words == nullptr || words->choices.empty()) return {};
+  const std::vector<std::string_view> choices = detail::split(words->choices, ',');
+  return {choices.begin(), choices.end()};
+}
 
 // Declares the commands and the groups of flags that they share.
 class Grammar {
@@ -105,72 +130,60 @@ class Grammar {
     table_flags(app);
   }
 
-  void apparatus_flags(CLI::App& app) {
-    particles(app);
-    text_flag(app, "--readout", a_.readout, "FILE", "Model",
-              "a matrix of P(read row | true column), or of calibration counts; m = +j first");
-    text_flag(app, "--flips", a_.flips, "UP,DOWN", "Model",
-              "the chances that one particle's up is read as down, and its down as up");
-    text_flag(app, "--detection-noise", a_.detection_noise, "SIGMA", "Model",
-              "Gaussian noise on m, which may then be any real number");
-    text_flag(app, "--area-error", a_.area_error, "E", "Model", "the fraction by which every pulse is too long");
-    text_flag(app, "--detuning", a_.detuning, "D", "Model", "the pulses' detuning over their Rabi frequency");
+  void flag_of(CLI::App& app, const Option& option) {
+    TypedOptions& typed = a_.options;
+    const std::string_view name = option.name;
+    const std::string flag = option.flag() + (name == "depolarise" ? ",--depolarize" : "");
+    CLI::Option* added = nullptr;
+    if (option.is_switch()) {
+      added = app.add_flag_callback(flag, [&typed, name] { typed.set(name, {"1"}); });
+    } else if (const auto* list = std::get_if<Option::List>(&option.member)) {
+      added = app.add_option_function<Texts>(flag, [&typed, name](const Texts& words) { typed.set(name, words); });
+      added->allow_extra_args(false);
+      if (list->split_at_commas) added->delimiter(',');
+    } else {
+      added = app.add_option_function<std::string>(
+          flag, [&typed, name](const std::string& word) { typed.set(name, {word}); });
+    }
+    if (const Texts choices = choices_of(option); !choices.empty())
+      added->transform(CLI::IsMember(choices, CLI::ignore_case));
+    if (!option.placeholder.empty()) added->type_name(std::string(option.placeholder));
+    added->description(help_of(option))->group(heading_of(option.topic));
   }
 
-  void question_flags(CLI::App& app) {
-    apparatus_flags(app);
-    text_flag(app, "--calibrate", a_.calibrate, "area,detuning", "Model",
-              "fit either or both pulse errors with the state");
-    app.add_option("--target", a_.target, std::string("for the fidelity: ") + kStates)->type_name("STATE");
-    app.add_option("--observable", a_.observables, "a Hermitian matrix, which gives observable_1; it may be repeated")
-        ->type_name("FILE")
-        ->allow_extra_args(false);
-    app.add_option("--max-rank", a_.max_rank, "keep only the multipoles up to this rank")->type_name("L");
+  void flags_of(CLI::App& app, const detail::OptionTable& table, std::initializer_list<Topic> topics) {
+    for (const Option& option : table) {
+      if (std::ranges::count(topics, option.topic) > 0) flag_of(app, option);
+    }
   }
 
   void plan_flags(CLI::App& app) {
-    question_flags(app);
+    particles(app);
+    flags_of(app, detail::reconstruct_option_table(), {Topic::kApparatus, Topic::kQuestion});
     text_flag(app, "--quantity", a_.quantity, "NAME", "Plan",
               "such as fidelity, squeezing_db, fisher_information or observable_1; rho by default");
-    text_flag(app, "--error", a_.error, "E", "Plan", "the standard error that is wanted");
     text_flag(app, "--shots", a_.shots, "N", "Plan", "the shots of an axis, on average");
-    text_flag(app, "--noise", a_.noise, "SHARE", "Plan",
-              "the least share of white noise to expect in the state (0.02)");
+    flags_of(app, detail::plan_option_table(), {Topic::kPlan});
   }
 
   void analysis_flags(CLI::App& app) {
-    choice(app, "--method", a_.method, "linear by default; projected and mle give a physical state; moments needs none",
-           {"linear", "projected", "mle", "moments"});
-    choice(app, "--error-bars", a_.error_bars, "linear by default; adapted ones are narrower and take longer",
-           {"linear", "adapted"});
-    question_flags(app);
-    text_flag(app, "--contrast", a_.contrast, "C[,ERROR]", "Model",
-              "for moments: the mean spin's length over N/2, measured apart");
+    particles(app);
+    flags_of(app, detail::reconstruct_option_table(), {Topic::kApparatus, Topic::kQuestion, Topic::kMethod});
   }
 
   void estimate_flags(CLI::App& app) {
     json(app);
     app.add_flag("-v,--verbose", a_.verbose, "print every quantity and test, and rho even if it is incomplete");
-    analysis_flags(app);
     app.add_option("--report", a_.report, "also write a page with pictures")->type_name("FILE.html");
-    app.add_option("--quantity", a_.quantities, "work out and print only these, each in full")
-        ->type_name("NAME,...")
-        ->delimiter(',')
-        ->allow_extra_args(false)
-        ->group("Analysis");
-    app.add_option("--tolerance", a_.tolerance, "how far below its maximum mle may leave the log-likelihood (0.1)")
-        ->type_name("T");
-    app.add_option("--max-iterations", a_.max_iterations, "the most iterations of mle (20000)")->type_name("N");
-    const auto extra = [&app](const char* flag, bool& value, const char* meaning) {
-      app.add_flag(flag, value, meaning)->group("Analysis");
-    };
-    extra("--rho-only", a_.rho_only, "skip the eigenvalues and all other analysis");
-    extra("--all-quantities", a_.all_quantities,
-          "include the costly bounds with the linear method, and above spin 100");
-    extra("--multipoles", a_.multipoles, "report every multipole with its error");
-    extra("--elements", a_.elements, "report every element of rho with its error");
-    extra("--residuals", a_.residuals, "report how far each axis lies from the fit");
-    extra("--scan", a_.scan, "report the variance and the parity along each distinct axis");
+    analysis_flags(app);
+    flags_of(app, detail::reconstruct_option_table(), {Topic::kEstimate});
+  }
+
+  // The flag of one option, for a command that takes no others of its topic.
+  CLI::Option* lone_flag(CLI::App& app, std::string_view name) {
+    const Option& option = *std::ranges::find(detail::reconstruct_option_table(), name, &Option::name);
+    flag_of(app, option);
+    return app.get_option(option.flag());
   }
 
   void reconstruct() {
@@ -195,8 +208,8 @@ class Grammar {
     // For the Python package, which reads files through this command.
     app.add_flag("--wire", a_.wire)->group("");
     app.add_option("--run-kind", a_.run_kind)->group("");
-    app.add_option("--method", a_.method)->group("");
-    app.add_option("--detection-noise", a_.detection_noise)->group("");
+    lone_flag(app, "method")->group("");
+    lone_flag(app, "detection_noise")->group("");
   }
 
   void dashboard() {
@@ -229,14 +242,8 @@ class Grammar {
         command(app_, "simulate", "Draw simulated counts from a state", run_simulate,
                 "  spintomo simulate --spin 7/2 --state cat --axes fibonacci:45 --shots 1000 --seed 1 -o counts.csv");
     state_and_axes(app);
-    apparatus_flags(app);
-    text_flag(app, "--depolarise,--depolarize", a_.depolarise, "P", "Model",
-              "the chance that each particle is replaced by white noise");
-    text_flag(app, "--dephase", a_.dephase, "P", "Model", "the share of its coherence that each particle loses");
-    text_flag(app, "--drift", a_.drift, "X,Y,Z", "Model",
-              "the radians by which the state turns during the scan; one number is about z");
-    text_flag(app, "--contrast-loss", a_.contrast_loss, "SHARE", "Model",
-              "the share of the mean spin that is lost during the scan");
+    particles(app);
+    flags_of(app, detail::simulate_option_table(), {Topic::kApparatus, Topic::kSimulation});
     app.add_option("--shots", a_.shots, "shots on each axis, in place of the axes' own column")->type_name("N");
     app.add_option("--seed", a_.seed, "repeats a simulation; without it, a fresh seed is drawn and noted")
         ->type_name("S");
@@ -256,8 +263,7 @@ class Grammar {
     text_flag(app, "--for", a_.state, "STATE", "Plan",
               "the state to expect, or an earlier result: optimal:N then plans the shots too");
     plan_flags(app);
-    choice(app, "--method", a_.method, "moments, to plan the squeezing of over 100 particles",
-           {"linear", "projected", "mle", "moments"});
+    lone_flag(app, "method")->description("moments, to plan the squeezing of over 100 particles");
     measurement_flags(app);
   }
 

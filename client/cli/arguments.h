@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "spintomo/client/client.h"
+#include "typed_options.h"
 
 namespace spintomo::cli {
 
@@ -35,28 +36,8 @@ struct Arguments {
   bool wire = false;
   std::optional<std::string> run_kind;
 
-  std::string flips;
-  std::string detection_noise;
-  std::string area_error;
-  std::string calibrate;
-  std::string contrast;
-  std::string error_bars;
-  std::vector<std::string> observables;
-  std::vector<std::string> quantities;
-
-  std::string method;
-  std::optional<double> tolerance;
-  std::optional<int> max_iterations;
-  std::optional<int> max_rank;
-  std::string target;
-  std::string readout;
+  TypedOptions options;
   std::string report;
-  bool rho_only = false;
-  bool all_quantities = false;
-  bool multipoles = false;
-  bool elements = false;
-  bool residuals = false;
-  bool scan = false;
 
   std::string kind;
   std::string state;
@@ -64,13 +45,7 @@ struct Arguments {
   std::string shots;
   std::string seed;
   std::string after;
-  std::string depolarise;
-  std::string dephase;
-  std::string drift;
-  std::string contrast_loss;
   std::string quantity;
-  std::string error;
-  std::string noise;
 
   std::string axis;
   std::optional<int> rank;

@@ -6,8 +6,8 @@
 #include <nlohmann/json.hpp>
 
 #include "commands.h"
-#include "inputs.h"
 #include "live_view.h"
+#include "options.h"
 #include "pictures/resources.h"
 #include "service.h"
 #include "support/text.h"

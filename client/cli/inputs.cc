@@ -110,9 +110,9 @@ client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts) {
   } else if (!arguments.spin.empty()) {
     options.spin = Spin::parse(arguments.spin);
   }
-  if (number_or_zero(arguments.detection_noise, "--detection-noise") > 0)
+  if (number_or_zero(arguments.options.word("detection_noise"), "--detection-noise") > 0)
     options.real_outcomes = client::RealOutcomes::kIfNeeded;
-  if (arguments.method == "moments") options.real_outcomes = client::RealOutcomes::kIfPossible;
+  if (arguments.options.word("method") == "moments") options.real_outcomes = client::RealOutcomes::kIfPossible;
   if (arguments.values == "outcomes") options.kind = v1::VALUE_KIND_OUTCOMES;
   options.columns = arguments.columns;
   options.angle_unit = arguments.angle_unit;
@@ -151,78 +151,11 @@ v1::Axes axes_of(const Arguments& arguments, Doubts& doubts) {
 }
 
 std::vector<double> readout_of(const Arguments& arguments, Doubts& doubts) {
-  if (arguments.readout.empty()) return {};
-  std::vector<double> matrix = client::read_readout(arguments.readout, read_options(arguments, doubts));
+  if (!arguments.options.has("readout")) return {};
+  std::vector<double> matrix = client::read_readout(arguments.options.word("readout"), read_options(arguments, doubts));
   if (arguments.levels == "ascending")
     std::cerr << "Note: --levels does not apply to the readout matrix, whose first row and column are m = +j.\n";
   return matrix;
-}
-
-v1::Apparatus apparatus_of(const Arguments& arguments) {
-  v1::Apparatus apparatus;
-  apparatus.set_area_error(number_or_zero(arguments.area_error, "--area-error"));
-  apparatus.set_detuning(number_or_zero(arguments.detuning, "--detuning"));
-  apparatus.set_detection_noise(number_or_zero(arguments.detection_noise, "--detection-noise"));
-  if (const std::vector<double> flips = numbers_in(arguments.flips, "--flips", 1, 2); !flips.empty()) {
-    apparatus.set_flip_up(flips.front());
-    apparatus.set_flip_down(flips.back());
-  }
-  return apparatus;
-}
-
-void set_choices(const std::string& method, const std::string& error_bars, const std::string& calibrate,
-                 v1::ReconstructOptions& options) {
-  for (const auto& [name, value] : {std::pair("linear", v1::METHOD_LINEAR),
-                                    {"projected", v1::METHOD_PROJECTED},
-                                    {"mle", v1::METHOD_MLE},
-                                    {"moments", v1::METHOD_MOMENTS}}) {
-    if (method == name) options.set_method(value);
-  }
-  if (!error_bars.empty())
-    options.set_error_bars(error_bars == "adapted" ? v1::ERROR_BARS_ADAPTED : v1::ERROR_BARS_UNSPECIFIED);
-  if (calibrate.empty()) return;
-  const std::string lower = detail::lower_case(calibrate);
-  const std::vector<std::string_view> names = detail::split(lower, ',');
-  options.set_calibrate_area(std::ranges::count(names, "area") > 0);
-  options.set_calibrate_detuning(std::ranges::count(names, "detuning") > 0);
-  if (std::ranges::count(names, "area") + std::ranges::count(names, "detuning") < std::ssize(names))
-    throw InvalidInput(
-        detail::text("--calibrate is ", detail::in_quotes(calibrate), "; give area, detuning or area,detuning"));
-}
-
-v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& doubts) {
-  v1::ReconstructOptions options;
-  const auto positive = [](const auto& given, const char* flag) {
-    if (given && !(*given > 0)) throw InvalidInput(detail::text(flag, " is ", *given, "; give a positive number"));
-    return given.value_or(0);
-  };
-  set_choices(arguments.method, arguments.error_bars, arguments.calibrate, options);
-  options.set_particles(!arguments.particles.empty());
-  if (v1::Apparatus apparatus = apparatus_of(arguments); apparatus.ByteSizeLong() > 0)
-    *options.mutable_apparatus() = std::move(apparatus);
-  if (const std::vector<double> contrast = numbers_in(arguments.contrast, "--contrast", 1, 2); !contrast.empty()) {
-    options.set_contrast(positive(std::optional(contrast[0]), "--contrast"));
-    options.set_contrast_error(contrast.size() > 1 ? contrast[1] : 0);
-  }
-  for (const std::string& path : arguments.observables) {
-    v1::State read = client::read_state(path, read_options(arguments, doubts));
-    if (!read.has_matrix())
-      throw InvalidInput(client::to_utf8(path) + ": an observable is a square matrix, and this is a vector");
-    *options.add_observables() = std::move(*read.mutable_matrix());
-  }
-  for (const std::string& name : arguments.quantities) options.add_quantities(client::to_utf8(name));
-  options.set_tolerance(positive(arguments.tolerance, "--tolerance"));
-  options.set_max_iterations(positive(arguments.max_iterations, "--max-iterations"));
-  options.set_max_rank(positive(arguments.max_rank, "--max-rank"));
-  if (!arguments.target.empty()) *options.mutable_target() = state_of(arguments.target, arguments, doubts);
-  for (const double element : readout_of(arguments, doubts)) options.add_readout(element);
-  options.set_rho_only(arguments.rho_only);
-  options.set_all_quantities(arguments.all_quantities);
-  options.set_multipoles(arguments.multipoles);
-  options.set_elements(arguments.elements);
-  options.set_residuals(arguments.residuals);
-  options.set_scan(arguments.scan || (!arguments.report.empty() && !arguments.rho_only));
-  return options;
 }
 
 }  // namespace spintomo::cli

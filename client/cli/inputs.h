@@ -50,10 +50,5 @@ v1::State state_of(const std::string& words, const Arguments& arguments, Doubts&
 v1::Axes axes_of(const Arguments& arguments, Doubts& doubts);
 /// Empty if --readout is not given.
 std::vector<double> readout_of(const Arguments& arguments, Doubts& doubts);
-v1::Apparatus apparatus_of(const Arguments& arguments);
-v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& doubts);
-/// From the words of --method, --error-bars and --calibrate. Those that are empty change nothing.
-void set_choices(const std::string& method, const std::string& error_bars, const std::string& calibrate,
-                 v1::ReconstructOptions& options);
 
 }  // namespace spintomo::cli

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "inputs.h"
+#include "options.h"
 #include "pictures/sections.h"
 #include "support/text.h"
 #include "text/encoding.h"
@@ -54,7 +54,9 @@ v1::ReconstructOptions LiveView::options_for(const std::map<std::string, std::st
     options.mutable_target()->set_name(target);
   }
   if (choice(choices, "model") == "particles") options.set_particles(true);
-  set_choices(choice(choices, "method"), choice(choices, "error_bars"), choice(choices, "calibrate"), options);
+  TypedOptions typed;
+  for (const char* name : {"method", "error_bars", "calibrate"}) typed.set(name, {choice(choices, name)});
+  set_choices(typed, options);
   if (options.method() == v1::METHOD_MOMENTS) options.clear_target();
   options.set_scan(true);
   return options;

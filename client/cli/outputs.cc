@@ -25,9 +25,9 @@ Output::Output(const Arguments& arguments, const std::vector<std::string>& forma
   client::check_writable(path_);
   std::error_code ignored;
   if (path_.starts_with("/dev/") && !std::filesystem::path(path_).has_extension()) return;
-  std::vector<std::string> inputs = arguments.observables;
-  inputs.insert(inputs.end(), {arguments.file, arguments.axes, arguments.after, arguments.readout, arguments.target,
-                               arguments.state});
+  std::vector<std::string> inputs = arguments.options.list("observable");
+  inputs.insert(inputs.end(), {arguments.file, arguments.axes, arguments.after, arguments.options.word("readout"),
+                               arguments.options.word("target"), arguments.state});
   for (const std::string& input : inputs) {
     if (std::filesystem::equivalent(path_, input, ignored) ||
         std::filesystem::equivalent(path_, input.substr(0, input.rfind("::")), ignored))
@@ -77,7 +77,7 @@ void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warni
 
 v1::Reconstruction Outcome::shown(const Arguments& arguments) const {
   v1::Reconstruction copy = result;
-  if (!arguments.scan) copy.clear_scan();
+  if (!arguments.options.has("scan")) copy.clear_scan();
   for (v1::Warning& warning : *copy.mutable_warnings()) warning.set_message(client::in_flags(warning.message()));
   for (std::string& note : *copy.mutable_notes()) note = client::in_flags(note);
   return copy;

@@ -265,7 +265,8 @@ std::string quantity_in_words(const v1::Quantity& quantity) {
 
 void print_reconstruction(const v1::Reconstruction& result, const std::string& source, const Arguments& arguments,
                           std::ostream& out) {
-  const std::vector<const v1::Quantity*> leading = client::leading_quantities(result, arguments.quantities);
+  const std::vector<std::string> wanted = arguments.options.list("quantity");
+  const std::vector<const v1::Quantity*> leading = client::leading_quantities(result, wanted);
   for (const v1::Quantity* quantity : leading) print_figure(*quantity, out);
   if (arguments.verbose) print_details(result, leading, out);
   if (!leading.empty()) out << '\n';
@@ -274,7 +275,7 @@ void print_reconstruction(const v1::Reconstruction& result, const std::string& s
   if (const std::string fit = client::fit_in_words(result.fit()); !fit.empty()) out << wrapped("Fit: " + fit);
   for (const std::string& note : client::notes_of(result)) out << wrapped(note);
   const bool whole = result.determined_parameters() == client::parameter_count(result);
-  if (arguments.verbose || arguments.rho_only || (whole && arguments.quantities.empty())) print_state(result, out);
+  if (arguments.verbose || arguments.options.has("rho_only") || (whole && wanted.empty())) print_state(result, out);
   print_tables(result, out);
 }
 

@@ -3,8 +3,9 @@
 #include <numeric>
 
 #include "commands.h"
-#include "inputs.h"
+#include "options.h"
 #include "outputs.h"
+#include "plan/option_table.h"
 #include "printing.h"
 #include "progress.h"
 #include "service.h"
@@ -108,7 +109,7 @@ void run_watch(const Arguments& arguments) {
   *request.mutable_options() = reconstruct_options(arguments, doubts);
   request.set_interval_seconds(arguments.interval);
   request.set_heartbeat_seconds(5);
-  std::vector<std::string> wanted = arguments.quantities;
+  std::vector<std::string> wanted = arguments.options.list("quantity");
   if (!arguments.until.empty()) {
     const std::size_t colon = arguments.until.find_first_of(":=");
     const std::optional<double> error =
@@ -143,8 +144,7 @@ void run_plan(const Arguments& arguments) {
   Doubts doubts;
   *request.mutable_options() = reconstruct_options(arguments, doubts);
   request.set_quantity(client::to_utf8(arguments.quantity));
-  request.set_error(positive_or_zero(arguments.error, "--error"));
-  request.set_noise(positive_or_zero(arguments.noise, "--noise"));
+  set_plain_options(arguments.options, detail::plan_option_table(), request);
   if (positive_or_zero(arguments.axes, "--axes") > 0)
     request.set_axis_count(detail::to_count(arguments.axes, "--axes"));
   if (positive_or_zero(arguments.shots, "--shots") > 0) request.set_shots(detail::to_count(arguments.shots, "--shots"));

@@ -2,8 +2,9 @@
 #include <random>
 
 #include "commands.h"
-#include "inputs.h"
+#include "options.h"
 #include "outputs.h"
+#include "plan/option_table.h"
 #include "printing.h"
 #include "progress.h"
 #include "service.h"
@@ -58,17 +59,6 @@ client::Table table_of(const v1::Batch& batch, int two_j, bool particles) {
   client::Table table = client::batch_table(batch, two_j);
   if (particles && two_j > 0) client::mark_as_particles(table, two_j);
   return table;
-}
-
-void set_faults(const Arguments& arguments, v1::SimulateRequest& request) {
-  if (v1::Apparatus apparatus = apparatus_of(arguments); apparatus.ByteSizeLong() > 0)
-    *request.mutable_apparatus() = std::move(apparatus);
-  request.set_depolarise(number_or_zero(arguments.depolarise, "--depolarise"));
-  request.set_dephase(number_or_zero(arguments.dephase, "--dephase"));
-  request.set_contrast_loss(number_or_zero(arguments.contrast_loss, "--contrast-loss"));
-  std::vector<double> drift = numbers_in(arguments.drift, "--drift", 1, 3);
-  if (drift.size() == 1) drift.insert(drift.begin(), 2, 0);
-  request.mutable_drift()->Add(drift.begin(), drift.end());
 }
 
 }  // namespace
@@ -150,8 +140,7 @@ void run_simulate(const Arguments& arguments) {
     request.set_shots(detail::to_count(arguments.shots, "--shots"));
     request.mutable_axes()->clear_shots();
   }
-  for (const double element : readout_of(arguments, doubts)) request.add_readout(element);
-  set_faults(arguments, request);
+  set_faults(arguments, doubts, request);
   doubts.print();
   request.set_seed(arguments.seed.empty() ? std::random_device()() : detail::to_count(arguments.seed, "--seed"));
   const v1::SimulateResponse simulation =
@@ -178,8 +167,7 @@ void run_axes(const Arguments& arguments) {
   *request.mutable_options() = reconstruct_options(arguments, doubts);
   if (!arguments.state.empty()) *request.mutable_state() = state_of(arguments.state, arguments, doubts);
   request.set_quantity(client::to_utf8(arguments.quantity));
-  request.set_error(positive_or_zero(arguments.error, "--error"));
-  request.set_noise(positive_or_zero(arguments.noise, "--noise"));
+  set_plain_options(arguments.options, detail::plan_option_table(), request);
   doubts.print();
   const v1::GenerateAxesResponse response =
       with_progress("Choosing axes", [&] { return Service(arguments)->generate_axes(request); });

@@ -4,6 +4,9 @@
 #include <cmath>
 #include <iomanip>
 
+#include "analysis/option_table.h"
+#include "model/option_table.h"
+#include "plan/option_table.h"
 #include "spintomo/spin/spin.h"
 #include "support/text.h"
 
@@ -116,27 +119,41 @@ std::vector<std::string> notes_of(const v1::Reconstruction& result) {
   return notes;
 }
 
-std::string in_flags(std::string_view message) {
-  static const std::vector<std::string_view> kOptions = detail::split(
-      "area_error calibrate contrast contrast_loss dephase depolarise detection_noise detuning drift elements error "
-      "error_bars flips "
-      "max_iterations max_rank method multipoles noise observable particles quantity readout rho_only shots state "
-      "target tolerance",
-      ' ');
-  std::string out;
-  for (std::size_t open = 0; (open = message.find('`')) != std::string_view::npos;) {
-    const std::size_t close = message.find('`', open + 1);
-    std::string option(message.substr(open + 1, close - open - 1));
-    const std::size_t equals = std::min(option.find('='), option.size());
-    const bool known = close != std::string_view::npos && std::ranges::count(kOptions, option.substr(0, equals)) > 0;
-    out += message.substr(0, open + (known ? 0 : 1));
-    message.remove_prefix((known ? close : open) + 1);
-    if (!known) continue;
-    std::replace(option.begin(), option.begin() + static_cast<std::ptrdiff_t>(equals), '_', '-');
-    std::ranges::replace(option, '=', ' ');
-    out += option == "state" ? "--for" : "--" + option;
+namespace {
+
+// Empty if the name is that of no option.
+std::string flag_named(std::string_view name) {
+  if (name == "state") return "--for";
+  if (name == "particles" || name == "shots") return text("--", name);
+  for (const detail::OptionTable* table :
+       {&detail::reconstruct_option_table(), &detail::simulate_option_table(), &detail::plan_option_table()}) {
+    const auto option = std::ranges::find(*table, name, &detail::Option::name);
+    if (option != table->end()) return option->flag();
   }
-  return out.append(message);
+  return "";
+}
+
+}  // namespace
+
+std::string in_flags(std::string_view message) {
+  std::string out;
+  while (true) {
+    const std::size_t open = message.find('`');
+    const std::size_t close = open == std::string_view::npos ? open : message.find('`', open + 1);
+    if (close == std::string_view::npos) return out.append(message);
+    const std::string_view quoted = message.substr(open + 1, close - open - 1);
+    const std::size_t equals = quoted.find('=');
+    const std::string flag = flag_named(quoted.substr(0, equals));
+    if (flag.empty()) {
+      // The second backquote may open an option.
+      out += message.substr(0, close);
+      message.remove_prefix(close);
+      continue;
+    }
+    out += text(message.substr(0, open), flag);
+    if (equals != std::string_view::npos) out += text(' ', quoted.substr(equals + 1));
+    message.remove_prefix(close + 1);
+  }
 }
 
 std::int64_t parameter_count(const v1::Reconstruction& result) {

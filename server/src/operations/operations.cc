@@ -3,8 +3,10 @@
 #include <numeric>
 
 #include "admission/costs.h"
+#include "model/option_table.h"
 #include "operations/options.h"
 #include "operations/reconstruction.h"
+#include "option_fields.h"
 #include "spintomo/maps/maps.h"
 #include "spintomo/model/simulate.h"
 #include "spintomo/spin/states.h"
@@ -19,12 +21,12 @@ using detail::text;
 constexpr auto kUnary = ComputePool::Caller::kUnary;
 
 SimulateOptions read_faults(const v1::SimulateRequest& request, Spin spin) {
-  SimulateOptions options{request.depolarise(), request.dephase()};
+  SimulateOptions options;
+  detail::read_plain_options(request, detail::option_table(options));
   if (!request.drift().empty() && request.drift_size() != 3)
     throw InvalidInput(text("`drift` has ", request.drift_size(), " angles; give three, about x, y and z"));
   std::ranges::copy(request.drift(), options.drift.begin());
-  options.contrast_loss = request.contrast_loss();
-  read_apparatus(request.apparatus(), options);
+  options.flips = read_flips(request.apparatus());
   options.readout = read_readout(request.readout(), spin);
   options.seed = static_cast<std::uint64_t>(request.seed());
   return options;

@@ -1,6 +1,8 @@
 #include "operations/options.h"
 
 #include "admission/costs.h"
+#include "analysis/option_table.h"
+#include "option_fields.h"
 #include "support/text.h"
 
 namespace spintomo::server {
@@ -52,17 +54,9 @@ void clear_empty_parts(google::protobuf::Message& message) {
 ReconstructOptions read_options(const v1::ReconstructOptions& options, const System& system, Resources& resources) {
   ReconstructOptions read;
   read.method = read_method(options.method());
-  if (options.tolerance() != 0) read.tolerance = options.tolerance();
-  if (options.max_iterations() != 0) read.max_iterations = options.max_iterations();
-  if (options.max_rank() != 0) read.max_rank = options.max_rank();
-  read.rho_only = options.rho_only();
-  read.all_quantities = options.all_quantities();
-  read.multipoles = options.multipoles();
-  read.elements = options.elements();
-  read.residuals = options.residuals();
-  read.scan = options.scan();
+  detail::read_plain_options(options, detail::option_table(read));
   read.particles = options.particles();
-  read_apparatus(options.apparatus(), read);
+  read.flips = read_flips(options.apparatus());
   read.calibrate_area = options.calibrate_area();
   read.calibrate_detuning = options.calibrate_detuning();
   if (options.contrast() != 0 || options.contrast_error() != 0)

@@ -8,13 +8,7 @@ namespace spintomo::server {
 /// Checked against the system.
 ReconstructOptions read_options(const v1::ReconstructOptions& options, const System& system, Resources& resources);
 
-/// Fills what ReconstructOptions and SimulateOptions share.
-template <typename Options>
-void read_apparatus(const v1::Apparatus& apparatus, Options& out) {
-  out.pulses = {apparatus.area_error(), apparatus.detuning()};
-  out.flips = {apparatus.flip_up(), apparatus.flip_down()};
-  out.detection_noise = apparatus.detection_noise();
-}
+inline Flips read_flips(const v1::Apparatus& apparatus) { return {apparatus.flip_up(), apparatus.flip_down()}; }
 
 /// Equal for equal options, and empty for the defaults.
 std::string canonical_form(v1::ReconstructOptions options);

@@ -2,6 +2,8 @@
 
 // What the plan of a set of axes and the next round of a run share.
 
+#include "option_fields.h"
+#include "plan/option_table.h"
 #include "spintomo/plan.h"
 #include "support/text.h"
 #include "wire/conversions.h"
@@ -17,8 +19,7 @@ PlanOptions read_plan_options(const Request& request, ReconstructOptions analysi
   PlanOptions options{std::move(analysis)};
   if (!request.quantity().empty()) options.quantity = request.quantity();
   if (request.shots() > 0) options.shots = request.shots();
-  if (request.error() != 0) options.error = request.error();
-  if (request.noise() != 0) options.noise = request.noise();
+  detail::read_plain_options(request, detail::option_table(options));
   return options;
 }
 

@@ -1,0 +1,102 @@
+#include "options.h"
+
+#include <algorithm>
+
+#include "analysis/option_table.h"
+#include "model/option_table.h"
+#include "option_fields.h"
+#include "spintomo/error.h"
+#include "support/text.h"
+#include "text/encoding.h"
+
+namespace spintomo::cli {
+namespace {
+
+// `Message` is v1::ReconstructOptions or v1::SimulateRequest.
+template <typename Message>
+void set_detector(const Arguments& arguments, Doubts& doubts, Message& message) {
+  for (const double element : readout_of(arguments, doubts)) message.add_readout(element);
+  const std::vector<double> flips = numbers_in(arguments.options.word("flips"), "--flips", 1, 2);
+  if (flips.empty() || (flips.front() == 0 && flips.back() == 0)) return;
+  message.mutable_apparatus()->set_flip_up(flips.front());
+  message.mutable_apparatus()->set_flip_down(flips.back());
+}
+
+void set_calibration(const std::string& words, v1::ReconstructOptions& options) {
+  const std::string lower = detail::lower_case(words);
+  const std::vector<std::string_view> names = detail::split(lower, ',');
+  const auto areas = std::ranges::count(names, "area");
+  const auto detunings = std::ranges::count(names, "detuning");
+  if (areas + detunings < std::ssize(names)) {
+    throw InvalidInput(
+        detail::text("--calibrate is ", detail::in_quotes(words), "; give area, detuning or area,detuning"));
+  }
+  options.set_calibrate_area(areas > 0);
+  options.set_calibrate_detuning(detunings > 0);
+}
+
+void set_contrast(const std::string& words, v1::ReconstructOptions& options) {
+  const std::vector<double> parts = numbers_in(words, "--contrast", 1, 2);
+  if (!(parts[0] > 0)) throw InvalidInput(detail::text("--contrast is ", parts[0], "; give a positive number"));
+  options.set_contrast(parts[0]);
+  options.set_contrast_error(parts.size() > 1 ? parts[1] : 0);
+}
+
+v1::ComplexMatrix observable_in(const std::string& path, const client::ReadOptions& reading) {
+  v1::State read = client::read_state(path, reading);
+  if (!read.has_matrix())
+    throw InvalidInput(client::to_utf8(path) + ": an observable is a square matrix, and this is a vector");
+  return std::move(*read.mutable_matrix());
+}
+
+}  // namespace
+
+void set_plain_options(const TypedOptions& typed, const detail::OptionTable& table,
+                       google::protobuf::Message& message) {
+  for (const detail::Option& option : table) {
+    if (!option.is_plain() || !typed.has(option.name)) continue;
+    const double value = number_in(typed.word(option.name), option.flag());
+    // The server would take a zero for the default.
+    if (!option.is_switch()) option.check(value);
+    detail::write_plain_option(option, value, message);
+  }
+}
+
+void set_choices(const TypedOptions& typed, v1::ReconstructOptions& options) {
+  for (const auto& [name, value] : {std::pair("linear", v1::METHOD_LINEAR),
+                                    {"projected", v1::METHOD_PROJECTED},
+                                    {"mle", v1::METHOD_MLE},
+                                    {"moments", v1::METHOD_MOMENTS}}) {
+    if (typed.word("method") == name) options.set_method(value);
+  }
+  if (typed.has("error_bars"))
+    options.set_error_bars(typed.word("error_bars") == "adapted" ? v1::ERROR_BARS_ADAPTED : v1::ERROR_BARS_UNSPECIFIED);
+  if (typed.has("calibrate")) set_calibration(typed.word("calibrate"), options);
+}
+
+v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& doubts) {
+  const TypedOptions& typed = arguments.options;
+  v1::ReconstructOptions options;
+  set_plain_options(typed, detail::reconstruct_option_table(), options);
+  set_choices(typed, options);
+  options.set_particles(!arguments.particles.empty());
+  if (typed.has("contrast")) set_contrast(typed.word("contrast"), options);
+  for (const std::string& path : typed.list("observable"))
+    *options.add_observables() = observable_in(path, read_options(arguments, doubts));
+  for (const std::string& name : typed.list("quantity")) options.add_quantities(client::to_utf8(name));
+  if (typed.has("target")) *options.mutable_target() = state_of(typed.word("target"), arguments, doubts);
+  set_detector(arguments, doubts, options);
+  // A report draws the scan.
+  if (!arguments.report.empty() && !options.rho_only()) options.set_scan(true);
+  return options;
+}
+
+void set_faults(const Arguments& arguments, Doubts& doubts, v1::SimulateRequest& request) {
+  set_plain_options(arguments.options, detail::simulate_option_table(), request);
+  set_detector(arguments, doubts, request);
+  std::vector<double> drift = numbers_in(arguments.options.word("drift"), "--drift", 1, 3);
+  if (drift.size() == 1) drift.insert(drift.begin(), 2, 0);
+  request.mutable_drift()->Add(drift.begin(), drift.end());
+}
+
+}  // namespace spintomo::cli

@@ -1,0 +1,21 @@
+#pragma once
+
+// From the words that were typed for the options to the fields of a request.
+
+#include "inputs.h"
+#include "support/option.h"
+
+namespace spintomo::cli {
+
+/// Checks each switch and number of the table that was typed, and puts it into its field.
+void set_plain_options(const TypedOptions& typed, const detail::OptionTable& table, google::protobuf::Message& message);
+
+/// Sets the method, the error bars and what to calibrate, as far as they were typed.
+void set_choices(const TypedOptions& typed, v1::ReconstructOptions& options);
+
+v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& doubts);
+
+/// The faults of a simulated experiment.
+void set_faults(const Arguments& arguments, Doubts& doubts, v1::SimulateRequest& request);
+
+}  // namespace spintomo::cli
