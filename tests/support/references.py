@@ -64,6 +64,23 @@ def prose_of(thing):
     return inspect.cleandoc(thing.__doc__)
 
 
+def flags_of(*command):
+    """(usage, meaning) by the flag."""
+    entries = entries_of(help_of(["spintomo", *command]))
+    return {flag: (usage, meaning) for usage, meaning in entries for flag in re.findall(r"--[\w-]+", usage)}
+
+
+def flag_of(keyword):
+    singular = {"observables": "observable", "quantities": "quantity"}
+    return "--" + singular.get(keyword, keyword).replace("_", "-")
+
+
+def keywords_of(kind):
+    flags = flags_of("reconstruct")
+    rows = [f"| `{name}` | `{flag_of(name)}` | {flags[flag_of(name)][1]} |" for name in kind.__annotations__]
+    return "\n".join(["| keyword | flag | meaning |", "|---|---|---|", *rows]) + "\n"
+
+
 def class_of(name, kind, functions):
     if issubclass(kind, BaseException):
         bases = " and ".join(f"`{base.__name__}`" for base in kind.__bases__)
@@ -71,6 +88,8 @@ def class_of(name, kind, functions):
     parts = [f"### {name}\n\n{prose_of(kind)}\n"]
     if dataclasses.is_dataclass(kind):
         parts.append("Fields: " + ", ".join(f"`{field.name}`" for field in dataclasses.fields(kind)) + ".\n")
+    if issubclass(kind, dict):
+        parts.append(keywords_of(kind))
     if kind is spintomo.Client:
         parts.append(call_of(name, kind.__init__).split("\n", 2)[2])
     for member, value in vars(kind).items():

@@ -19,6 +19,7 @@ from ._errors import (
     TomographyWarning,
     Unavailable,
 )
+from ._options import Options, ReadingOptions
 from ._private import (
     axes,
     create_run,
@@ -50,7 +51,9 @@ __all__ = [
     "InvalidInput",
     "LimitExceeded",
     "NotFound",
+    "Options",
     "Quantity",
+    "ReadingOptions",
     "Reconstruction",
     "Residuals",
     "Round",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeVar, Union
@@ -31,13 +31,6 @@ KINDS = {
     "q": pb.VALUE_KIND_HUSIMI,
     "w": pb.VALUE_KIND_WIGNER,
 }
-METHODS = {
-    "linear": pb.METHOD_LINEAR,
-    "projected": pb.METHOD_PROJECTED,
-    "mle": pb.METHOD_MLE,
-    "moments": pb.METHOD_MOMENTS,
-}
-ERROR_BARS = {"linear": pb.ERROR_BARS_UNSPECIFIED, "adapted": pb.ERROR_BARS_ADAPTED}
 
 
 @dataclass(frozen=True, eq=False)
@@ -283,91 +276,3 @@ def fill_readout(message: pb.ReconstructOptions | pb.SimulateRequest, readout: A
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
         raise InvalidInput(f"the readout matrix has the wrong size {matrix.shape}; it must be square")
     fill(message, "readout", matrix)
-
-
-def fill_apparatus(
-    message: pb.ReconstructOptions | pb.SimulateRequest,
-    flips: ArrayLike,
-    detection_noise: float,
-    area_error: float,
-    detuning: float,
-) -> None:
-    chances = numbers(flips, "flips").ravel()
-    if len(chances) not in (1, 2):
-        raise InvalidInput("flips must be (up, down), or one chance for both")
-    apparatus = pb.Apparatus(
-        flip_up=chances[0],
-        flip_down=chances[-1],
-        detection_noise=real(detection_noise, "detection_noise"),
-        area_error=real(area_error, "area_error"),
-        detuning=real(detuning, "detuning"),
-    )
-    if apparatus.ListFields():
-        message.apparatus.CopyFrom(apparatus)
-
-
-def _names(given: str | Sequence[str]) -> list[str]:
-    return [name.strip() for name in (given.split(",") if isinstance(given, str) else given) if name]
-
-
-def options_message(
-    *,
-    method: str | None = None,
-    target: Any = None,
-    readout: ArrayLike | None = None,
-    max_rank: float | None = None,
-    tolerance: float = 0.1,
-    max_iterations: float | None = None,
-    rho_only: bool = False,
-    all_quantities: bool = False,
-    multipoles: bool = False,
-    elements: bool = False,
-    residuals: bool = False,
-    scan: bool = False,
-    particles: float | None = None,
-    flips: ArrayLike = 0,
-    detection_noise: float = 0,
-    area_error: float = 0,
-    detuning: float = 0,
-    calibrate: str | Sequence[str] = (),
-    contrast: ArrayLike | None = None,
-    error_bars: str = "linear",
-    observables: Sequence[Any] = (),
-    quantities: str | Sequence[str] = (),
-) -> pb.ReconstructOptions:
-    if not real(tolerance, "the tolerance") > 0:
-        raise InvalidInput(f"the tolerance is {tolerance!r}; give a positive number")
-    message = pb.ReconstructOptions(
-        method=pb.METHOD_UNSPECIFIED if method is None else choice(method, METHODS, "method"),
-        target=None if target is None else state_message(target),
-        max_rank=0 if max_rank is None else whole(max_rank, "max_rank", 1),
-        tolerance=real(tolerance, "the tolerance"),
-        max_iterations=0 if max_iterations is None else whole(max_iterations, "max_iterations", 1),
-        rho_only=bool(rho_only),
-        all_quantities=bool(all_quantities),
-        multipoles=bool(multipoles),
-        elements=bool(elements),
-        residuals=bool(residuals),
-        scan=bool(scan),
-        particles=bool(particles),
-        error_bars=choice(error_bars, ERROR_BARS, "kind of error bars"),
-        quantities=_names(quantities),
-    )
-    for name in _names(calibrate):
-        setattr(
-            message, choice(name, {"area": "calibrate_area", "detuning": "calibrate_detuning"}, "calibration"), True
-        )
-    if contrast is not None:
-        parts = numbers(contrast, "the contrast").ravel()
-        if len(parts) not in (1, 2) or not parts[0] > 0:
-            raise InvalidInput("the contrast must be a positive number, or (value, standard error)")
-        message.contrast, message.contrast_error = parts[0], parts[1:].sum()
-    for observable in (
-        observables if isinstance(observables, (list, tuple)) or np.ndim(observables) == 3 else [observables]
-    ):
-        if not (state := state_message(observable)).HasField("matrix"):
-            raise InvalidInput("observables must be a list of square matrices")
-        message.observables.append(state.matrix)
-    fill_apparatus(message, flips, detection_noise, area_error, detuning)
-    fill_readout(message, readout)
-    return message

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,11 +13,15 @@ from . import _arguments as given
 from ._arguments import Axes, AxesLike, Batch, Floats, SpinLike
 from ._connection import Connection, PathLike
 from ._errors import InvalidInput, collecting_doubts, warn
-from ._files import READING_OPTIONS, read_table
+from ._files import read_table
 from ._local_server import LocalServer
+from ._options import AllOptions, Options, ReadingOptions, fill_options, options_message
 from ._results import Reconstruction, ServerInfo, floats, matrix_of, reconstruction_of
 from ._runs import Run, RunInfo, info_of
 from .v1 import spintomo_pb2 as pb
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _VALUES_IN_A_MESSAGE = 1 << 17
 _OPERATORS = {
@@ -128,7 +132,7 @@ class Client:
         weights: ArrayLike | None = None,
         shots: ArrayLike | None = None,
         errors: ArrayLike | None = None,
-        **options: Any,
+        **options: Unpack[AllOptions],
     ) -> Reconstruction:
         """The state behind `values`, which have a row for each axis. Labels of pandas, xarray and dicts count.
 
@@ -136,19 +140,18 @@ class Client:
         "wigner", which have one value an axis and need `spin`.
 
         Without `values`, the first argument is a Batch, a DataFrame or the path of any file that the command line
-        reads. The options columns, degrees, angle_unit, levels, decimal, up and lost then mean what its flags do.
+        reads. The keywords of ReadingOptions then say how to read it.
         With `values`, levels="ascending" says that they, or their level numbers, start at m = -j.
 
-        The other options are method, target, particles, readout, flips, detection_noise, area_error, detuning,
-        calibrate, contrast, error_bars, observables, quantities, max_rank, tolerance, max_iterations, rho_only,
-        all_quantities, multipoles, elements, residuals and scan. They too are the command line's flags.
+        The other keywords are those of Options, such as method and target.
         """
         two_j, summary = given.two_j_of(spin, options.get("particles")), None
+        analysis: dict[str, Any] = dict(options)
         with collecting_doubts() as doubts:
             if values is None and not isinstance(axes, Batch):
                 if weights is not None or shots is not None or errors is not None:
                     raise InvalidInput("a whole table gives its weights, shots and errors as columns")
-                settings = {name: options.pop(name) for name in READING_OPTIONS if name in options}
+                settings = {name: analysis.pop(name) for name in ReadingOptions.__annotations__ if name in options}
                 size = "particles" if options.get("particles") else "spin"
                 settings[size] = (two_j if size == "particles" else two_j / 2) or None
                 settings |= {
@@ -163,10 +166,10 @@ class Client:
                 whole = axes
                 if values is not None:
                     kind = kind or ("outcomes" if one_each else "counts")
-                    whole = Batch(axes, values, kind, weights, shots, errors, levels=options.pop("levels", None))
+                    whole = Batch(axes, values, kind, weights, shots, errors, levels=analysis.pop("levels", None))
                 batch, two_j = given.batch_message(whole, two_j)
                 request = pb.ReconstructRequest(two_j=two_j, batches=[batch])
-            request.options.MergeFrom(given.options_message(**options))
+            request.options.MergeFrom(options_message(analysis))
         batch = request.batches[0]
         _follow_data(batch, request.options)
         if len(batch.values) + len(batch.theta) <= 32 * _VALUES_IN_A_MESSAGE:
@@ -178,7 +181,12 @@ class Client:
         return reconstruction_of(self._connection.send("ReconstructStream", stream).reconstruction, doubts, summary)
 
     def reconstruct_stream(
-        self, measurements: Iterable[Any], *, kind: str = "counts", spin: SpinLike | None = None, **options: Any
+        self,
+        measurements: Iterable[Any],
+        *,
+        kind: str = "counts",
+        spin: SpinLike | None = None,
+        **options: Unpack[Options],
     ) -> Reconstruction:
         """Sends each (theta, phi, values), (axes, values) or Batch as it is yielded, and answers at the end.
 
@@ -199,7 +207,7 @@ class Client:
                 raise InvalidInput("there are no measurements; yield at least one")
 
         with collecting_doubts() as doubts:
-            stream = requests(given.two_j_of(spin, options.get("particles")), given.options_message(**options))
+            stream = requests(given.two_j_of(spin, options.get("particles")), options_message(options))
             message = self._connection.send("ReconstructStream", stream).reconstruction
         return reconstruction_of(message, doubts)
 
@@ -260,8 +268,8 @@ class Client:
         if drift is not None:
             angles = given.numbers(drift, "the drift").ravel()
             given.fill(request, "drift", np.r_[0, 0, angles] if len(angles) == 1 else angles)
-        given.fill_readout(request, readout)
-        given.fill_apparatus(request, flips, detection_noise, area_error, detuning)
+        detector = {"readout": readout, "flips": flips, "detection_noise": detection_noise}
+        fill_options(request, {**detector, "area_error": area_error, "detuning": detuning})
         response = self._connection.call("Simulate", request)
         warn(response.warnings)
         batch = response.batch
@@ -281,7 +289,7 @@ class Client:
         quantity: str = "",
         error: float = 0,
         noise: float = 0,
-        **options: Any,
+        **options: Unpack[Options],
     ) -> Axes:
         """Named or given axes with a forecast of their error.
 
@@ -294,7 +302,7 @@ class Client:
             two_j=given.two_j_of(spin, options.get("particles")),
             axes=message,
             shots=each,
-            options=given.options_message(**options) if options else None,
+            options=options_message(options) if options else None,
             state=None if state is None else given.state_message(state),
             quantity=quantity,
             error=given.real(error, "the error"),

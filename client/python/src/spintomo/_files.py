@@ -16,8 +16,6 @@ from ._errors import Error, InvalidInput, doubt
 from ._programs import find_program, spawn
 from .v1 import spintomo_pb2 as pb
 
-READING_OPTIONS = ("columns", "degrees", "angle_unit", "levels", "decimal", "up", "lost")
-
 
 def _plain(value: Any) -> Any:
     """Nested lists and dictionaries of numbers and texts."""

@@ -7,10 +7,14 @@ import inspect
 import os
 import threading
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ._client import Client
 
+if TYPE_CHECKING:
+    from typing_extensions import Concatenate, ParamSpec
+
+    P = ParamSpec("P")
 T = TypeVar("T")
 
 _lock = threading.Lock()
@@ -25,7 +29,7 @@ def _client() -> Client:
         return client
 
 
-def _as_function(method: Callable[..., T]) -> Callable[..., T]:
+def _as_function(method: Callable[Concatenate[Client, P], T]) -> Callable[P, T]:
     @functools.wraps(method)
     def function(*arguments: Any, **options: Any) -> T:
         return method(_client(), *arguments, **options)

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Generator
 from dataclasses import dataclass
 from datetime import datetime, timezone
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,8 +17,12 @@ from ._arguments import Axes, Batch, Floats
 from ._connection import WATCH_HEARTBEAT_SECONDS, Connection
 from ._errors import Cancelled, NotFound, Unavailable, collecting_doubts, warn
 from ._files import read_table
+from ._options import Options, ReadingOptions, options_message
 from ._results import Quantity, Reconstruction, floats, quantity_of, reconstruction_of
 from .v1 import spintomo_pb2 as pb
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,7 @@ class Run:
         batch_id: str | float | None = None,
         shots: ArrayLike | None = None,
         errors: ArrayLike | None = None,
-        **reading: Any,
+        **reading: Unpack[ReadingOptions],
     ) -> RunInfo:
         """Takes data as Client.reconstruct does, and returns once they are on disk.
 
@@ -119,15 +123,15 @@ class Run:
             open_outcome.batch_id = request.batch_id
             raise open_outcome from None
 
-    def estimate(self, **options: Any) -> Reconstruction:
+    def estimate(self, **options: Unpack[Options]) -> Reconstruction:
         """From what is stored now, with the options of Client.reconstruct."""
         with collecting_doubts() as doubts:
             request = pb.EstimateRunRequest(name=self.name, options=self._options(options))
         return reconstruction_of(self._connection.persist("EstimateRun", request).reconstruction, doubts)
 
-    def _options(self, options: dict[str, Any]) -> pb.ReconstructOptions:
+    def _options(self, options: Options) -> pb.ReconstructOptions:
         given.two_j_of(self.spin, options.get("particles"))
-        return given.options_message(**options)
+        return options_message(options)
 
     def plan(
         self,
@@ -137,7 +141,7 @@ class Run:
         axis_count: float = 0,
         shots: float = 0,
         noise: float = 0,
-        **options: Any,
+        **options: Unpack[Options],
     ) -> Round:
         """The next round of a closed loop that measures `quantity` until its standard error is `error`.
 
@@ -160,7 +164,7 @@ class Run:
         return Round(axes, each, estimate, plan.finished, plan.expected_error or None, int(plan.shots_needed) or None)
 
     def watch(
-        self, *, until: str | None = None, error: float = 0, interval: float = 1, **options: Any
+        self, *, until: str | None = None, error: float = 0, interval: float = 1, **options: Unpack[Options]
     ) -> Generator[Reconstruction, None, None]:
         """Yields a fresh estimate as data arrive, at most every `interval` seconds, and always the newest.
 
