@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "leading_figures.h"
 #include "options.h"
 #include "pictures/sections.h"
 #include "support/text.h"
 #include "text/encoding.h"
-#include "writers/leading_figures.h"
 #include "writers/wording.h"
 
 namespace spintomo::cli {
@@ -103,7 +103,7 @@ void LiveView::renew(const v1::Run& run, const v1::ReconstructOptions& options, 
   const v1::EstimateRunResponse response = client_.estimate_run(run.name(), options);
   const v1::Reconstruction& result = response.reconstruction();
   std::vector<std::string> wanted;
-  for (const v1::Quantity* leading : client::leading_quantities(result)) wanted.push_back(leading->name());
+  for (const v1::Quantity* leading : wording::leading_quantities(result)) wanted.push_back(leading->name());
   if (!quantity.empty()) {
     std::erase(wanted, quantity);
     wanted.insert(wanted.begin(), quantity);

@@ -5,10 +5,10 @@
 #include <iomanip>
 #include <numeric>
 
+#include "leading_figures.h"
 #include "spintomo/client/output_files.h"
 #include "spintomo/spin/spin.h"
 #include "support/text.h"
-#include "writers/leading_figures.h"
 #include "writers/wording.h"
 
 namespace spintomo::cli {
@@ -34,8 +34,8 @@ std::vector<int> shown_indices(int count) {
   return indices;
 }
 
-using client::fixed;
 using client::signed_m;
+using wording::fixed;
 
 void print_part(const Doubles& values, Spin spin, const std::string& title, std::ostream& out) {
   const std::vector<int> indices = shown_indices(spin.dimension());
@@ -71,7 +71,7 @@ void print_estimate(const std::string& name, const v1::Quantity& quantity, std::
   out << std::setw(11) << fixed(quantity.value(), decimals);
   if (quantity.unbiased_known()) out << ' ' << std::setw(10) << fixed(quantity.unbiased(), decimals);
   if (quantity.interval_known()) {
-    const v1::Quantity ends = client::within_limits(quantity);
+    const v1::Quantity ends = wording::within_limits(quantity);
     out << ' ' << std::setw(10) << fixed(quantity.standard_error(), decimals) << "  [" << fixed(ends.low(), decimals)
         << ", " << fixed(ends.high(), decimals) << ']';
   }
@@ -79,8 +79,8 @@ void print_estimate(const std::string& name, const v1::Quantity& quantity, std::
 }
 
 void print_figure(const v1::Quantity& quantity, std::ostream& out) {
-  const std::string interval = client::interval_in_words(quantity);
-  const std::string figure = client::figure_in_words(quantity);
+  const std::string interval = wording::interval_in_words(quantity);
+  const std::string figure = wording::figure_in_words(quantity);
   const std::size_t width = figure.size() - (figure.find("±") != std::string::npos ? 1 : 0);
   out << std::left << std::setw(21) << quantity.name() << std::right << figure;
   if (!interval.empty()) out << std::string(width < 22 ? 22 - width : 1, ' ') << "95%: " << interval;
@@ -259,22 +259,22 @@ std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::
 }
 
 std::string quantity_in_words(const v1::Quantity& quantity) {
-  const std::string interval = client::interval_in_words(quantity);
-  return text(quantity.name(), ' ', client::figure_in_words(quantity), interval.empty() ? "" : ", 95%: ", interval);
+  const std::string interval = wording::interval_in_words(quantity);
+  return text(quantity.name(), ' ', wording::figure_in_words(quantity), interval.empty() ? "" : ", 95%: ", interval);
 }
 
 void print_reconstruction(const v1::Reconstruction& result, const std::string& source, const Arguments& arguments,
                           std::ostream& out) {
   const std::vector<std::string> wanted = arguments.options.list("quantity");
-  const std::vector<const v1::Quantity*> leading = client::leading_quantities(result, wanted);
+  const std::vector<const v1::Quantity*> leading = wording::leading_quantities(result, wanted);
   for (const v1::Quantity* quantity : leading) print_figure(*quantity, out);
   if (arguments.verbose) print_details(result, leading, out);
   if (!leading.empty()) out << '\n';
-  if (const std::string open = client::undetermined_in_words(result); !open.empty()) out << wrapped(open);
-  out << source << '\n' << wrapped(client::summary_in_words(result));
-  if (const std::string fit = client::fit_in_words(result.fit()); !fit.empty()) out << wrapped("Fit: " + fit);
+  if (const std::string open = wording::undetermined_in_words(result); !open.empty()) out << wrapped(open);
+  out << source << '\n' << wrapped(wording::summary_in_words(result));
+  if (const std::string fit = wording::fit_in_words(result.fit()); !fit.empty()) out << wrapped("Fit: " + fit);
   for (const std::string& note : client::notes_of(result)) out << wrapped(note);
-  const bool whole = result.determined_parameters() == client::parameter_count(result);
+  const bool whole = result.determined_parameters() == wording::parameter_count(result);
   if (arguments.verbose || arguments.options.has("rho_only") || (whole && wanted.empty())) print_state(result, out);
   print_tables(result, out);
 }

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "commands.h"
+#include "leading_figures.h"
 #include "options.h"
 #include "outputs.h"
 #include "plan/option_table.h"
@@ -12,7 +13,6 @@
 #include "spintomo/error.h"
 #include "support/text.h"
 #include "text/encoding.h"
-#include "writers/leading_figures.h"
 #include "writers/wording.h"
 
 namespace spintomo::cli {
@@ -37,7 +37,7 @@ void check_same_size(const Arguments& arguments, const v1::Run& run) {
 
 std::string update_in_words(const v1::WatchRunResponse& update, const std::vector<std::string>& wanted) {
   std::string words = run_in_words(update.run());
-  const std::vector<const v1::Quantity*> leading = client::leading_quantities(update.reconstruction(), wanted);
+  const std::vector<const v1::Quantity*> leading = wording::leading_quantities(update.reconstruction(), wanted);
   for (const v1::Quantity* quantity : leading) {
     if (!wanted.empty() || quantity == leading.front()) words += ' ' + quantity_in_words(*quantity) + '.';
   }
@@ -162,7 +162,7 @@ void run_plan(const Arguments& arguments) {
   const double shots = std::reduce(plan.axes().shots().begin(), plan.axes().shots().end());
   std::cerr << wrapped(
       words + (plan.finished() ? " The error is small enough: you can stop measuring."
-                               : detail::text(" After these ", client::fixed(shots, 0), " shots, expect an error of ",
+                               : detail::text(" After these ", wording::fixed(shots, 0), " shots, expect an error of ",
                                               detail::rounded(plan.expected_error(), 2), '.')));
 }
 

@@ -150,7 +150,7 @@ std::string parity_scan_png(const v1::Reconstruction& result) {
 std::string history_png(std::span<const HistoryPoint> history, const std::string& unit) {
   std::vector<Point> points;
   for (const auto& [amount, whole] : history) {
-    const v1::Quantity quantity = within_limits(whole);
+    const v1::Quantity quantity = wording::within_limits(whole);
     if (!quantity.interval_known() || (quantity.low_is_extreme() && quantity.high_is_extreme())) continue;
     const double y = quantity.convex() || quantity.high_is_extreme() ? quantity.low()
                      : quantity.low_is_extreme()                     ? quantity.high()

@@ -21,8 +21,8 @@ void write_quantities(const v1::Reconstruction& result, std::ostream& out) {
     const auto shift = [&quantity](double value) {
       return quantity.sensitivity_known() ? detail::rounded(value, 2) : "";
     };
-    out << "<tr><td>" << html_text(quantity.name()) << "<td>" << html_text(figure_in_words(quantity)) << "<td>"
-        << interval_in_words(quantity) << "<td>" << shift(quantity.area_sensitivity()) << "<td>"
+    out << "<tr><td>" << html_text(quantity.name()) << "<td>" << html_text(wording::figure_in_words(quantity)) << "<td>"
+        << wording::interval_in_words(quantity) << "<td>" << shift(quantity.area_sensitivity()) << "<td>"
         << shift(quantity.detuning_sensitivity()) << '\n';
   }
   out << "</table></details>\n";
@@ -62,10 +62,11 @@ std::string apparatus_in_words(const v1::ReconstructOptions& options) {
 }
 
 std::string methods_in_words(const v1::Reconstruction& result, const v1::ReconstructOptions* options) {
-  std::string words = text("We measured ", detail::lower_case(system_in_words(result.two_j(), result.particles())),
-                           " along ", detail::counted(result.axis_count(), "axis", "axes"),
-                           result.shot_count() > 0 ? text(" with ", result.shot_count(), " shots in all") : "",
-                           ", and analysed the data with spintomo " SPINTOMO_VERSION ". ", estimator_in_words(result));
+  std::string words =
+      text("We measured ", detail::lower_case(wording::system_in_words(result.two_j(), result.particles())), " along ",
+           detail::counted(result.axis_count(), "axis", "axes"),
+           result.shot_count() > 0 ? text(" with ", result.shot_count(), " shots in all") : "",
+           ", and analysed the data with spintomo " SPINTOMO_VERSION ". ", estimator_in_words(result));
   if (options != nullptr) words += ' ' + apparatus_in_words(*options);
   if (std::ranges::none_of(result.quantities(), &v1::Quantity::interval_known)) return words;
   words += text(
@@ -104,7 +105,7 @@ std::string page_of(const Client& client, const v1::Reconstruction& result, cons
                                  ? std::vector(options->quantities().begin(), options->quantities().end())
                                  : std::vector<std::string>());
   const StateSection state(client, result, true);
-  const bool complete = result.determined_parameters() == parameter_count(result);
+  const bool complete = result.determined_parameters() == wording::parameter_count(result);
   if (complete) write_state(state, out);
   out << "<div class=\"row\">" << data_html(result) << "</div>\n";
   if (!complete && !state.texture.empty()) {

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "leading_figures.h"
 #include "pictures/figures.h"
 #include "spintomo/client/pictures.h"
 #include "support/text.h"
 #include "text/encoding.h"
-#include "writers/leading_figures.h"
 #include "writers/wording.h"
 
 namespace spintomo::client {
@@ -55,14 +55,14 @@ std::string image_html(std::string_view id, std::string_view description, const 
 
 std::string answer_html(const v1::Reconstruction& result, const std::vector<std::string>& wanted) {
   std::string html = "<table id=\"answer\">\n";
-  for (const v1::Quantity* quantity : leading_quantities(result, wanted)) {
-    const std::string interval = interval_in_words(*quantity);
-    html += text("<tr><td>", html_text(quantity->name()), "<td><b>", html_text(figure_in_words(*quantity)), "</b><td>",
-                 interval.empty() ? "" : "95%: ", interval, '\n');
+  for (const v1::Quantity* quantity : wording::leading_quantities(result, wanted)) {
+    const std::string interval = wording::interval_in_words(*quantity);
+    html += text("<tr><td>", html_text(quantity->name()), "<td><b>", html_text(wording::figure_in_words(*quantity)),
+                 "</b><td>", interval.empty() ? "" : "95%: ", interval, '\n');
   }
-  html += text("</table>\n<p>", html_text(summary_in_words(result)));
-  if (const std::string fit = fit_in_words(result.fit()); !fit.empty()) html += " Fit: " + html_text(fit);
-  html += text("</p>\n<p class=\"open\">", html_text(undetermined_in_words(result)), "</p>\n");
+  html += text("</table>\n<p>", html_text(wording::summary_in_words(result)));
+  if (const std::string fit = wording::fit_in_words(result.fit()); !fit.empty()) html += " Fit: " + html_text(fit);
+  html += text("</p>\n<p class=\"open\">", html_text(wording::undetermined_in_words(result)), "</p>\n");
   for (const v1::Warning& warning : result.warnings()) {
     if (warning.harmless()) continue;
     html += text("<p class=\"warning\"><b>", html_text(warning.code()), "</b> ", html_text(in_flags(warning.message())),
@@ -85,7 +85,7 @@ std::string data_html(const v1::Reconstruction& result) {
 
 StateSection::StateSection(const Client& client, const v1::Reconstruction& result, bool with_husimi) {
   if (result.rho().dimension() == 0) return;
-  if (result.determined_parameters() < parameter_count(result))
+  if (result.determined_parameters() < wording::parameter_count(result))
     caveat = "The data do not fix the whole state. These pictures show only one of the states that fit them. ";
   if (!result.blocks().empty()) caveat += "They are of the largest total spin alone, over its weight.";
   const v1::ComputeMapResponse map = map_of(client, result, v1::MAP_KIND_WIGNER);

@@ -131,7 +131,7 @@ Json result_json(const v1::Reconstruction& result, const FileSummary* input) {
   if (result.particles() > 0) json["particles"] = result.particles();
   if (result.shot_count() > 0) json["shot_count"] = result.shot_count();
   json["determined_parameters"] = result.determined_parameters();
-  json["parameter_count"] = parameter_count(result);
+  json["parameter_count"] = wording::parameter_count(result);
   json["max_rank"] = result.max_rank();
   if (result.amplification() > 0) json["amplification"] = result.amplification();
   json["warnings"] = Json::array();

@@ -1,11 +1,11 @@
-#include "writers/leading_figures.h"
+#include "leading_figures.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "writers/wording.h"
+#include "figure_words.h"
 
-namespace spintomo::client {
+namespace spintomo::wording {
 namespace {
 
 // Null unless it is known.
@@ -65,4 +65,4 @@ std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& re
   return leading;
 }
 
-}  // namespace spintomo::client
+}  // namespace spintomo::wording
