@@ -112,8 +112,7 @@ double seconds_or(double given, double fallback, std::string_view what) {
 
 }  // namespace
 
-void watch_run(Runs& runs, const v1::WatchRunRequest& request,
-               const std::function<void(const v1::WatchRunResponse&)>& send) {
+void watch_run(Runs& runs, const v1::WatchRunRequest& request, const std::function<void(v1::WatchRunResponse&)>& send) {
   const Seconds interval(seconds_or(request.interval_seconds(), 1, "the interval"));
   const Seconds heartbeat(seconds_or(request.heartbeat_seconds(), 10, "the time between heartbeats"));
   RunRecord run = runs.find(request.name());

@@ -24,7 +24,7 @@ std::unique_ptr<Service> make_run_service(Calls& calls, RunStore& store) {
       return false;
     });
     watch_run(*runs, exchange.request<v1::WatchRunRequest>(),
-              [&exchange](const v1::WatchRunResponse& update) { exchange.write(update); });
+              [&exchange](v1::WatchRunResponse& update) { exchange.write(update); });
   });
   return service;
 }

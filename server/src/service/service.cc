@@ -5,6 +5,7 @@
 
 #include "headers.h"
 #include "wire/parsing.h"
+#include "wire/words.h"
 
 namespace spintomo::server {
 namespace {
@@ -30,22 +31,31 @@ bool Exchange::read(google::protobuf::Message& request) {
   resources_.limits.require(&Limits::max_message_bytes, static_cast<double>(size), "the message's size in bytes");
   message_in_memory_.emplace(resources_.messages, size);
   parse_request(bytes, resources_.limits, request);
+  if (wants_words() && wanted_quantities_.empty()) wanted_quantities_ = wanted_in(request);
   return true;
 }
 
-void Exchange::write(const google::protobuf::Message& response) {
+bool Exchange::wants_words() const { return context_.client_metadata().contains(detail::kWordsHeader); }
+
+void Exchange::write(google::protobuf::Message& response) {
+  if (wants_words()) add_words(wanted_quantities_, response);
+  send(response);
+}
+
+void Exchange::send(const google::protobuf::Message& response) {
   written_ = true;
   const grpc::ByteBuffer bytes = bytes_of(response);
   if (!stream_.Write(bytes)) throw Cancelled("the caller has left");
 }
 
-void Exchange::finish(const google::protobuf::Message& response) {
+void Exchange::finish(google::protobuf::Message& response) {
   message_in_memory_.reset();
+  if (wants_words()) add_words(wanted_quantities_, response);
   // A large answer counts until it is sent, and a small one saves a round of the network.
   const auto size = static_cast<std::int64_t>(response.ByteSizeLong());
   if (size < 1 << 20) return stream_.WriteLast(bytes_of(response), {});
   const Budget::Lease sending(resources_.messages, std::min(size, resources_.limits.max_flight_bytes));
-  write(response);
+  send(response);
 }
 
 // gRPC follows an early status with a reset, and a proxy then passes on only the reset. So behind one, the error goes

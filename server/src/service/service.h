@@ -12,7 +12,7 @@
 
 namespace spintomo::server {
 
-/// The messages of one call, both ways.
+/// The messages of one call, both ways. A response gains its words here, if the caller has asked for them.
 class Exchange {
  public:
   using Stream = grpc::ServerReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
@@ -29,18 +29,22 @@ class Exchange {
     return message;
   }
   /// Throws Cancelled if the caller has left.
-  void write(const google::protobuf::Message& response);
+  void write(google::protobuf::Message& response);
   /// The last message, which travels with the status.
-  void finish(const google::protobuf::Message& response);
+  void finish(google::protobuf::Message& response);
 
   /// For a call that fails, perhaps while its caller is still sending.
   void prepare_to_fail(const grpc::Status& status);
 
  private:
+  bool wants_words() const;
+  void send(const google::protobuf::Message& response);
+
   grpc::ServerContext& context_;
   Stream& stream_;
   Resources& resources_;
   std::optional<Budget::Lease> message_in_memory_;
+  std::vector<std::string> wanted_quantities_;
   bool written_ = false;
 };
 

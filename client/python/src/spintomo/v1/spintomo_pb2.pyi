@@ -442,14 +442,16 @@ class PlanRunResponse(_message.Message):
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., expected_error: _Optional[float] = ..., shots_needed: _Optional[float] = ..., estimate: _Optional[_Union[Quantity, _Mapping]] = ..., finished: bool = ...) -> None: ...
 
 class Quantity(_message.Message):
-    __slots__ = ["area_sensitivity", "convex", "determined", "detuning_sensitivity", "high", "high_is_extreme", "interval_known", "least_possible", "least_possible_known", "low", "low_is_extreme", "most_possible", "most_possible_known", "name", "sensitivity_known", "standard_error", "unbiased", "unbiased_known", "value"]
+    __slots__ = ["area_sensitivity", "convex", "determined", "detuning_sensitivity", "figure_words", "high", "high_is_extreme", "interval_known", "interval_words", "least_possible", "least_possible_known", "low", "low_is_extreme", "most_possible", "most_possible_known", "name", "sensitivity_known", "standard_error", "unbiased", "unbiased_known", "value"]
     AREA_SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     CONVEX_FIELD_NUMBER: _ClassVar[int]
     DETERMINED_FIELD_NUMBER: _ClassVar[int]
     DETUNING_SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
+    FIGURE_WORDS_FIELD_NUMBER: _ClassVar[int]
     HIGH_FIELD_NUMBER: _ClassVar[int]
     HIGH_IS_EXTREME_FIELD_NUMBER: _ClassVar[int]
     INTERVAL_KNOWN_FIELD_NUMBER: _ClassVar[int]
+    INTERVAL_WORDS_FIELD_NUMBER: _ClassVar[int]
     LEAST_POSSIBLE_FIELD_NUMBER: _ClassVar[int]
     LEAST_POSSIBLE_KNOWN_FIELD_NUMBER: _ClassVar[int]
     LOW_FIELD_NUMBER: _ClassVar[int]
@@ -466,9 +468,11 @@ class Quantity(_message.Message):
     convex: bool
     determined: bool
     detuning_sensitivity: float
+    figure_words: str
     high: float
     high_is_extreme: bool
     interval_known: bool
+    interval_words: str
     least_possible: float
     least_possible_known: bool
     low: float
@@ -481,7 +485,7 @@ class Quantity(_message.Message):
     unbiased: float
     unbiased_known: bool
     value: float
-    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ..., least_possible_known: bool = ..., least_possible: _Optional[float] = ..., most_possible_known: bool = ..., most_possible: _Optional[float] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ..., least_possible_known: bool = ..., least_possible: _Optional[float] = ..., most_possible_known: bool = ..., most_possible: _Optional[float] = ..., figure_words: _Optional[str] = ..., interval_words: _Optional[str] = ...) -> None: ...
 
 class ReconstructOptions(_message.Message):
     __slots__ = ["all_quantities", "apparatus", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "quantities", "readout", "residuals", "rho_only", "scan", "target", "tolerance"]
@@ -562,7 +566,7 @@ class ReconstructStreamResponse(_message.Message):
     def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
 
 class Reconstruction(_message.Message):
-    __slots__ = ["amplification", "axis_count", "blocks", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "max_rank", "method", "multipoles_im", "multipoles_re", "notes", "parameter_count", "particles", "quantities", "residuals", "rho", "scan", "shot_count", "two_j", "value_kind", "warnings"]
+    __slots__ = ["amplification", "axis_count", "blocks", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "leading_quantities", "max_rank", "method", "multipoles_im", "multipoles_re", "notes", "parameter_count", "particles", "quantities", "residuals", "rho", "scan", "shot_count", "summary", "two_j", "value_kind", "warnings"]
     AMPLIFICATION_FIELD_NUMBER: _ClassVar[int]
     AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
@@ -572,6 +576,7 @@ class Reconstruction(_message.Message):
     ELEMENTS_IM_FIELD_NUMBER: _ClassVar[int]
     ELEMENTS_RE_FIELD_NUMBER: _ClassVar[int]
     FIT_FIELD_NUMBER: _ClassVar[int]
+    LEADING_QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     MAX_RANK_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     MULTIPOLES_IM_FIELD_NUMBER: _ClassVar[int]
@@ -584,6 +589,7 @@ class Reconstruction(_message.Message):
     RHO_FIELD_NUMBER: _ClassVar[int]
     SCAN_FIELD_NUMBER: _ClassVar[int]
     SHOT_COUNT_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
     TWO_J_FIELD_NUMBER: _ClassVar[int]
     VALUE_KIND_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
@@ -596,6 +602,7 @@ class Reconstruction(_message.Message):
     elements_im: Estimates
     elements_re: Estimates
     fit: Fit
+    leading_quantities: _containers.RepeatedScalarFieldContainer[str]
     max_rank: int
     method: str
     multipoles_im: Estimates
@@ -608,10 +615,11 @@ class Reconstruction(_message.Message):
     rho: ComplexMatrix
     scan: Scan
     shot_count: int
+    summary: _containers.RepeatedScalarFieldContainer[str]
     two_j: int
     value_kind: str
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ..., blocks: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., scan: _Optional[_Union[Scan, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., particles: _Optional[float] = ...) -> None: ...
+    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ..., blocks: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., scan: _Optional[_Union[Scan, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., particles: _Optional[float] = ..., leading_quantities: _Optional[_Iterable[str]] = ..., summary: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Residuals(_message.Message):
     __slots__ = ["phi", "scores", "sizes", "theta"]
