@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 import spintomo
 from programs import answer, call, output
+from references import flag_of
+from spintomo._results import reconstruction_of
+from spintomo.v1 import spintomo_pb2 as pb
 
 pytestmark = pytest.mark.filterwarnings("ignore::spintomo.TomographyWarning")
 
@@ -49,6 +52,27 @@ def test_the_leading_figures_say_something_about_the_state(client, state, names,
     figures = figures_in(output("reconstruct", data))
     assert list(figures) == ["purity", *names, "jx", "jy", "jz"]
     assert figures_in(repr(client.reconstruct(data))) == figures
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": "projected", "target": "cat"}, {"max_rank": 2}, {"quantities": "parity,jx"}]
+)
+def test_python_prints_the_words_of_the_command_line(client, options, tmp_path):
+    data = simulated(tmp_path, "twisted:0.2")
+    printed = output("reconstruct", data, *(f"{flag_of(name)}={value}" for name, value in options.items()))
+    run = client.create_run(f"worded {next(iter(options))}", 3.5)
+    run.append(data)
+    streamed = client.reconstruct_stream([run.export()], **options)
+    for result in (client.reconstruct(data, **options), streamed, run.estimate(**options), next(run.watch(**options))):
+        assert list(figures_in(repr(result)).items()) == list(figures_in(printed).items())
+        sentences = [line for line in repr(result).splitlines() if line.startswith(("Not det", "Spin", "Fit"))]
+        assert len(sentences) >= 2 and all(each in " ".join(printed.split()) for each in sentences)
+
+
+def test_the_answer_of_an_older_server_shows_every_figure_plainly():
+    bounded = pb.Quantity(name="purity", value=0.7, determined=True, interval_known=True, low=0.5, high=0.75)
+    result = reconstruction_of(pb.Reconstruction(two_j=1, quantities=[bounded, pb.Quantity(name="jx")]))
+    assert figures_in(repr(result)) == {"purity": ["from", "0.5", "to", "0.75"], "jx": ["not", "determined"]}
 
 
 def test_an_interval_ends_at_the_limit_for_a_person_and_not_in_json(client, tmp_path):

@@ -34,7 +34,8 @@ from ._private import (
     transition,
     wigner,
 )
-from ._results import Estimates, FaultTest, Fit, Quantity, Reconstruction, Residuals, Scan, ServerInfo
+from ._records import Estimates, FaultTest, Fit, Quantity, Residuals, Scan, ServerInfo
+from ._results import Reconstruction
 from ._runs import Round, Run, RunInfo
 
 __version__ = "1.1.0"

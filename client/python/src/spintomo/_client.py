@@ -16,7 +16,8 @@ from ._errors import InvalidInput, collecting_doubts, warn
 from ._files import read_table
 from ._local_server import LocalServer
 from ._options import AllOptions, Options, ReadingOptions, fill_options, options_message
-from ._results import Reconstruction, ServerInfo, floats, matrix_of, reconstruction_of
+from ._records import ServerInfo
+from ._results import Reconstruction, floats, matrix_of, reconstruction_of
 from ._runs import Run, RunInfo, info_of
 from .v1 import spintomo_pb2 as pb
 

@@ -68,12 +68,12 @@ class Connection:
             raise InvalidInput("give both client_cert and client_key, or neither")
         self.address, self._timeout, self._retry_seconds = address, timeout, retry_seconds
         self._answered = False
-        self._metadata: tuple[tuple[str, str], ...] = ()
+        self._metadata: tuple[tuple[str, str], ...] = (("spintomo-words", "1"),)
         if token_file is not None:
             token = Path(token_file).read_bytes().removeprefix(b"\xef\xbb\xbf").strip()
             if not re.fullmatch(rb"[!-~]{1,4096}", token):
                 raise InvalidInput(f"{token_file} must hold one line of visible ASCII characters")
-            self._metadata = (("authorization", "Bearer " + token.decode()),)
+            self._metadata += (("authorization", "Bearer " + token.decode()),)
         self._credentials: grpc.ChannelCredentials | None = None
         if tls or tls_ca is not None or client_cert is not None:
             self._credentials = grpc.ssl_channel_credentials(_read(tls_ca), _read(client_key), _read(client_cert))

@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ._arguments import Floats
 from ._errors import InvalidInput
-
-if TYPE_CHECKING:
-    from ._arguments import Floats
-    from ._results import Reconstruction
+from ._records import Scan
 
 _OFF_CIRCLE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """What the figures show of a reconstruction."""
+
+    rho: NDArray[np.complex128]
+    spin: float
+    particles: float | None
+    blocks: tuple[NDArray[np.complex128], ...]
+    scan: Scan | None
+    is_complete: bool
+    has_squeezing: bool
 
 
 def sphere_map(rho: Any, kind: str, theta: Floats, phi: Floats) -> Floats:
@@ -35,7 +48,7 @@ def sphere_map(rho: Any, kind: str, theta: Floats, phi: Floats) -> Floats:
     return np.asarray((np.array(rings) @ np.exp(1j * np.outer(np.arange(1 - d, d), phi))).real, float)
 
 
-def _draw_map(result: Reconstruction, figure: Any, kind: str) -> None:
+def _draw_map(result: Subject, figure: Any, kind: str) -> None:
     d = len(result.rho)
     count = min(max(91, 2 * d + 1), 301)
     theta, phi = np.linspace(0, np.pi, count), np.linspace(-np.pi, np.pi, 2 * count - 2, endpoint=False)
@@ -60,7 +73,7 @@ def _draw_map(result: Reconstruction, figure: Any, kind: str) -> None:
     figure.colorbar(mesh, label="W" if kind == "wigner" else "Q")
 
 
-def _draw_rho(result: Reconstruction, figure: Any) -> None:
+def _draw_rho(result: Subject, figure: Any) -> None:
     d, top = len(result.rho), np.abs(result.rho).max()
     levels = sorted({0, (d - 1) // 2, d // 2, d - 1} if d <= 4 or d % 2 else {0, d - 1})
     names = [str(Fraction(result.spin) - level).replace("-", "−") for level in levels]
@@ -72,7 +85,7 @@ def _draw_rho(result: Reconstruction, figure: Any) -> None:
     figure.colorbar(image, ax=plots, shrink=0.6)
 
 
-def _draw_weights(result: Reconstruction, figure: Any) -> None:
+def _draw_weights(result: Subject, figure: Any) -> None:
     plot = figure.subplots()
     plot.bar([(len(block) - 1) / 2 for block in result.blocks], [np.trace(block).real for block in result.blocks])
     plot.set(
@@ -82,7 +95,7 @@ def _draw_weights(result: Reconstruction, figure: Any) -> None:
     )
 
 
-def _circle(result: Reconstruction, equator: bool) -> tuple[Any, Floats] | None:
+def _circle(result: Subject, equator: bool) -> tuple[Any, Floats] | None:
     """Which axes lie on the equator, or on the great circle that holds most, and their angles along it."""
     if result.scan is None:
         return None
@@ -106,7 +119,7 @@ def _sinusoid(angles: Floats, values: Floats, frequency: float, at: Floats) -> A
     return terms(at) @ np.linalg.lstsq(terms(angles), values, rcond=1e-6)[0]
 
 
-def _draw_scan(result: Reconstruction, figure: Any, kind: str) -> None:
+def _draw_scan(result: Subject, figure: Any, kind: str) -> None:
     scan, circle, plot = result.scan, _circle(result, kind == "parity"), figure.subplots()
     assert scan is not None and circle is not None
     on, angles = circle
@@ -137,7 +150,7 @@ def _draw_scan(result: Reconstruction, figure: Any, kind: str) -> None:
     plot.set_title(" ")
 
 
-def figures_of(result: Reconstruction, names: tuple[str, ...]) -> dict[str, Any]:
+def figures_of(result: Subject, names: tuple[str, ...]) -> dict[str, Any]:
     try:
         from matplotlib import pyplot
     except ImportError as error:
@@ -147,12 +160,11 @@ def figures_of(result: Reconstruction, names: tuple[str, ...]) -> dict[str, Any]
         draw["wigner"] = lambda figure: _draw_map(result, figure, "wigner")
         draw["husimi"] = lambda figure: _draw_map(result, figure, "husimi")
         draw["rho"] = lambda figure: _draw_rho(result, figure)
-    usual = ["wigner", "rho"] if draw and result.determined_parameters == result.parameter_count else []
+    usual = ["wigner", "rho"] if draw and result.is_complete else []
     if result.blocks:
         draw["weights"] = lambda figure: _draw_weights(result, figure)
         usual += ["weights"] if usual else []
-    squeezing = result.quantities.get("number_squeezing_db")
-    if squeezing and squeezing.determined and _circle(result, False):
+    if result.has_squeezing and _circle(result, False):
         draw["variance"] = lambda figure: _draw_scan(result, figure, "variance")
     if result.scan is not None and result.scan.parities.size and _circle(result, True):
         draw["parity"] = lambda figure: _draw_scan(result, figure, "parity")

@@ -1,4 +1,4 @@
-"""What the server answers, as plain objects. A figure that cannot be had is None."""
+"""A reconstruction, and how it is read from the server's answer."""
 
 from __future__ import annotations
 
@@ -12,98 +12,9 @@ from numpy.typing import NDArray
 from . import _display, _plots
 from ._arguments import Floats
 from ._errors import InvalidInput, harmless_codes, pairs_of, warn
+from ._records import Estimates, FaultTest, Fit, Quantity, Residuals, Scan
+from ._records import ServerInfo as ServerInfo  # Pickles of release 1.1 look for it here.
 from .v1 import spintomo_pb2 as pb
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """`value` is for the returned rho. Publish `unbiased`, with its 95% interval from `low` to `high`.
-
-    Noise inflates a `convex` quantity, so quote its `low`. An end that is extreme is only the last value possible.
-    `sensitivity` has the shift for 1% of "area" error and of "detuning". No state gives less than `least_possible` or
-    more than `most_possible`, and a printed interval ends there.
-    """
-
-    value: float
-    determined: bool
-    unbiased: float | None
-    standard_error: float | None
-    low: float | None
-    high: float | None
-    low_is_extreme: bool = False
-    high_is_extreme: bool = False
-    convex: bool = False
-    sensitivity: dict[str, float] | None = field(default=None, hash=False)
-    least_possible: float | None = None
-    most_possible: float | None = None
-
-    def __str__(self) -> str:
-        return _display.figure_of(self)
-
-
-@dataclass(frozen=True)
-class FaultTest:
-    """The size found of one fault. All are None if the data cannot show it."""
-
-    p_value: float | None
-    size: float | None
-    standard_error: float | None
-
-
-@dataclass(frozen=True, eq=False)
-class Scan:
-    """Along each distinct axis. The method of moments has no parities, and takes off the detector's variance."""
-
-    theta: Floats
-    phi: Floats
-    variances: Floats
-    variance_errors: Floats
-    fitted_variances: Floats
-    parities: Floats
-    parity_errors: Floats
-    fitted_parities: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Estimates:
-    """Arrays with the fields of a Quantity, masked where a figure cannot be had."""
-
-    value: Floats
-    determined: NDArray[np.bool_]
-    unbiased: np.ma.MaskedArray[Any, Any]
-    standard_error: np.ma.MaskedArray[Any, Any]
-    low: np.ma.MaskedArray[Any, Any]
-    high: np.ma.MaskedArray[Any, Any]
-
-
-@dataclass(frozen=True)
-class Fit:
-    """How well one state explains the data, how the search of "mle" ended, and the tests for named faults."""
-
-    log_likelihood: float | None
-    p_value: float | None
-    converged: bool | None
-    iterations: int | None
-    optimality_gap: float | None
-    tests: dict[str, FaultTest] = field(default_factory=dict, hash=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Residuals:
-    """For each axis: its distance from the linear fit and, for counts, the excess in standard deviations."""
-
-    theta: Floats
-    phi: Floats
-    sizes: Floats
-    scores: Floats | None
-
-
-@dataclass(frozen=True)
-class ServerInfo:
-    """The limits are named like the server's flags."""
-
-    version: str
-    limits: dict[str, int]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,13 +53,25 @@ class Reconstruction:
     notes: tuple[str, ...] = ()
     input: dict[str, Any] | None = None
     harmless_warnings: tuple[str, ...] = ()
+    _leading: tuple[str, ...] = field(default=(), repr=False)
+    _summary: tuple[str, ...] = field(default=(), repr=False)
 
     def plot(self, *names: str) -> dict[str, Any]:
         """Matplotlib figures by name, one column wide: by default those that the data fix.
 
         The names are "wigner", "husimi", "rho" and "weights"; and "variance" and "parity", which need scan=True.
         """
-        return _plots.figures_of(self, names)
+        squeezing = self.quantities.get("number_squeezing_db")
+        subject = _plots.Subject(
+            rho=self.rho,
+            spin=self.spin,
+            particles=self.particles,
+            blocks=self.blocks,
+            scan=self.scan,
+            is_complete=self._is_complete(),
+            has_squeezing=squeezing is not None and squeezing.determined,
+        )
+        return _plots.figures_of(subject, names)
 
     def to_piqs(self) -> Any:
         """The whole state of the particles as a qutip.Qobj in the Dicke basis of qutip.piqs."""
@@ -165,11 +88,25 @@ class Reconstruction:
             raise InvalidInput("this result has no rho")
         return _qutip().Qobj(self.rho)
 
+    def _is_complete(self) -> bool:
+        return self.determined_parameters == self.parameter_count
+
+    def _page(self) -> _display.Page:
+        # Without the words of a server after release 1.1, no figure leads, and all are shown.
+        names = self._leading if self._summary else tuple(self.quantities)
+        harmless = [self.warnings[code] for code in self.harmless_warnings]
+        return _display.Page(
+            figures={name: self.quantities[name] for name in names},
+            remarks=[*self._summary, *harmless, *self.notes],
+            warnings={code: text for code, text in self.warnings.items() if code not in self.harmless_warnings},
+        )
+
     def __repr__(self) -> str:
-        return _display.as_text(self)
+        return _display.as_text(self._page())
 
     def _repr_html_(self) -> str:
-        return _display.as_html(self)
+        heat_maps = _display.heat_maps(self.rho) if self.rho.size and self._is_complete() else ""
+        return _display.as_html(self._page()) + heat_maps
 
 
 def _qutip() -> Any:
@@ -210,6 +147,8 @@ def quantity_of(message: pb.Quantity) -> Quantity:
         shifts,
         message.least_possible if message.least_possible_known else None,
         message.most_possible if message.most_possible_known else None,
+        message.figure_words,
+        message.interval_words,
     )
 
 
@@ -301,4 +240,6 @@ def reconstruction_of(
         notes=tuple(message.notes),
         input=summary,
         harmless_warnings=harmless_codes(found),
+        _leading=tuple(message.leading_quantities),
+        _summary=tuple(message.summary),
     )

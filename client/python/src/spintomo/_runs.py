@@ -18,7 +18,8 @@ from ._connection import WATCH_HEARTBEAT_SECONDS, Connection
 from ._errors import Cancelled, NotFound, Unavailable, collecting_doubts, warn
 from ._files import read_table
 from ._options import Options, ReadingOptions, options_message
-from ._results import Quantity, Reconstruction, floats, quantity_of, reconstruction_of
+from ._records import Quantity
+from ._results import Reconstruction, floats, quantity_of, reconstruction_of
 from .v1 import spintomo_pb2 as pb
 
 if TYPE_CHECKING:

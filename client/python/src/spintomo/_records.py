@@ -1,0 +1,109 @@
+"""The parts of a result, as plain objects. A figure that cannot be had is None."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arguments import Floats
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`value` is for the returned rho. Publish `unbiased`, with its 95% interval from `low` to `high`.
+
+    Noise inflates a `convex` quantity, so quote its `low`. An end that is extreme is only the last value possible.
+    `sensitivity` has the shift for 1% of "area" error and of "detuning". No state gives less than `least_possible` or
+    more than `most_possible`, and a printed interval ends there.
+    """
+
+    value: float
+    determined: bool
+    unbiased: float | None
+    standard_error: float | None
+    low: float | None
+    high: float | None
+    low_is_extreme: bool = False
+    high_is_extreme: bool = False
+    convex: bool = False
+    sensitivity: dict[str, float] | None = field(default=None, hash=False)
+    least_possible: float | None = None
+    most_possible: float | None = None
+    _figure: str = field(default="", compare=False, repr=False)
+    _interval: str = field(default="", compare=False, repr=False)
+
+    def __str__(self) -> str:
+        return self._figure or self._without_the_servers_words()
+
+    def _without_the_servers_words(self) -> str:
+        if self.low is not None and self.high is not None:
+            return f"from {self.low:.6g} to {self.high:.6g}"
+        return f"{self.value:.6g} (no error bar)" if self.determined else "not determined"
+
+
+@dataclass(frozen=True)
+class FaultTest:
+    """The size found of one fault. All are None if the data cannot show it."""
+
+    p_value: float | None
+    size: float | None
+    standard_error: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Along each distinct axis. The method of moments has no parities, and takes off the detector's variance."""
+
+    theta: Floats
+    phi: Floats
+    variances: Floats
+    variance_errors: Floats
+    fitted_variances: Floats
+    parities: Floats
+    parity_errors: Floats
+    fitted_parities: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Arrays with the fields of a Quantity, masked where a figure cannot be had."""
+
+    value: Floats
+    determined: NDArray[np.bool_]
+    unbiased: np.ma.MaskedArray[Any, Any]
+    standard_error: np.ma.MaskedArray[Any, Any]
+    low: np.ma.MaskedArray[Any, Any]
+    high: np.ma.MaskedArray[Any, Any]
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How well one state explains the data, how the search of "mle" ended, and the tests for named faults."""
+
+    log_likelihood: float | None
+    p_value: float | None
+    converged: bool | None
+    iterations: int | None
+    optimality_gap: float | None
+    tests: dict[str, FaultTest] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """For each axis: its distance from the linear fit and, for counts, the excess in standard deviations."""
+
+    theta: Floats
+    phi: Floats
+    sizes: Floats
+    scores: Floats | None
+
+
+@dataclass(frozen=True)
+class ServerInfo:
+    """The limits are named like the server's flags."""
+
+    version: str
+    limits: dict[str, int]
