@@ -17,6 +17,10 @@ struct Sources {
   /// If they were fitted.
   std::optional<Estimate> area_error = std::nullopt;
   std::optional<Estimate> detuning = std::nullopt;
+
+  std::optional<Estimate>& of_pulses(PulseParameter parameter) {
+    return parameter == &PulseErrors::area_error ? area_error : detuning;
+  }
 };
 
 /// Those that can be had and are wanted, in the order of the table. It may add warnings about the target.

@@ -29,7 +29,7 @@ Interval convex_interval(const std::optional<LowerBound>& lower, std::optional<d
 // The estimate and the upper side of the error of a tangent that was taken at the linear estimate.
 std::optional<std::pair<double, double>> at_estimate(const Scorer& scorer, const Vector& tangent) {
   const LinearEstimate estimate = scorer.unadapted(tangent);
-  const std::optional<Interval> interval = scorer.interval(estimate, scorer.noise({&estimate, 1}).each[0]);
+  const std::optional<Interval> interval = scorer.interval(estimate, scorer.noise_of(estimate));
   return interval ? std::optional(std::pair(estimate.value, interval->high - estimate.value)) : std::nullopt;
 }
 

@@ -9,6 +9,7 @@
 #include "model/blocks.h"
 #include "plan/planner.h"
 #include "reconstruct/results.h"
+#include "reconstruct/stages.h"
 #include "spintomo/error.h"
 #include "spintomo/spin/states.h"
 #include "statistics/adapted_scores.h"
@@ -39,38 +40,18 @@ struct Setting {
   Detector detector;
 };
 
-// Some rows, pooled and fitted.
-class Fitted {
- public:
-  Fitted(const Setting& setting, const Measurements& rows, std::int64_t first, std::int64_t end)
-      : data(pooled(rows, first, end)),
-        model(setting.space, data.directions(), setting.detector, setting.options.analysis.pulses) {
-    const int two_j = setting.space.spin().two_j();
-    const int max_rank = std::min(setting.options.analysis.max_rank.value_or(two_j), two_j);
-    calibrated = calibrated_parameters(setting.options.analysis);
-    if (!calibrated.empty()) {
-      const FittedPulses pulses = fit_pulses(model, data, max_rank, calibrated);
-      model = model.with(pulses.pulses);
-      converged = pulses.converged;
-    }
-    fit = fit_linear(model, data, max_rank);
-  }
-  Fitted(const Fitted&) = delete;
-  Fitted& operator=(const Fitted&) = delete;
+Measurements pooled(const Measurements& rows, std::int64_t first, std::int64_t end) {
+  PooledCounts sums(rows.spin());
+  sums.add(rows, first, end);
+  return sums.axes();
+}
 
-  Measurements data;
-  Model model;
-  std::vector<PulseParameter> calibrated;
-  bool converged = true;
-  LinearFit fit;
-
- private:
-  static Measurements pooled(const Measurements& rows, std::int64_t first, std::int64_t end) {
-    PooledCounts sums(rows.spin());
-    sums.add(rows, first, end);
-    return sums.axes();
-  }
-};
+// The fit refers to `data`.
+Fitted fit_of(const Setting& setting, const Measurements& data) {
+  ReconstructOptions analysis = setting.options.analysis;
+  analysis.rho_only = false;
+  return fit_model(Model(setting.space, data.directions(), setting.detector, analysis.pulses), data, analysis, nullptr);
+}
 
 Pilot pilot_before(const Setting& setting, const Measurements& rows, std::int64_t end) {
   const StateSpace& space = setting.space;
@@ -81,13 +62,14 @@ Pilot pilot_before(const Setting& setting, const Measurements& rows, std::int64_
 
   constexpr double kTolerance = 1;
   constexpr int kMostIterations = 300;
-  const Fitted earlier(setting, rows, 0, end);
-  const Blocks likeliest = maximise_likelihood(Likelihood(earlier.model, earlier.data),
-                                               space.state_of(earlier.fit.coefficients), {kTolerance, kMostIterations})
-                               .state;
+  const Measurements data = pooled(rows, 0, end);
+  const Fitted earlier = fit_of(setting, data);
+  const Blocks likeliest =
+      maximise_likelihood(Likelihood(earlier.model, data), space.state_of(earlier.linear.coefficients),
+                          {kTolerance, kMostIterations})
+          .state;
   // About the weight that n shots can miss in the other levels.
-  const double doubt =
-      std::min(0.5, std::sqrt(static_cast<double>(space.spin().dimension()) / earlier.data.shot_count()) / 2);
+  const double doubt = std::min(0.5, std::sqrt(static_cast<double>(space.spin().dimension()) / data.shot_count()) / 2);
   const double fidelity = target ? inner(aim, likeliest) / inner(aim, aim) : 0;
   if (fidelity < kNearTarget) return {likeliest, doubt};
   // The estimate's noise is as large as its distance from the target, so half of that is taken for white noise.
@@ -108,22 +90,30 @@ std::optional<Tangent> tangent_at(const Setting& setting, const Pilot& pilot) {
   return is_informed(pilot) || tangent.side == Tangent::Side::kExact ? std::optional(tangent) : std::nullopt;
 }
 
+std::optional<Calibration> calibration_of(const Sample& sample, const ReconstructOptions& options) {
+  const std::vector<PulseParameter> calibrated = calibrated_parameters(options);
+  if (calibrated.empty()) return std::nullopt;
+  return Calibration(sample, calibrated);
+}
+
 struct Round {
   Round(const Setting& setting, const Measurements& rows, std::int64_t first, std::int64_t end, const Pilot& pilot,
         const Vector& probe)
-      : own(setting, rows, first, end),
-        sample{own.model, own.data, own.fit, own.fit.design->leverage()},
-        calibration(own.calibrated.empty() ? std::nullopt : std::make_optional<Calibration>(sample, own.calibrated)),
-        scorer(sample, calibration ? &*calibration : nullptr) {
+      : data(pooled(rows, first, end)),
+        own(fit_of(setting, data)),
+        sample{own.model, data, own.linear, own.linear.design->leverage()},
+        calibration(calibration_of(sample, setting.options.analysis)),
+        scorer(sample, calibration) {
     const Matrix chances = noisy_probabilities(own.model, setting.space.coefficients_of(pilot.state), pilot.noise);
     scorer.adapt_to(chances);
     estimate = scorer.estimate(probe);
-    if (!own.converged || !scorer.determined(estimate)) return;
+    if (!own.pulses_converged || !scorer.determined(estimate)) return;
     Matrix influence = sample.design().transform().by_rank(estimate.score.coefficients);
     add_padded(influence, 1, estimate.score.extras[0]);
     weight = 1 / (variance_under(sample, chances, influence) + 1e-100);
   }
 
+  Measurements data;
   Fitted own;
   Sample sample;
   std::optional<Calibration> calibration;
@@ -144,7 +134,7 @@ std::optional<Quantity> combined(const std::list<Round>& rounds, const std::stri
     const LinearEstimate part = combination({&round.estimate, 1}, Vector::Constant(1, round.weight / weights));
     value += part.value;
     margin += round.scorer.margin(part);
-    noise.add(round.scorer.noise({&part, 1}).each[0]);
+    noise.add(round.scorer.noise_of(part));
   }
   Quantity quantity{{value, true, value}, name};
   quantity.convex = side == Tangent::Side::kBelow;

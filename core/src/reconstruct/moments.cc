@@ -70,7 +70,7 @@ Reconstruction analysed(std::vector<AxisMoments> axes, double particles, bool sh
     const std::optional<Interval> error = fit.pulse_error(k++);
     Estimate estimate{fit.model().pulses.*parameter, error.has_value()};
     if (error && shots_known) estimate = {estimate.value, true, estimate.value, around(estimate.value, *error)};
-    (parameter == &PulseErrors::area_error ? sources.area_error : sources.detuning) = estimate;
+    sources.of_pulses(parameter) = estimate;
   }
   const SpinFigures& spin = *sources.spin;
   if (!spin.squeezing_db || !spin.squeezing_db->determined) {

@@ -55,10 +55,12 @@ Reconstruction reconstruct(const SampledMap& map, const ReconstructOptions& opti
   check_options_for_map(options);
   if (map.size() == 0) throw InvalidInput("the map has no points with any weight");
   const auto space = detail::StateSpace::one_spin(map.spin());
-  detail::InvertedMap inverted(map, std::min(options.max_rank.value_or(map.spin().two_j()), map.spin().two_j()));
+  detail::InvertedMap inverted(map, detail::wanted_rank(options, map.spin()));
   detail::Blocks state = space.state_of(inverted.components);
-  if (options.method == Method::kProjected)
-    inverted.components = space.coefficients_of(state = {nearest_state(state[0])});
+  if (options.method == Method::kProjected) {
+    state = {nearest_state(state[0])};
+    inverted.components = space.coefficients_of(state);
+  }
   Reconstruction result;
   detail::set_state(space, state, result);
   result.warnings = std::move(inverted.warnings);

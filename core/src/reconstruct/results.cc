@@ -5,6 +5,10 @@
 
 namespace spintomo::detail {
 
+int wanted_rank(const ReconstructOptions& options, Spin spin) {
+  return std::min(options.max_rank.value_or(spin.two_j()), spin.two_j());
+}
+
 StateSpace space_for(const ReconstructOptions& options, Spin spin) {
   return options.particles ? StateSpace::particles(spin) : StateSpace::one_spin(spin);
 }
@@ -24,7 +28,7 @@ void set_state(const StateSpace& space, const Blocks& state, Reconstruction& res
   }
   result.blocks = state;
   const double weight = state[0].trace().real();
-  if (weight > 1e-6) result.rho = state[0] / weight;
+  if (weight > kLeastBlockWeight) result.rho = state[0] / weight;
 }
 
 Vector add_eigenvalues(const Blocks& state, Reconstruction& result) {

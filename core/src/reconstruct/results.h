@@ -7,6 +7,10 @@
 
 namespace spintomo::detail {
 
+/// A block with less weight than this is empty but for rounding.
+inline constexpr double kLeastBlockWeight = 1e-6;
+
+int wanted_rank(const ReconstructOptions& options, Spin spin);
 StateSpace space_for(const ReconstructOptions& options, Spin spin);
 /// With `margin` further outcomes beyond each end.
 Detector detector_for(const ReconstructOptions& options, Spin spin, Index margin);

@@ -73,8 +73,8 @@ Calibration::Calibration(const Sample& sample, std::span<const PulseParameter> f
 
 bool Calibration::moves_state(const Sample& sample) const {
   const Design& design = sample.design();
-  double noise = 1e-10;
-  for (const RankSummary& rank : design.ranks()) noise += sample.fit.noise * rank.inverse_trace;
+  constexpr double kRounding = 1e-10;
+  const double noise = sample.square_error() + kRounding;
   for (Index column = 0; column < undetermined.cols(); ++column) {
     Matrix change;
     for (Index k = 0; k < undetermined.rows(); ++k)

@@ -64,7 +64,7 @@ std::optional<LowerBound> held_out_bound(const Scorer& scorer, const std::functi
   parallel_for(Folds::kCount, levels <= kMostLevelsSideBySide ? 100 * std::pow(levels, 3) : 0,
                [&](Index f) { probes[f] = tangent(folds.pilot(static_cast<int>(f))); });
   const LinearEstimate estimate = scorer.held_out(probes);
-  ScoreNoise noise = scorer.noise({&estimate, 1}).each[0];
+  ScoreNoise noise = scorer.noise_of(estimate);
   // Each fold helps to choose the others' tangents, so the part of the variance that is due to their noise doubles.
   noise.scale_variance(1 + noise_share_of(probes));
   const std::optional<Interval> interval = scorer.interval(estimate, noise);

@@ -34,7 +34,7 @@ std::optional<PurityEstimate> from_folds(const Scorer& scorer) {
   double linear = 0;
   for (int f = 0; f < Folds::kCount; ++f) linear += expectation(probes[f], scorer.folds().held_out(f)) / Folds::kCount;
   product.value = 2 * product.value - linear;
-  ScoreNoise noise = scorer.noise({&product, 1}).each[0];
+  ScoreNoise noise = scorer.noise_of(product);
   // With linear scores, the part of the variance that comes from the probes' own noise counts only twice. Adapted
   // scores can be so quiet that the correction's noise shows beside theirs: up to 9% more variance in the coverage
   // study.
@@ -67,7 +67,7 @@ std::optional<PurityEstimate> estimate_purity(const Scorer& scorer, const NoiseS
   if (!with_interval) return purity;
 
   const LinearEstimate tangent = scorer.unadapted(fit);
-  const std::optional<Interval> error = scorer.noise({&tangent, 1}).each[0].interval();
+  const std::optional<Interval> error = scorer.noise_of(tangent).interval();
   if (!error) return purity;
   // The tangent's interval is wider than z standard errors where its variance is itself uncertain.
   const double of_tangent = 4 * std::pow((error->high - error->low) / (2 * kZ95), 2);

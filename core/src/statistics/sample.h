@@ -32,6 +32,13 @@ struct Sample {
   /// 1 − h for each rank, with h the leverage: the share of the axis's variance that is left in its residual.
   auto residual_share(Index axis) const { return (1 - design().weights()[axis] * leverage->hat(axis)).max(0); }
 
+  /// About the mean square of the estimate's error in the Frobenius norm; 0 without shot numbers.
+  double square_error() const {
+    double sum = 0;
+    for (const RankSummary& rank : design().ranks()) sum += fit.noise * rank.inverse_trace;
+    return sum;
+  }
+
   /// A residual with a smaller share than this says nothing.
   static constexpr double kLeastResidualShare = 1e-3;
 };

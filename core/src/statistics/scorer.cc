@@ -32,7 +32,7 @@ void Scorer::adapt(const std::optional<Operator>& target) {
   residuals_ = sample_.fit.residuals();
   if (target) {
     const LinearEstimate overlap = estimate(sample_.space().probe_of({*target}));
-    const double error = std::sqrt(noise({&overlap, 1}).each[0].variance());
+    const double error = std::sqrt(noise_of(overlap).variance());
     const double noise_share = std::max(1 - overlap.value / target->squaredNorm(), 0.0) + error;
     if (determined(overlap) && noise_share < kMostNoiseOnTarget) {
       pilots_ = {noisy_probabilities(sample_.model, sample_.space().coefficients_of({*target}), noise_share)};
@@ -126,7 +126,7 @@ LinearEstimate Scorer::held_out(std::span<const Vector> probes) const {
 Noises Scorer::noise(std::span<const LinearEstimate> estimates, Index joint) const {
   std::vector<const Score*> scores;
   for (const LinearEstimate& estimate : estimates) scores.push_back(&estimate.score);
-  return noise_of(sample_, scores, joint, folds_ ? &*folds_ : nullptr);
+  return detail::noise_of(sample_, scores, joint, folds_ ? &*folds_ : nullptr);
 }
 
 bool Scorer::determined(const LinearEstimate& estimate) const {

@@ -32,8 +32,10 @@ LinearEstimate combination(std::span<const LinearEstimate> estimates, const Eige
 /// Makes the scores of probes, and finds their noise.
 class Scorer {
  public:
-  /// `calibration` may be null.
-  Scorer(const Sample& sample, const Calibration* calibration) : sample_(sample), calibration_(calibration) {}
+  explicit Scorer(const Sample& sample) : sample_(sample) {}
+  /// With a calibration, which must outlive this, the scores hold the uncertainty of the pulse errors.
+  Scorer(const Sample& sample, const std::optional<Calibration>& calibration)
+      : sample_(sample), calibration_(calibration ? &*calibration : nullptr) {}
 
   /// From now on, scores have the least variance for a pilot state: `target` with as much white noise as the data
   /// show, if there is one and they are near it, and otherwise the estimate from the other folds.
@@ -56,6 +58,7 @@ class Scorer {
 
   /// With the covariance of the first `joint`.
   Noises noise(std::span<const LinearEstimate> estimates, Index joint = 0) const;
+  ScoreNoise noise_of(const LinearEstimate& estimate) const { return noise({&estimate, 1}).each[0]; }
 
   /// It follows from the axes, and not from the counts.
   bool determined(const LinearEstimate& estimate) const;
@@ -69,7 +72,7 @@ class Scorer {
   void remove_pulse_errors(LinearEstimate& estimate) const;
 
   const Sample& sample_;
-  const Calibration* calibration_;
+  const Calibration* calibration_ = nullptr;
   mutable std::optional<Folds> folds_;
   // The probabilities that each fold's scores are adapted to, or one set for all; and the residuals that they act on.
   std::vector<Matrix> pilots_;
