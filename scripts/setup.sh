@@ -55,6 +55,12 @@ SCIENCE_PACKAGES=(numpy grpcio protobuf 'qutip>=5' matplotlib)
 # shellcheck disable=SC2034
 FILE_PACKAGES=(pandas xarray scipy h5py hdf5storage netCDF4 openpyxl XlsxWriter)
 
+# What the Python and system tests need, in the environment "newest".
+test_environment() {
+  install_packages git chromium fonts-dejavu-core openssl postgresql haproxy pgbouncer sqlite3 locales
+  python_environment newest pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}" websocket-client nbclient ipykernel
+}
+
 # with_checkout ENVIRONMENT SCRIPT ARGUMENTS...: runs Python on this checkout's package and programs.
 with_checkout() {
   PATH=$PWD/build/bin:$PATH PYTHONPATH=$PWD/client/python/src:$PWD/tests/support "build/venv/$1/bin/python" -B "${@:2}"

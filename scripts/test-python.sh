@@ -5,13 +5,11 @@ set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source scripts/setup.sh
 
-install_packages git chromium fonts-dejavu-core openssl postgresql haproxy pgbouncer sqlite3 locales
+test_environment
 # The oldest dependencies have no wheels for a Python after 3.11.
 oldest=(numpy==1.23.2 grpcio==1.49.1 protobuf==4.21.1)
-install_packages python3
 /usr/bin/python3 -c 'import sys; sys.exit(sys.version_info >= (3, 12))' || oldest=(numpy grpcio protobuf)
 python_environment oldest pytest "${oldest[@]}"
-python_environment newest pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}" websocket-client nbclient ipykernel
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
