@@ -34,8 +34,11 @@ class Trials:
             if suite in self.sound:
                 return
             start = time.monotonic()
-            if not suite.passes(self.workshop.tree, self.workshop.build / "bin", MOST_SECONDS):
-                sys.exit(f"{suite.path} fails without any fault")
+            with tempfile.TemporaryDirectory() as folder:
+                for program in suite.programs():
+                    Path(folder, program).symlink_to(self.workshop.build / "bin" / program)
+                if not suite.passes(self.workshop.tree, Path(folder), MOST_SECONDS):
+                    sys.exit(f"{suite.path} fails without any fault")
             self.seconds[str(suite.path)] = time.monotonic() - start
             self.sound.add(suite)
 

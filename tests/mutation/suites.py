@@ -72,7 +72,7 @@ class Suite:
     names: tuple = ()
 
     def programs(self):
-        return [self.program] if self.program else PROGRAMS
+        return [self.program] if self.program else [*PROGRAMS, "concurrency-tests"]
 
     def passes(self, tree, programs, seconds):
         """`programs` is the folder of the programs to try."""
