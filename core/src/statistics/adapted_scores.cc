@@ -6,6 +6,7 @@
 namespace spintomo::detail {
 namespace {
 
+// The least share of white noise in a pilot.
 constexpr double kLeastNoise = 0.01;
 constexpr int kMostScoreSteps = 60;
 // The search stops after two steps in a row that each take off less than this share of the variance.
@@ -46,15 +47,16 @@ Matrix pilot_probabilities(const Sample& sample, const Vector& estimate) {
   // negative.
   const Matrix fitted = sample.model.probabilities(estimate);
   const double negative = -fitted.cwiseMin(0).sum() / static_cast<double>(fitted.cols());
+  constexpr double kNoisePerNegativeWeight = 4;
   const double of_shots = std::sqrt(sample.fit.noise * static_cast<double>(sample.design().determined_parameters()));
-  return with_noise(sample.model, fitted, std::max(4 * negative, of_shots));
+  return with_noise(sample.model, fitted, std::max(kNoisePerNegativeWeight * negative, of_shots));
 }
 
-Matrix pilot_probabilities(const Sample& sample, const Folds& folds, int fold) {
+Matrix frequencies_of_other_folds(const Sample& sample, const Folds& folds, int fold) {
   const auto all = frequency_matrix(sample.data);
   Matrix others = (all - folds.frequencies(fold)).cwiseMax(0);
   for (Index axis = 0; axis < others.cols(); ++axis) {
-    // White noise worth one shot among few, and ever less among many, as its tails would drown a squeezed variance.
+    // White noise worth one shot among few, and ever less among many, as its tails would outweigh a squeezed variance.
     const double shots = sample.shots(axis);
     if (!sample.shows_variance(axis)) others.col(axis).setZero();
     others.col(axis).array() += std::pow(1 + shots, -1.5) / static_cast<double>(all.rows());
@@ -75,7 +77,8 @@ Matrix variance_reduction(const Sample& sample, const Matrix& probabilities, con
   Matrix direction = extra;
   const double least_length = 1e-16 * design.dot(slope, slope);
   double previous = INFINITY;
-  for (int step = 0, idle = 0; step < kMostScoreSteps && idle < 2; ++step) {
+  int idle_steps = 0;
+  for (int step = 0; step < kMostScoreSteps && idle_steps < 2; ++step) {
     slope = design.residuals(slope);
     const double length = design.dot(slope, slope);
     if (!(length > least_length)) break;
@@ -84,11 +87,12 @@ Matrix variance_reduction(const Sample& sample, const Matrix& probabilities, con
     const Matrix bend = times_covariance(sample, probabilities, direction);
     const double curvature = design.dot(direction, bend);
     if (!(curvature > 0)) break;
-    extra += length / curvature * direction;
-    slope += length / curvature * bend;
-    const double gain = length * length / curvature;
+    const double stride = length / curvature;
+    extra += stride * direction;
+    slope += stride * bend;
+    const double gain = stride * length;
     variance -= gain;
-    idle = gain < kLeastVarianceDrop * variance ? idle + 1 : 0;
+    idle_steps = gain < kLeastVarianceDrop * variance ? idle_steps + 1 : 0;
   }
   extra.row(0).setZero();
   return extra;

@@ -12,7 +12,7 @@ Matrix noisy_probabilities(const Model& model, const Vector& coefficients, doubl
 Matrix pilot_probabilities(const Sample& sample, const Vector& estimate);
 
 /// The same from the shots of the other folds alone, for a fit that lacks the high ranks.
-Matrix pilot_probabilities(const Sample& sample, const Folds& folds, int fold);
+Matrix frequencies_of_other_folds(const Sample& sample, const Folds& folds, int fold);
 
 /// The variance of the estimate with that influence, if the outcomes have these probabilities.
 double variance_under(const Sample& sample, const Matrix& probabilities, const Matrix& influence);

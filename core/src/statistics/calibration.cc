@@ -45,24 +45,25 @@ Calibration::Calibration(const Sample& sample, std::span<const PulseParameter> f
   const Matrix of_noise = gram_of(design, residuals_of(design, derivatives_of(sample.model, design.fit(draw), fitted)));
   const auto [values, vectors] = symmetric_spectrum(gram_of(design, visible) - of_noise);
 
-  // The variance of a parameter is about this over its information.
+  // The variance of a parameter is about this over its information. It is fitted if its error is then below half the
+  // plausible one.
   const double noise =
       draw.colwise().squaredNorm().dot(design.weights().cwiseAbs2()) / static_cast<double>(draw.rows() - 1);
-  const double least = std::max(kAbsorbedByState * gram_of(design, derivatives).trace() + 1e-12,
-                                4 * noise / std::pow(kPlausibleError, 2));
+  const double absorbed = kAbsorbedByState * gram_of(design, derivatives).trace() + 1e-12;
+  const double least = std::max(absorbed, kLeastInformation * noise);
   const Index count = std::ssize(fitted);
   Matrix inverse = Matrix::Zero(count, count);
   undetermined.resize(count, 0);
   for (Index k = 0; k < count; ++k) {
-    if (values[k] > std::max(least, vectors.col(k).dot(of_noise * vectors.col(k)))) {
-      inverse += vectors.col(k) * vectors.col(k).transpose() / values[k];
+    if (values[k] > std::max(least, bilinear(vectors.col(k), of_noise, vectors.col(k)))) {
+      inverse += vectors.col(k).lazyProduct(vectors.col(k).transpose()) / values[k];
     } else {
       undetermined.conservativeResize(count, undetermined.cols() + 1);
       undetermined.rightCols(1) = vectors.col(k);
     }
   }
   const Vector pulls = Vector::NullaryExpr(count, [&](Index k) { return design.dot(visible[k], residuals); });
-  step = inverse * pulls;
+  step = inverse.lazyProduct(pulls);
   step_length = std::sqrt(std::abs(step.dot(pulls)) / (noise + 1e-300));
   for (Index k = 0; k < count; ++k) {
     Score& score = scores.emplace_back(Score{Vector::Zero(1), {Matrix::Zero(residuals.rows(), residuals.cols())}});
@@ -87,25 +88,32 @@ bool Calibration::moves_state(const Sample& sample) const {
 FittedPulses fit_pulses(const Model& model, const Measurements& data, int max_rank,
                         std::span<const PulseParameter> fitted) {
   constexpr int kFirstRank = 3;
-  // A stage only has to come near enough for the next.
+  // A stage only has to come near enough for the next: within this many standard errors, or this share of a full step.
   constexpr double kNearEnough = 3;
+  constexpr double kSmallShare = 0.03;
   FittedPulses result{model.pulses()};
-  for (int rank = std::min(kFirstRank, max_rank), steps = 0; steps < kMostGaussNewtonSteps; ++steps) {
+  int rank = std::min(kFirstRank, max_rank);
+  for (int steps = 0; steps < kMostGaussNewtonSteps; ++steps) {
     const Model moved = model.with(result.pulses);
     const LinearFit fit = fit_linear(moved, data, rank);
-    if (fit.design->max_rank() < rank) max_rank = rank = fit.design->max_rank();
+    if (fit.design->max_rank() < rank) {
+      // The detector hides the rest.
+      rank = fit.design->max_rank();
+      max_rank = rank;
+    }
     // Averaged leverages do for a draw of the noise.
     const Calibration linearised({moved, data, fit, std::make_shared<const Leverage>(*fit.design, 0)}, fitted);
     const double size = linearised.step.cwiseAbs().maxCoeff();
     const double longest = kTrustedPhase / (rank + 2);
+    const double damping = size > longest ? longest / size : 1;
     for (std::size_t k = 0; k < fitted.size(); ++k) {
       double& value = result.pulses.*fitted[k];
-      value += linearised.step[static_cast<Index>(k)] * (size > longest ? longest / size : 1);
+      value += damping * linearised.step[static_cast<Index>(k)];
       if (std::abs(value - model.pulses().*fitted[k]) > kLargestPulseError) return {model.pulses(), false};
     }
     if (rank == max_rank && (linearised.step_length < kConverged || size < kNegligibleStep))
       return {result.pulses, true};
-    if (linearised.step_length < kNearEnough || size < 0.03 * longest) rank = std::min(3 * rank, max_rank);
+    if (linearised.step_length < kNearEnough || size < kSmallShare * longest) rank = std::min(3 * rank, max_rank);
   }
   return result;
 }

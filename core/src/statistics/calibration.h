@@ -14,6 +14,8 @@ using PulseParameter = double PulseErrors::*;
 struct Calibration {
   /// Pulse errors that the data cannot show are taken to be within this of their given values.
   static constexpr double kPlausibleError = 0.1;
+  /// The inverse variance at which a standard error is half of that.
+  static constexpr double kLeastInformation = 4 / (kPlausibleError * kPlausibleError);
 
   Calibration(const Sample& sample, std::span<const PulseParameter> fitted);
 

@@ -1,24 +1,64 @@
 #include "statistics/folds.h"
 
 #include <bit>
-#include <utility>
 
 #include "spintomo/work_scope.h"
+#include "support/random.h"
 
 namespace spintomo::detail {
 namespace {
 
 // Up to this many shots are dealt out evenly. More are tossed for, which is quicker and nearly as even.
-constexpr double kMostDealtShots = 48;
+constexpr std::size_t kMostDealtShots = 48;
+
+using Hand = std::array<std::uint8_t, kMostDealtShots>;
+using FoldCounts = std::array<std::int64_t, Folds::kCount>;
 
 std::int64_t heads_of(std::int64_t tosses, std::mt19937_64& engine) {
-  if (tosses > 2048) return std::binomial_distribution<std::int64_t>(tosses, 0.5)(engine);
+  constexpr std::int64_t kMostSingleTosses = 2048;
+  constexpr std::int64_t kBits = 64;
+  if (tosses > kMostSingleTosses) return std::binomial_distribution<std::int64_t>(tosses, 0.5)(engine);
   std::int64_t heads = 0;
-  for (; tosses > 0; tosses -= 64) heads += std::popcount(engine() >> (tosses < 64 ? 64 - tosses : 0));
+  for (; tosses > 0; tosses -= kBits) {
+    const std::int64_t unused_bits = std::max<std::int64_t>(kBits - tosses, 0);
+    heads += std::popcount(engine() >> unused_bits);
+  }
   return heads;
 }
 
-double random_sign(std::mt19937_64& engine) { return engine() % 2 == 0 ? 1 : -1; }
+FoldCounts tossed(std::int64_t shots, std::mt19937_64& engine) {
+  const std::int64_t half = heads_of(shots, engine);
+  const std::int64_t first = heads_of(half, engine);
+  const std::int64_t third = heads_of(shots - half, engine);
+  return {first, half - first, third, shots - half - third};
+}
+
+// The fold of each shot: in turn from a random one, and shuffled (Fisher and Yates).
+Hand shuffled_hand(std::size_t shots, std::mt19937_64& engine) {
+  Hand hand{};
+  const std::uint64_t first = engine() % Folds::kCount;
+  for (std::size_t k = 0; k < shots; ++k) {
+    hand[k] = (first + k) % Folds::kCount;
+    std::swap(hand[k], hand[engine() % (k + 1)]);
+  }
+  return hand;
+}
+
+FoldCounts dealt(const Hand& hand, std::int64_t first_shot, std::int64_t end_shot) {
+  FoldCounts counts{};
+  for (std::int64_t shot = first_shot; shot < end_shot; ++shot) ++counts[hand[shot]];
+  return counts;
+}
+
+Index random_level(const Eigen::Ref<const Vector>& frequencies, std::mt19937_64& engine) {
+  double left = random_fraction(engine);
+  Index level = 0;
+  while (level + 1 < frequencies.size() && left >= frequencies[level]) {
+    left -= frequencies[level];
+    ++level;
+  }
+  return level;
+}
 
 Vector studentised(const Sample& sample, const Matrix& residuals, Index axis) {
   return residuals.col(axis).array() / sample.residual_share(axis).max(Sample::kLeastResidualShare).sqrt();
@@ -35,12 +75,9 @@ Matrix noise_draw(const Sample& sample, const Matrix& residuals, std::mt19937_64
       noise.col(axis) = sign * studentised(sample, residuals, axis);
       continue;
     }
-    Index level = 0;
-    for (double left = static_cast<double>(engine() >> 11U) * 0x1p-53;
-         level + 1 < frequencies.rows() && left >= frequencies(level, axis); ++level)
-      left -= frequencies(level, axis);
-    noise.col(axis) =
-        (sample.fit.to_moments.col(level) - sample.fit.moments.col(axis)) * (sign / std::sqrt(sample.shots(axis) - 1));
+    const Index level = random_level(frequencies.col(axis), engine);
+    const double scale = sign / std::sqrt(sample.shots(axis) - 1);
+    noise.col(axis) = scale * (sample.fit.to_moments.col(level) - sample.fit.moments.col(axis));
   }
   return noise;
 }
@@ -48,42 +85,30 @@ Matrix noise_draw(const Sample& sample, const Matrix& residuals, std::mt19937_64
 void Folds::deal(const Sample& sample, Index axis, std::mt19937_64& engine) {
   const auto frequencies = frequency_matrix(sample.data).col(axis);
   const double shots = sample.shots(axis);
-  std::array<std::uint8_t, static_cast<std::size_t>(kMostDealtShots)> hand{};
-  if (shots <= kMostDealtShots) {
-    const std::uint64_t first = engine() % kCount;
-    for (std::size_t k = 0; k < static_cast<std::size_t>(shots); ++k) {
-      hand[k] = (first + k) % kCount;
-      std::swap(hand[k], hand[engine() % (k + 1)]);
-    }
-  }
+  const bool has_few = shots <= kMostDealtShots;
+  const Hand hand = has_few ? shuffled_hand(static_cast<std::size_t>(shots), engine) : Hand();
   double so_far = 0;
-  for (Index level = 0, dealt = 0; level < frequencies.size(); ++level) {
+  for (Index level = 0; level < frequencies.size(); ++level) {
     if (frequencies[level] == 0) continue;
+    const std::int64_t first_shot = std::llround(so_far);
+    so_far = std::min(so_far + shots * std::max(frequencies[level], 0.0), shots);
+    const std::int64_t end_shot = std::llround(so_far);
+    const FoldCounts counts = has_few ? dealt(hand, first_shot, end_shot) : tossed(end_shot - first_shot, engine);
     // Probabilities that came with their shots need not be whole counts. What rounding leaves is shared evenly.
-    const double before = std::exchange(so_far, std::min(so_far + shots * std::max(frequencies[level], 0.0), shots));
-    const std::int64_t count = std::llround(so_far) - std::llround(before);
-    const double rest = (frequencies[level] - static_cast<double>(count) / shots) / kCount;
-    std::array<std::int64_t, kCount> parts{};
-    if (shots <= kMostDealtShots) {
-      for (std::int64_t k = 0; k < count; ++k) ++parts[hand[dealt++]];
-    } else {
-      const std::int64_t half = heads_of(count, engine);
-      parts[0] = heads_of(half, engine);
-      parts[2] = heads_of(count - half, engine);
-      parts = {parts[0], half - parts[0], parts[2], count - half - parts[2]};
-    }
+    const double rest = frequencies[level] - static_cast<double>(end_shot - first_shot) / shots;
     for (int f = 0; f < kCount; ++f)
-      frequencies_[f](level, axis) = std::max(static_cast<double>(parts[f]) / shots + rest, 0.0);
+      frequencies_[f](level, axis) = std::max(static_cast<double>(counts[f]) / shots + rest / kCount, 0.0);
   }
 }
 
 Folds::Folds(const Sample& sample) : estimate_(sample.fit.coefficients) {
+  constexpr Index kAxesBetweenChecks = 256;
   const auto all = frequency_matrix(sample.data);
   std::mt19937_64 engine(1);
   for (Matrix& part : frequencies_) part.setZero(all.rows(), all.cols());
   std::vector<Index> undealt;
   for (Index axis = 0; axis < all.cols(); ++axis) {
-    if (axis % 256 == 0) WorkScope::check();
+    if (axis % kAxesBetweenChecks == 0) WorkScope::check();
     if (sample.shows_variance(axis)) {
       deal(sample, axis, engine);
       continue;

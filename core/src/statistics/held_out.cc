@@ -1,11 +1,13 @@
 #include "statistics/held_out.h"
 
 #include "support/parallel.h"
+#include "support/random.h"
 
 namespace spintomo::detail {
 namespace {
 
 constexpr Index kDraws = 32;
+// The nine spin numbers are the most that are split together.
 constexpr Index kMostEstimates = 10;
 constexpr double kMostLevelsSideBySide = 128;
 // The worst case is the length r of a unit normal vector in the plane, whose true value is zero. Its 97.5% point is
@@ -21,7 +23,7 @@ Matrix standard_draws() {
   Matrix half(kMostEstimates, kDraws / 2);
   for (double& value : half.reshaped()) {
     value = -6;  // The sum of twelve uniform numbers is the same with every standard library.
-    for (int k = 0; k < 12; ++k) value += static_cast<double>(engine() >> 11U) * 0x1p-53;
+    for (int k = 0; k < 12; ++k) value += random_fraction(engine);
   }
   Matrix draws(kMostEstimates, kDraws);
   draws << half, -half;
@@ -61,8 +63,8 @@ std::optional<LowerBound> held_out_bound(const Scorer& scorer, const std::functi
   // others.
   const double levels = scorer.sample().space().spin().dimension();
   std::vector<Vector> probes(Folds::kCount);
-  parallel_for(Folds::kCount, levels <= kMostLevelsSideBySide ? 100 * std::pow(levels, 3) : 0,
-               [&](Index f) { probes[f] = tangent(folds.pilot(static_cast<int>(f))); });
+  const double operations = levels <= kMostLevelsSideBySide ? 100 * std::pow(levels, 3) : 0;
+  parallel_for(Folds::kCount, operations, [&](Index f) { probes[f] = tangent(folds.pilot(static_cast<int>(f))); });
   const LinearEstimate estimate = scorer.held_out(probes);
   ScoreNoise noise = scorer.noise_of(estimate);
   // Each fold helps to choose the others' tangents, so the part of the variance that is due to their noise doubles.
@@ -83,14 +85,16 @@ Fission::HeldOut Fission::of(const Function& function) const {
   Vector gradient;
   double sum = 0;
   for (Index k = 0; k < kDraws; ++k) {
-    sum += function(pilot = estimate_ - errors_.col(k) / root, gradient);
-    sum += (root + 1 / root) * gradient.dot(errors_.col(k));
+    pilot = estimate_ - errors_.col(k) / root;
+    const double at_pilot = function(pilot, gradient);
+    // The held-out point lies `root` errors beyond the estimate, on the other side.
+    sum += at_pilot + (root + 1 / root) * gradient.dot(errors_.col(k));
     gradients.col(k) = gradient;
   }
   HeldOut result{sum / kDraws, gradients.rowwise().mean()};
   gradients.colwise() -= result.gradient;
   const double scatter = product(covariance_, gradients).cwiseProduct(gradients).sum() / kDraws;
-  const double variance = std::max(result.gradient.dot(covariance_ * result.gradient), 0.0) + scatter;
+  const double variance = std::max(bilinear(result.gradient, covariance_, result.gradient), 0.0) + scatter;
   result.tail_variance = variance + std::min(kTailWeight * scatter, kTailWidening * variance);
   return result;
 }

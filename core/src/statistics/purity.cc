@@ -7,16 +7,6 @@
 namespace spintomo::detail {
 namespace {
 
-// The purities P for which (estimate − P)² ≤ z²·V(P), where V(P) = floor + slope · (P − least) and no less than floor.
-Interval purity_interval(double estimate, double least, double floor, double slope) {
-  const double above = estimate - least;
-  const double shift = kZ95 * kZ95 * slope / 2;
-  const double half = std::sqrt(std::max(0.0, shift * shift + kZ95 * kZ95 * (floor + slope * above)));
-  const double plain = kZ95 * std::sqrt(floor) + 1e-12;
-  return {std::sqrt(floor + slope * std::max(above, 0.0)), above > plain ? estimate + shift - half : estimate - plain,
-          above > -plain ? estimate + shift + half : estimate + plain};
-}
-
 // The probe whose expectation in `state` is its purity.
 Vector own_probe(const StateSpace& space, Blocks state) {
   for (int b = 0; b < std::ssize(state); ++b) state[b] /= space.copies(b);
@@ -46,6 +36,18 @@ std::optional<PurityEstimate> from_folds(const Scorer& scorer) {
 
 }  // namespace
 
+Interval purity_interval(double estimate, double least, double floor, double slope) {
+  constexpr double kRounding = 1e-12;
+  const double above = estimate - least;
+  // The roots of the quadratic where V rises, and the ends where it is flat.
+  const double shift = kZ95 * kZ95 * slope / 2;
+  const double half = std::sqrt(std::max(0.0, shift * shift + kZ95 * kZ95 * (floor + slope * above)));
+  const double flat = kZ95 * std::sqrt(floor) + kRounding;
+  const double low = above > flat ? estimate + shift - half : estimate - flat;
+  const double high = above > -flat ? estimate + shift + half : estimate + flat;
+  return {std::sqrt(floor + slope * std::max(above, 0.0)), low, high};
+}
+
 double purity_of(const StateSpace& space, const Blocks& state) {
   double sum = 0;
   for (int b = 0; b < std::ssize(state); ++b) sum += state[b].squaredNorm() / space.copies(b);
@@ -60,7 +62,8 @@ std::optional<PurityEstimate> estimate_purity(const Scorer& scorer, const NoiseS
   const double least = fit[0] * fit[0];
   const double length = std::max(fit.squaredNorm() - least, 1e-300);
   const double noise_share = std::clamp(*survey.total_variance / length, 0.0, 1.0);
-  // Adapted scores help only the part 4ρᵀCρ, and their folds add to the other.
+  // Adapted scores help only the part 4ρᵀCρ, and their folds add to the other. So they serve only where that is
+  // small beside the state.
   constexpr double kLittleNoise = 0.02;
   if (with_interval && scorer.adapted() && noise_share < kLittleNoise) return from_folds(scorer);
   PurityEstimate purity{fit.squaredNorm() - *survey.total_variance, std::nullopt};
@@ -74,9 +77,9 @@ std::optional<PurityEstimate> estimate_purity(const Scorer& scorer, const NoiseS
   // That is 4ρᵀCρ + 4 Tr C². The survey's Tr C² is the mixed state's, and a peaked state can have far more. So the
   // noise's share of whatever the tangent shows beyond that counts too.
   const double floor = 2 * survey.square_trace;
-  purity.interval = purity_interval(purity.unbiased, least,
-                                    floor + survey.pair_variance + noise_share * std::max(of_tangent - 2 * floor, 0.0),
-                                    of_tangent / length);
+  const double unexplained = std::max(of_tangent - 2 * floor, 0.0);
+  const double least_variance = floor + survey.pair_variance + noise_share * unexplained;
+  purity.interval = purity_interval(purity.unbiased, least, least_variance, of_tangent / length);
   return purity;
 }
 

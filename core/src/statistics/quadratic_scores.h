@@ -27,9 +27,8 @@ class QuadraticScores {
     const double variance = plain + 2 * a * b * pair.uv;
     const double third = a * a * (a * pair.uuu + 3 * b * pair.uuv) + b * b * (3 * a * pair.uvv + b * pair.vvv);
     // A parabola is extreme at an end, or at the level next to its vertex.
-    const auto turn = static_cast<Index>(b == 0 ? 0
-                                                : std::clamp(last_ / 2 + vertex_ * a / b, 0.0, last_) +
-                                                      0.5);  // NOLINT(bugprone-incorrect-roundings)
+    const double vertex = b == 0 ? 0 : std::clamp(last_ / 2 + vertex_ * a / b, 0.0, last_);
+    const auto turn = static_cast<Index>(vertex + 0.5);  // NOLINT(bugprone-incorrect-roundings): it is not negative.
     const double at_turn = a * u_[turn] + b * v_[turn];
     const double tilt = std::abs(a * u_[0]);
     const double mean = a * moments[1] + b * moments[2];

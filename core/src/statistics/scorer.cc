@@ -14,7 +14,8 @@ void LinearEstimate::add(double factor, const LinearEstimate& other) {
 
 LinearEstimate combination(std::span<const LinearEstimate> estimates, const Eigen::Ref<const Vector>& weights) {
   LinearEstimate sum;
-  sum.probe = sum.score.coefficients = Vector::Zero(1);
+  sum.probe = Vector::Zero(1);
+  sum.score.coefficients = Vector::Zero(1);
   for (Index k = weights.size() - 1; k >= 0; --k) {
     if (weights[k] != 0) sum.add(weights[k], estimates[k]);
   }
@@ -40,9 +41,10 @@ void Scorer::adapt(const std::optional<Operator>& target) {
     }
   }
   const bool truncated = sample_.design().max_rank() < sample_.space().spin().two_j();
-  for (int f = 0; f < Folds::kCount; ++f)
-    pilots_.push_back(truncated ? pilot_probabilities(sample_, folds(), f)
+  for (int f = 0; f < Folds::kCount; ++f) {
+    pilots_.push_back(truncated ? frequencies_of_other_folds(sample_, folds(), f)
                                 : pilot_probabilities(sample_, folds().pilot(f)));
+  }
 }
 
 void Scorer::adapt_to(Matrix probabilities) {
@@ -53,8 +55,10 @@ void Scorer::adapt_to(Matrix probabilities) {
 std::vector<LinearEstimate> Scorer::linear(std::span<const Vector> probes) const {
   const Design& design = sample_.design();
   std::vector<Vector> solved;
-  for (const Vector& probe : probes)
-    solved.emplace_back(probe.head(std::min(probe.size(), sample_.fit.coefficients.size())))[0] = 0;
+  for (const Vector& probe : probes) {
+    solved.emplace_back(probe.head(std::min(probe.size(), sample_.fit.coefficients.size())));
+    solved.back()[0] = 0;  // The trace is known.
+  }
   design.solve(solved);
   std::vector<LinearEstimate> estimates(probes.size());
   for (std::size_t k = 0; k < probes.size(); ++k) {
@@ -95,8 +99,10 @@ std::vector<LinearEstimate> Scorer::estimates(std::span<const Vector> probes) co
   std::vector<LinearEstimate> estimates = linear(probes);
   for (LinearEstimate& estimate : estimates) {
     const Matrix influence = adapted() ? sample_.design().transform().by_rank(estimate.score.coefficients) : Matrix();
-    for (int f = 0; f < std::ssize(pilots_); ++f)
-      estimate.score.extras.push_back(improve(estimate, influence, f, 1.0 / static_cast<double>(pilots_.size())));
+    for (int f = 0; f < std::ssize(pilots_); ++f) {
+      Matrix extra = improve(estimate, influence, f, 1.0 / static_cast<double>(pilots_.size()));
+      estimate.score.extras.push_back(std::move(extra));
+    }
     remove_pulse_errors(estimate);
   }
   return estimates;
@@ -116,7 +122,10 @@ LinearEstimate Scorer::held_out(std::span<const Vector> probes) const {
   for (int f = 0; f < Folds::kCount; ++f) {
     mean.value += expectation(probes[f], folds().held_out(f)) / Folds::kCount;
     Matrix influence = sample_.design().transform().by_rank(parts[f].score.coefficients);
-    if (adapted()) add_padded(influence, 1, improve(mean, influence, f, 1.0 / Folds::kCount));
+    if (adapted()) {
+      const Matrix extra = improve(mean, influence, f, 1.0 / Folds::kCount);
+      add_padded(influence, 1, extra);
+    }
     mean.score.extras.push_back(std::move(influence));
   }
   remove_pulse_errors(mean);

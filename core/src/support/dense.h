@@ -29,6 +29,8 @@ Matrix outer_product(const MatrixView& a, const MatrixView& b);
 
 /// aᵀ b
 Matrix inner_product(const MatrixView& a, const MatrixView& b);
+/// aᵀ M b
+double bilinear(const Eigen::Ref<const Vector>& a, const MatrixView& m, const Eigen::Ref<const Vector>& b);
 Operator operator_product(const Operator& a, const Operator& b);
 /// vectors · diag(values) · vectors†
 Operator from_spectrum(const Operator& vectors, const Ket& values);

@@ -74,6 +74,10 @@ Matrix inner_product(const MatrixView& a, const MatrixView& b) {
   return fresh_product(a.cols(), b.cols(), a.rows(), transposed(a), plain(b));
 }
 
+double bilinear(const Eigen::Ref<const Vector>& a, const MatrixView& m, const Eigen::Ref<const Vector>& b) {
+  return a.dot(m * b);
+}
+
 Operator operator_product(const Operator& a, const Operator& b) {
   // With real and imaginary parts interleaved, a complex matrix is a real one of twice the height.
   const auto as_real = [](const Operator& matrix) { return reinterpret_cast<const double*>(matrix.data()); };
