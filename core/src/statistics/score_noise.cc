@@ -24,13 +24,14 @@ constexpr double kRounding = 1e-12;
 
 }  // namespace
 
-void ScoreNoise::add_residual(double error, double share, double kept, double blind, bool skewed) {
-  variance_ += error * error;
-  residual_variance_ += error * error;
-  residual_share_ += share;
-  blind_share_ += blind;
-  if (kept > 0) residual_welch_sum_ += share * share * share / kept;
-  if (skewed) third_cumulant_ += error * error * error;
+void ScoreNoise::add_residual(const Residual& residual) {
+  const double variance = residual.error * residual.error;
+  variance_ += variance;
+  third_cumulant_ += residual.third_cumulant;
+  residual_variance_ += variance;
+  residual_share_ += residual.share;
+  unseen_share_ += residual.unseen;
+  if (residual.kept > 0) residual_welch_sum_ += residual.share * residual.share * residual.share / residual.kept;
 }
 
 void ScoreNoise::add(const ScoreNoise& other) {
@@ -41,7 +42,7 @@ void ScoreNoise::add(const ScoreNoise& other) {
   residual_welch_sum_ += other.residual_welch_sum_;
   residual_variance_ += other.residual_variance_;
   residual_share_ += other.residual_share_;
-  blind_share_ += other.blind_share_;
+  unseen_share_ += other.unseen_share_;
 }
 
 void ScoreNoise::scale_variance(double factor) {

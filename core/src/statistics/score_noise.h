@@ -33,15 +33,24 @@ class ScoreNoise {
   void add_term(double variance, double third_cumulant, double freedom);
   /// One more shot could move the sum by this much.
   void add_jumps(double down, double up);
-  /// A term that shows its noise only through a residual. `error` is its part in the sum over √(1 − leverage), which is
-  /// the estimator HC2 of MacKinnon and White. If all terms had the same variance, its part in the variance would be
-  /// `share`, of which its residual keeps `kept` and nothing can show `blind`.
-  void add_residual(double error, double share, double kept, double blind, bool skewed);
+  /// A term that shows its noise only through a residual.
+  struct Residual {
+    /// Its part in the sum over √(1 − leverage), which is the estimator HC2 of MacKinnon and White.
+    double error = 0;
+    /// Its part in the variance if all terms had the same; how much of that its residual keeps; and how much nothing
+    /// can show.
+    double share = 0;
+    double kept = 0;
+    double unseen = 0;
+    /// That of a single shot is the cube of the error, and other values are taken to have none.
+    double third_cumulant = 0;
+  };
+  void add_residual(const Residual& residual);
   void add(const ScoreNoise& other);
   void scale_variance(double factor);
 
   /// False if a part of the noise shows nowhere in the data.
-  bool known() const { return blind_share_ <= 1e-6 * residual_share_ + 1e-24; }
+  bool known() const { return unseen_share_ <= 1e-6 * residual_share_ + 1e-24; }
   double variance() const { return variance_; }
   /// Around an estimate of 0.
   std::optional<Interval> interval() const;
@@ -61,7 +70,7 @@ class ScoreNoise {
   double residual_welch_sum_ = 0;
   double residual_variance_ = 0;
   double residual_share_ = 0;
-  double blind_share_ = 0;
+  double unseen_share_ = 0;
 };
 
 /// `error` moved to `centre`, and widened on each side by `margin`.

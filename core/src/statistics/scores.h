@@ -13,6 +13,7 @@ struct Score {
   /// plus this: nothing, one matrix, or one for the shots of each fold.
   std::vector<Matrix> extras;
 
+  bool differs_by_fold() const { return extras.size() > 1; }
   /// Adds `factor` times another.
   void add(double factor, const Score& other);
   /// How far the estimate moves if the moments move by `change`.
