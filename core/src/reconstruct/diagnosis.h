@@ -7,6 +7,9 @@
 
 namespace spintomo::detail {
 
+/// The variance of a mean moment over all axes: from the shots, or else from the residuals.
+double noise_level(const Sample& sample, const NoiseSurvey& survey);
+
 /// Fills result.fit's p-value and tests, and adds their warnings. `empty_axes` are those that the user counts too.
 /// `eigenvalues` are those of the linear estimate, or empty.
 void add_tests(const Sample& sample, const NoiseSurvey& survey, std::span<const std::int64_t> empty_axes,

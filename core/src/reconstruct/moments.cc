@@ -1,7 +1,6 @@
 #include "reconstruct/results.h"
 #include "spintomo/error.h"
 #include "statistics/distributions.h"
-#include "statistics/fault_tests.h"
 #include "statistics/moment_fit.h"
 #include "support/text.h"
 
@@ -11,10 +10,8 @@ namespace {
 void test_moments(const MomentFit& fit, Reconstruction& result) {
   const std::optional<double> variances = fit.variances_p_value();
   const std::optional<double> means = fit.means_p_value();
-  if (!variances && !means) return;
-  const double p_value =
-      std::min(1.0, (variances && means ? 2 : 1) * std::min(variances.value_or(1), means.value_or(1)));
-  result.fit.p_value = p_value;
+  result.fit.p_value = bonferroni(std::array{variances, means});
+  const double p_value = result.fit.p_value.value_or(1);
   if (p_value >= kAlarmBelow) return;
   result.warnings.push_back(
       {"POOR_FIT", text(variances.value_or(1) <= means.value_or(1) ? "The variances do not lie on one ellipsoid; "
@@ -41,18 +38,20 @@ void add_axes(const MomentFit& fit, bool shots_known, Reconstruction& result) {
   }
 }
 
+// Level numbers and atom numbers run from 0 to N. Noise takes no axis's mean so far out, unless it has few shots.
+void check_mean(const AxisMoments& axis, double particles, double detection_noise) {
+  constexpr double kFewShots = 10;
+  const double largest = 0.6 * particles + 1 + 8 * detection_noise / std::sqrt(axis.shots);
+  if (std::abs(axis.mean) <= largest || axis.shots < kFewShots) return;
+  throw InvalidInput(text("along theta ", rounded(axis.axis.theta, 4), ", phi ", rounded(axis.axis.phi, 4),
+                          " the mean of m is ", rounded(axis.mean, 6), ", beyond N/2 = ", rounded(particles / 2, 6),
+                          "; m is half the difference of ups and downs"));
+}
+
 Reconstruction analysed(std::vector<AxisMoments> axes, double particles, bool shots_known,
                         const ReconstructOptions& options) {
   check_particles(particles);
-  // Level numbers and atom numbers run from 0 to N. Noise takes no axis's mean so far out.
-  for (const AxisMoments& axis : axes) {
-    if (std::abs(axis.mean) <= 0.6 * particles + 1 + 8 * options.detection_noise / std::sqrt(axis.shots) ||
-        axis.shots < 10)
-      continue;
-    throw InvalidInput(text("along theta ", rounded(axis.axis.theta, 4), ", phi ", rounded(axis.axis.phi, 4),
-                            " the mean of m is ", rounded(axis.mean, 6), ", beyond N/2 = ", rounded(particles / 2, 6),
-                            "; m is half the difference of ups and downs"));
-  }
+  for (const AxisMoments& axis : axes) check_mean(axis, particles, options.detection_noise);
   const MomentFit fit(
       std::move(axes),
       {particles, options.flips, options.detection_noise, options.pulses, calibrated_parameters(options)}, shots_known);
@@ -66,8 +65,9 @@ Reconstruction analysed(std::vector<AxisMoments> axes, double particles, bool sh
   result.max_rank = 2;
   if (!fit.converged()) add_unconverged_calibration(result);
   Sources sources{options, particles, nullptr, SpinFigures(evidence, evidence.estimate, fit.pulse_shifts())};
-  for (std::size_t k = 0; const PulseParameter parameter : fit.model().calibrated) {
-    const std::optional<Interval> error = fit.pulse_error(k++);
+  for (std::size_t k = 0; k < fit.model().calibrated.size(); ++k) {
+    const PulseParameter parameter = fit.model().calibrated[k];
+    const std::optional<Interval> error = fit.pulse_error(k);
     Estimate estimate{fit.model().pulses.*parameter, error.has_value()};
     if (error && shots_known) estimate = {estimate.value, true, estimate.value, around(estimate.value, *error)};
     sources.of_pulses(parameter) = estimate;

@@ -3,6 +3,8 @@
 #include <boost/math/distributions/chi_squared.hpp>
 #include <boost/math/distributions/students_t.hpp>
 
+#include "support/text.h"
+
 namespace spintomo::detail {
 namespace {
 
@@ -23,7 +25,8 @@ auto student(double freedom) {
 double student_95(double freedom) {
   // From here on the first term of Fisher's expansion has those digits (Abramowitz and Stegun 26.7.5).
   constexpr double kManyDegrees = 2000;
-  return freedom > kManyDegrees ? kZ95 + kZ95 * (kZ95 * kZ95 + 1) / (4 * freedom) : quantile(student(freedom), 0.975);
+  if (freedom > kManyDegrees) return kZ95 + kZ95 * (kZ95 * kZ95 + 1) / (4 * freedom);
+  return quantile(student(freedom), 0.975);
 }
 
 double student_tail(double value, double freedom) {
@@ -36,9 +39,24 @@ double chi_square_tail(double value, double freedom) {
 }
 
 double skewed_tail(double value, double variance, double third_cumulant) {
-  const double skewness = std::max(third_cumulant / std::pow(variance, 1.5), 1e-3);
+  // The χ² of this skewness is as good as normal.
+  constexpr double kLeastSkewness = 1e-3;
+  const double skewness = std::max(third_cumulant / std::pow(variance, 1.5), kLeastSkewness);
   const double freedom = 8 / (skewness * skewness);
   return chi_square_tail(freedom + value * std::sqrt(2 * freedom / variance), freedom);
 }
+
+std::optional<double> bonferroni(std::span<const std::optional<double>> p_values) {
+  double least = 1;
+  int count = 0;
+  for (const std::optional<double>& p_value : p_values) {
+    if (!p_value) continue;
+    least = std::min(least, *p_value);
+    ++count;
+  }
+  return count > 0 ? std::optional(std::min(1.0, count * least)) : std::nullopt;
+}
+
+std::string p_in_words(double p_value) { return p_value < 1e-300 ? "p < 1e-300" : "p = " + rounded(p_value, 2); }
 
 }  // namespace spintomo::detail

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <optional>
+#include <span>
+#include <string>
+
 namespace spintomo::detail {
 
 /// The normal distribution's 97.5% point.
@@ -15,5 +19,11 @@ double student_tail(double value, double freedom);
 double chi_square_tail(double value, double freedom);
 /// P(X ≥ value) for the shifted χ² distribution that has mean 0 and these cumulants (Pearson's three-moment fit).
 double skewed_tail(double value, double variance, double third_cumulant);
+
+/// The least of the p-values that could be had, times their number (Bonferroni); nothing if none could.
+std::optional<double> bonferroni(std::span<const std::optional<double>> p_values);
+
+/// "p = 0.0003" or "p < 1e-300".
+std::string p_in_words(double p_value);
 
 }  // namespace spintomo::detail

@@ -3,91 +3,21 @@
 #include <numeric>
 #include <random>
 
-#include "model/blocks.h"
 #include "statistics/distributions.h"
-#include "statistics/fault_tests.h"
+#include "statistics/positivity.h"
 #include "support/text.h"
 
 namespace spintomo::detail {
 namespace {
 
-// On incomplete axes the nearest state takes a search, which is made only for so small a problem.
-constexpr int kSearchSteps = 25;
-constexpr int kMostSearchedLevels = 33;
-constexpr int kMostSearchedAxes = 2000;
 // The test of positivity is so cautious that beside another it needs only this share of the false alarms.
 constexpr double kPositivityShare = 0.05;
-
-// The noise of a measured readout matrix makes all axes disagree alike. It is drawn as often as this to find how much.
-AxisMisfit misfit_of_readout(const Sample& sample) {
-  constexpr int kDraws = 32;
-  const Detector& detector = sample.model.detector();
-  if (detector.calibration_shots().size() == 0) return {};
-  const Matrix levels = detector.undone(frequency_matrix(sample.data));
-  std::mt19937_64 engine(1);
-  std::normal_distribution<double> normal;
-  Eigen::ArrayXd squares(kDraws);
-  for (double& square : squares) {
-    Matrix error = detector.matrix().unaryExpr([&](double chance) { return std::sqrt(chance) * normal(engine); });
-    error = (error - detector.matrix() * error.colwise().sum().asDiagonal()) *
-            detector.calibration_shots().cwiseMax(1).cwiseInverse().cwiseSqrt().asDiagonal();
-    const Matrix left = sample.design().residuals(product(product(sample.fit.to_moments, error), levels));
-    square = sample.design().dot(left, left);
-  }
-  // No sum of squares of normal numbers with this mean varies more than a single square does.
-  const double mean = squares.mean();
-  const double variance = std::min(2 * (squares - mean).square().mean(), 2 * mean * mean);
-  return {0, -mean, mean, variance, 2 * variance * variance / (mean + 1e-300)};
-}
-
-// The sum of squares less its expectation has mean zero at any number of shots, and two more cumulants give its tail.
-std::optional<double> p_value_of(std::span<const AxisMisfit> parts, AxisMisfit sum = {}) {
-  for (const AxisMisfit& part : parts) sum.add(part);
-  if (!(sum.variance > 0)) return std::nullopt;
-  // No sum of squares with this mean and variance is less skewed.
-  const double least_third = 2 * sum.variance * sum.variance / std::max(sum.expected, std::sqrt(sum.variance / 2));
-  return skewed_tail(sum.excess, sum.variance, std::max(sum.third_cumulant, least_third));
-}
 
 // Do the axes agree with each other?
 std::optional<double> agreement_p_value(const Sample& sample, const NoiseSurvey& survey) {
   const Design& design = sample.design();
   if (design.size() * design.max_rank() <= design.determined_parameters() - 1) return std::nullopt;
-  return p_value_of(survey.axes, misfit_of_readout(sample));
-}
-
-// A lower bound on how far the determined part of the fit lies from that of any physical state.
-double distance_from_states(const Sample& sample, Vector eigenvalues) {
-  const StateSpace& space = sample.space();
-  const Design& design = sample.design();
-  const Vector& fit = sample.fit.coefficients;
-  if (design.complete() && !space.of_particles()) {
-    if (eigenvalues.size() == 0) eigenvalues = eigenvalues_of(space.state_of(fit));
-    return (eigenvalues - nearest_probabilities(eigenvalues)).norm();
-  }
-  if (space.spin().dimension() > kMostSearchedLevels || design.size() > kMostSearchedAxes) return 0;
-  Blocks state = design.complete() ? Projection(space.state_of(fit)).state() : space.mixed();
-  double bound = 0;
-  for (int step = 0; step < (design.complete() ? 1 : kSearchSteps); ++step) {
-    const Vector gap = design.determined_part(fit - space.coefficients_of(state).head(fit.size()));
-    if (gap.norm() < 1e-9) break;
-    // No state has more of the observable `gap` than its largest eigenvalue.
-    const Blocks witness = space.observable_of(gap);
-    bound = std::max(bound, (gap.dot(fit) - eigenvalues_of(witness)[0]) / gap.norm());
-    if (!design.complete()) state = Projection(mixture(1, state, 1.0 / space.block_count(), witness)).state();
-  }
-  return bound;
-}
-
-// Is there a physical state at all? That distance is at most the length of the noise, so this errs on the safe side.
-double positivity_p_value(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues) {
-  const Vector& calibration = sample.model.detector().calibration_shots();
-  // Each level of a measured readout matrix adds at most about this to the square length of the noise.
-  const double of_readout = calibration.size() > 0 ? sample.fit.to_moments.squaredNorm() / calibration.minCoeff() : 0;
-  const double mean = of_readout + std::max(survey.rank_variances.sum(), survey.total_variance.value_or(0));
-  if (!(survey.square_trace > 0)) return 1;
-  const double freedom = std::pow(survey.rank_variances.sum(), 2) / survey.square_trace;
-  return chi_square_tail(freedom * std::pow(distance_from_states(sample, eigenvalues), 2) / mean, freedom);
+  return misfit_p_value(survey.axes, misfit_of_readout(sample));
 }
 
 // The axes that `badness` ranks highest, in words.
@@ -106,14 +36,48 @@ std::string worst_axes(const Sample& sample, const Vector& badness,
   return words;
 }
 
-Vector distances_from_nearest_state(const Sample& sample) {
-  const StateSpace& space = sample.space();
-  const Vector nearest = space.coefficients_of(Projection(space.state_of(sample.fit.coefficients)).state());
-  const Matrix fitted = sample.design().transform().by_rank(nearest.head(sample.fit.coefficients.size()));
-  return (sample.fit.moments - fitted).colwise().squaredNorm().transpose().cwiseProduct(sample.design().weights());
+bool has_mostly_single_shots(const Sample& sample) {
+  double singles = 0;
+  for (Index k = 0; k < sample.data.size(); ++k) {
+    const double rows = sample.repeats.empty() ? 1 : sample.repeats[k].rows;
+    if (sample.shots(k) == rows) singles += rows;
+  }
+  return 2 * singles > sample.data.shot_count();
 }
 
 }  // namespace
+
+AxisMisfit misfit_of_readout(const Sample& sample) {
+  constexpr int kDraws = 32;
+  const Detector& detector = sample.model.detector();
+  if (detector.calibration_shots().size() == 0) return {};
+  const Matrix levels = detector.undone(frequency_matrix(sample.data));
+  std::mt19937_64 engine(1);
+  std::normal_distribution<double> normal;
+  Eigen::ArrayXd squares(kDraws);
+  for (double& square : squares) {
+    Matrix error = detector.matrix().unaryExpr([&](double chance) { return std::sqrt(chance) * normal(engine); });
+    error = (error - detector.matrix() * error.colwise().sum().asDiagonal()) *
+            detector.calibration_shots().cwiseMax(1).cwiseInverse().cwiseSqrt().asDiagonal();
+    const Matrix left = sample.design().residuals(product(product(sample.fit.to_moments, error), levels));
+    square = sample.design().dot(left, left);
+  }
+  // No sum of squares of normal numbers with this mean varies more than a single square does.
+  const double mean = squares.mean();
+  const double variance = std::min(2 * (squares - mean).square().mean(), 2 * mean * mean);
+  return {.excess = -mean,
+          .expected = mean,
+          .variance = variance,
+          .third_cumulant = 2 * variance * variance / (mean + 1e-300)};
+}
+
+std::optional<double> misfit_p_value(std::span<const AxisMisfit> parts, AxisMisfit sum) {
+  for (const AxisMisfit& part : parts) sum.add(part);
+  if (!(sum.variance > 0)) return std::nullopt;
+  // No sum of squares with this mean and variance is less skewed.
+  const double least_third = 2 * sum.variance * sum.variance / std::max(sum.expected, std::sqrt(sum.variance / 2));
+  return skewed_tail(sum.excess, sum.variance, std::max(sum.third_cumulant, least_third));
+}
 
 // The weighted sum of squares over its expectation is taken as χ² over its freedom, by Satterthwaite's rule. An axis
 // counts as one degree at most, since its moments share their errors, and that makes the test cautious.
@@ -123,9 +87,12 @@ std::optional<FitVerdict> test_stated_errors(const Sample& sample) {
   Vector expected(design.size());
   double whole = 0;
   for (Index k = 0; k < design.size(); ++k) {
-    const Vector variances =
-        (sample.fit.to_moments.colwise() - sample.fit.moments.col(k)).cwiseAbs2() * sample.errors(k).cwiseAbs2();
-    expected[k] = design.weights()[k] * (variances.array() * sample.residual_share(k)).sum();
+    Eigen::ArrayXd variances = Eigen::ArrayXd::Zero(residuals.rows());
+    for (Index level = 0; level < sample.errors(k).size(); ++level) {
+      const Vector shift = sample.errors(k)[level] * (sample.fit.to_moments.col(level) - sample.fit.moments.col(k));
+      variances += shift.array().square();
+    }
+    expected[k] = design.weights()[k] * (variances * sample.residual_share(k)).sum();
     whole += design.weights()[k] * variances.sum();
   }
   if (!(expected.sum() > Sample::kLeastResidualShare * whole)) return std::nullopt;
@@ -140,21 +107,6 @@ std::optional<FitVerdict> test_stated_errors(const Sample& sample) {
   return verdict;
 }
 
-bool is_within_noise_of_a_state(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues) {
-  if (!sample.design().complete()) return false;
-  // Otherwise the noise is judged by the scatter about the fit, which a fault of the apparatus also makes.
-  if (!sample.has_shots() && !sample.has_errors()) return false;
-  const StateSpace& space = sample.space();
-  const Vector& fit = sample.fit.coefficients;
-  const double distance = space.of_particles()
-                              ? (fit - space.coefficients_of(Projection(space.state_of(fit)).state())).norm()
-                              : distance_from_states(sample, eigenvalues);
-  // The distance is at most the length of the noise. Noise of three equal parts exceeds this in one of them 1% of the
-  // time.
-  constexpr double kMargin = 1.5;
-  return distance <= kMargin * std::sqrt(survey.rank_variances.sum());
-}
-
 Vector misfit_scores(const Sample& sample, const NoiseSurvey& survey) {
   return Vector::NullaryExpr(sample.data.size(), [&](Index k) {
     const AxisMisfit& axis = survey.axes[k];
@@ -165,18 +117,13 @@ Vector misfit_scores(const Sample& sample, const NoiseSurvey& survey) {
 
 FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues,
                     std::optional<double> drift, const std::function<std::int64_t(Index)>& number_of) {
-  double singles = 0;
-  for (Index k = 0; k < sample.data.size(); ++k)
-    singles += sample.shots(k) == (sample.repeats.empty() ? 1 : sample.repeats[k].rows) ? sample.shots(k) : 0;
-  if (2 * singles <= sample.data.shot_count()) drift.reset();
+  if (!has_mostly_single_shots(sample)) drift.reset();
   const std::optional<double> agreement = agreement_p_value(sample, survey);
-  const std::optional<double> repetition = p_value_of(survey.repeats);
-  // Bonferroni's rule, over the tests that can be run.
-  const auto tests = static_cast<double>(
-      std::ranges::count(std::array{drift.has_value(), agreement.has_value(), repetition.has_value()}, true));
+  const std::optional<double> repetition = misfit_p_value(survey.repeats);
+  const std::optional<double> of_residuals = bonferroni(std::array{drift, agreement, repetition});
   const double least = std::min({drift.value_or(1), agreement.value_or(1), repetition.value_or(1)});
-  const double main = tests > 0 ? std::min(1.0, tests * least) : 1;
-  const double positivity = positivity_p_value(sample, survey, eigenvalues) / (tests > 0 ? kPositivityShare : 1);
+  const double main = of_residuals.value_or(1);
+  const double positivity = positivity_p_value(sample, survey, eigenvalues) / (of_residuals ? kPositivityShare : 1);
 
   FitVerdict verdict{std::min(main, positivity), std::nullopt};
   if (verdict.p_value >= kAlarmBelow) return verdict;

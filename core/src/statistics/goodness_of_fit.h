@@ -10,6 +10,13 @@ struct FitVerdict {
   std::optional<Warning> warning;
 };
 
+/// The noise of a measured readout matrix makes all axes disagree alike. This is how much, from seeded draws of it.
+AxisMisfit misfit_of_readout(const Sample& sample);
+
+/// A sum of squares less its expectation has mean zero at any number of shots, and two more cumulants give its tail.
+/// `parts` are added to `sum`. Nothing if they have no variance.
+std::optional<double> misfit_p_value(std::span<const AxisMisfit> parts, AxisMisfit sum = {});
+
 /// Whether one unchanging state explains the counts. `eigenvalues` are the linear estimate's, or empty if not at hand.
 /// Single shots cannot disagree with themselves, so for them the p-value of `drift` counts too. `number_of` gives the
 /// number by which the user knows an axis.
@@ -19,9 +26,6 @@ FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vecto
 /// Whether values that came with errors scatter about the fit by no more than those. Nothing if the axes cannot show
 /// it.
 std::optional<FitVerdict> test_stated_errors(const Sample& sample);
-
-/// Whether the linear estimate of a whole state lies no further from a physical one than noise explains.
-bool is_within_noise_of_a_state(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues);
 
 /// Each axis's excess over shot noise in standard deviations, and 0 where it cannot be tested.
 Vector misfit_scores(const Sample& sample, const NoiseSurvey& survey);

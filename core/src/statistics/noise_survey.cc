@@ -10,25 +10,6 @@ using Column = Eigen::Ref<const Vector>;
 constexpr double kStrayShots = 2;
 constexpr double kFewestShots = 20;
 
-// One shot has the covariance S = diag(p) − ppᵀ, where p is the positive part of `fitted` over its sum. For two shots,
-// the product (outcome − p)·(outcome′ − p) has the variance Tr S², and three such products in a cycle have the mean
-// Tr S³. All follow from the power sums of p.
-struct ShotCovariance {
-  explicit ShotCovariance(const Eigen::Ref<const Vector>& fitted) {
-    const kernels::PowerSums sums = kernels::power_sums(fitted.size(), fitted.data());
-    const double scale = 1 / sums.first;
-    const double s2 = sums.second * scale * scale;
-    const double s3 = sums.third * scale * scale * scale;
-    const double s4 = sums.fourth * scale * scale * scale * scale;
-    square_trace = std::max(s2 - 2 * s3 + s2 * s2, 1e-300);
-    cube_trace = s3 - 3 * s4 + 3 * s2 * s3 - s2 * s2 * s2;
-    pair_skew = std::max(0.0, s2 - 6 * s3 + 3 * s2 * s2 + 10 * s4 - 12 * s3 * s2 + 4 * s2 * s2 * s2);
-  }
-  double square_trace;
-  double cube_trace;
-  double pair_skew;  // The third moment of one pair's term: few shots make coincidences rare events.
-};
-
 class Surveyor {
  public:
   Surveyor(const Sample& sample, NoiseSurvey& survey)
@@ -40,7 +21,9 @@ class Surveyor {
         symmetry_(sample.model.detector().symmetry()),
         square_map_(squares_, symmetry_ == RankMatrix::Symmetry::kNone ? symmetry_ : RankMatrix::Symmetry::kEven),
         orthogonal_(sample.model.detector().perfect() && squares_.rows() == squares_.cols()) {
-    if (!orthogonal_) metric_ = product(fit_.to_moments.transpose(), fit_.to_moments);
+    if (orthogonal_) return;
+    metric_ = inner_product(fit_.to_moments, fit_.to_moments);
+    square_metric_ = metric_.cwiseAbs2();
   }
 
   void run() {
@@ -141,20 +124,24 @@ class Surveyor {
   // With a detector or a truncation, the squares are in the metric of to_moments. `share` is the mean of 1 − h.
   void add_cumulants(const Column& null, double weight, double shots, double share, AxisMisfit& misfit) const {
     const ShotCovariance noise(null);
-    double square_trace = noise.square_trace;
-    if (!orthogonal_) {
-      const Vector p = null.cwiseMax(0) / null.cwiseMax(0).sum();
-      const Vector image = metric_.lazyProduct(p);
-      square_trace =
-          p.dot(metric_.cwiseAbs2().lazyProduct(p)) - 2 * p.dot(image.cwiseAbs2()) + std::pow(p.dot(image), 2);
-    }
-    square_trace = std::max(square_trace, std::pow(kStrayShots / std::max(shots, kFewestShots), 2));
-    const double ratio = orthogonal_ ? 1 : square_trace / std::max(noise.square_trace, square_trace * 1e-3);
+    const double stray = std::pow(kStrayShots / std::max(shots, kFewestShots), 2);
+    const double square_trace = std::max(orthogonal_ ? noise.square_trace : square_trace_in_metric(null), stray);
     const double scale = weight / shots;
     misfit.variance = 2 * scale * scale * square_trace * share * (1 + share / (shots - 1));
-    misfit.third_cumulant = scale * scale * scale * ratio * std::sqrt(ratio) * share *
-                            (8 * std::max(noise.cube_trace, 0.0) +
-                             4 * share * share * noise.pair_skew * shots / ((shots - 1) * (shots - 1)));
+
+    // The metric is taken to stretch the third cumulant as it does the second, within bounds.
+    constexpr double kLargestStretch = 1000;
+    const double stretch = orthogonal_ ? 1 : std::min(square_trace / noise.square_trace, kLargestStretch);
+    const double of_cycles = 8 * std::max(noise.cube_trace, 0.0);
+    const double of_pairs = 4 * share * share * noise.pair_skew * shots / ((shots - 1) * (shots - 1));
+    misfit.third_cumulant = scale * scale * scale * stretch * std::sqrt(stretch) * share * (of_cycles + of_pairs);
+  }
+
+  // Tr (MS)², for the metric M.
+  double square_trace_in_metric(const Column& null) const {
+    const Vector p = null.cwiseMax(0) / null.cwiseMax(0).sum();
+    const Vector image = metric_.lazyProduct(p);
+    return bilinear(p, square_metric_, p) - 2 * p.dot(image.cwiseAbs2()) + std::pow(p.dot(image), 2);
   }
 
   // The sum of squares between the rows of one axis, less what it is on average if their shots are shuffled. Only pairs
@@ -171,9 +158,14 @@ class Surveyor {
     const double expected = (repeats.rows - 1) * shots / (shots - 1) * (1 - frequencies.squaredNorm());
     const double stray = std::pow(kStrayShots / std::max(shots / repeats.rows, kFewestShots), 2) / repeats.rows;
     const double pairs = repeats.inverse_shots - repeats.inverse_square_shots;
-    return {0, scale * (repeats.squares - shots * frequencies.squaredNorm() - expected), scale * expected,
-            2 * scale * scale * std::max(noise.square_trace, stray) * freedom,
-            std::pow(scale, 3) * (8 * std::max(noise.cube_trace, 0.0) * freedom + 4 * noise.pair_skew * pairs)};
+    const double between_rows = repeats.squares - shots * frequencies.squaredNorm();
+    AxisMisfit misfit;
+    misfit.excess = scale * (between_rows - expected);
+    misfit.expected = scale * expected;
+    misfit.variance = 2 * scale * scale * std::max(noise.square_trace, stray) * freedom;
+    misfit.third_cumulant =
+        std::pow(scale, 3) * (8 * std::max(noise.cube_trace, 0.0) * freedom + 4 * noise.pair_skew * pairs);
+    return misfit;
   }
 
   const Sample& sample_;
@@ -185,11 +177,23 @@ class Surveyor {
   RankMatrix square_map_;
   bool orthogonal_;
   Matrix metric_;
+  Matrix square_metric_;
   RankMatrix null_map_;
   Vector pair_variances_;
 };
 
 }  // namespace
+
+ShotCovariance::ShotCovariance(const Eigen::Ref<const Vector>& fitted) {
+  const kernels::PowerSums sums = kernels::power_sums(fitted.size(), fitted.data());
+  const double scale = 1 / sums.first;
+  const double s2 = sums.second * scale * scale;
+  const double s3 = sums.third * scale * scale * scale;
+  const double s4 = sums.fourth * scale * scale * scale * scale;
+  square_trace = std::max(s2 - 2 * s3 + s2 * s2, 1e-300);
+  cube_trace = s3 - 3 * s4 + 3 * s2 * s3 - s2 * s2 * s2;
+  pair_skew = std::max(0.0, s2 - 6 * s3 + 3 * s2 * s2 + 10 * s4 - 12 * s3 * s2 + 4 * s2 * s2 * s2);
+}
 
 void AxisMisfit::add(const AxisMisfit& other) {
   excess += other.excess;

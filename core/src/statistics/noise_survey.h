@@ -17,6 +17,18 @@ struct AxisMisfit {
   void add(const AxisMisfit& other);
 };
 
+/// One shot has the covariance S = diag(p) − ppᵀ, where p is the positive part of `fitted` over its sum. For two shots,
+/// the product (outcome − p)·(outcome′ − p) has the variance Tr S², and three such products in a cycle have the mean
+/// Tr S³. All follow from the power sums of p.
+struct ShotCovariance {
+  explicit ShotCovariance(const Eigen::Ref<const Vector>& fitted);
+
+  double square_trace;
+  double cube_trace;
+  /// The third moment of one pair's product: few shots make coincidences rare events.
+  double pair_skew;
+};
+
 /// What the squares of a linear fit's residuals and coefficients owe to noise. C is the coefficients' covariance.
 ///
 /// An axis with n shots and the weight w has moments whose variance v_λ is that of one shot over n. With the leverage
