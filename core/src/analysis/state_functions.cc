@@ -3,7 +3,7 @@
 #include "analysis/fisher.h"
 #include "analysis/probes.h"
 #include "spintomo/error.h"
-#include "statistics/squeezing.h"
+#include "statistics/ellipse.h"
 #include "support/dense.h"
 
 namespace spintomo {

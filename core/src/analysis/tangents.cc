@@ -6,8 +6,8 @@
 #include "analysis/probes.h"
 #include "spintomo/error.h"
 #include "spintomo/spin/states.h"
+#include "statistics/ellipse.h"
 #include "statistics/scores.h"
-#include "statistics/squeezing.h"
 
 namespace spintomo::detail {
 

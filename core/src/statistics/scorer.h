@@ -4,12 +4,12 @@
 
 #include "statistics/calibration.h"
 #include "statistics/scores.h"
+#include "statistics/spin_evidence.h"
 
 namespace spintomo::detail {
 
 /// Whether the unseen part of a probe is no more than rounded angles explain.
 inline bool is_negligible(double unseen, const Vector& probe) {
-  constexpr double kRoundedAngles = 3e-3;
   return unseen <= kRoundedAngles * probe.tail(probe.size() - 1).norm() + 1e-12;
 }
 

@@ -4,10 +4,13 @@
 #include <functional>
 #include <optional>
 
-#include "spintomo/matrix.h"
 #include "spintomo/statistics/interval.h"
+#include "support/dense.h"
 
 namespace spintomo::detail {
+
+/// Angles with three decimals, such as an equator at 1.571, can hide up to about this share of a probe.
+inline constexpr double kRoundedAngles = 3e-3;
 
 /// The nine numbers ⟨J⟩ and its covariance Σ, in the order x, y, z, xx, xy, xz, yy, yz, zz.
 inline constexpr Index kSpinNumbers = 9;
@@ -24,6 +27,13 @@ inline Vector covariance_weights(const Eigen::Vector3d& u, const Eigen::Vector3d
   for (int a = 0; a < 3; ++a) {
     for (int b = 0; b < 3; ++b) weights[covariance_index(a, b)] += u[a] * v[b];
   }
+  return weights;
+}
+
+/// The weights of the nine numbers in u·⟨J⟩.
+inline Vector mean_weights(const Eigen::Vector3d& u) {
+  Vector weights = Vector::Zero(kSpinNumbers);
+  weights.head<3>() = u;
   return weights;
 }
 
@@ -52,8 +62,8 @@ struct SpinEvidence {
   std::function<Noise(const std::vector<Vector>& sums)> noise = nullptr;
 
   bool determines(const Vector& weights) const {
-    constexpr double kRoundedAngles = 3e-3;
-    return weights.dot(unseen * weights) <= kRoundedAngles * kRoundedAngles * weights.dot(norms * weights) + 1e-20;
+    const double whole = bilinear(weights, norms, weights);
+    return bilinear(weights, unseen, weights) <= kRoundedAngles * kRoundedAngles * whole + 1e-20;
   }
 };
 

@@ -1,42 +1,10 @@
 #pragma once
 
-#include "spintomo/spin/direction.h"
-#include "statistics/spin_evidence.h"
+#include "statistics/ellipse.h"
+#include "statistics/fieller.h"
+#include "statistics/held_out.h"
 
 namespace spintomo::detail {
-
-/// The variances of the spin across its mean, and the length of that.
-struct Ellipse {
-  /// Across ⟨J⟩; or across `normal`, and then only ⟨J⟩'s part along it counts.
-  Ellipse(const Vector& numbers, const std::optional<Eigen::Vector3d>& normal);
-
-  double least = 0;
-  double greatest = 0;
-  /// |⟨J⟩|²
-  double square_length = 0;
-  Eigen::Vector3d squeezed;
-  Eigen::Vector3d stretched;
-  Eigen::Vector3d along;
-
-  /// The derivatives in the nine numbers: of the variance along `squeezed` or `stretched`, and of `square_length`.
-  Vector gradient(const Eigen::Vector3d& direction) const;
-  Vector length_gradient() const;
-
- private:
-  Eigen::Vector3d mean_;
-  Eigen::Matrix3d covariance_;
-  bool follows_mean_;
-};
-
-/// Where the axes let squeezing be taken.
-struct SqueezingPlane {
-  explicit SqueezingPlane(const SpinEvidence& evidence);
-
-  /// Whether they fix the variances: in all directions, or across `normal`.
-  bool variances_known = false;
-  bool length_known = false;
-  std::optional<Eigen::Vector3d> normal;
-};
 
 /// An estimate with its interval, in the quantity's own unit.
 struct Bounded {
@@ -52,7 +20,8 @@ class Squeezing {
  public:
   Squeezing(const SpinEvidence& evidence, const SqueezingPlane& plane);
 
-  /// The sums whose errors `finish` needs, as the last of `noise.errors`.
+  /// The sums whose errors `finish` needs, as the last of `noise.errors`: the tangents of the least variance, of the
+  /// greatest, and of the least less Wineland's ratio times |⟨J⟩|².
   std::vector<Vector> tangents() const;
   void finish(const SpinEvidence::Noise& noise);
 
@@ -71,16 +40,31 @@ class Squeezing {
   static constexpr double kUnbounded = 1e12;
 
  private:
+  // A tangent at the estimate.
+  struct Tangent {
+    Vector weights;
+    Interval error;
+    double variance = 0;
+
+    Ratio::Side below() const { return {-error.low, std::sqrt(variance)}; }
+    Ratio::Side above() const { return {error.high, std::sqrt(variance)}; }
+  };
+  // The least variance: at the estimate less its known bias, held out, and its tangent.
+  struct Least {
+    double at_estimate = 0;
+    Fission::HeldOut held_out;
+    Tangent tangent;
+  };
+
   double square_length() const;
+  bool is_tilted(const Matrix& covariance) const;
+  void finish_wineland(const Matrix& covariance, const Least& least, const Tangent& of_ratio);
   void finish_unpolarised(const Matrix& covariance);
-  void finish_axis(const Matrix& errors, bool round);
+  void finish_axis(const Matrix& typical_errors);
 
   const SpinEvidence& evidence_;
   SqueezingPlane plane_;
   Ellipse ellipse_;
 };
-
-/// The direction of ±vector that lies in the northern hemisphere.
-Direction northern(const Eigen::Vector3d& vector);
 
 }  // namespace spintomo::detail
