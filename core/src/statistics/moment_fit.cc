@@ -8,224 +8,245 @@ namespace {
 
 using Eigen::Vector3d;
 
-// Directions that span a combination less than this do so only through rounded angles.
-constexpr double kLeastSpan = 4e-6;
 constexpr int kMostPulseSteps = 30;
+// The weights settle in so many steps, before any pulse error is fitted.
+constexpr int kPlainSteps = 3;
 // The iteration ends when a step is this many standard errors long.
 constexpr double kConvergedPulseStep = 0.02;
-// From this many shots on, an axis's own variance and kurtosis mean something.
-constexpr double kEnoughShots = 20;
 // m moves in whole steps, so shots that all agree may have missed a stray one: this is half the rule of three.
 constexpr double kMissedStrayShots = 1.5;
-// The square residual of a variance from few shots is below this many times its mean in 99% of normal data.
-constexpr double kUsualSquare = 16;
+// Less freedom than this is what rounding leaves of none.
+constexpr double kLeastFreedom = 0.5;
 
+Vector3d unit_vector_of(Direction aimed, PulseErrors pulses) {
+  return Vector3d(pulses.axis(aimed).unit_vector().data());
+}
+
+// The weights of Σ's six numbers in nᵀΣn.
 Eigen::Matrix<double, 6, 1> squares_of(const Vector3d& n) {
   return {n.x() * n.x(), 2 * n.x() * n.y(), 2 * n.x() * n.z(), n.y() * n.y(), 2 * n.y() * n.z(), n.z() * n.z()};
 }
 
-// The pseudo-inverse of a normal matrix whose unknowns may be of very different sizes.
-Matrix scaled_inverse(const Matrix& normal) {
-  const Vector scales = normal.diagonal().cwiseMax(1e-300).cwiseSqrt().cwiseInverse();
-  const auto [values, vectors] = symmetric_spectrum(scales.asDiagonal() * normal * scales.asDiagonal());
-  const Matrix root =
-      scales.asDiagonal() * vectors * (values.array() > 1e-14).select(values.array().rsqrt(), 0).matrix().asDiagonal();
-  return outer_product(root, root);
+// An orthonormal basis of what vectors span by more than rounded angles would, from the sum of their outer products.
+Matrix span_of(const Matrix& outer_products) {
+  constexpr double kLeastShareOfLargest = 4e-6;
+  constexpr double kClearSpan = 0.01;
+  const auto [values, vectors] = symmetric_spectrum(outer_products);
+  return vectors.leftCols((values.array() > std::min(kLeastShareOfLargest * values[0], kClearSpan)).count());
+}
+
+// A column for each combination of the nine numbers that the axes fix.
+Matrix seen_by(std::span<const AxisMoments> axes, PulseErrors pulses) {
+  Matrix directions = Matrix::Zero(3, 3);
+  Matrix squares = Matrix::Zero(6, 6);
+  for (const AxisMoments& axis : axes) {
+    const Vector3d n = unit_vector_of(axis.axis, pulses);
+    const Eigen::Matrix<double, 6, 1> weights = squares_of(n);
+    for (Index k = 0; k < n.size(); ++k) directions.col(k) += n[k] * n;
+    for (Index k = 0; k < weights.size(); ++k) squares.col(k) += weights[k] * weights;
+  }
+  const Matrix of_mean = span_of(directions);
+  const Matrix of_covariance = span_of(squares);
+  Matrix seen = Matrix::Zero(kSpinNumbers, of_mean.cols() + of_covariance.cols());
+  seen.topLeftCorner(3, of_mean.cols()) = of_mean;
+  seen.bottomRightCorner(6, of_covariance.cols()) = of_covariance;
+  return seen;
+}
+
+// The pseudo-inverse of a normal matrix within the span of `basis`. Its unknowns may be of very different sizes.
+Matrix inverse_within(const Matrix& normal, const Matrix& basis) {
+  constexpr double kRounding = 1e-14;
+  const Matrix reduced = inner_product(basis, product(normal, basis));
+  const Vector scales = reduced.diagonal().cwiseMax(1e-300).cwiseSqrt().cwiseInverse();
+  const auto [values, vectors] = symmetric_spectrum(scales.asDiagonal() * reduced * scales.asDiagonal());
+  const Vector inverse_roots = (values.array() > kRounding).select(values.array().rsqrt(), 0);
+  const Matrix root = scales.asDiagonal() * vectors * inverse_roots.asDiagonal();
+  return product(basis, outer_product(outer_product(root, root), basis));
 }
 
 }  // namespace
 
 MomentFit::MomentFit(std::vector<AxisMoments> axes, MomentModel model, bool shots_known)
     : axes_(std::move(axes)), model_(std::move(model)), shots_known_(shots_known) {
-  // Flips shrink and shift m, and add the variance of two binomials. From here on the axes hold the true spin's
-  // figures.
-  const auto [up, down] = model_.flips;
-  const double kept = 1 - up - down;
   double shots = 0;
   for (AxisMoments& axis : axes_) {
-    axis = {axis.axis,
-            axis.shots,
-            (axis.mean - model_.particles * (down - up) / 2) / kept,
-            axis.second / (kept * kept),
-            axis.third / std::pow(kept, 3),
-            axis.fourth / std::pow(kept, 4)};
+    axis = model_.unflipped(axis);
     typical_variance_ += axis.shots * axis.second;
     shots += axis.shots;
   }
   typical_variance_ = std::max(typical_variance_ / shots, model_.particles / 4);
-  find_seen();
-  pool_kurtosis();
+  seen_ = seen_by(axes_, model_.pulses);
+  kurtosis_ = pooled_kurtosis(axes_);
+
   const PulseErrors given = model_.pulses;
-  constexpr int kPlainSteps = 3;
-  for (; steps_ < kMostPulseSteps && !converged_; ++steps_)
-    converged_ = step(steps_ >= kPlainSteps) < kConvergedPulseStep && steps_ >= kPlainSteps;
+  for (; steps_ < kPlainSteps; ++steps_) step(Pulses::kFixed);
+  for (; steps_ < kMostPulseSteps && !converged_; ++steps_) converged_ = step(Pulses::kFree) < kConvergedPulseStep;
   if (model_.calibrated.empty()) converged_ = true;
   if (converged_) return;
   model_.pulses = given;
-  for (int again = 0; again < kPlainSteps; ++again) step(false);
+  for (int again = 0; again < kPlainSteps; ++again) step(Pulses::kFixed);
 }
 
-Vector3d MomentFit::direction(const AxisMoments& axis, PulseErrors pulses) const {
-  return Vector3d(pulses.axis(axis.axis).unit_vector().data());
+double MomentFit::fitted_noise(const Equation& equation) const {
+  return equation.slopes.dot(inverse_ * equation.slopes);
 }
 
-void MomentFit::find_seen() {
-  Matrix span = Matrix::Zero(kSpinNumbers, kSpinNumbers);
-  for (const AxisMoments& axis : axes_) {
-    const Vector3d n = direction(axis, model_.pulses);
-    span.topLeftCorner<3, 3>() += n * n.transpose();
-    span.bottomRightCorner<6, 6>() += squares_of(n) * squares_of(n).transpose();
-  }
-  seen_.resize(kSpinNumbers, 0);
-  for (const auto& [first, count] : {std::pair(0, 3), {3, 6}}) {
-    const auto [values, vectors] = symmetric_spectrum(span.block(first, first, count, count));
-    const Index kept = (values.array() > std::min(kLeastSpan * values[0], 0.01)).count();
-    seen_.conservativeResizeLike(Matrix::Zero(kSpinNumbers, seen_.cols() + kept));
-    seen_.block(first, seen_.cols() - kept, count, kept) = vectors.leftCols(kept);
-  }
-}
-
-// Each axis's own kurtosis is so noisy that it spoils the coverage. An axis whose shots nearly all agree has a huge
-// one, and is left out here.
-void MomentFit::pool_kurtosis() {
-  constexpr double kLargestPooled = 9;
-  double sum = 3 * kEnoughShots;
-  double count = kEnoughShots;
-  for (const AxisMoments& axis : axes_) {
-    const double own = axis.fourth / (axis.second * axis.second) * (axis.shots + 1) / (axis.shots - 1);
-    if (axis.shots < kEnoughShots || !(own < kLargestPooled)) continue;
-    sum += axis.shots * own;
-    count += axis.shots;
-  }
-  kurtosis_ = sum / count;
-}
-
-MomentFit::Equations MomentFit::equations(const AxisMoments& axis, std::span<const PulseParameter> parameters) const {
-  const Vector3d n = direction(axis, model_.pulses);
-  Equations out{Unknowns::Zero(), Unknowns::Zero()};
-  out.of_mean.head<3>() = n;
-  out.of_variance.segment<6>(3) = squares_of(n);
-  const double mean = n.dot(numbers_.head<3>());
-  const double variance = squares_of(n).dot(numbers_.tail<6>());
-  for (std::size_t k = 0; k < parameters.size(); ++k) {
-    constexpr double kStep = 1e-7;
+MomentFit::Equations MomentFit::slopes_of(const AxisMoments& axis, std::span<const PulseParameter> parameters) const {
+  constexpr double kStep = 1e-7;
+  const Vector3d n = unit_vector_of(axis.axis, model_.pulses);
+  Equations out;
+  out.mean.slopes.head<3>() = n;
+  out.variance.slopes.segment<6>(3) = squares_of(n);
+  for (Index k = 0; k < std::ssize(parameters); ++k) {
     PulseErrors moved = model_.pulses;
     moved.*parameters[k] += kStep;
-    const Vector3d turned = direction(axis, moved);
-    out.of_mean[kSpinNumbers + static_cast<Index>(k)] = (turned - n).dot(numbers_.head<3>()) / kStep;
-    out.of_variance[kSpinNumbers + static_cast<Index>(k)] =
-        (squares_of(turned) - squares_of(n)).dot(numbers_.tail<6>()) / kStep;
+    const Vector3d turned = unit_vector_of(axis.axis, moved);
+    out.mean.slopes[kSpinNumbers + k] = (turned - n).dot(numbers_.head<3>()) / kStep;
+    out.variance.slopes[kSpinNumbers + k] = (squares_of(turned) - squares_of(n)).dot(numbers_.tail<6>()) / kStep;
   }
-
-  const auto [up, down] = model_.flips;
-  const double of_detector = (std::pow(model_.detection_noise, 2) + (model_.particles / 2 + mean) * up * (1 - up) +
-                              (model_.particles / 2 - mean) * down * (1 - down)) /
-                             std::pow(1 - up - down, 2);
-  const double shots = axis.shots;
-  const bool single = shots_known_ && shots < 2;
-  const double own = axis.second * (shots_known_ && !single ? shots / (shots - 1) : 1);
-  // A fitted variance may be zero or less, as along a coherent state's mean spin. It is kept above its own error.
-  const double error = std::sqrt(std::abs(out.of_variance.dot(inverse_ * out.of_variance)));
-  out.shot_variance = !shots_known_ || steps_ < (single ? 2 : 1)
-                          ? (shots_known_ && shots >= kEnoughShots ? own : typical_variance_)
-                          : std::max({variance + of_detector, error, shots >= kEnoughShots ? own / 3 : 0});
-  out.shot_variance = std::max(out.shot_variance, std::min(kMissedStrayShots / shots, 1e-2 * typical_variance_));
-  out.mean_noise = out.shot_variance / shots;
-  out.mean_residual = axis.mean - mean;
-
-  // A single shot shows its variance only about the fitted mean, and that has taken up a part of it.
-  const double share = single ? 1 - out.of_mean.dot(inverse_ * out.of_mean) / out.mean_noise : 1;
-  const bool usable = !single || (steps_ > 0 && share > 0.05);
-  const double measured = single ? out.mean_residual * out.mean_residual / std::max(share, 0.05) : own;
-  out.variance_residual = measured - of_detector - variance;
-  double kurtosis = kurtosis_;
-  if (shots_known_ && shots >= kEnoughShots) {
-    // An axis keeps its own kurtosis where that is clearly larger, as when rare flips make all its variance.
-    const double alone = axis.fourth / (axis.second * axis.second + 1e-300);
-    if (alone > kurtosis_ + 4 * std::sqrt(24 / shots)) kurtosis = alone;
-  }
-  const double relative = single || !shots_known_ ? 2 : (kurtosis - 1) / shots + 2 / (shots * (shots - 1));
-  const double of_strays = shots >= kEnoughShots ? std::pow(kMissedStrayShots / shots, 2) : 0;
-  out.variance_noise = usable ? std::max(relative * out.shot_variance * out.shot_variance, of_strays) : INFINITY;
   return out;
 }
 
-// One Gauss–Newton step. Returns its length in standard errors.
-double MomentFit::step(bool with_pulses) {
-  Eigen::Matrix<double, kUnknowns, kUnknowns> normal = Eigen::Matrix<double, kUnknowns, kUnknowns>::Zero();
-  Unknowns pull = Unknowns::Zero();
-  WorkScope::check();
-  for (const AxisMoments& axis : axes_) {
-    const Equations each = equations(axis);
-    normal += each.of_mean * (each.of_mean / each.mean_noise).transpose() +
-              each.of_variance * (each.of_variance / each.variance_noise).transpose();
-    pull += each.mean_residual / each.mean_noise * each.of_mean +
-            each.variance_residual / each.variance_noise * each.of_variance;
-  }
-  Matrix basis = Matrix::Zero(kUnknowns, seen_.cols());
-  basis.topRows(kSpinNumbers) = seen_;
-  const auto inverse_on = [&](const Matrix& columns) {
-    return Matrix(
-        product(columns, outer_product(scaled_inverse(inner_product(columns, product(normal, columns))), columns)));
-  };
-  inverse_ = inverse_on(basis);
-  for (Index k = 0; k < std::ssize(model_.calibrated); ++k) {
-    // A pulse error is fitted if what the others leave of its information puts its error below half the plausible one.
-    const Unknowns unit = Unknowns::Unit(kSpinNumbers + k);
-    exposure_.col(k) = inverse_ * (normal * unit);
-    const double information = unit.dot(normal * (unit - exposure_.col(k)));
-    if (!with_pulses || !(information > std::max(shots_known_ ? 4 / std::pow(Calibration::kPlausibleError, 2) : 0,
-                                                 1e-8 * unit.dot(normal * unit))))
-      continue;
-    exposure_.col(k).setZero();
-    basis.conservativeResize(kUnknowns, basis.cols() + 1);
-    basis.rightCols(1) = unit;
-    inverse_ = inverse_on(basis);
-  }
-  const Unknowns change = inverse_ * pull;
-  const double damping = std::min(1.0, Calibration::kPlausibleError / (change.tail<2>().norm() + 1e-300));
-  numbers_ += damping * change.head<kSpinNumbers>();
-  for (std::size_t k = 0; k < model_.calibrated.size(); ++k)
-    model_.pulses.*model_.calibrated[k] += damping * change[kSpinNumbers + static_cast<Index>(k)];
-  return std::sqrt(std::abs(change.dot(pull))) * (shots_known_ ? 1 : 1e6);
+// The variance of one shot that an axis is weighted by. `own` is what its shots show.
+double MomentFit::shot_variance(const AxisMoments& axis, double own, double fitted, double fitted_error) const {
+  // Of enough normal shots, the variance is more than this many times its mean in about one of 100,000 samples.
+  constexpr double kLargestExcess = 3;
+  // Stray shots count for no more than this share of a typical axis's variance.
+  constexpr double kLargestStrayShare = 1e-2;
+  const bool shows_its_own = shots_known_ && axis.shots >= kEnoughShots;
+  // Single shots give the means in the first step, and the variances only in the second.
+  const bool has_fit = shots_known_ && steps_ >= (is_single_shot(axis) ? 2 : 1);
+  const double of_strays = std::min(kMissedStrayShots / axis.shots, kLargestStrayShare * typical_variance_);
+  if (!has_fit) return std::max(shows_its_own ? own : typical_variance_, of_strays);
+  // A fitted variance may be zero or less, as along a coherent state's mean spin. It is kept above its own error.
+  return std::max({fitted, fitted_error, shows_its_own ? own / kLargestExcess : 0, of_strays});
 }
 
-SpinEvidence::Noise MomentFit::noise(const std::vector<Unknowns>& sums, Index joint) const {
-  std::vector<Unknowns> solved;
-  solved.reserve(sums.size());
-  for (const Unknowns& sum : sums) solved.emplace_back(inverse_ * sum);
-  std::vector<ScoreNoise> noises(sums.size());
-  Eigen::Matrix<double, kUnknowns, kUnknowns> filling = Eigen::Matrix<double, kUnknowns, kUnknowns>::Zero();
+MomentFit::Equations MomentFit::equations(const AxisMoments& axis) const {
+  Equations out = slopes_of(axis, model_.calibrated);
+  const double mean = out.mean.slopes.head<3>().dot(numbers_.head<3>());
+  const double variance = out.variance.slopes.segment<6>(3).dot(numbers_.tail<6>());
+  const double of_detector = model_.detector_variance(mean);
+  const bool has_repeats = shots_known_ && !is_single_shot(axis);
+  const double bessel_factor = has_repeats ? axis.shots / (axis.shots - 1) : 1;
+  const double own = bessel_factor * axis.second;
+  out.shot_variance = shot_variance(axis, own, variance + of_detector, std::sqrt(std::abs(fitted_noise(out.variance))));
+  out.mean.residual = axis.mean - mean;
+  out.mean.noise = out.shot_variance / axis.shots;
+
+  // Without repeated shots, a variance has the noise of one normal number's square.
+  const double relative = has_repeats ? relative_variance_noise(axis.shots, kurtosis_of(axis, kurtosis_)) : 2;
+  const double of_strays = axis.shots >= kEnoughShots ? std::pow(kMissedStrayShots / axis.shots, 2) : 0;
+  out.variance.residual = own - of_detector - variance;
+  out.variance.noise = std::max(relative * out.shot_variance * out.shot_variance, of_strays);
+  if (!is_single_shot(axis)) return out;
+
+  // A single shot shows its variance only about the fitted mean, and that has taken up a part of it.
+  constexpr double kLeastShareLeft = 0.05;
+  const double share_left = 1 - fitted_noise(out.mean) / out.mean.noise;
+  const double measured = out.mean.residual * out.mean.residual / std::max(share_left, kLeastShareLeft);
+  out.variance.residual = measured - of_detector - variance;
+  if (steps_ == 0 || !(share_left > kLeastShareLeft)) out.variance.noise = INFINITY;
+  return out;
+}
+
+// A pulse error is fitted if what the other unknowns leave of its information puts its error below half the plausible
+// one.
+void MomentFit::invert(const Square& normal, Pulses pulses) {
+  constexpr double kAbsorbedShare = 1e-8;
+  Matrix basis = Matrix::Zero(kUnknowns, seen_.cols());
+  basis.topRows(kSpinNumbers) = seen_;
+  inverse_ = inverse_within(normal, basis);
+  for (Index k = 0; k < std::ssize(model_.calibrated); ++k) {
+    const Index unknown = kSpinNumbers + k;
+    exposure_.col(k) = inverse_ * normal.col(unknown);
+    const double information = normal(unknown, unknown) - normal.col(unknown).dot(exposure_.col(k));
+    const double least =
+        std::max(shots_known_ ? Calibration::kLeastInformation : 0, kAbsorbedShare * normal(unknown, unknown));
+    if (pulses == Pulses::kFixed || !(information > least)) continue;
+    exposure_.col(k).setZero();
+    basis.conservativeResize(kUnknowns, basis.cols() + 1);
+    basis.rightCols(1) = Vector::Unit(kUnknowns, unknown);
+    inverse_ = inverse_within(normal, basis);
+  }
+}
+
+// One Gauss–Newton step. Returns its length in standard errors.
+double MomentFit::step(Pulses pulses) {
+  // Values without shots are taken to be as exact as 1e12 shots.
+  constexpr double kPrecisionOfValues = 1e6;
+  WorkScope::check();
+  Square normal = Square::Zero();
+  Unknowns pull = Unknowns::Zero();
   for (const AxisMoments& axis : axes_) {
-    Equations each = equations(axis);
-    const Unknowns of_mean = each.of_mean / each.mean_noise;
-    const Unknowns of_variance = each.of_variance / each.variance_noise;
-    double variance_noise = std::isfinite(each.variance_noise) ? each.variance_noise : 0;
-    if (axis.shots < kEnoughShots && variance_noise > 0) {
-      // So few shots show no kurtosis, and their weights rest on a fit that is least sure where they are largest. So
-      // the residuals get a say, as in White's sandwich, but only upwards.
-      variance_noise += std::max(std::pow(each.variance_residual, 2) - kUsualSquare * variance_noise, 0.0);
-      each.mean_noise *=
-          1 + 2 * std::abs(each.of_variance.dot(inverse_ * each.of_variance)) / std::pow(each.shot_variance, 2);
-    }
-    const double limit = std::sqrt(each.mean_noise * variance_noise);
-    const double link = axis.shots >= kEnoughShots ? std::clamp(axis.third / axis.shots, -limit, limit) : 0;
-    filling += of_mean * (each.mean_noise * of_mean + link * of_variance).transpose() +
-               of_variance * (variance_noise * of_variance + link * of_mean).transpose();
-    const double mean_skew = axis.shots >= kEnoughShots ? link / axis.shots : std::pow(each.mean_residual, 3);
-    for (std::size_t s = 0; s < sums.size(); ++s) {
-      const double a = solved[s].dot(of_mean);
-      const double b = solved[s].dot(of_variance);
-      // A variance has the third cumulant of a gamma distribution. The weights rest on all axes' shots together.
-      noises[s].add_term(a * a * each.mean_noise + 2 * a * b * link + b * b * variance_noise,
-                         a * a * a * mean_skew + 2 * b * b * b * variance_noise * variance_noise / each.shot_variance,
-                         std::max(axis.shots - 1, 0.5) * (b == 0 ? 1 : 4));
+    const auto [mean, variance, one_shot] = equations(axis);
+    const Unknowns of_mean = mean.weighted_slopes();
+    const Unknowns of_variance = variance.weighted_slopes();
+    for (Index k = 0; k < kUnknowns; ++k) normal.col(k) += of_mean[k] * mean.slopes + of_variance[k] * variance.slopes;
+    pull += mean.residual / mean.noise * mean.slopes + variance.residual / variance.noise * variance.slopes;
+  }
+  invert(normal, pulses);
+  const Unknowns change = inverse_ * pull;
+  const double damping = std::min(1.0, Calibration::kPlausibleError / (change.tail(2).norm() + 1e-300));
+  numbers_ += damping * change.head(kSpinNumbers);
+  for (Index k = 0; k < std::ssize(model_.calibrated); ++k)
+    model_.pulses.*model_.calibrated[k] += damping * change[kSpinNumbers + k];
+  return std::sqrt(std::abs(change.dot(pull))) * (shots_known_ ? 1 : kPrecisionOfValues);
+}
+
+// Few shots show no kurtosis, and their weights rest on a fit that is least sure where they are largest. So the
+// residuals get a say, as in White's sandwich, but only upwards.
+MomentFit::Equations MomentFit::with_few_shots_widened(const AxisMoments& axis, Equations each) const {
+  // The square residual of a variance from few shots is below this many times its mean in 99% of normal data.
+  constexpr double kUsualSquare = 16;
+  if (!std::isfinite(each.variance.noise)) {
+    each.variance.noise = 0;
+  } else if (axis.shots < kEnoughShots) {
+    each.variance.noise += std::max(std::pow(each.variance.residual, 2) - kUsualSquare * each.variance.noise, 0.0);
+    each.mean.noise *= 1 + 2 * std::abs(fitted_noise(each.variance)) / std::pow(each.shot_variance, 2);
+  }
+  return each;
+}
+
+// `sums` has a column of weights of the unknowns for each sum.
+SpinEvidence::Noise MomentFit::noise(const Matrix& sums) const {
+  // The weights rest on all axes' shots together, so a sum with variances in it has more freedom than one axis gives.
+  constexpr double kPooledFreedom = 4;
+  const Matrix solved = product(inverse_, sums);
+  std::vector<ScoreNoise> noises(sums.cols());
+  Square filling = Square::Zero();
+  for (const AxisMoments& axis : axes_) {
+    const Equations weights = equations(axis);
+    const Unknowns of_mean = weights.mean.weighted_slopes();
+    const Unknowns of_variance = weights.variance.weighted_slopes();
+    const Equations widened = with_few_shots_widened(axis, weights);
+    const double mean_noise = widened.mean.noise;
+    const double variance_noise = widened.variance.noise;
+    // The mean and the variance of one axis have the covariance μ₃/n.
+    const bool shows_skew = axis.shots >= kEnoughShots;
+    const double limit = std::sqrt(mean_noise * variance_noise);
+    const double link = shows_skew ? std::clamp(axis.third / axis.shots, -limit, limit) : 0;
+    const Unknowns with_mean = mean_noise * of_mean + link * of_variance;
+    const Unknowns with_variance = variance_noise * of_variance + link * of_mean;
+    for (Index k = 0; k < kUnknowns; ++k) filling.col(k) += with_mean[k] * of_mean + with_variance[k] * of_variance;
+
+    const double mean_skew = shows_skew ? link / axis.shots : std::pow(weights.mean.residual, 3);
+    // That of a gamma distribution.
+    const double variance_skew = 2 * variance_noise * variance_noise / weights.shot_variance;
+    const double freedom = std::max(axis.shots - 1, kLeastFreedom);
+    for (Index s = 0; s < sums.cols(); ++s) {
+      const double a = solved.col(s).dot(of_mean);
+      const double b = solved.col(s).dot(of_variance);
+      noises[s].add_term(a * a * mean_noise + 2 * a * b * link + b * b * variance_noise,
+                         a * a * a * mean_skew + b * b * b * variance_skew,
+                         b == 0 ? freedom : kPooledFreedom * freedom);
     }
   }
-  SpinEvidence::Noise result{(inverse_ * filling * inverse_).topLeftCorner(joint, joint), {}};
-  for (std::size_t s = 0; s < sums.size(); ++s) {
-    const double margin = Calibration::kPlausibleError * (exposure_.transpose() * sums[s]).norm();
-    const bool shown = noises[s].variance() > 0 || sums[s].isZero(0);
+  const Matrix covariance = inverse_ * filling * inverse_;
+  SpinEvidence::Noise result{covariance.topLeftCorner(kSpinNumbers, kSpinNumbers), {}};
+  for (Index s = 0; s < sums.cols(); ++s) {
+    const double margin = Calibration::kPlausibleError * inner_product(exposure_, sums.col(s)).norm();
+    const bool shown = noises[s].variance() > 0 || sums.col(s).isZero(0);
     result.errors.push_back(shown ? std::optional(around(0, noises[s].interval().value(), margin)) : std::nullopt);
   }
   return result;
@@ -237,56 +258,62 @@ SpinEvidence MomentFit::evidence() const {
   evidence.estimate = numbers_;
   evidence.covariance_is_unbiased = true;
   evidence.norms = Matrix::Identity(kSpinNumbers, kSpinNumbers);
-  // Single shots that the means take up whole fix no variance, whatever their directions.
   evidence.unseen = evidence.norms - outer_product(seen_, seen_);
-  if (inverse_.block<6, 6>(3, 3).isZero(0)) evidence.unseen.bottomRightCorner<6, 6>().setIdentity();
+  // Single shots that the means take up whole fix no variance, whatever their directions.
+  if (inverse_.block(3, 3, 6, 6).isZero(0)) evidence.unseen.bottomRightCorner(6, 6).setIdentity();
   if (!shots_known_) return evidence;
   evidence.noise = [this](const std::vector<Vector>& sums) {
-    std::vector<Unknowns> padded(sums.size(), Unknowns::Zero());
-    for (std::size_t s = 0; s < sums.size(); ++s) padded[s].head<kSpinNumbers>() = sums[s];
-    return noise(padded, kSpinNumbers);
+    Matrix padded = Matrix::Zero(kUnknowns, std::ssize(sums));
+    for (Index s = 0; s < padded.cols(); ++s) padded.col(s).head(kSpinNumbers) = sums[s];
+    return noise(padded);
   };
   return evidence;
 }
 
 std::optional<Interval> MomentFit::pulse_error(std::size_t parameter) const {
-  return noise({Unknowns::Unit(kSpinNumbers + static_cast<Index>(parameter))}, 0).errors[0];
+  return noise(Vector::Unit(kUnknowns, kSpinNumbers + static_cast<Index>(parameter))).errors[0];
 }
 
 Matrix MomentFit::pulse_shifts() const {
   constexpr std::array kBoth = {&PulseErrors::area_error, &PulseErrors::detuning};
-  Eigen::Matrix<double, kUnknowns, 2> pulls = Eigen::Matrix<double, kUnknowns, 2>::Zero();
+  Matrix pulls = Matrix::Zero(kUnknowns, 2);
   for (const AxisMoments& axis : axes_) {
     const Equations each = equations(axis);
-    const Equations moved = equations(axis, kBoth);
-    pulls += each.of_mean / each.mean_noise * moved.of_mean.tail<2>().transpose() +
-             each.of_variance / each.variance_noise * moved.of_variance.tail<2>().transpose();
+    const Equations moved = slopes_of(axis, kBoth);
+    for (Index k = 0; k < 2; ++k) {
+      pulls.col(k) += moved.mean.slopes[kSpinNumbers + k] * each.mean.weighted_slopes();
+      pulls.col(k) += moved.variance.slopes[kSpinNumbers + k] * each.variance.weighted_slopes();
+    }
   }
-  return (inverse_ * pulls).topRows(kSpinNumbers);
+  return product(inverse_, pulls).topRows(kSpinNumbers);
 }
 
 MomentFit::Row MomentFit::row(std::size_t axis) const {
   const Equations each = equations(axes_[axis]);
-  const double fitted = each.of_variance.segment<6>(3).dot(numbers_.tail<6>());
-  if (!std::isfinite(each.variance_noise)) return {axes_[axis].axis, fitted, 0, fitted, 0};
-  // Wilson and Hilferty: the cube root of a variance is nearly normal.
-  const double spread = std::sqrt(each.variance_noise) / (3 * each.shot_variance);
-  const double root = std::cbrt(std::max(1 + each.variance_residual / each.shot_variance, 0.0));
-  return {axes_[axis].axis, fitted + each.variance_residual, shots_known_ ? std::sqrt(each.variance_noise) : 0, fitted,
-          shots_known_ ? (root - 1 + spread * spread) / spread : 0};
+  const double fitted = each.variance.slopes.segment<6>(3).dot(numbers_.tail<6>());
+  Row row{axes_[axis].axis, fitted, 0, fitted, 0};
+  if (!std::isfinite(each.variance.noise)) return row;
+  row.variance += each.variance.residual;
+  if (!shots_known_) return row;
+  row.variance_error = std::sqrt(each.variance.noise);
+  row.misfit =
+      wilson_hilferty_score(1 + each.variance.residual / each.shot_variance, row.variance_error / each.shot_variance);
+  return row;
 }
 
 std::optional<double> MomentFit::variances_p_value() const {
-  constexpr double kFewestShots = 5;
+  // With fewer, even the cube root of a variance is far from normal.
+  constexpr double kFewestTestedShots = 5;
   double sum = 0;
   double freedom = 0;
   for (std::size_t k = 0; k < axes_.size(); ++k) {
-    if (axes_[k].shots < kFewestShots) continue;
-    const Equations each = equations(axes_[k]);
+    if (axes_[k].shots < kFewestTestedShots) continue;
+    const Equation variance = equations(axes_[k]).variance;
     sum += std::pow(row(k).misfit, 2);
-    freedom += 1 - each.of_variance.dot(inverse_ * each.of_variance) / each.variance_noise;
+    freedom += 1 - fitted_noise(variance) / variance.noise;
   }
-  return shots_known_ && freedom > 0.5 ? std::optional(chi_square_tail(sum, freedom)) : std::nullopt;
+  if (!shots_known_ || !(freedom > kLeastFreedom)) return std::nullopt;
+  return chi_square_tail(sum, freedom);
 }
 
 std::optional<double> MomentFit::means_p_value() const {
@@ -295,14 +322,14 @@ std::optional<double> MomentFit::means_p_value() const {
   double shots = 0;
   for (const AxisMoments& axis : axes_) {
     if (axis.shots < kEnoughShots) continue;
-    const Equations each = equations(axis);
-    sum += each.mean_residual * each.mean_residual / each.mean_noise;
-    freedom += 1 - each.of_mean.dot(inverse_ * each.of_mean) / each.mean_noise;
+    const Equation mean = equations(axis).mean;
+    sum += mean.residual * mean.residual / mean.noise;
+    freedom += 1 - fitted_noise(mean) / mean.noise;
     shots += axis.shots;
   }
+  if (!shots_known_ || !(freedom > kLeastFreedom)) return std::nullopt;
   // The variances are estimates too, which widens the tail as in Fisher's F.
-  return shots_known_ && freedom > 0.5 ? std::optional(chi_square_tail(sum / (1 + 3 * sum / shots), freedom))
-                                       : std::nullopt;
+  return chi_square_tail(sum / (1 + 3 * sum / shots), freedom);
 }
 
 }  // namespace spintomo::detail

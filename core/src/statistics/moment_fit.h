@@ -1,20 +1,9 @@
 #pragma once
 
-#include "estimate/axis_moments.h"
-#include "statistics/calibration.h"
+#include "statistics/moment_model.h"
 #include "statistics/spin_evidence.h"
 
 namespace spintomo::detail {
-
-/// The model of an ensemble that needs no state: along n, m has the mean n·⟨J⟩ and the variance nᵀΣn. The detector
-/// misreads single particles, and then adds its own variance.
-struct MomentModel {
-  double particles = 0;
-  Flips flips;
-  double detection_noise = 0;
-  PulseErrors pulses;
-  std::vector<PulseParameter> calibrated;
-};
 
 /// Weighted least squares on each axis's mean and variance, with weights from the fitted variances, iterated.
 class MomentFit {
@@ -46,23 +35,38 @@ class MomentFit {
   std::size_t size() const { return axes_.size(); }
 
  private:
+  // The nine numbers, and then the pulse errors that are calibrated.
   static constexpr Index kUnknowns = kSpinNumbers + 2;
   using Unknowns = Eigen::Matrix<double, kUnknowns, 1>;
-  // One axis as a pair of linear equations, in the units of the true spin.
-  struct Equations {
-    Unknowns of_mean, of_variance;
-    double mean_residual = 0, variance_residual = 0;
-    /// The fitted variance of one shot as it is read, and the variances of the two measured figures.
-    double shot_variance = 0, mean_noise = 0, variance_noise = 0;
-  };
+  using Square = Eigen::Matrix<double, kUnknowns, kUnknowns>;
+  // One measured figure of an axis as a linear equation, in the units of the true spin.
+  struct Equation {
+    Unknowns slopes = Unknowns::Zero();
+    double residual = 0;
+    /// The variance of the measured figure; infinite if it says nothing.
+    double noise = 0;
 
-  Eigen::Vector3d direction(const AxisMoments& axis, PulseErrors pulses) const;
-  Equations equations(const AxisMoments& axis) const { return equations(axis, model_.calibrated); }
-  Equations equations(const AxisMoments& axis, std::span<const PulseParameter> parameters) const;
-  void find_seen();
-  void pool_kurtosis();
-  double step(bool with_pulses);
-  SpinEvidence::Noise noise(const std::vector<Unknowns>& sums, Index joint) const;
+    Unknowns weighted_slopes() const { return slopes / noise; }
+  };
+  struct Equations {
+    Equation mean;
+    Equation variance;
+    /// The fitted variance of one shot as it is read.
+    double shot_variance = 0;
+  };
+  enum class Pulses { kFixed, kFree };
+
+  bool is_single_shot(const AxisMoments& axis) const { return shots_known_ && axis.shots < 2; }
+  /// The variance of the fit's value for that figure.
+  double fitted_noise(const Equation& equation) const;
+
+  Equations slopes_of(const AxisMoments& axis, std::span<const PulseParameter> parameters) const;
+  double shot_variance(const AxisMoments& axis, double own, double fitted, double fitted_error) const;
+  Equations equations(const AxisMoments& axis) const;
+  Equations with_few_shots_widened(const AxisMoments& axis, Equations each) const;
+  void invert(const Square& normal, Pulses pulses);
+  double step(Pulses pulses);
+  SpinEvidence::Noise noise(const Matrix& sums) const;
 
   std::vector<AxisMoments> axes_;
   MomentModel model_;
@@ -71,11 +75,11 @@ class MomentFit {
   Matrix seen_;
   Vector numbers_ = Vector::Zero(kSpinNumbers);
   // The inverse of the normal matrix of the last step: the covariance, if the weights are right.
-  Eigen::Matrix<double, kUnknowns, kUnknowns> inverse_ = Eigen::Matrix<double, kUnknowns, kUnknowns>::Zero();
+  Square inverse_ = Square::Zero();
   // How the nine numbers move with each pulse error that the data do not fix.
   Matrix exposure_ = Matrix::Zero(kUnknowns, 2);
   double typical_variance_ = 0;
-  double kurtosis_ = 3;
+  double kurtosis_ = 0;
   int steps_ = 0;
   bool converged_ = false;
 };
