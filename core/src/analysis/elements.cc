@@ -10,8 +10,8 @@ namespace {
 // From the multipoles of observables on the first block.
 std::vector<Estimate> estimates_of(std::vector<Vector> probes, const Subject& subject) {
   const StateSpace& space = subject.space;
-  for (Vector& probe : probes) {
-    if (space.of_particles()) probe = space.probe_of(StateSpace::one_spin(space.spin()).observable_of(probe));
+  if (space.of_particles()) {
+    for (Vector& probe : probes) probe = space.probe_of(StateSpace::one_spin(space.spin()).observable_of(probe));
   }
   return subject.linear(probes);
 }
@@ -33,14 +33,18 @@ std::vector<ComplexEstimate> multipole_estimates(const Subject& subject) {
   for (Index rank = 0; rank <= subject.space.spin().two_j(); ++rank) {
     std::vector<Vector> probes;
     for (Index c = 0; c < rank_size(rank); ++c) {
-      const double factor = c == 0 ? 1 : (c % 2 == 1 ? 1 : -1) / std::numbers::sqrt2;
+      // After order 0 come √2 times the real part and −√2 times the imaginary part of each order.
+      const double sign = c % 2 == 1 ? 1 : -1;
+      const double factor = c == 0 ? 1 : sign / std::numbers::sqrt2;
       probes.emplace_back(factor * Vector::Unit(component_count(rank), rank_start(rank) + c));
     }
     const std::vector<Estimate> parts = estimates_of(std::move(probes), subject);
     const Index middle = rank * (rank + 1);
     all[middle] = {parts[0], kExactlyZero};
     for (Index order = 1; order <= rank; ++order) {
-      const auto& [re, im] = all[middle + order] = {parts[2 * order - 1], parts[2 * order]};
+      const Estimate& re = parts[2 * order - 1];
+      const Estimate& im = parts[2 * order];
+      all[middle + order] = {re, im};
       all[middle - order] = order % 2 == 0 ? ComplexEstimate{re, negated(im)} : ComplexEstimate{negated(re), im};
     }
   }
@@ -63,8 +67,9 @@ std::vector<ComplexEstimate> element_estimates(const Subject& subject) {
     }
     const std::vector<Estimate> parts = estimates_of(std::move(probes), subject);
     for (Index row = 0; row < band.cols(); ++row) {
-      const auto& [re, im] =
-          all[row * d + row + order] = {parts[parts_each * row], order == 0 ? kExactlyZero : parts[2 * row + 1]};
+      const Estimate& re = parts[parts_each * row];
+      const Estimate& im = order == 0 ? kExactlyZero : parts[2 * row + 1];
+      all[row * d + row + order] = {re, im};
       if (order > 0) all[(row + order) * d + row] = {re, negated(im)};
     }
   }

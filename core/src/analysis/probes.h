@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <numbers>
 
 #include "model/state_space.h"
 #include "statistics/spin_evidence.h"
@@ -24,6 +25,12 @@ struct Probes {
   /// The nine spin numbers of a state.
   Vector spin_numbers(const Vector& coefficients) const;
 };
+
+/// 10 log₁₀ x is this times ln x.
+inline constexpr double kDecibels = 10 / std::numbers::ln10;
+
+/// Tr σ² can be 1 through negative eigenvalues too, but then σ² is not σ.
+inline bool is_pure(const Operator& state) { return (operator_product(state, state) - state).norm() < 1e-6; }
 
 /// The weight of the largest spin.
 Vector symmetric_probe(const StateSpace& space);

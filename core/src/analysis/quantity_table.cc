@@ -2,6 +2,7 @@
 
 #include "analysis/quantity_table.h"
 
+#include "analysis/convex_figures.h"
 #include "model/blocks.h"
 #include "spintomo/analysis/state_functions.h"
 #include "spintomo/error.h"
@@ -22,23 +23,25 @@ class Context : public Sources {
   Context(const Sources& sources, std::vector<Warning>& warnings) : Sources(sources) {
     if (!options.target || subject == nullptr) return;
     target = checked_state(*options.target);
-    // Tr σ² can be 1 through negative eigenvalues too, but then σ² is not σ.
-    const auto is_pure = [this] { return (operator_product(target, target) - target).norm() < 1e-6; };
-    if (!is_pure()) target = physical_state(target, "The target", warnings);
-    pure_target = is_pure();
+    if (!is_pure(target)) target = physical_state(target, "The target", warnings);
+    pure_target = is_pure(target);
   }
 
   bool physical() const { return is_physical(subject->eigenvalues); }
   bool insisted() const { return options.all_quantities || !options.quantities.empty(); }
   // Whether the spin is small enough for the figures that cost several reconstructions.
   bool thorough() const { return insisted() || particles <= ReconstructOptions::kLargestFullyAnalysedTwoJ; }
-  bool held_out() const { return insisted() || (thorough() && options.method != Method::kLinear); }
-  Figure linear(const Vector& probe, bool with_interval = true) const {
-    return subject->linear({&probe, 1}, with_interval)[0];
+  Effort effort() const { return thorough() ? Effort::kFull : Effort::kQuick; }
+  // The linear method, which is the default, gets the bounds from folds only on request.
+  Effort effort_on_bounds() const {
+    return insisted() || options.method != Method::kLinear ? effort() : Effort::kQuick;
+  }
+  Figure linear(const Vector& probe, Effort given = Effort::kFull) const {
+    return subject->linear({&probe, 1}, given)[0];
   }
 
   const SpinFigures& spin_figures() { return spin ? *spin : spin.emplace(detail::spin_figures(*subject)); }
-  const CatFigures& cat() { return cat_ ? *cat_ : cat_.emplace(*subject, thorough()); }
+  const CatFigures& cat() { return cat_ ? *cat_ : cat_.emplace(*subject, effort()); }
 
   // The best lower bound on the Fisher information that needs no folds. A cat's coherence c gives (2N|c|)².
   std::optional<double> quick_fisher_bound() {
@@ -49,7 +52,7 @@ class Context : public Sources {
   }
   const Figure& fisher() {
     if (!fisher_ && subject != nullptr && thorough() && (physical() || insisted()))
-      fisher_ = fisher_figure(*subject, true, quick_fisher_bound(), fisher_axis);
+      fisher_ = fisher_figure(*subject, quick_fisher_bound(), fisher_axis);
     return fisher_;
   }
 
@@ -144,7 +147,8 @@ std::vector<Row> make_table() {
       {"fidelity", kState, true, between(0, 1), fidelity_row, fidelity_tangent},
       {"trace_distance", kState, true, nullptr,
        [](Context& c) {
-         return c.target.size() > 0 ? Figure(trace_distance_figure(*c.subject, c.target, c.held_out())) : Figure();
+         return c.target.size() > 0 ? Figure(trace_distance_figure(*c.subject, c.target, c.effort_on_bounds()))
+                                    : Figure();
        }},
       {"purity", kState, true, purity_limits, purity_row},
       {"entropy", kState, false, nullptr, entropy_row},
@@ -178,28 +182,28 @@ std::vector<Row> make_table() {
       rows.end(),
       {
           {"squeezing_db", kNothing, true, nullptr, [](Context& c) { return c.spin_figures().squeezing_db; },
-           [](Point p) { return squeezing_tangent(p, true); }},
+           [](Point p) { return squeezing_tangent(p, SqueezingKind::kWineland); }},
           {"number_squeezing_db", kNothing, true, nullptr,
            [](Context& c) { return c.spin_figures().number_squeezing_db; },
-           [](Point p) { return squeezing_tangent(p, false); }},
+           [](Point p) { return squeezing_tangent(p, SqueezingKind::kNumber); }},
           {"antisqueezing_db", kNothing, true, nullptr, [](Context& c) { return c.spin_figures().antisqueezing_db; }},
           {"squeezing_theta", kNothing, true, nullptr, [](Context& c) { return c.spin_figures().squeezing_theta; }},
           {"squeezing_phi", kNothing, true, nullptr, [](Context& c) { return c.spin_figures().squeezing_phi; }},
           {"parity", kState, true, between(-1, 1),
-           [](Context& c) { return c.linear(Probes::of(c.subject->space)->parity, c.thorough()); },
+           [](Context& c) { return c.linear(Probes::of(c.subject->space)->parity, c.effort()); },
            [](Point p) { return Tangent{Probes::of(p.space)->parity}; }},
           {"coherence_re", kState, true, between(-0.5, 0.5), [](Context& c) { return c.cat().coherence_re; }},
           {"coherence_im", kState, true, between(-0.5, 0.5), [](Context& c) { return c.cat().coherence_im; }},
-          {"coherence", kState, true, between(0, 0.5), [](Context& c) { return c.cat().coherence; },
-           [](Point p) { return cat_tangent(p, false); }},
+          {"coherence", kState, true, between(0, 0.5), [](Context& c) { return c.cat().coherence; }, coherence_tangent},
           {"cat_fidelity", kState, true, between(0, 1), [](Context& c) { return c.cat().fidelity; },
-           [](Point p) { return cat_tangent(p, true); }},
+           cat_fidelity_tangent},
           {"fisher_information", kState, true, nullptr, [](Context& c) { return c.fisher(); }, fisher_tangent},
           {"fisher_theta", kState, false, nullptr, of_fisher_axis(&Direction::theta)},
           {"fisher_phi", kState, false, nullptr, of_fisher_axis(&Direction::phi)},
           {"wigner_negativity", kState, true, nullptr,
            [](Context& c) {
-             return c.thorough() && !c.options.particles ? negativity_figure(*c.subject, c.held_out()) : Figure();
+             return c.thorough() && !c.options.particles ? negativity_figure(*c.subject, c.effort_on_bounds())
+                                                         : Figure();
            }},
           {"entanglement_depth", kNothing, false, nullptr, depth_row},
           {"area_error", kNothing, true, nullptr, [](Context& c) { return c.area_error; }},

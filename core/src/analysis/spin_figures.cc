@@ -1,15 +1,12 @@
 #include "analysis/spin_figures.h"
 
-#include <numbers>
-
+#include "analysis/probes.h"
 #include "statistics/distributions.h"
 #include "statistics/entanglement.h"
 #include "statistics/score_noise.h"
 
 namespace spintomo::detail {
 namespace {
-
-constexpr double kDecibels = 10 / std::numbers::ln10;
 
 // A ratio in decibels. One that noise took below the least possible is given as that.
 Estimate in_decibels(double value, bool determined, const Bounded& bounded, double least) {
@@ -35,74 +32,101 @@ Interval with_product_noise(Interval error, double variance) {
           std::hypot(error.high, more)};
 }
 
+Vector unit(Index number) { return Vector::Unit(kSpinNumbers, number); }
+
+// The sums whose noise is needed are the nine numbers, then the tangents of the six second moments and of ⟨J²⟩.
+constexpr Index tangent_index(Index number) { return kSpinNumbers - 3 + number; }
+constexpr Index kTotalSpinTangent = tangent_index(kSpinNumbers);
+
+std::vector<Vector> moment_sums(const Vector& x) {
+  std::vector<Vector> sums(kTotalSpinTangent + 1, Vector::Zero(kSpinNumbers));
+  for (Index k = 0; k < kSpinNumbers; ++k) sums[k] = unit(k);
+  for (int a = 0; a < 3; ++a) {
+    for (int b = a; b < 3; ++b) {
+      const Index k = covariance_index(a, b);
+      sums[tangent_index(k)] = unit(k) + x[b] * unit(a) + x[a] * unit(b);
+    }
+    sums[kTotalSpinTangent] += sums[tangent_index(covariance_index(a, a))];
+  }
+  return sums;
+}
+
+// An unbiased estimate, with the place of its tangent among the sums and any variance beyond that.
+struct Unbiased {
+  double value = 0;
+  Index sum = 0;
+  double product_variance = 0;
+};
+
+void finish(const Unbiased& unbiased, const SpinEvidence::Noise& noise, Estimate& estimate) {
+  if (!estimate.determined || noise.errors.empty()) return;
+  estimate.unbiased = unbiased.value;
+  if (const std::optional<Interval>& error = noise.errors[unbiased.sum])
+    estimate.interval = around(unbiased.value, with_product_noise(*error, unbiased.product_variance));
+}
+
 }  // namespace
 
 SpinFigures::SpinFigures(const SpinEvidence& evidence, const Vector& values, const Matrix& shifts) {
-  const Vector& x = evidence.estimate;
-  const auto unit = [](Index k) { return Vector::Unit(kSpinNumbers, k); };
-  // The sums are the nine numbers, the tangents of the six second moments and of ⟨J²⟩, and those of the squeezing.
-  std::vector<Vector> sums;
-  sums.reserve(kSpinNumbers);
-  for (Index k = 0; k < kSpinNumbers; ++k) sums.emplace_back(unit(k));
-  Vector trace = Vector::Zero(kSpinNumbers);
-  for (int a = 0; a < 3; ++a) {
-    for (int b = a; b < 3; ++b) sums.emplace_back(unit(covariance_index(a, b)) + x[b] * unit(a) + x[a] * unit(b));
-    trace += sums[6 + covariance_index(a, a)];
-  }
-  const std::size_t of_trace = sums.size();
-  sums.push_back(trace);
+  std::vector<Vector> sums = moment_sums(evidence.estimate);
   const SqueezingPlane plane(evidence);
   Squeezing squeezing(evidence, plane);
   if (plane.variances_known) std::ranges::copy(squeezing.tangents(), std::back_inserter(sums));
   const SpinEvidence::Noise noise = evidence.noise ? evidence.noise(sums) : SpinEvidence::Noise{Matrix::Zero(3, 3), {}};
+  add_moments(evidence, noise, values);
+  if (plane.variances_known && evidence.noise) squeezing.finish(noise);
+  add_squeezing(evidence, plane, squeezing, values);
 
-  const auto finish = [&](Estimate& estimate, double unbiased, std::size_t sum, double product_variance) {
-    if (!estimate.determined || !evidence.noise) return;
-    estimate.unbiased = unbiased;
-    if (noise.errors[sum])
-      estimate.interval = around(unbiased, with_product_noise(*noise.errors[sum], product_variance));
-  };
-  Vector diagonal = Vector::Zero(kSpinNumbers);
-  double total = 0;
-  double total_product_variance = 0;
+  const Ellipse ellipse(evidence.estimate, plane.normal);
+  if (shifts.size() == 0 || !squeezing_db || !squeezing_db->determined || !(ellipse.least > 0)) return;
+  const Vector per_cent = 0.01 * kDecibels / ellipse.least * inner_product(shifts, sums.back());
+  squeezing_db->sensitivity = {per_cent[0], per_cent[1]};
+}
+
+void SpinFigures::add_moments(const SpinEvidence& evidence, const SpinEvidence::Noise& noise, const Vector& values) {
+  const Vector& x = evidence.estimate;
   for (int a = 0; a < 3; ++a) {
     central[a] = {values[a], evidence.determines(unit(a))};
-    finish(central[a], x[a], a, 0);
+    finish({x[a], a}, noise, central[a]);
     raw[a] = central[a];
   }
-  // Either Σ or the second moments were estimated without bias, and the other differs by a product of means.
-  const bool sigma = evidence.covariance_is_unbiased;
+  Vector diagonal = Vector::Zero(kSpinNumbers);
+  Unbiased total{0, kTotalSpinTangent};
   for (int a = 0; a < 3; ++a) {
     for (int b = a; b < 3; ++b) {
       const Index k = covariance_index(a, b);
-      const bool own = evidence.determines(unit(k));
-      const bool with_means = own && central[a].determined && central[b].determined;
+      Unbiased of_central{x[k], k};
+      Unbiased of_raw{x[k] + x[a] * x[b], tangent_index(k)};
+      central[k] = {values[k], evidence.determines(unit(k))};
+      raw[k] = {values[k] + values[a] * values[b], central[k].determined};
+      // One of the two was estimated without bias. The other holds a product of means, whose bias is their covariance,
+      // and whose variance is Isserlis's.
+      const bool means_known = central[a].determined && central[b].determined;
       const double bias = noise.covariance(a, b);
       const double product_variance = noise.covariance(a, a) * noise.covariance(b, b) + bias * bias;
-      const double second = x[k] + x[a] * x[b] - (sigma ? bias : 0);
-      central[k] = {values[k], sigma ? own : with_means};
-      raw[k] = {values[k] + values[a] * values[b], sigma ? with_means : own};
-      finish(central[k], x[k] + (sigma ? 0 : bias), k, sigma ? 0 : product_variance);
-      finish(raw[k], second, 6 + k, sigma ? product_variance : 0);
+      if (evidence.covariance_is_unbiased) {
+        raw[k].determined = raw[k].determined && means_known;
+        of_raw.value -= bias;
+        of_raw.product_variance = product_variance;
+      } else {
+        central[k].determined = central[k].determined && means_known;
+        of_central.value += bias;
+        of_central.product_variance = product_variance;
+      }
+      finish(of_central, noise, central[k]);
+      finish(of_raw, noise, raw[k]);
       // What is the same for every state, such as Jz² at spin 1/2, has no error to state.
       if (evidence.norms(k, k) < 1e-20) raw[k].interval.reset();
       if (a != b) continue;
       diagonal[k] = 1;
-      total += second;
+      total.value += of_raw.value;
+      total.product_variance += of_raw.product_variance;
       total_spin_squared.value += raw[k].value;
-      total_product_variance += sigma ? product_variance : 0;
     }
   }
-  total_spin_squared.determined =
-      evidence.determines(diagonal) && (!sigma || (raw[0].determined && raw[1].determined && raw[2].determined));
-  finish(total_spin_squared, total, of_trace, total_product_variance);
-
-  if (plane.variances_known && evidence.noise) squeezing.finish(noise);
-  add_squeezing(evidence, plane, squeezing, values);
-  const Ellipse ellipse(x, plane.normal);
-  if (shifts.size() == 0 || !squeezing_db || !squeezing_db->determined || !(ellipse.least > 0)) return;
-  const Vector per_cent = 0.01 * kDecibels / ellipse.least * (shifts.transpose() * sums.back());
-  squeezing_db->sensitivity = {per_cent[0], per_cent[1]};
+  const bool means_known = raw[0].determined && raw[1].determined && raw[2].determined;
+  total_spin_squared.determined = evidence.determines(diagonal) && (!evidence.covariance_is_unbiased || means_known);
+  finish(total, noise, total_spin_squared);
 }
 
 void SpinFigures::add_squeezing(const SpinEvidence& evidence, const SqueezingPlane& plane, const Squeezing& squeezing,
@@ -113,8 +137,10 @@ void SpinFigures::add_squeezing(const SpinEvidence& evidence, const SqueezingPla
   // Without a mean spin there is nothing to be across, unless noise may hide one.
   const bool polarised = square_length > std::pow(1e-6 * n / 2, 2);
   if (squeezing.wineland.interval || (polarised && (plane.length_known || !plane.normal))) {
-    squeezing_db = in_decibels(n * ellipse.least / (square_length + 1e-300), plane.length_known, squeezing.wineland,
-                               Squeezing::least_wineland(n) / (evidence.noise ? 1 : Squeezing::kUnbounded));
+    // Values without noise are given as they are.
+    const double least = Squeezing::least_wineland(n) / (evidence.noise ? 1 : Squeezing::kUnbounded);
+    squeezing_db =
+        in_decibels(n * ellipse.least / (square_length + 1e-300), plane.length_known, squeezing.wineland, least);
   }
   if (!polarised && !plane.normal && !squeezing.number.interval) return;
   number_squeezing_db =

@@ -26,6 +26,7 @@ struct SpinFigures {
   std::optional<double> least_depth;
 
  private:
+  void add_moments(const SpinEvidence& evidence, const SpinEvidence::Noise& noise, const Vector& values);
   void add_squeezing(const SpinEvidence& evidence, const SqueezingPlane& plane, const Squeezing& squeezing,
                      const Vector& values);
 };

@@ -20,15 +20,17 @@ Estimate Subject::linear(const LinearEstimate& estimate, const ScoreNoise* noise
   return result;
 }
 
-std::vector<Estimate> Subject::linear(std::span<const Vector> probes, bool with_intervals) const {
+std::vector<Estimate> Subject::linear(std::span<const Vector> probes, Effort effort) const {
+  const bool with_intervals = effort == Effort::kFull;
   std::vector<Estimate> results;
   if (scorer == nullptr) {
     for (const Vector& probe : probes)
       results.push_back({expectation(probe, coefficients), is_negligible(unseen(probe).norm(), probe)});
     return results;
   }
-  // Scores that are not linear take as much memory as the data.
-  const std::size_t at_once = scorer->plain() ? probes.size() : 8;
+  // Scores that are not linear each take as much memory as the data.
+  constexpr std::size_t kMostAtOnce = 8;
+  const std::size_t at_once = scorer->plain() ? probes.size() : kMostAtOnce;
   for (std::size_t first = 0; first < probes.size(); first += at_once) {
     WorkScope::check();
     const std::vector<LinearEstimate> estimates =
@@ -46,15 +48,15 @@ Matrix Subject::pulse_shifts(std::span<const LinearEstimate> estimates) const {
   for (const LinearEstimate& estimate : estimates) size = std::max(size, estimate.score.coefficients.size());
   const Model::Turnings turnings = sample.model.turnings(sample.fit.coefficients.head(size));
   Matrix shifts(estimates.size(), 2);
-  for (Index column = 0; const PulseParameter parameter : {&PulseErrors::area_error, &PulseErrors::detuning}) {
-    const Matrix derivative = sample.model.derivative(turnings, parameter);
+  constexpr std::array kBoth = {&PulseErrors::area_error, &PulseErrors::detuning};
+  for (Index column = 0; column < shifts.cols(); ++column) {
+    const Matrix derivative = sample.model.derivative(turnings, kBoth.at(column));
     const Vector pulled = sample.design().transform().by_rank_adjoint(derivative, sample.design().weights());
     for (Index k = 0; k < shifts.rows(); ++k) {
       const Score& score = estimates[k].score;
       shifts(k, column) =
           score.extras.empty() ? expectation(score.coefficients, pulled) : score.response(sample.design(), derivative);
     }
-    ++column;
   }
   return shifts;
 }

@@ -7,6 +7,9 @@
 
 namespace spintomo::detail {
 
+/// Whether a figure gets the interval that costs further passes over the data.
+enum class Effort { kQuick, kFull };
+
 /// A reconstructed state, and the data behind it.
 struct Subject {
   const StateSpace& space;
@@ -21,8 +24,8 @@ struct Subject {
   const NoiseSurvey* survey = nullptr;
   int determined_ranks = 0;
 
-  /// The expectation value of each probe, with its interval if that is asked for.
-  std::vector<Estimate> linear(std::span<const Vector> probes, bool with_intervals = true) const;
+  /// The expectation value of each probe, with its interval if the effort is full.
+  std::vector<Estimate> linear(std::span<const Vector> probes, Effort effort = Effort::kFull) const;
   /// The same from an estimate that is at hand. `noise` may be null.
   Estimate linear(const LinearEstimate& estimate, const ScoreNoise* noise) const;
   /// The part of a probe that data without statistics do not fix.

@@ -1,7 +1,5 @@
 #include "analysis/tangents.h"
 
-#include <numbers>
-
 #include "analysis/fisher.h"
 #include "analysis/probes.h"
 #include "spintomo/error.h"
@@ -13,13 +11,12 @@ namespace spintomo::detail {
 
 Tangent fidelity_tangent(const TangentPoint& point) {
   const Operator target = point.options.target ? checked_state(*point.options.target) : Operator();
-  if (target.size() == 0 || (operator_product(target, target) - target).norm() > 1e-6)
-    throw InvalidInput("the fidelity needs a pure `target`");
+  if (target.size() == 0 || !is_pure(target)) throw InvalidInput("the fidelity needs a pure `target`");
   return {point.space.probe_of({target})};
 }
 
-Tangent squeezing_tangent(const TangentPoint& point, bool wineland) {
-  constexpr double kDecibels = 10 / std::numbers::ln10;
+Tangent squeezing_tangent(const TangentPoint& point, SqueezingKind kind) {
+  const bool wineland = kind == SqueezingKind::kWineland;
   const auto probes = Probes::of(point.space);
   const Vector coefficients = point.space.coefficients_of(point.state);
   const Vector numbers = probes->spin_numbers(coefficients);
@@ -40,13 +37,15 @@ Tangent squeezing_tangent(const TangentPoint& point, bool wineland) {
   return {probe, Tangent::Side::kAbove};
 }
 
-Tangent cat_tangent(const TangentPoint& point, bool with_populations) {
+Tangent coherence_tangent(const TangentPoint& point) {
   const auto probes = Probes::of(point.space);
   const Vector coefficients = point.space.coefficients_of(point.state);
   const double phase = std::atan2(expectation(probes->cat[1], coefficients), expectation(probes->cat[0], coefficients));
-  return {
-      std::cos(phase) * probes->cat[0] + std::sin(phase) * probes->cat[1] + (with_populations ? 1 : 0) * probes->cat[2],
-      Tangent::Side::kBelow};
+  return {std::cos(phase) * probes->cat[0] + std::sin(phase) * probes->cat[1], Tangent::Side::kBelow};
+}
+
+Tangent cat_fidelity_tangent(const TangentPoint& point) {
+  return {coherence_tangent(point).probe + Probes::of(point.space)->cat[2], Tangent::Side::kBelow};
 }
 
 Tangent fisher_tangent(const TangentPoint& point) {

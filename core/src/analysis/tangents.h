@@ -21,10 +21,12 @@ struct Tangent {
 };
 
 Tangent fidelity_tangent(const TangentPoint& point);
-/// Wineland's, or the number squeezing. In decibels.
-Tangent squeezing_tangent(const TangentPoint& point, bool wineland);
-/// Of the modulus of the coherence, with the populations for the fidelity.
-Tangent cat_tangent(const TangentPoint& point, bool with_populations);
+enum class SqueezingKind { kWineland, kNumber };
+/// In decibels.
+Tangent squeezing_tangent(const TangentPoint& point, SqueezingKind kind);
+/// Of its modulus.
+Tangent coherence_tangent(const TangentPoint& point);
+Tangent cat_fidelity_tangent(const TangentPoint& point);
 Tangent fisher_tangent(const TangentPoint& point);
 
 }  // namespace spintomo::detail
