@@ -20,6 +20,13 @@ Blocks mixture(double a, const Blocks& first, double b, const Blocks& second) {
   return sum;
 }
 
+Blocks in_largest_block(const StateSpace& space, const Operator& state) {
+  Blocks blocks = {state};
+  for (int b = 1; b < space.block_count(); ++b)
+    blocks.push_back(Operator::Zero(space.block_dimension(b), space.block_dimension(b)));
+  return blocks;
+}
+
 double inner(const Blocks& first, const Blocks& second) {
   double sum = 0;
   for (std::size_t k = 0; k < first.size(); ++k) sum += first[k].conjugate().cwiseProduct(second[k]).sum().real();

@@ -13,6 +13,7 @@ constexpr int kTypicalSteps = 40;
 constexpr double kLeastGain = 1e-6;
 constexpr double kPulseStep = 1e-4;
 
+// Rounding can leave the matrix short of positive, and then its diagonal is lifted.
 Matrix inverse_root(Matrix matrix) {
   for (double lift = 1e-14 * matrix.diagonal().maxCoeff() + 1e-300; std::isfinite(lift); lift *= 100) {
     if (std::optional<Matrix> root = inverse_cholesky_factor(matrix)) return std::move(*root);
@@ -121,7 +122,8 @@ void Information::solve_iteratively(const Matrix& probes, Matrix& solved) const 
   for (Index p = experiment_.coefficient_count(); p < count; ++p)
     roots.emplace_back(Matrix::Constant(1, 1, 1 / std::sqrt(times(Vector::Unit(count, p))[p])));
   const auto preconditioned = [&roots](Vector vector) {
-    for (Index first = 0; const Matrix& root : roots) {
+    Index first = 0;
+    for (const Matrix& root : roots) {
       vector.segment(first, root.rows()) = root.transpose() * (root * vector.segment(first, root.rows()));
       first += root.rows();
     }
@@ -146,9 +148,10 @@ void Information::solve_iteratively(const Matrix& probes, Matrix& solved) const 
       const Vector bend = times(direction);
       const double curvature = direction.dot(bend);
       if (!(curvature > 0)) break;
-      solved.col(c) += length / curvature * direction;
-      residual -= length / curvature * bend;
-      if (length * length / curvature < kLeastGain * solved.col(c).dot(probes.col(c))) break;
+      const double stride = length / curvature;
+      solved.col(c) += stride * direction;
+      residual -= stride * bend;
+      if (stride * length < kLeastGain * solved.col(c).dot(probes.col(c))) break;
     }
   }
 }

@@ -8,9 +8,8 @@ namespace spintomo {
 namespace {
 
 using detail::Allocation;
+using detail::kDefaultShots;
 using detail::Planner;
-
-constexpr double kDefaultShots = 1000;
 
 Axes with_shots(Axes axes, double each) {
   if (axes.weights.empty()) axes.weights.assign(axes.directions.size(), each);
@@ -31,8 +30,7 @@ Plan with_planner(const Operator& given, PlanOptions options, const Axes& earlie
   // The plan for the moments of many particles is that for one spin, whose state is far smaller.
   if (options.analysis.method == Method::kMoments) options.analysis.particles = false;
   const detail::StateSpace space = detail::space_for(options.analysis, spin);
-  detail::Blocks blocks = detail::mixture(0, space.mixed(), 0, space.mixed());
-  blocks[0] = state;
+  const detail::Blocks blocks = detail::in_largest_block(space, state);
   // A mixed state brings some of the noise with it.
   const double noise = std::max(options.noise - (1 - values[0]), options.noise / 4);
   return work(Planner(options, space, blocks, noise, with_shots(earlier, options.shots.value_or(kDefaultShots))));
@@ -60,7 +58,7 @@ Plan forecast_quantity(const Operator& state, const Axes& axes, const PlanOption
     const Axes all = with_shots(axes, options.shots.value_or(kDefaultShots));
     const Vector shots = Eigen::Map<const Vector>(all.weights.data(), std::ssize(all.weights));
     if (!(shots.sum() >= 1)) throw InvalidInput("no axis has any shots");
-    return planner.finish({all.directions, shots / shots.sum()}, shots.sum(), true);
+    return planner.forecast({all.directions, shots / shots.sum()}, shots.sum());
   });
 }
 

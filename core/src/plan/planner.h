@@ -1,19 +1,16 @@
 #pragma once
 
 #include "analysis/tangents.h"
-#include "plan/information.h"
+#include "plan/criterion.h"
 #include "spintomo/plan.h"
 
 namespace spintomo::detail {
 
+/// Of an axis, if neither shots nor an error are given.
+inline constexpr double kDefaultShots = 1000;
+
 /// Throws InvalidInput if the options contradict each other or the spin.
 void check_plan(const PlanOptions& options, Spin spin);
-
-/// Axes with each one's share of the shots.
-struct Allocation {
-  std::vector<Direction> axes;
-  Vector shares;
-};
 
 /// Chooses axes for one quantity and one assumed state: a c-optimal design (Elfving, Ann. Math. Stat. 23, 255).
 class Planner {
@@ -27,24 +24,22 @@ class Planner {
   double variance(const Allocation& allocation, double shots) const;
   /// The fewest shots that give that variance.
   double shots_for(const Allocation& allocation, double wanted_variance) const;
-  /// Whole shots, spread more evenly if that is needed to fix the quantity. With `as_given` they never are.
-  Plan finish(Allocation allocation, double shots, bool as_given = false) const;
+  /// Whole shots, spread more evenly if that is needed to fix the quantity, on axes with plain angles.
+  Plan finish(const Allocation& allocation, double shots) const;
+  /// Whole shots on these very axes.
+  Plan forecast(const Allocation& allocation, double shots) const;
 
   std::int64_t axis_count() const { return axis_count_; }
 
  private:
-  // The criterion is Σ weight · ln(the mean variance of the probes).
-  struct Aim {
-    Matrix probes;
-    double weight = 1;
-    Matrix solved = {};
-  };
   std::vector<Aim> aims(const Vector& probe) const;
   Matrix random_probes(Index count) const;
   Allocation with_earlier(Allocation allocation, double shots) const;
-  double criterion(const Allocation& allocation, double ridge, std::vector<Aim>& aims, Matrix& slopes) const;
+  Allocation first_guess(int attempt, std::mt19937_64& engine) const;
   double descend(Allocation& allocation, double shots, double ridge, int evaluations) const;
   bool fixes_quantity(const Allocation& allocation, double shots) const;
+  std::optional<Plan> plan_of(Allocation allocation, double shots) const;
+  [[noreturn]] void refuse(Index axes, std::string_view verb) const;
   bool can_be_complete() const;
 
   const PlanOptions& options_;

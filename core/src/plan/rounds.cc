@@ -1,0 +1,152 @@
+#include "plan/rounds.h"
+
+#include <list>
+#include <numeric>
+
+#include "model/blocks.h"
+#include "reconstruct/results.h"
+#include "reconstruct/stages.h"
+#include "spintomo/spin/states.h"
+#include "statistics/adapted_scores.h"
+
+namespace spintomo::detail {
+namespace {
+
+// Above this fidelity the target says something about the state.
+constexpr double kNearTarget = 0.75;
+
+Measurements pooled(const Measurements& rows, std::int64_t first, std::int64_t end) {
+  PooledCounts sums(rows.spin());
+  sums.add(rows, first, end);
+  return sums.axes();
+}
+
+// The fit refers to `data`.
+Fitted fit_of(const Setting& setting, const Measurements& data) {
+  ReconstructOptions analysis = setting.options.analysis;
+  analysis.rho_only = false;
+  return fit_model(Model(setting.space, data.directions(), setting.detector, analysis.pulses), data, analysis, nullptr);
+}
+
+bool is_informed(const Pilot& pilot) { return pilot.noise < 1; }
+
+std::optional<Calibration> calibration_of(const Sample& sample, const ReconstructOptions& options) {
+  const std::vector<PulseParameter> calibrated = calibrated_parameters(options);
+  if (calibrated.empty()) return std::nullopt;
+  return Calibration(sample, calibrated);
+}
+
+struct Round {
+  Round(const Setting& setting, const Measurements& rows, std::int64_t first, std::int64_t end, const Pilot& pilot,
+        const Vector& probe)
+      : data(pooled(rows, first, end)),
+        own(fit_of(setting, data)),
+        sample{own.model, data, own.linear, own.linear.design->leverage()},
+        calibration(calibration_of(sample, setting.options.analysis)),
+        scorer(sample, calibration) {
+    const Matrix chances = noisy_probabilities(own.model, setting.space.coefficients_of(pilot.state), pilot.noise);
+    scorer.adapt_to(chances);
+    estimate = scorer.estimate(probe);
+    if (!own.pulses_converged || !scorer.determined(estimate)) return;
+    Matrix influence = sample.design().transform().by_rank(estimate.score.coefficients);
+    add_padded(influence, 1, estimate.score.extras[0]);
+    weight = 1 / (variance_under(sample, chances, influence) + 1e-100);
+  }
+
+  Measurements data;
+  Fitted own;
+  Sample sample;
+  std::optional<Calibration> calibration;
+  Scorer scorer;
+  LinearEstimate estimate;
+  // The inverse of the variance that was expected; 0 if the round does not fix the quantity.
+  double weight = 0;
+};
+
+std::optional<Quantity> combined(const std::list<Round>& rounds, const std::string& name, Tangent::Side side) {
+  double weights = 0;
+  for (const Round& round : rounds) weights += round.weight;
+  if (weights == 0) return std::nullopt;
+  ScoreNoise noise;
+  double value = 0;
+  double margin = 0;
+  for (const Round& round : rounds) {
+    const LinearEstimate part = combination({&round.estimate, 1}, Vector::Constant(1, round.weight / weights));
+    value += part.value;
+    margin += round.scorer.margin(part);
+    noise.add(round.scorer.noise_of(part));
+  }
+  Quantity quantity{{value, true, value}, name};
+  quantity.convex = side == Tangent::Side::kBelow;
+  if (const std::optional<Interval> error = noise.interval()) {
+    constexpr double kUnbounded = 1e12;
+    Interval& interval = quantity.interval.emplace(around(value, *error, margin));
+    interval.high_is_extreme = side == Tangent::Side::kBelow;
+    interval.low_is_extreme = side == Tangent::Side::kAbove;
+    if (interval.high_is_extreme) interval.high = kUnbounded;
+    if (interval.low_is_extreme) interval.low = -kUnbounded;
+  }
+  return quantity;
+}
+
+}  // namespace
+
+Pilot pilot_before(const Setting& setting, const Measurements& rows, std::int64_t end) {
+  const StateSpace& space = setting.space;
+  const std::optional<Operator>& target = setting.options.analysis.target;
+  const Blocks aim = target ? in_largest_block(space, nearest_state(checked_state(*target))) : Blocks();
+  if (end == 0) return target ? Pilot{aim, setting.options.noise} : Pilot{space.mixed(), 1};
+
+  // A guess need not be the very likeliest state.
+  constexpr StoppingRule kRough{.tolerance = 1, .most_iterations = 300};
+  const Measurements data = pooled(rows, 0, end);
+  const Fitted earlier = fit_of(setting, data);
+  const Blocks likeliest =
+      maximise_likelihood(Likelihood(earlier.model, data), space.state_of(earlier.linear.coefficients), kRough).state;
+  // About the weight that n shots can miss in the other levels.
+  const double missed = std::min(0.5, std::sqrt(static_cast<double>(space.spin().dimension()) / data.shot_count()) / 2);
+  const double fidelity = target ? inner(aim, likeliest) / inner(aim, aim) : 0;
+  if (fidelity < kNearTarget) return {likeliest, missed};
+  // The estimate's noise is as large as its distance from the target, so half of that is taken for white noise.
+  return {mixture(0.5, likeliest, 0.5, aim), std::max(1 - fidelity, missed) / 2};
+}
+
+std::optional<Tangent> tangent_at(const Setting& setting, const Pilot& pilot) {
+  const std::string& name = setting.options.quantity;
+  if (name == "rho") return std::nullopt;
+  const Spin spin = setting.space.spin();
+  // Any state with a mean spin shows whether the quantity is linear.
+  Blocks state = mixture(1 - pilot.noise, pilot.state, pilot.noise, setting.space.mixed());
+  if (!is_informed(pilot)) state[0] += pure_state(dicke_ket(spin, spin.j()));
+  Tangent tangent = tangent_of(name, {setting.options.analysis, setting.space, state});
+  return is_informed(pilot) || tangent.side == Tangent::Side::kExact ? std::optional(tangent) : std::nullopt;
+}
+
+std::optional<Quantity> estimate_from_rounds(const Setting& setting, const Measurements& rows,
+                                             std::span<const std::int64_t> ends) {
+  std::list<Round> rounds;
+  std::int64_t first = 0;
+  Pilot pilot = pilot_before(setting, rows, 0);
+  std::optional<Tangent> tangent = tangent_at(setting, pilot);
+  std::vector<double> shots_before(rows.size() + 1);
+  std::partial_sum(rows.shots().begin(), rows.shots().end(), shots_before.begin() + 1);
+  for (const std::int64_t end : ends) {
+    const bool is_last = end == rows.size();
+    const double shots = shots_before[end] - shots_before[first];
+    if (shots == 0 || (shots < kLeastGrowth * shots_before[first] && !is_last)) continue;
+    if (tangent) {
+      rounds.emplace_back(setting, rows, first, end, pilot, tangent->probe);
+      if (rounds.back().weight == 0) {
+        rounds.pop_back();
+        continue;
+      }
+    }
+    if (is_last) break;
+    first = end;
+    pilot = pilot_before(setting, rows, first);
+    tangent = tangent_at(setting, pilot);
+  }
+  return tangent ? combined(rounds, setting.options.quantity, tangent->side) : std::nullopt;
+}
+
+}  // namespace spintomo::detail
