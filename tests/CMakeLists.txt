@@ -3,7 +3,7 @@ find_package(Boost CONFIG REQUIRED)
 find_package(benchmark REQUIRED)
 include(GoogleTest)
 
-add_library(spintomo_oracle STATIC support/dense_oracle.cc support/exact_oracle.cc)
+add_library(spintomo_oracle STATIC support/dense_oracle.cc support/exact_oracle.cc support/sampling.cc)
 spintomo_settings(spintomo_oracle)
 target_include_directories(spintomo_oracle PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(spintomo_oracle PRIVATE -O1)
@@ -22,6 +22,10 @@ function(spintomo_tests name)
 endfunction()
 
 spintomo_tests(core-tests core)
+spintomo_tests(statistics-tests core/statistics core/analysis core/reconstruct core/plan)
+target_precompile_headers(statistics-tests PRIVATE <Eigen/Core> <gmock/gmock.h> <random> ${SPINTOMO_STANDARD_HEADERS})
+# Options are set by name, and the others keep their defaults.
+target_compile_options(statistics-tests PRIVATE -Wno-missing-field-initializers)
 
 add_test(NAME layers COMMAND ${PROJECT_SOURCE_DIR}/scripts/check-layers.sh)
 
