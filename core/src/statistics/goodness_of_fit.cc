@@ -47,6 +47,18 @@ bool has_mostly_single_shots(const Sample& sample) {
 
 }  // namespace
 
+Matrix readout_error(const Detector& detector, std::mt19937_64& engine, std::normal_distribution<double>& normal) {
+  Matrix error = detector.matrix();
+  for (double& element : error.reshaped()) element = std::sqrt(element) * normal(engine);
+  for (Index level = 0; level < error.cols(); ++level) {
+    // The chances of a column keep their sum.
+    const double excess = error.col(level).sum();
+    error.col(level) -= excess * detector.matrix().col(level);
+    error.col(level) /= std::sqrt(std::max(detector.calibration_shots()[level], 1.0));
+  }
+  return error;
+}
+
 AxisMisfit misfit_of_readout(const Sample& sample) {
   constexpr int kDraws = 32;
   const Detector& detector = sample.model.detector();
@@ -56,9 +68,7 @@ AxisMisfit misfit_of_readout(const Sample& sample) {
   std::normal_distribution<double> normal;
   Eigen::ArrayXd squares(kDraws);
   for (double& square : squares) {
-    Matrix error = detector.matrix().unaryExpr([&](double chance) { return std::sqrt(chance) * normal(engine); });
-    error = (error - detector.matrix() * error.colwise().sum().asDiagonal()) *
-            detector.calibration_shots().cwiseMax(1).cwiseInverse().cwiseSqrt().asDiagonal();
+    const Matrix error = readout_error(detector, engine, normal);
     const Matrix left = sample.design().residuals(product(product(sample.fit.to_moments, error), levels));
     square = sample.design().dot(left, left);
   }

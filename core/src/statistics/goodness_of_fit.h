@@ -1,5 +1,7 @@
 #pragma once
 
+#include <random>
+
 #include "spintomo/warning.h"
 #include "statistics/noise_survey.h"
 
@@ -9,6 +11,9 @@ struct FitVerdict {
   double p_value = 1;
   std::optional<Warning> warning;
 };
+
+/// One draw of the error of a readout matrix that was measured, with the covariance of multinomial counts.
+Matrix readout_error(const Detector& detector, std::mt19937_64& engine, std::normal_distribution<double>& normal);
 
 /// The noise of a measured readout matrix makes all axes disagree alike. This is how much, from seeded draws of it.
 AxisMisfit misfit_of_readout(const Sample& sample);
