@@ -15,6 +15,8 @@ constexpr int kPlainSteps = 3;
 constexpr double kConvergedPulseStep = 0.02;
 // m moves in whole steps, so shots that all agree may have missed a stray one: this is half the rule of three.
 constexpr double kMissedStrayShots = 1.5;
+// A residual that keeps less than this share of its shot's variance is too noisy to show it.
+constexpr double kLeastShareLeft = 0.05;
 // Less freedom than this is what rounding leaves of none.
 constexpr double kLeastFreedom = 0.5;
 
@@ -35,24 +37,6 @@ Matrix span_of(const Matrix& outer_products) {
   return vectors.leftCols((values.array() > std::min(kLeastShareOfLargest * values[0], kClearSpan)).count());
 }
 
-// A column for each combination of the nine numbers that the axes fix.
-Matrix seen_by(std::span<const AxisMoments> axes, PulseErrors pulses) {
-  Matrix directions = Matrix::Zero(3, 3);
-  Matrix squares = Matrix::Zero(6, 6);
-  for (const AxisMoments& axis : axes) {
-    const Vector3d n = unit_vector_of(axis.axis, pulses);
-    const Eigen::Matrix<double, 6, 1> weights = squares_of(n);
-    for (Index k = 0; k < n.size(); ++k) directions.col(k) += n[k] * n;
-    for (Index k = 0; k < weights.size(); ++k) squares.col(k) += weights[k] * weights;
-  }
-  const Matrix of_mean = span_of(directions);
-  const Matrix of_covariance = span_of(squares);
-  Matrix seen = Matrix::Zero(kSpinNumbers, of_mean.cols() + of_covariance.cols());
-  seen.topLeftCorner(3, of_mean.cols()) = of_mean;
-  seen.bottomRightCorner(6, of_covariance.cols()) = of_covariance;
-  return seen;
-}
-
 // The pseudo-inverse of a normal matrix within the span of `basis`. Its unknowns may be of very different sizes.
 Matrix inverse_within(const Matrix& normal, const Matrix& basis) {
   constexpr double kRounding = 1e-14;
@@ -66,6 +50,34 @@ Matrix inverse_within(const Matrix& normal, const Matrix& basis) {
 
 }  // namespace
 
+// A column for each combination of the nine numbers that the axes fix.
+Matrix MomentFit::find_seen() const {
+  Matrix directions = Matrix::Zero(3, 3);
+  Matrix by_shots = Matrix::Zero(3, 3);
+  for (const AxisMoments& axis : axes_) {
+    const Vector3d n = unit_vector_of(axis.axis, model_.pulses);
+    for (Index k = 0; k < n.size(); ++k) directions.col(k) += n[k] * n;
+    for (Index k = 0; k < n.size(); ++k) by_shots.col(k) += axis.shots * n[k] * n;
+  }
+  const Matrix of_mean = span_of(directions);
+
+  const Matrix leverages = inverse_within(by_shots, of_mean);
+  Matrix squares = Matrix::Zero(6, 6);
+  for (const AxisMoments& axis : axes_) {
+    const Vector3d n = unit_vector_of(axis.axis, model_.pulses);
+    // A single shot that the mean takes up whole shows no variance.
+    if (is_single_shot(axis) && !(1 - bilinear(n, leverages, n) > kLeastShareLeft)) continue;
+    const Eigen::Matrix<double, 6, 1> weights = squares_of(n);
+    for (Index k = 0; k < weights.size(); ++k) squares.col(k) += weights[k] * weights;
+  }
+  const Matrix of_covariance = span_of(squares);
+
+  Matrix seen = Matrix::Zero(kSpinNumbers, of_mean.cols() + of_covariance.cols());
+  seen.topLeftCorner(3, of_mean.cols()) = of_mean;
+  seen.bottomRightCorner(6, of_covariance.cols()) = of_covariance;
+  return seen;
+}
+
 MomentFit::MomentFit(std::vector<AxisMoments> axes, MomentModel model, bool shots_known)
     : axes_(std::move(axes)), model_(std::move(model)), shots_known_(shots_known) {
   double shots = 0;
@@ -75,7 +87,7 @@ MomentFit::MomentFit(std::vector<AxisMoments> axes, MomentModel model, bool shot
     shots += axis.shots;
   }
   typical_variance_ = std::max(typical_variance_ / shots, model_.particles / 4);
-  seen_ = seen_by(axes_, model_.pulses);
+  seen_ = find_seen();
   kurtosis_ = pooled_kurtosis(axes_);
 
   const PulseErrors given = model_.pulses;
@@ -142,7 +154,6 @@ MomentFit::Equations MomentFit::equations(const AxisMoments& axis) const {
   if (!is_single_shot(axis)) return out;
 
   // A single shot shows its variance only about the fitted mean, and that has taken up a part of it.
-  constexpr double kLeastShareLeft = 0.05;
   const double share_left = 1 - fitted_noise(out.mean) / out.mean.noise;
   const double measured = out.mean.residual * out.mean.residual / std::max(share_left, kLeastShareLeft);
   out.variance.residual = measured - of_detector - variance;

@@ -60,6 +60,7 @@ class MomentFit {
   /// The variance of the fit's value for that figure.
   double fitted_noise(const Equation& equation) const;
 
+  Matrix find_seen() const;
   Equations slopes_of(const AxisMoments& axis, std::span<const PulseParameter> parameters) const;
   double shot_variance(const AxisMoments& axis, double own, double fitted, double fitted_error) const;
   Equations equations(const AxisMoments& axis) const;
