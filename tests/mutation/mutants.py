@@ -11,7 +11,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from faults import shuffled_faults
+from faults import KINDS, shuffled_faults
 from suites import NEARBY, suites_in, suites_near
 from workshop import Workshop
 
@@ -73,6 +73,7 @@ def parsed_arguments():
     parser.add_argument("places", nargs="*", type=Path, metavar="PLACE", help="files or folders; by default all")
     parser.add_argument("--count", type=int, default=60, help="how many faults (60)")
     parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6), help="by default a fresh one")
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=["arithmetic"], help="arithmetic by default")
     parser.add_argument("--quick", action="store_true", help="run only the C++ tests")
     arguments = parser.parse_args()
     for place in arguments.places:
@@ -86,7 +87,7 @@ def parsed_arguments():
 def main():
     arguments = parsed_arguments()
     trials = Trials(Workshop(FOLDER), arguments.quick)
-    faults = shuffled_faults(trials.workshop.tree, arguments.places, arguments.seed)
+    faults = shuffled_faults(trials.workshop.tree, arguments.places, arguments.kinds, arguments.seed)
     print(f"Drawing {arguments.count} of {len(faults)} faults with the seed {arguments.seed}.", flush=True)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         outcomes = list(pool.map(trials.catch_one_of, [faults] * arguments.count))

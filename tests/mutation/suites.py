@@ -30,22 +30,10 @@ OF_READERS = [
     "system/test_hints",
     "system/test_workbooks",
 ]
-OF_SERVER = [
-    "server/*",
-    "concurrency/*",
-    "python/test_client",
-    "python/test_ensembles",
-    "python/test_options",
-    "python/test_runs",
-    "system/test_disk",
-    "system/test_durability",
-    "system/test_increments",
-    "system/test_limits",
-    "system/test_messages",
-    "system/test_operation",
-    "system/test_replicas",
-    "system/test_waiting",
-]
+OF_SERVER = ["server/*", "concurrency/*", "python/test_client", "python/test_options", "python/test_runs"]
+OF_CALLS = [*OF_SERVER, "python/test_ensembles", "system/test_limits", "system/test_messages"]
+OF_RUNS = [*OF_SERVER, "system/test_increments", "system/test_waiting"]
+OF_STORE = [*OF_SERVER, "system/test_disk", "system/test_durability", "system/test_replicas"]
 # The first place that holds a file counts. The manual's snapshots are in no list, as they are rewritten on request.
 NEARBY = {
     "core/src/statistics": OF_STATISTICS,
@@ -57,7 +45,11 @@ NEARBY = {
     "client/src/sources": OF_READERS,
     "client/src/layout": OF_READERS,
     "client/src/rows": OF_READERS,
-    "server/src": OF_SERVER,
+    "server/src/log": [*OF_SERVER, "system/test_operation"],
+    "server/src/service": [*OF_CALLS, "system/test_operation"],
+    "server/src/store": OF_STORE,
+    "server/src/runs": OF_RUNS,
+    "server/src": OF_CALLS,
 }
 # A fault may make a program ask for any amount of memory.
 LIMITED = ["prlimit", f"--data={8 << 30}", "--core=0"]
