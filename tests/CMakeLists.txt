@@ -16,16 +16,15 @@ function(spintomo_tests name)
   add_executable(${name} ${sources})
   spintomo_settings(${name})
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 4)
-  target_compile_options(${name} PRIVATE -O1)
+  # Tests set options by name, and leave the others at their defaults.
+  target_compile_options(${name} PRIVATE -O1 -Wno-missing-field-initializers)
   target_link_libraries(${name} PRIVATE spintomo_oracle GTest::gtest_main)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
 endfunction()
 
 spintomo_tests(core-tests core)
-spintomo_tests(statistics-tests core/statistics core/analysis core/reconstruct core/plan)
-target_precompile_headers(statistics-tests PRIVATE <Eigen/Core> <gmock/gmock.h> <random> ${SPINTOMO_STANDARD_HEADERS})
-# Options are set by name, and the others keep their defaults.
-target_compile_options(statistics-tests PRIVATE -Wno-missing-field-initializers)
+spintomo_tests(formula-tests core/*)
+target_precompile_headers(formula-tests PRIVATE <Eigen/Core> <gmock/gmock.h> <random> ${SPINTOMO_STANDARD_HEADERS})
 
 add_test(NAME layers COMMAND ${PROJECT_SOURCE_DIR}/scripts/check-layers.sh)
 

@@ -5,7 +5,7 @@ import shlex
 import subprocess
 from pathlib import Path
 
-TEST_PROGRAMS = ["core-tests", "statistics-tests", "service-tests", "concurrency-tests"]
+TEST_PROGRAMS = ["core-tests", "formula-tests", "service-tests", "concurrency-tests"]
 PROGRAMS = ["spintomo", "spintomo-server"]
 
 

@@ -53,14 +53,14 @@ Measurements lopsided_counts(int two_j, const std::vector<double>& shots) {
 }
 
 TEST(Scores, TheirNoiseIsThatOfTheDenseLeastSquaresEstimate) {
-  const Spin spin = spin_of(4);
-  const Sampled sampled(lopsided_counts(4, {12, 30, 7}));
+  const Spin spin = spin_of(3);
+  const Sampled sampled(lopsided_counts(3, {12, 30, 7}));
   const Operator x = spin_x(spin);
   const Operator z = spin_z(spin);
   const std::vector<Operator> general = {random_state(spin, 2), random_state(spin, 3)};
   const std::vector<Operator> quadratic = {times(z, z) + 0.3 * x, 2 * spin_y(spin) - times(x, z) - times(z, x)};
   const std::vector<Operator> of_rank_one = {x, x - 3 * z};
-  for (const auto& [observables, length] : {std::pair(general, 25), {quadratic, 9}, {of_rank_one, 4}}) {
+  for (const auto& [observables, length] : {std::pair(general, 16), {quadratic, 9}, {of_rank_one, 4}}) {
     const Noises found = noises_of_observables(sampled, observables, length);
     const Matrix frequencies = frequency_matrix(sampled.data);
     const std::array scores = {dense_scores(sampled.data, observables[0]), dense_scores(sampled.data, observables[1])};
