@@ -37,9 +37,9 @@ fuzz_binary_formats() {
 checked=address,undefined,fuzzer-no-link
 case ${1:-} in
   address)
-    build build/address $checked core-tests service-tests concurrency-tests
+    build build/address $checked formula-tests core-tests service-tests concurrency-tests
     # The largest spins take most of an hour here, and run the same code.
-    printf '%s\n' core service concurrency |
+    printf '%s\n' formula core service concurrency |
       xargs -P "$(nproc)" -I {} env build/address/bin/{}-tests --gtest_brief=1 --gtest_filter='-*Largest*'
     ;;
   thread)
