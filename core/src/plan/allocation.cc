@@ -8,6 +8,7 @@ namespace spintomo::detail {
 using std::numbers::pi;
 
 double even_share(double shots, Index axes) {
+  // The coverage study's intervals are near 95% from five shots an axis on, and cautious below.
   constexpr double kLeastPlannedShots = 5;
   constexpr double kNearlyAll = 0.99;
   return std::clamp(kLeastPlannedShots * static_cast<double>(axes) / shots, kLeastEvenShare, kNearlyAll);

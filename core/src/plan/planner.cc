@@ -174,6 +174,7 @@ Allocation Planner::first_guess(int attempt, std::mt19937_64& engine) const {
 }
 
 Allocation Planner::search(double shots, const Allocation& start) const {
+  // Of the criterion: from each fresh start, and from the last round's axes.
   constexpr int kMostEvaluations = 400;
   constexpr int kWarmEvaluations = 40;
   Index probes = 0;

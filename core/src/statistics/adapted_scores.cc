@@ -6,8 +6,9 @@
 namespace spintomo::detail {
 namespace {
 
-// The least share of white noise in a pilot.
+// The least share of white noise in a pilot, which keeps every score finite.
 constexpr double kLeastNoise = 0.01;
+// It only bounds the time, as an early stop is still unbiased.
 constexpr int kMostScoreSteps = 60;
 // The search stops after two steps in a row that each take off less than this share of the variance.
 constexpr double kLeastVarianceDrop = 2e-3;
@@ -47,6 +48,8 @@ Matrix pilot_probabilities(const Sample& sample, const Vector& estimate) {
   // negative.
   const Matrix fitted = sample.model.probabilities(estimate);
   const double negative = -fitted.cwiseMin(0).sum() / static_cast<double>(fitted.cols());
+  // Noise of the share s lifts an outcome by s/d, so this undoes a negative one of up to four levels. It affects only
+  // the width.
   constexpr double kNoisePerNegativeWeight = 4;
   const double of_shots = std::sqrt(sample.fit.noise * static_cast<double>(sample.design().determined_parameters()));
   return with_noise(sample.model, fitted, std::max(kNoisePerNegativeWeight * negative, of_shots));

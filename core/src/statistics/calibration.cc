@@ -5,6 +5,7 @@ namespace {
 
 // A derivative of which the state's fit leaves less than this share is absorbed by the state.
 constexpr double kAbsorbedByState = 1e-10;
+// Enough for the steps of each stage to add up to kLargestPulseError at low ranks, and then to converge.
 constexpr int kMostGaussNewtonSteps = 25;
 // The fit has converged when a step is this many standard errors long, or is lost in rounding.
 constexpr double kConverged = 0.05;
@@ -87,6 +88,7 @@ bool Calibration::moves_state(const Sample& sample) const {
 
 FittedPulses fit_pulses(const Model& model, const Measurements& data, int max_rank,
                         std::span<const PulseParameter> fitted) {
+  // Up to this rank, one trusted step covers twice the plausible error.
   constexpr int kFirstRank = 3;
   // A stage only has to come near enough for the next: within this many standard errors, or this share of a full step.
   constexpr double kNearEnough = 3;

@@ -17,6 +17,7 @@ bool fixes_plane(const SpinEvidence& evidence, const Vector3d& normal) {
 
 // Axes in a plane with the normal v miss the tensors vwᵀ + wvᵀ, whose eigenvalues a, 0 and −b give v back.
 std::vector<Vector3d> possible_normals(const SpinEvidence& evidence) {
+  // A tensor that is missed by less than this share of the most is seen.
   constexpr double kLeastMiss = 1e-3;
   std::vector<Vector3d> normals;
   const auto [misses, tensors] = symmetric_spectrum(evidence.unseen.bottomRightCorner(6, 6));

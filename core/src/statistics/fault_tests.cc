@@ -44,6 +44,7 @@ struct Times {
 
 // The mean of m² over all directions is ⟨J²⟩/3, and for one spin that of f_2(m) is zero.
 Fault total_spin_deficit(const Sample& sample) {
+  // The sizes of this fault and the next are those of Fault. They are choices of what a lab would care about, not fits.
   constexpr double kLargestError = 0.2;
   constexpr double kLeastSize = 1e-5;
   const Spin spin = sample.space().spin();

@@ -15,6 +15,7 @@ using Hand = std::array<std::uint8_t, kMostDealtShots>;
 using FoldCounts = std::array<std::int64_t, Folds::kCount>;
 
 std::int64_t heads_of(std::int64_t tosses, std::mt19937_64& engine) {
+  // Beyond this the library's binomial is quicker than counting bits.
   constexpr std::int64_t kMostSingleTosses = 2048;
   constexpr std::int64_t kBits = 64;
   if (tosses > kMostSingleTosses) return std::binomial_distribution<std::int64_t>(tosses, 0.5)(engine);

@@ -60,6 +60,7 @@ Matrix readout_error(const Detector& detector, std::mt19937_64& engine, std::nor
 }
 
 AxisMisfit misfit_of_readout(const Sample& sample) {
+  // Their mean has a standard error of at most a quarter of itself.
   constexpr int kDraws = 32;
   const Detector& detector = sample.model.detector();
   if (detector.calibration_shots().size() == 0) return {};

@@ -6,6 +6,7 @@
 namespace spintomo::detail {
 namespace {
 
+// In opposite pairs, and enough of those to span the most estimates. They are then exact for a quadratic function.
 constexpr Index kDraws = 32;
 // The nine spin numbers are the most that are split together.
 constexpr Index kMostEstimates = 10;

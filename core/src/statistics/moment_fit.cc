@@ -31,6 +31,8 @@ Eigen::Matrix<double, 6, 1> squares_of(const Vector3d& n) {
 
 // An orthonormal basis of what vectors span by more than rounded angles would, from the sum of their outer products.
 Matrix span_of(const Matrix& outer_products) {
+  // Axes within about 0.002 of a plane count as in it, unless so many leave it that together they are a tenth of an
+  // axis.
   constexpr double kLeastShareOfLargest = 4e-6;
   constexpr double kClearSpan = 0.01;
   const auto [values, vectors] = symmetric_spectrum(outer_products);

@@ -37,6 +37,7 @@ double pooled_kurtosis(std::span<const AxisMoments> axes) {
 }
 
 double kurtosis_of(const AxisMoments& axis, double pooled) {
+  // Normal shots go so far on under one axis in 300, as a kurtosis is skewed.
   constexpr double kClearErrors = 4;
   if (axis.shots < kEnoughShots) return pooled;
   const double own = axis.fourth / (axis.second * axis.second + 1e-300);

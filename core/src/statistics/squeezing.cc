@@ -11,8 +11,8 @@ namespace {
 using Eigen::Vector3d;
 using std::numbers::pi;
 
-// ⟨J⟩ has a direction once it is this many standard errors long, and the ellipse has axes likewise. Noise alone goes so
-// far in under one of 5,000 trials.
+// ⟨J⟩ has a direction once it is this many standard errors long, and the ellipse has axes likewise. Noise that is alike
+// in all directions goes so far in under one of 20,000 trials.
 constexpr double kClearLength = 4.5;
 // The 97.5% point of the length of a normal vector in three dimensions, in units of its largest standard deviation.
 constexpr double kRadiusIn3d = 3.06;
