@@ -28,7 +28,7 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/resources.cc PROPERTIES
   OBJECT_DEPENDS "${embedded}")
 
 spintomo_library(client ${sources} ${CMAKE_CURRENT_BINARY_DIR}/resources.cc)
-spintomo_unity(spintomo_client 50000)
+spintomo_unity(spintomo_client 115000)
 target_include_directories(spintomo_client PRIVATE ${PROJECT_SOURCE_DIR}/proto/support)
 target_include_directories(spintomo_client SYSTEM PRIVATE ${SPINTOMO_STB_INCLUDE})
 target_link_libraries(spintomo_client PUBLIC spintomo::core spintomo::proto
@@ -52,7 +52,7 @@ pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cc)
 add_library(spintomo_cli OBJECT ${cli_sources})
 spintomo_settings(spintomo_cli)
-spintomo_unity(spintomo_cli 50000)
+spintomo_unity(spintomo_cli 115000)
 target_include_directories(spintomo_cli PRIVATE src ${PROJECT_SOURCE_DIR}/proto/support)
 target_compile_options(spintomo_cli PRIVATE -O1)
 target_link_libraries(spintomo_cli PUBLIC spintomo::client spintomo::server CLI11::CLI11 PkgConfig::httplib nlohmann_json::nlohmann_json)

@@ -5,7 +5,6 @@ find_package(hwy 1.0 REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc)
 spintomo_library(core ${sources})
-spintomo_unity(spintomo_core 28000)
 target_link_libraries(spintomo_core PUBLIC Eigen3::Eigen PRIVATE Threads::Threads hwy::hwy $<BUILD_INTERFACE:Boost::headers>)
 # Eigen otherwise picks its allocator by the instruction set, and a caller with -march=native would free our matrices wrongly.
 target_compile_definitions(spintomo_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
@@ -15,4 +14,5 @@ file(GLOB kernels CONFIGURE_DEPENDS src/kernels/*.cc)
 set_source_files_properties(${kernels} PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_DEFINITIONS "HWY_COMPILE_ALL_ATTAINABLE;HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)"
   COMPILE_OPTIONS -ffp-contract=fast)
+spintomo_unity(spintomo_core 75000)
 target_precompile_headers(spintomo_core PRIVATE <Eigen/Core> <random> ${SPINTOMO_STANDARD_HEADERS})

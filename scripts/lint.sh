@@ -45,9 +45,9 @@ diff -r -x __init__.py -x __pycache__ build/stubs/spintomo/v1 client/python/src/
 
 # Most of clang-tidy's time goes into Eigen's and gRPC's headers, so it reads each target's files as one.
 configure_everything
-cmake --build build -j "$(nproc)" --target spintomo_proto >/dev/null
+cmake --build build -j "$(nproc)" --target spintomo_generate >/dev/null
 configure build/tidy -DSPINTOMO_TESTS=ON -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
 cp -r build/proto/include build/tidy/proto/
-sed -n 's/^ *"file": "\(.*\)".*/\1/p' build/tidy/compile_commands.json | grep -v -e /build/tidy/proto/ -e /resources.cc |
+sed -n 's/^ *"file": "\(.*\)".*/\1/p' build/tidy/compile_commands.json | grep -v -e /spintomo_proto.dir/ -e /resources.cc |
   xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build/tidy --quiet --extra-arg=-w
 echo "lint: all clean"

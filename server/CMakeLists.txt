@@ -8,9 +8,9 @@ find_library(GRPCXX_REFLECTION grpc++_reflection REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc)
 spintomo_library(server ${sources})
-spintomo_unity(spintomo_server 40000)
 # The wheel's programs are linked without these two.
 set_source_files_properties(src/store/postgres.cc src/service/metrics.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+spintomo_unity(spintomo_server 80000)
 target_link_libraries(spintomo_server PUBLIC spintomo::core spintomo::proto PRIVATE spdlog::spdlog ${GRPCXX_REFLECTION}
                       SQLite::SQLite3 PostgreSQL::PostgreSQL OpenSSL::SSL prometheus-cpp::pull)
 target_include_directories(spintomo_server PRIVATE ${PROJECT_SOURCE_DIR}/proto/support)

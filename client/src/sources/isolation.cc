@@ -20,7 +20,7 @@
 namespace spintomo::client {
 namespace {
 
-using nlohmann::json;
+using Document = nlohmann::json;
 
 constexpr rlim_t kMostExtraBytes = 8 * kMostUnpackedBytes;
 
@@ -66,27 +66,27 @@ bool receive_all(int socket, void* data, std::size_t size) {
   return true;
 }
 
-json packed(const std::vector<double>& numbers) {
+Document packed(const std::vector<double>& numbers) {
   const auto* bytes = reinterpret_cast<const std::uint8_t*>(numbers.data());
-  return json::binary(std::vector(bytes, bytes + numbers.size() * sizeof(double)));
+  return Document::binary(std::vector(bytes, bytes + numbers.size() * sizeof(double)));
 }
 
-std::vector<double> unpacked(const json& bytes) {
+std::vector<double> unpacked(const Document& bytes) {
   std::vector<double> numbers(bytes.get_binary().size() / sizeof(double));
   std::copy_n(bytes.get_binary().begin(), numbers.size() * sizeof(double),
               reinterpret_cast<std::uint8_t*>(numbers.data()));
   return numbers;
 }
 
-json described(const std::vector<Array>& arrays) {
-  json list = json::array();
+Document described(const std::vector<Array>& arrays) {
+  Document list = Document::array();
   for (const Array& a : arrays) list.push_back({a.path, a.shape, a.unit, a.dimensions, a.keys, a.is_note, a.fault});
   return list;
 }
 
 // Its size, and then MessagePack.
-bool answer(int socket, const InputFile& file, const std::function<json()>& work) {
-  json message;
+bool answer(int socket, const InputFile& file, const std::function<Document()>& work) {
+  Document message;
   try {
     try {
       message["result"] = work();
@@ -98,7 +98,7 @@ bool answer(int socket, const InputFile& file, const std::function<json()>& work
   } catch (const InvalidInput& error) {
     message = {{"invalid", to_utf8(error.what())}};
   }
-  const std::vector<std::uint8_t> bytes = json::to_msgpack(message);
+  const std::vector<std::uint8_t> bytes = Document::to_msgpack(message);
   const std::size_t size = bytes.size();
   return send_all(socket, &size, sizeof size) && send_all(socket, bytes.data(), size);
 }
@@ -116,7 +116,7 @@ bool answer(int socket, const InputFile& file, const std::function<json()>& work
     for (std::size_t index = 0; connected && receive_all(socket, &index, sizeof index);) {
       connected = answer(socket, file, [&] {
         const ArrayValues values = values_of(arrays.at(index), file);
-        return json{packed(values.re), packed(values.im), values.texts, values.filler, values.rounding};
+        return Document{packed(values.re), packed(values.im), values.texts, values.filler, values.rounding};
       });
     }
     _exit(0);
@@ -154,12 +154,12 @@ class Child {
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
 
-  json result() const {
+  Document result() const {
     std::size_t size = 0;
     if (!receive_all(socket_, &size, sizeof size) || size > kMostExtraBytes) fail();
     std::vector<std::uint8_t> bytes(size);
     if (!receive_all(socket_, bytes.data(), size)) fail();
-    json message = json::from_msgpack(bytes, true, false);
+    Document message = Document::from_msgpack(bytes, true, false);
     if (message.contains("limit")) throw LimitExceeded(message["limit"].get<std::string>());
     if (message.contains("invalid")) throw InvalidInput(message["invalid"].get<std::string>());
     if (!message.contains("result")) fail();
@@ -168,7 +168,7 @@ class Child {
 
   ArrayValues load(std::size_t index) const {
     if (!send_all(socket_, &index, sizeof index)) fail();
-    const json parts = result();
+    const Document parts = result();
     return {unpacked(parts[0]), unpacked(parts[1]), parts[2], parts[3], parts[4]};
   }
 
@@ -189,7 +189,7 @@ class Child {
 std::vector<Array> isolated(const InputFile& file, const std::function<std::vector<Array>()>& list, unsigned seconds) {
   const auto child = std::make_shared<const Child>(file, list, seconds);
   std::vector<Array> arrays;
-  for (const json& about : child->result()) {
+  for (const Document& about : child->result()) {
     const auto load = [child, index = arrays.size()] { return child->load(index); };
     arrays.push_back({about[0], about[1], load, about[2], false, about[3], about[4], about[5], about[6]});
   }

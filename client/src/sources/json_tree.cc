@@ -10,21 +10,21 @@
 namespace spintomo::client {
 namespace {
 
-using nlohmann::json;
+using Document = nlohmann::json;
 
 constexpr std::size_t kDeepest = 16;
 
-class TreeBuilder final : public json::json_sax_t {
+class TreeBuilder final : public Document::json_sax_t {
  public:
   explicit TreeBuilder(const InputFile& file) : file_(file) {}
 
   bool null() override { return add(std::monostate()); }
   bool boolean(bool value) override { return add(std::string(value ? "true" : "false")); }
-  bool number_integer(json::number_integer_t value) override { return add(static_cast<double>(value)); }
-  bool number_unsigned(json::number_unsigned_t value) override { return add(static_cast<double>(value)); }
+  bool number_integer(Document::number_integer_t value) override { return add(static_cast<double>(value)); }
+  bool number_unsigned(Document::number_unsigned_t value) override { return add(static_cast<double>(value)); }
   bool number_float(double value, const std::string& /*text*/) override { return add(value); }
   bool string(std::string& value) override { return add(std::move(value)); }
-  bool binary(json::binary_t& /*value*/) override { return false; }
+  bool binary(Document::binary_t& /*value*/) override { return false; }
   bool start_array(std::size_t /*size*/) override { return open(JsonValue::List()); }
   bool start_object(std::size_t /*size*/) override { return open(JsonValue::Object()); }
   bool end_array() override { return close(); }
@@ -45,7 +45,7 @@ class TreeBuilder final : public json::json_sax_t {
     return close();
   }
 
-  bool parse_error(std::size_t /*place*/, const std::string& /*token*/, const json::exception& error) override {
+  bool parse_error(std::size_t /*place*/, const std::string& /*token*/, const Document::exception& error) override {
     const std::string_view cause = error.what();
     file_.fail("it is not JSON: " + to_utf8(cause.substr(cause.find("] ") + 2, 200)));
   }
@@ -146,7 +146,7 @@ const JsonValue* JsonValue::find(std::string_view key) const {
 JsonValue parse_json(InputFile& file) {
   const std::string content = as_standard_json(decoded(file));
   TreeBuilder builder(file);
-  json::sax_parse(content, &builder, json::input_format_t::json, true, true);
+  Document::sax_parse(content, &builder, Document::input_format_t::json, true, true);
   return std::move(builder.root);
 }
 
