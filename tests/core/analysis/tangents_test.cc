@@ -44,6 +44,17 @@ TEST(Tangents, TouchTheirQuantitiesAndLieOnTheirSide) {
   }
 }
 
+TEST(Tangents, SqueezingNeedsAMeanSpinOfATenThousandthOfTheParticles) {
+  const Spin spin = spin_of(10);
+  const StateSpace space = StateSpace::one_spin(spin);
+  const auto refusal = [&](double length) {
+    const Blocks state = {oracle::noisy(pure_state(dicke_ket(spin, 5)), 1 - length / 5)};
+    return complaint([&] { tangent_of("squeezing_db", {{}, space, state}); });
+  };
+  EXPECT_EQ(refusal(1.1e-3), "");
+  EXPECT_THAT(refusal(0.9e-3), HasSubstr("no mean spin"));
+}
+
 TEST(Tangents, AreRefusedWhereThereIsNone) {
   const StateSpace space = StateSpace::one_spin(spin_of(2));
   const Blocks cat = {pure_state(cat_ket(spin_of(2)))};

@@ -1,5 +1,6 @@
 #include "statistics/goodness_of_fit.h"
 
+#include "spintomo/spin/states.h"
 #include "statistics/distributions.h"
 #include "statistics/positivity.h"
 #include "support/sampling.h"
@@ -89,6 +90,18 @@ TEST(FitTest, AMeasuredReadoutMatrixAddsTheMisfitThatItsNoiseMakes) {
   EXPECT_EQ(found.excess, -found.expected);
   EXPECT_THAT(found.variance, close_to(2 * found.expected * found.expected));
   EXPECT_THAT(found.third_cumulant * 1e12, close_to(8e12 * std::pow(found.expected, 3)));
+}
+
+TEST(FitTest, TheMisfitOfAReadoutMatrixOfManyLevelsVariesLessThanOneSquareDoes) {
+  ReconstructOptions options;
+  options.readout = Readout(spin_of(3), Matrix::Constant(4, 4, 50) + 800 * Matrix::Identity(4, 4));
+  const Directions axes = oracle::random_axes(20, 1);
+  const Matrix read = options.readout->matrix() * oracle::tomogram(pure_state(dicke_ket(spin_of(3), 1.5)), axes);
+  const Sampled sampled(oracle::with_shots(read, axes, {1e6}), options);
+  const AxisMisfit found = misfit_of_readout(sampled.sample);
+  // Such a matrix has 12 errors, and so the misfit has at most as many degrees of freedom.
+  const double freedom = 2 * found.expected * found.expected / found.variance;
+  EXPECT_THAT(freedom, AllOf(testing::Gt(1.5), testing::Lt(12)));
 }
 
 TEST(FitTest, TheErrorsOfAReadoutMatrixKeepTheSumOfEachColumnAndAreMultinomial) {

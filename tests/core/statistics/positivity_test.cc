@@ -33,6 +33,28 @@ TEST(Positivity, OnIncompleteAxesTheSearchComesNearTheDistance) {
   EXPECT_THAT(distance_from_states(sampled.sample, {}), AllOf(testing::Le(least), testing::Gt(0.99 * least)));
 }
 
+TEST(Positivity, TheSearchForParticlesFindsTheDistanceOfAMeanSpinThatIsTooLong) {
+  // All up along both z and x. A sum of two coherent states between them is as near as any state.
+  const Directions axes = {{0, 0}, {kPi / 2, 0}};
+  ReconstructOptions options;
+  options.particles = true;
+  for (const int particles : {2, 4}) {
+    Matrix counts = Matrix::Zero(particles + 1, 2);
+    counts.row(0).setConstant(100);
+    const Sampled sampled(oracle::counted(counts, axes), options);
+    double least = INFINITY;
+    for (double tilt = 0; tilt < kPi / 4; tilt += 0.002) {
+      Blocks state = sampled.model.space().mixed();
+      for (Operator& block : state) block.setZero();
+      const Spin spin = spin_of(particles);
+      state[0] = pure_state((coherent_ket(spin, {tilt, 0}) + coherent_ket(spin, {kPi / 2 - tilt, 0})).normalized());
+      const Vector gap = sampled.fit.coefficients - sampled.model.space().coefficients_of(state);
+      least = std::min(least, sampled.fit.design->determined_part(gap).norm());
+    }
+    EXPECT_THAT(distance_from_states(sampled.sample, {}), AllOf(testing::Le(least + 1e-9), testing::Gt(0.97 * least)));
+  }
+}
+
 // On x, y and z the noise has three equal parts, each of the variance 1/2n.
 TEST(Positivity, TheTestIsAChiSquareOfThreeDegrees) {
   const auto tail = [](double x) { return std::erfc(std::sqrt(x / 2)) + std::sqrt(2 * x / kPi) * std::exp(-x / 2); };
