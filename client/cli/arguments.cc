@@ -54,6 +54,8 @@ class Grammar {
     info();
     command(app_, "health", "Exit with 0 if a server is serving; 127.0.0.1:50051 by default", run_health,
             "  spintomo health --server lab-pc:50051");
+    // The help lists these last, as most users need none of them.
+    for (CLI::App* each : commands_) connection_flags(*each);
   }
 
  private:
@@ -62,15 +64,20 @@ class Grammar {
     CLI::App& added = *parent.add_subcommand(name, summary);
     added.footer("Examples:\n" + examples)->callback([&arguments = a_, run] { arguments.command = run; });
     added.add_option("-o,--output", a_.output, "write to FILE, whose ending picks the format")->type_name("FILE");
-    const auto connection = [&added](const char* flag, auto& value, const char* meaning, const char* variable,
-                                     const char* type) {
-      added.add_option(flag, value, meaning)->envname(variable)->type_name(type)->group("Connection");
+    commands_.push_back(&added);
+    return added;
+  }
+
+  void connection_flags(CLI::App& app) {
+    const auto connection = [&app](const char* flag, auto& value, const char* meaning, const char* variable,
+                                   const char* type) {
+      app.add_option(flag, value, meaning)->envname(variable)->type_name(type)->group("Connection");
     };
     connection("--server", a_.connection.address, "the server; without one, the work is done here", "SPINTOMO_SERVER",
                "HOST:PORT");
     connection("--timeout", a_.connection.timeout_seconds, "give up on a call after this long", "SPINTOMO_TIMEOUT",
                "SECONDS");
-    added.add_flag("--tls", a_.connection.tls, "use TLS, with the system's authorities")
+    app.add_flag("--tls", a_.connection.tls, "use TLS, with the system's authorities")
         ->envname("SPINTOMO_TLS")
         ->group("Connection");
     connection("--tls-ca", a_.connection.tls_ca, "use TLS, with this authority", "SPINTOMO_TLS_CA", "FILE");
@@ -79,7 +86,6 @@ class Grammar {
     connection("--client-key", a_.connection.client_key, "its key", "SPINTOMO_CLIENT_KEY", "FILE");
     connection("--token-file", a_.connection.token_file, "a file with the server's token", "SPINTOMO_TOKEN_FILE",
                "FILE");
-    return added;
   }
 
   static CLI::Option* choice(CLI::App& app, const char* flag, std::string& value, const char* meaning,
@@ -365,6 +371,7 @@ class Grammar {
 
   CLI::App& app_;
   Arguments& a_;
+  std::vector<CLI::App*> commands_;
 };
 
 std::string for_the_record(int argc, const char* const* argv) {
