@@ -87,7 +87,8 @@ def class_of(name, kind, functions):
         return [f"### {name}\n\n{prose_of(kind)} It derives from {bases}.\n"]
     parts = [f"### {name}\n\n{prose_of(kind)}\n"]
     if dataclasses.is_dataclass(kind):
-        parts.append("Fields: " + ", ".join(f"`{field.name}`" for field in dataclasses.fields(kind)) + ".\n")
+        fields = [f"`{field.name}`" for field in dataclasses.fields(kind) if not field.name.startswith("_")]
+        parts.append(f"Fields: {', '.join(fields)}.\n")
     if issubclass(kind, dict):
         parts.append(keywords_of(kind))
     if kind is spintomo.Client:
