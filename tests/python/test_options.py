@@ -46,7 +46,7 @@ def test_simulate_and_the_plans_have_a_keyword_for_each_flag():
 
 def test_a_keyword_is_a_switch_where_its_flag_and_its_field_are():
     flags = flags_of("reconstruct")
-    assert SWITCHES == [name for name in KEYWORDS if flags[flag_of(name)][0] == flag_of(name)]
+    assert [name for name in KEYWORDS if flags[flag_of(name)][0] == flag_of(name)] == SWITCHES
     assert all(FIELDS[name].type == FIELDS[name].TYPE_BOOL for name in SWITCHES)
 
 

@@ -4,8 +4,8 @@
 
 #include "batch_ids.h"
 #include "operations/options.h"
-#include "runs/rounds.h"
 #include "operations/reconstruction.h"
+#include "runs/rounds.h"
 #include "support/text.h"
 
 namespace spintomo::server {
