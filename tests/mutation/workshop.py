@@ -45,11 +45,15 @@ class Workshop:
     def compile(self, path, source, folder):
         """Returns whether `source` compiles in place of the file at `path`."""
         original = self.tree / path
-        (folder / path.name).write_text(source)
+        # A SIMD kernel includes itself for each width, as "kernels/NAME", and must then find the faulty copy.
+        copy = folder / path.parent.name / path.name
+        copy.parent.mkdir()
+        copy.write_text(source)
         compiler, *flags = self._compile_commands[original]
         flags = flags[: flags.index("-o")]
         # Little optimisation is quickest overall, as most faults meet only a few tests.
-        command = [compiler, *flags, "-O1", "-w", "-iquote", original.parent, "-c", path.name, "-o", "faulty.o"]
+        flags += ["-O1", "-w", "-iquote", folder, "-iquote", original.parent]
+        command = [compiler, *flags, "-c", copy, "-o", "faulty.o"]
         return subprocess.run(command, cwd=folder, capture_output=True).returncode == 0
 
     def link(self, program, path, folder):
