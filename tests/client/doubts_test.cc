@@ -56,8 +56,22 @@ TEST(Doubts, APolarAngleMayBeAWholeTurnAndEachAngleMayHaveItsUnit) {
       client::read_measurements(Scratch().file(with_angles({{0.25, 90}})), {.angle_unit = "turns,deg"}).batches(0);
   EXPECT_DOUBLE_EQ(read.theta(0), kPi / 2);
   EXPECT_DOUBLE_EQ(read.phi(0), kPi / 2);
+  const v1::Batch alike =
+      client::read_measurements(Scratch().file(with_angles({{0.25, 0.5}})), {.angle_unit = "turns"}).batches(0);
+  EXPECT_DOUBLE_EQ(alike.phi(0), kPi);
   EXPECT_THAT(doubts_about("theta,phi (deg),m,count\n1,2,0.5,3\n"),
               HasSubstr("'phi (deg)' has a unit but 'theta' has none"));
+}
+
+TEST(Doubts, AnIgnoredColumnIsDoubtedIfMostAxesListSeveralOutcomesEquallyOften) {
+  for (const auto& [with_both, doubted] : {std::pair(2, false), {3, true}}) {
+    std::string rows = "theta,phi,m,photons\n";
+    for (int axis = 0; axis < 4; ++axis) {
+      rows += text(axis, ",0,0.5,7\n", axis, ",0,0.5,3\n");
+      if (axis < with_both) rows += text(axis, ",0,-0.5,9\n", axis, ",0,-0.5,2\n");
+    }
+    EXPECT_EQ(doubts_about(rows).find("a column of numbers was ignored") != std::string::npos, doubted) << rows;
+  }
 }
 
 TEST(Doubts, TheLargestMIsDoubtedIfTheEndsHoldUnderAQuarterOfTheirShare) {

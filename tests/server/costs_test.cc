@@ -135,6 +135,16 @@ TEST_F(CostOfData, GrowsByWhatEachOptionAdds) {
   EXPECT_THAT(moments.bytes, covers(300 * 2000, 3));
 }
 
+TEST_F(CostOfData, OnFewAxesIsMostlyThatOfTwoMatricesForEachBlock) {
+  take(119, {{1, 2}});
+  const Cost matrix = server::matrix_cost(spin_of(119));
+  for (const auto& [particles, blocks] : {std::pair(false, 1), {true, 21}}) {
+    const Cost found = cost({.rho_only = true, .particles = particles});
+    EXPECT_THAT(found.operations, covers(2 * blocks * matrix.operations, 1.01));
+    EXPECT_THAT(found.bytes, covers(2 * blocks * matrix.bytes, 1.05));
+  }
+}
+
 TEST_F(CostOfData, OfASampledMapIsADenseSystemUnlessItsRingsAreFull) {
   constexpr double kUnknowns = 20 * 20;
   for (const int azimuths : {38, 39}) {

@@ -85,3 +85,17 @@ def test_an_object_that_may_be_the_labels_is_a_doubt(tmp_path):
     )
     check_read(path, doubt="cellstr()")
     check_read(path, "--levels", "descending", "--spin", 1)
+
+
+@pytest.mark.parametrize("order", ["<", ">"])
+def test_version_4_is_read_in_either_byte_order_and_with_small_integers_first(order, tmp_path):
+    def variable(name, values, precision, dtype):
+        values = np.atleast_2d(values)
+        header = [1000 * (order == ">") + 10 * precision, *values.shape, 0, len(name) + 1]
+        return (
+            np.array(header, order + "i4").tobytes() + f"{name}\0".encode() + values.astype(order + dtype).tobytes("F")
+        )
+
+    angles = [variable(name, values, 0, "f8") for name, values in ANGLES.items()]
+    (tmp_path / "a.mat").write_bytes(b"".join([variable("counts", COUNTS, 5, "u1"), *angles]))
+    check_read(tmp_path / "a.mat")

@@ -60,3 +60,11 @@ def test_a_second_sheet_with_data_and_a_hidden_row_are_doubts(tmp_path):
         LONG.to_excel(writer, index=False)
         writer.book.active.row_dimensions[3].hidden = True
     check_read(tmp_path / "a.xlsx", doubt="hides rows (3)")
+
+
+def test_a_table_far_from_the_corner_is_read_and_its_rows_keep_their_numbers(tmp_path):
+    place = {"index": False, "startrow": 97, "startcol": 24}
+    LONG.to_excel(tmp_path / "a.xlsx", **place)
+    check_read(tmp_path / "a.xlsx")
+    LONG.assign(count=LONG["count"].where(LONG.index != 4, -3)).to_excel(tmp_path / "a.xlsx", **place)
+    assert "row 103" in refusal("read", tmp_path / "a.xlsx")

@@ -61,6 +61,14 @@ TEST(Leverage, IsTheDiagonalOfTheHatMatrixOnRingsAndOffThem) {
   EXPECT_THAT(Leverage(uneven, 0).concentration()[1], close_to(1.0 / 3));
 }
 
+TEST(Leverage, IsRoughOnlyIfItWouldTakeMoreOperationsThanAllowed) {
+  // Each of 20 axes takes two products with the inverse of each rank, whose sides are 1, 3 and 5.
+  constexpr double kOperations = 20 * 2 * 2 * (1 + 9 + 25);
+  const Design design = design_of(2, oracle::random_axes(20, 1));
+  EXPECT_FALSE(Leverage(design, kOperations).rough());
+  EXPECT_TRUE(Leverage(design, kOperations - 1).rough());
+}
+
 TEST(LinearFit, WithoutShotsTheScatterDecidesWhatIsAboveTheNoise) {
   // Each axis is measured twice, 2 · offset apart, so the mean moment has the variance 2 · offset²/3.
   const Directions axes = oracle::repeated(nearly_in_a_plane(0.01), 2);
