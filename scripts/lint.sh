@@ -44,10 +44,11 @@ diff -r -x __init__.py -x __pycache__ build/stubs/spintomo/v1 client/python/src/
 [[ ${2:-} != quick ]] || exit 0
 
 # Most of clang-tidy's time goes into Eigen's and gRPC's headers, so it reads each target's files as one.
+# That also finds names that would clash, or shadow each other, in any group of the build.
 configure_everything
 cmake --build build -j "$(nproc)" --target spintomo_generate >/dev/null
 configure build/tidy -DSPINTOMO_TESTS=ON -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
 cp -r build/proto/include build/tidy/proto/
 sed -n 's/^ *"file": "\(.*\)".*/\1/p' build/tidy/compile_commands.json | grep -v -e /spintomo_proto.dir/ -e /resources.cc |
-  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build/tidy --quiet --extra-arg=-w
+  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build/tidy --quiet --extra-arg=-Wno-everything --extra-arg=-Wshadow
 echo "lint: all clean"

@@ -16,7 +16,7 @@ using std::numbers::pi;
 
 constexpr double kDegree = pi / 180;
 // Angles may have been rounded up.
-constexpr double kRounding = 1.002;
+constexpr double kRoundedUp = 1.002;
 
 // Dividing by 180 first keeps 90° and 180° exactly π/2 and π.
 double to_radians(double angle, double unit) { return unit == kDegree ? angle / 180 * pi : angle * unit; }
@@ -94,8 +94,8 @@ AngleUnits::AngleUnits(const TableHead& head, std::array<std::size_t, 2> columns
 void AngleUnits::follow_remark() {
   const double unit = remarked_.value_or(1);
   // Angles that reach beyond two half turns were converted after all, and small ones may be radians despite "degrees".
-  followed_ = unit == kDegree ? largest_[0] > 2 * pi * kRounding
-                              : largest_[0] <= pi / unit * kRounding && largest_[1] <= 2 * pi / unit * kRounding;
+  followed_ = unit == kDegree ? largest_[0] > 2 * pi * kRoundedUp
+                              : largest_[0] <= pi / unit * kRoundedUp && largest_[1] <= 2 * pi / unit * kRoundedUp;
   if (followed_) units_ = {unit, unit};
 }
 
@@ -107,7 +107,7 @@ void AngleUnits::see(std::size_t part, double angle) {
   constexpr std::array kSteps = {2 * pi - kGolden, kGolden, (2 * pi + kGolden) / 2, (2 * pi - kGolden) / 2, pi / 24};
   largest_[part] = std::max(largest_[part], std::abs(angle));
   seen_ += static_cast<std::int64_t>(part);
-  for (std::size_t k = 0; part == 1 && std::abs(angle) > 2 * pi * kRounding && k < kSteps.size(); ++k)
+  for (std::size_t k = 0; part == 1 && std::abs(angle) > 2 * pi * kRoundedUp && k < kSteps.size(); ++k)
     multiples_[k] = multiples_[k] && std::abs(angle - kSteps[k] * std::rint(angle / kSteps[k])) < 6e-3;
 }
 
@@ -116,19 +116,19 @@ std::vector<std::string> AngleUnits::doubts() const {
   if (followed_)
     return {text("The unit of the angles was taken from the remark ", in_quotes(remark_),
                  ". Settle it with --angle-unit.")};
-  if (remarked_ && (*remarked_ != kDegree || phi > 2 * pi * kRounding || theta <= 1))
+  if (remarked_ && (*remarked_ != kDegree || phi > 2 * pi * kRoundedUp || theta <= 1))
     return {text("The angles were read as radians, despite the remark ", in_quotes(remark_),
                  ". Settle it with --angle-unit.")};
-  if (!stated_[1] && !degrees_flag_ && phi > 4 * pi * kRounding && std::ranges::count(multiples_, true) == 0) {
+  if (!stated_[1] && !degrees_flag_ && phi > 4 * pi * kRoundedUp && std::ranges::count(multiples_, true) == 0) {
     return {text("The second angle reaches ", detail::rounded(phi, 4),
                  " and was read as radians. If it is in degrees, give --angle-unit rad,deg; "
                  "if not, --angle-unit rad.")};
   }
-  if (!stated_[1] && degrees_flag_ && phi > 0 && phi <= 2 * pi * kRounding)
+  if (!stated_[1] && degrees_flag_ && phi > 0 && phi <= 2 * pi * kRoundedUp)
     return {
         "The second angle stays below 2 pi and was read as degrees. If it is in radians, give --angle-unit deg,rad; if "
         "not, --angle-unit deg."};
-  if (!stated_[0] && !degrees_flag_ && seen_ >= 3 && theta > 0.2 && theta <= kRounding && phi <= 2 * kRounding)
+  if (!stated_[0] && !degrees_flag_ && seen_ >= 3 && theta > 0.2 && theta <= kRoundedUp && phi <= 2 * kRoundedUp)
     return {
         "No angle is above 2, and all were read as radians. If they are in units of pi, give --angle-unit pi; if not, "
         "--angle-unit rad."};

@@ -9,12 +9,12 @@ namespace spintomo::detail {
 namespace {
 
 // Noise reaches this many standard deviations once in 10¹² shots.
-constexpr double kReach = 7;
+constexpr double kNoiseReach = 7;
 
 }  // namespace
 
 int margin_for(Spin spin, double noise) {
-  const double margin = std::ceil(kReach * noise);
+  const double margin = std::ceil(kNoiseReach * noise);
   if (spin.two_j() + 2 * margin > Spin::kMaxTwoJ)
     throw LimitExceeded(
         text("with `detection_noise` of ", noise, " there are too many outcomes for tomography; use `method=moments`"));

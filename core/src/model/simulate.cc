@@ -18,8 +18,8 @@ namespace {
 using detail::text;
 
 void check_shots(std::int64_t shots, std::int64_t least) {
-  constexpr std::int64_t kMostShots = 1'000'000'000'000;
-  if (shots < least || shots > kMostShots)
+  constexpr std::int64_t kMostSimulatedShots = 1'000'000'000'000;
+  if (shots < least || shots > kMostSimulatedShots)
     throw InvalidInput(text("the number of shots is ", shots, "; give from 1 to 1e12 for each axis"));
 }
 

@@ -152,9 +152,9 @@ double Planner::descend(Allocation& allocation, double shots, double ridge, int 
     return value;
   };
   Vector point = coordinates.of(allocation);
-  constexpr double kFirstStep = 0.3;
+  constexpr double kFirstMove = 0.3;
   constexpr double kLeastProgress = 1e-6;
-  const double reached = minimise(objective, point, kFirstStep, kLeastProgress, evaluations);
+  const double reached = minimise(objective, point, kFirstMove, kLeastProgress, evaluations);
   allocation = coordinates.at(point);
   return reached;
 }

@@ -20,7 +20,7 @@ constexpr double kUnseenShots = 3;
 // (Brown, Cai and DasGupta, Statistical Science 16, 101).
 constexpr double kSkewnessOfFiveCounts = 0.45;
 // Keeps the interval of data without noise from being empty.
-constexpr double kRounding = 1e-12;
+constexpr double kLeastHalfWidth = 1e-12;
 
 }  // namespace
 
@@ -70,8 +70,8 @@ std::optional<Interval> ScoreNoise::interval() const {
   Interval interval{error, shift - half, shift + half};
   if (slope > kSkewnessOfFiveCounts * error) interval.low = -t * error;
   if (slope < -kSkewnessOfFiveCounts * error) interval.high = t * error;
-  interval.low = std::min(interval.low, -kUnseenShots * jump_down_ - kRounding);
-  interval.high = std::max(interval.high, kUnseenShots * jump_up_ + kRounding);
+  interval.low = std::min(interval.low, -kUnseenShots * jump_down_ - kLeastHalfWidth);
+  interval.high = std::max(interval.high, kUnseenShots * jump_up_ + kLeastHalfWidth);
   // Shots that all agree show no variance, which does not make it zero.
   const double jump = std::max(jump_down_, jump_up_);
   if (error < 1e-3 * jump) interval.standard_error = jump;
