@@ -28,7 +28,9 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/resources.cc PROPERTIES
   OBJECT_DEPENDS "${embedded}")
 
 spintomo_library(client ${sources} ${CMAKE_CURRENT_BINARY_DIR}/resources.cc)
-spintomo_unity(spintomo_client 115000)
+spintomo_unity(spintomo_client 150000)
+# Reading and writing gain nothing from -O3.
+target_compile_options(spintomo_client PRIVATE $<$<CONFIG:Release>:-O2>)
 target_include_directories(spintomo_client PRIVATE ${PROJECT_SOURCE_DIR}/proto/support)
 target_include_directories(spintomo_client SYSTEM PRIVATE ${SPINTOMO_STB_INCLUDE})
 target_link_libraries(spintomo_client PUBLIC spintomo::core spintomo::proto

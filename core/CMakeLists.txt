@@ -14,5 +14,7 @@ file(GLOB kernels CONFIGURE_DEPENDS src/kernels/*.cc)
 set_source_files_properties(${kernels} PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_DEFINITIONS "HWY_COMPILE_ALL_ATTAINABLE;HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)"
   COMPILE_OPTIONS -ffp-contract=fast)
-spintomo_unity(spintomo_core 75000)
+# Eigen's solvers take as long as a whole group, and no other file shares them.
+set_source_files_properties(src/support/factorizations.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+spintomo_unity(spintomo_core 100000)
 target_precompile_headers(spintomo_core PRIVATE <Eigen/Core> <random> ${SPINTOMO_STANDARD_HEADERS})
