@@ -39,6 +39,8 @@ FORMS = {
     "lists": (by_axis(lambda bits: str(list(map(int, bits)))), ()),
     "tuples": (by_axis(lambda bits: str(tuple(map(int, bits)))), ()),
     "lists of booleans": (by_axis(lambda bits: str([bit == "1" for bit in bits])), ()),
+    "lists of NumPy's integers": (by_axis(lambda bits: "[" + ", ".join(f"np.int64({bit})" for bit in bits) + "]"), ()),
+    "tuples of NumPy's texts": (by_axis(lambda bits: "(" + ", ".join(f"np.str_('{bit}')" for bit in bits) + ")"), ()),
     "printed arrays": (rows("axis,bitstring", lambda bits: np.array(list(bits), float)), ()),
     "hexadecimal": (by_axis(lambda bits: hex(int(bits, 2))), ("--particles", 3)),
     "letters": (by_axis(letters("r", "g")), ("--up", "r")),

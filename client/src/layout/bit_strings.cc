@@ -11,13 +11,17 @@ namespace {
 using detail::in_quotes;
 using detail::text;
 
-// In a list or in a column of its own, pandas and NumPy write a bit in many ways.
-std::string_view plain_sign(std::string_view sign) {
-  if (const std::size_t open = sign.find('('); open != kNowhere && sign.starts_with("np."))
-    sign.remove_prefix(open + 1);
+std::string_view unwrapped(std::string_view sign) {
   constexpr std::string_view kWrapping = " '\"()[]";
   sign.remove_prefix(std::min(sign.find_first_not_of(kWrapping), sign.size()));
-  sign = sign.substr(0, sign.find_last_not_of(kWrapping) + 1);
+  return sign.substr(0, sign.find_last_not_of(kWrapping) + 1);
+}
+
+// In a list or in a column of its own, pandas and NumPy write a bit in many ways.
+std::string_view plain_sign(std::string_view sign) {
+  sign = unwrapped(sign);
+  if (const std::size_t open = sign.find('('); open != kNowhere && sign.starts_with("np."))
+    sign = unwrapped(sign.substr(open + 1));
   if (sign.ends_with(".0") || sign.ends_with(",0")) sign.remove_suffix(2);
   if (sign.size() > 1 && sign.ends_with('.')) sign.remove_suffix(1);
   if (sign == "True" || sign == "true" || sign == "TRUE" || sign == "np.True_") return "1";
