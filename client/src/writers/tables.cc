@@ -157,7 +157,7 @@ Table map_table(const v1::ComputeMapResponse& map, v1::MapKind kind) {
 
 void mark_as_particles(Table& table, int particles) {
   std::erase_if(table.notes, [](const std::string& note) { return note.starts_with("spin:"); });
-  table.notes.insert(table.notes.begin(), std::string(kParticlesSetting) + ": " + std::to_string(particles));
+  table.notes.insert(table.notes.begin(), detail::text(kParticlesSetting, ": ", particles));
 }
 
 Table batch_table(const v1::Batch& batch, int two_j) {
