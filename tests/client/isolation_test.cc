@@ -1,5 +1,6 @@
 #include "sources/isolation.h"
 
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "support/served.h"
@@ -22,6 +23,21 @@ TEST(Isolation, AReaderThatWaitsForEverGetsItsFileRefused) {
   expect_refusal([]() -> std::vector<Array> {
     while (true) pause();
   });
+}
+
+TEST(Isolation, AReaderMayTakeTwoGigabytesAndNoMore) {
+  const Scratch scratch;
+  const InputFile file(scratch.file("bytes"));
+  const std::vector<Array> granted = isolated(file, [] {
+    std::vector<Array> arrays;
+    for (const std::size_t megabytes : {2100, 1900}) {
+      if (mmap(nullptr, megabytes << 20U, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) != MAP_FAILED)
+        arrays.push_back(unreadable(std::to_string(megabytes), "was granted"));
+    }
+    return arrays;
+  });
+  ASSERT_EQ(granted.size(), 1);
+  EXPECT_EQ(granted[0].path, "1900");
 }
 
 TEST(Isolation, AnArrayThatKillsItsReaderMattersOnlyIfItIsLoaded) {

@@ -37,6 +37,15 @@ TEST(LongForm, TheSpinIsStatedOrIsTheLargestM) {
   EXPECT_EQ(values[values.size() - 5], 9);
 }
 
+TEST(LongForm, NumberedLevelsKeepTheirMeaningAsRealOutcomes) {
+  for (const auto& [levels, sign] : {std::pair(client::Levels::kDescending, 1), {client::Levels::kAscending, -1}}) {
+    client::ReadOptions options{.levels = levels};
+    options.real_outcomes = client::RealOutcomes::kIfPossible;
+    EXPECT_THAT(values_in("# spin: 3/2\ntheta,phi,m\n0,0,0.25\n0,0,0.25\n0,0,2\n", options),
+                ElementsAre(sign * 1.25, sign * 1.25, sign * -0.5));
+  }
+}
+
 TEST(LongForm, AFaultIsReportedWithItsLineAndCause) {
   for (const auto& [row, cause] : {std::pair("90,0,0.5,10", "--degrees"),
                                    {"1,0,0.5,-3", "negative"},

@@ -75,6 +75,20 @@ TEST(Budget, IsSharedAndGivenBack) {
   EXPECT_THAT(complaint<LimitExceeded>([&] { Budget::Lease(budget, 6); }), HasSubstr("--max-streams"));
 }
 
+TEST(Budget, ALeaseGrowsToWhatOthersLeaveAndAWishToHalfOfTheLimit) {
+  Limits limits;
+  limits.max_streams = 20;
+  Budget budget(limits, &Limits::max_streams, "the streams");
+  const Budget::Lease other(budget, 3);
+  Budget::Lease lease(budget, 2);
+  EXPECT_FALSE(lease.try_grow_to(8));
+  EXPECT_TRUE(lease.try_grow_to(7));
+  EXPECT_EQ(budget.used(), 10);
+  EXPECT_THROW(lease.grow_to(18), Unavailable);
+  lease.grow_to(17);
+  EXPECT_EQ(budget.used(), 20);
+}
+
 TEST(Caches, GiveEveryThreadTheRightAnswer) {
   on_threads(6, [](int thread) {
     const WorkScope threads({}, [] { return 3; });

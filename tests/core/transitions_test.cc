@@ -43,6 +43,11 @@ TEST(Section4, MecklersFormulaIsATraceOfProjectorsAndASquaredRotation) {
   }
 }
 
+TEST(Section4, ADriveIsRefusedByTheAngleThatItTurns) {
+  EXPECT_NO_THROW(drive_tilt(3e6, 4e6, 1.9e5));
+  EXPECT_THAT(complaint([] { drive_tilt(3e6, 4e6, 2.1e5); }), HasSubstr("check the units"));
+}
+
 TEST(Section4, SpinFlipsHaveClosedForms) {
   for (const int n : {3, 8, 200}) {
     const double beta = drive_tilt(2, 0.1, 1.5);

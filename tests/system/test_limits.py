@@ -49,6 +49,11 @@ def until_set(event):
         ("--max-message-bytes", 1000, lambda client: client.reconstruct(ONES, ONES)),
         ("--max-stream-bytes", 10**6, lambda client: client.reconstruct_stream(iter(lambda: (ONES, ONES), None))),
         ("--max-buffer-bytes", 1000, lambda client: client.reconstruct(ONES, ONES)),
+        (
+            "--max-buffer-bytes",
+            30_000,
+            lambda client: client.reconstruct_stream([(ONES[:1], ONES[:1])], observables=[np.eye(2)] * 300),
+        ),
         ("--max-map-points", None, lambda client: client.tomogram("cat", "gauss", spin=1000)),
         ("--max-map-points", None, lambda client: client.transition(1000, beta=np.ones(1000))),
         ("--max-work", None, lambda client: client.axes("optimal:100000", 1000)),

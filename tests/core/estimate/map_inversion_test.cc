@@ -72,6 +72,19 @@ TEST(TraceOfAMap, IsRescaledIfItIsFourStandardErrorsFromOneAndRefusedWithinThree
   EXPECT_THAT(complaint([&] { inverted(0.29, 0.1); }), HasSubstr("not clearly positive"));
 }
 
+// On rings at z = 0.8 and 0.4, the constant is so like z that its variance grows by ⟨z²⟩/Var z = 10.
+TEST(TraceOfAMap, IsLessCertainOnOneSideOfTheSphere) {
+  constexpr double kError = 0.01;
+  for (const auto& [trace, rescaled] : {std::pair(1.039, false), {1.041, true}}) {
+    SampledMap map(spin_of(1), MapKind::kWigner);
+    for (const double z : {0.8, 0.4}) {
+      for (int k = 0; k < 4; ++k)
+        map.add({std::acos(z), k * kPi / 2}, trace / 2 + kError / std::sqrt(10) * std::cos(k * kPi));
+    }
+    EXPECT_EQ(std::ranges::count(codes(InvertedMap(map, 1).warnings), "RESCALED"), rescaled ? 1 : 0) << trace;
+  }
+}
+
 // Two rings of four points at ±latitude give the normal matrix diag(1, 3/2 cos², 3 sin², 3/2 cos²).
 InvertedMap near_the_equator(double latitude, double ripple) {
   SampledMap map(spin_of(1), MapKind::kWigner);
