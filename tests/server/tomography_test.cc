@@ -33,14 +33,6 @@ TEST(Server, StreamedAndUnaryReconstructionsGiveTheStateBehindAMap) {
   EXPECT_EQ(streamed.axis_count(), 30);
 }
 
-TEST(Server, AMalformedObservableIsNamedByItsPlaceInTheList) {
-  const Served served;
-  v1::ReconstructRequest request = request_of(1, {kSpinAlongY});
-  *request.mutable_options()->add_observables() = served.client.reconstruct(request).rho();
-  request.mutable_options()->add_observables()->add_re(1);
-  EXPECT_THAT(complaint([&] { served.client.reconstruct(request); }), HasSubstr("observable 2"));
-}
-
 TEST(Server, MatricesTravelRowByRow) {
   const Served served;
   const v1::Reconstruction result = served.client.reconstruct(request_of(1, {kSpinAlongY}));

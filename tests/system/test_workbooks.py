@@ -1,5 +1,8 @@
 """Workbooks as openpyxl and XlsxWriter save them."""
 
+import re
+import zipfile
+
 import pandas as pd
 import pytest
 import xlsxwriter
@@ -68,3 +71,11 @@ def test_a_table_far_from_the_corner_is_read_and_its_rows_keep_their_numbers(tmp
     check_read(tmp_path / "a.xlsx")
     LONG.assign(count=LONG["count"].where(LONG.index != 4, -3)).to_excel(tmp_path / "a.xlsx", **place)
     assert "row 103" in refusal("read", tmp_path / "a.xlsx")
+
+
+def test_rows_and_cells_that_state_no_place_follow_one_another(tmp_path):
+    LONG.to_excel(tmp_path / "a.xlsx", index=False, engine="xlsxwriter")
+    with zipfile.ZipFile(tmp_path / "a.xlsx") as placed, zipfile.ZipFile(tmp_path / "b.xlsx", "w") as plain:
+        for name in placed.namelist():
+            plain.writestr(name, re.sub(rb' r="\w+"', b"", placed.read(name)))
+    check_read(tmp_path / "b.xlsx")

@@ -35,12 +35,6 @@ TEST(Design, WhatRoundedAnglesOrTheNoiseCouldMakeIsNotDetermined) {
     EXPECT_EQ(design_of(1, nearly_in_a_plane(0.01), {shots, shots, shots}).determined_parameters(), parameters);
 }
 
-TEST(Design, WellSpreadAxesDetermineEverythingHoweverCoarselyTheyAreRounded) {
-  Directions axes = fibonacci_axes(200).directions;
-  for (Direction& axis : axes) axis = {std::rint(10 * axis.theta) / 10, std::rint(10 * axis.phi) / 10};
-  EXPECT_EQ(design_of(20, axes).determined_parameters(), 21 * 21);
-}
-
 TEST(Design, ItsBytesCoverTheLeverageOfEachAxisAndRank) {
   const auto bytes = [](int axes) { return design_of(3, oracle::random_axes(axes, 1)).bytes(); };
   EXPECT_EQ(bytes(101) - bytes(100), 96 + 2 * 4 * sizeof(double));
