@@ -110,6 +110,14 @@ def test_a_saturated_server_stores_and_reports_health_and_stops_work_whose_calle
         server.wait_until("running_computations", 0)
 
 
+def test_a_timeout_is_named_as_one_whichever_side_notices_it_first(tmp_path):
+    with capped(tmp_path) as (server, client):
+        fit = endless_fit(client)
+        for _ in range(25):
+            with pytest.raises(spintomo.Cancelled):
+                fit(spintomo.Client(server.address, timeout=0.1, retry_seconds=0))
+
+
 def test_64_clients_some_of_them_bad_get_right_answers(tmp_path):
     with Server("--store", tmp_path / "runs.db") as server:
         axes = spintomo.Client(server.address).axes("fibonacci:300", 5)

@@ -58,6 +58,8 @@ std::string_view name_of(grpc::StatusCode code) {
   return kNames.at(code);
 }
 
+bool is_overdue(const grpc::ServerContext& context) { return std::chrono::system_clock::now() > context.deadline(); }
+
 }  // namespace
 
 grpc::Status Calls::serve(grpc::ServerContext& context, std::string_view method, const std::function<void()>& work) {
@@ -67,7 +69,7 @@ grpc::Status Calls::serve(grpc::ServerContext& context, std::string_view method,
     const Clock::time_point now = Clock::now();
     if (left || (++questions > 4 && now - asked < std::chrono::milliseconds(1))) return left;
     asked = now;
-    left = context.IsCancelled() || std::chrono::system_clock::now() > context.deadline();
+    left = context.IsCancelled() || is_overdue(context);
     return left;
   });
   const auto header = context.client_metadata().find("authorization");
@@ -79,6 +81,9 @@ grpc::Status Calls::serve(grpc::ServerContext& context, std::string_view method,
                                      const Budget::Lease call(resources.calls, 1);
                                      work();
                                    });
+  // This answer may arrive before the caller's own clock runs out, and must then say the same.
+  if (result.error_code() == grpc::CANCELLED && is_overdue(context))
+    result = status(grpc::DEADLINE_EXCEEDED, "the call's timeout has passed");
   const grpc::StatusCode code = result.error_code();
   const bool our_fault = code == grpc::INTERNAL || code == grpc::DATA_LOSS || code == grpc::FAILED_PRECONDITION;
   const std::string peer = context.peer();
