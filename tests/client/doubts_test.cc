@@ -74,6 +74,17 @@ TEST(Doubts, AnIgnoredColumnIsDoubtedIfMostAxesListSeveralOutcomesEquallyOften) 
   }
 }
 
+TEST(Doubts, ShotsThatNeverRepeatInOverFortyStepsAreRefusedAsAListOfOutcomes) {
+  for (const auto& [axes, refused] : {std::pair(40, false), {41, true}}) {
+    std::string rows = "theta,phi,m,photons\n";
+    for (int axis = 0; axis < axes; ++axis) {
+      const double first = axis % 2 == 0 ? 0.5 : -0.5;
+      rows += text("1,", 0.1 * axis, ',', first, ",7\n1,", 0.1 * axis, ',', -first, ",3\n");
+    }
+    EXPECT_EQ(doubts_about(rows).starts_with("refused"), refused) << axes;
+  }
+}
+
 TEST(Doubts, TheLargestMIsDoubtedIfTheEndsHoldUnderAQuarterOfTheirShare) {
   for (const auto& [middle, doubted] : {std::pair(19, false), {21, true}}) {
     const std::string rows = text("0,0,1,1\n0,0,0,", middle, "\n0,0,-1,3\n");

@@ -46,6 +46,14 @@ TEST(LongForm, NumberedLevelsKeepTheirMeaningAsRealOutcomes) {
   }
 }
 
+TEST(LongForm, AtomsUpAndDownGiveHalfTheirDifferenceAndTheirSum) {
+  const v1::Batch batch =
+      client::read_measurements(Scratch().file("theta,phi,n_up,n_down\n0,0,70,30\n0,0,0,0\n0,0,41,60\n"), {})
+          .batches(0);
+  EXPECT_THAT(batch.values(), ElementsAre(20, -9.5));
+  EXPECT_THAT(batch.particles(), ElementsAre(100, 101));
+}
+
 TEST(LongForm, AFaultIsReportedWithItsLineAndCause) {
   for (const auto& [row, cause] : {std::pair("90,0,0.5,10", "--degrees"),
                                    {"1,0,0.5,-3", "negative"},

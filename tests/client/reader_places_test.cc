@@ -26,6 +26,13 @@ TEST(ReaderPlaces, ARowThatIsShortAfterItsName) {
   EXPECT_THAT(refusal_of_file(start + "\"3\" 1 0\n"), HasSubstr("line 4: the row has 3 cells"));
 }
 
+TEST(ReaderPlaces, ASpinThatContradictsTheFlag) {
+  const Scratch scratch;
+  const std::string path = scratch.file("\n# spin: 3/2\ntheta,phi,m,count\n0,0,0.5,1\n");
+  EXPECT_THAT(complaint([&] { read_measurements(path, {.spin = spin_of(5)}); }),
+              AllOf(HasSubstr("line 2: the file says spin 3/2"), HasSubstr("says 5/2")));
+}
+
 TEST(ReaderPlaces, AMissingElementOfAMatrix) {
   const Scratch scratch;
   const std::string path = scratch.file("[[1, 0, 0], [0, 1, null], [0, 0, 1]]", "a.json");

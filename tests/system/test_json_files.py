@@ -31,6 +31,7 @@ TEXTS = {
     "NaN and infinities in notes": json.dumps(
         {**LISTS, "counts": COUNTS.tolist(), "field": [np.nan, np.inf, -np.inf, 0], "note": "NaN"}
     ),
+    "comments that end in a quote": '/* 5"*/ // ["\n' + json.dumps({**LISTS, "counts": COUNTS.tolist(), "x": np.nan}),
     "labels as text": json.dumps({**LISTS, "counts": RISING.tolist(), "m": ["-1", "0", "+1"]}),
     "a list for each m": json.dumps({**LISTS, "counts": dict(zip(["-1", "0", "+1"], RISING.T.tolist()))}),
     "a DataArray": json.dumps(ARRAY.to_dict()),

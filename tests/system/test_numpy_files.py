@@ -72,3 +72,20 @@ def test_what_cannot_be_read_matters_only_if_it_is_needed(tmp_path):
     assert "'m' holds Python objects as a pickle" in refusal("read", tmp_path / "a.npz")
     np.savez(tmp_path / "a.npz", theta=THETA, phi=PHI, counts=COUNTS.astype("m8[s]"))
     assert "'counts' has elements of the type" in refusal("read", tmp_path / "a.npz")
+
+
+def test_arrays_with_other_names_are_chosen_by_name(tmp_path):
+    np.savez(tmp_path / "a.npz", first=PHI, second=THETA, third=COUNTS)
+    check_read(tmp_path / "a.npz", "--columns", "theta=second,phi=first,count=third")
+
+
+@pytest.mark.parametrize("size", [120, 130])
+def test_a_file_that_ends_in_its_header_or_its_data_is_cut_short(size, tmp_path):
+    np.save(tmp_path / "a.npy", np.eye(2) / 2)
+    (tmp_path / "a.npy").write_bytes((tmp_path / "a.npy").read_bytes()[:size])
+    assert "cut short" in refusal("map", "wigner", "--state", tmp_path / "a.npy")
+
+
+def test_an_element_of_a_state_that_is_not_finite_is_named(tmp_path):
+    np.save(tmp_path / "a.npy", np.array([[0.5, 0], [complex(0, np.inf), 0.5]]))
+    assert "element 3 " in refusal("map", "wigner", "--state", tmp_path / "a.npy")
