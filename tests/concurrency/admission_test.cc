@@ -3,6 +3,7 @@
 #include <future>
 #include <latch>
 
+#include "estimate/design_cache.h"
 #include "spintomo/maps/maps.h"
 #include "spintomo/model/simulate.h"
 #include "spintomo/reconstruct.h"
@@ -57,6 +58,16 @@ TEST(ComputePool, RefusesPastItsQueueAndForgetsACallerThatLeaves) {
     EXPECT_THROW(waiting.get(), Cancelled);
   });
   EXPECT_NO_THROW(streamed.get());
+}
+
+TEST(ComputePool, LeavesTheCacheAQuarterOfItsMemoryOrWhatTheWorkSpares) {
+  const std::size_t before = detail::design_cache_bytes();
+  Limits limits;
+  limits.max_memory_bytes = 1000;
+  ComputePool pool(limits);
+  pool.run({0, 900}, kUnaryCall, [] { EXPECT_EQ(detail::design_cache_bytes(), 100); });
+  EXPECT_EQ(detail::design_cache_bytes(), 250);
+  detail::set_design_cache_bytes(before);
 }
 
 TEST(Budget, IsSharedAndGivenBack) {

@@ -89,3 +89,9 @@ def test_a_file_that_ends_in_its_header_or_its_data_is_cut_short(size, tmp_path)
 def test_an_element_of_a_state_that_is_not_finite_is_named(tmp_path):
     np.save(tmp_path / "a.npy", np.array([[0.5, 0], [complex(0, np.inf), 0.5]]))
     assert "element 3 " in refusal("map", "wigner", "--state", tmp_path / "a.npy")
+
+
+def test_the_unnamed_columns_of_a_matrix_are_numbered_from_one(tmp_path):
+    np.save(tmp_path / "a.npy", np.c_[THETA, PHI, COUNTS, np.arange(7)])
+    result = check_read(tmp_path / "a.npy", "--columns", "theta=1,phi=2,count=3:5")
+    assert "column 6" in str(result["input"]["ignored_columns"])

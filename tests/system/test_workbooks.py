@@ -6,7 +6,7 @@ import zipfile
 import pandas as pd
 import pytest
 import xlsxwriter
-from programs import refusal
+from programs import output, refusal
 from saved_data import LONG, check_read
 
 
@@ -79,3 +79,12 @@ def test_rows_and_cells_that_state_no_place_follow_one_another(tmp_path):
         for name in placed.namelist():
             plain.writestr(name, re.sub(rb' r="\w+"', b"", placed.read(name)))
     check_read(tmp_path / "b.xlsx")
+
+
+def test_cells_merged_sideways_fill_the_last_row(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["theta", "phi", "m=+1/2", "m=-1/2"])
+        sheet.write_row(1, 0, [0, 0])
+        sheet.merge_range(1, 2, 1, 3, 50)
+    assert output("read", tmp_path / "a.xlsx").count(",50") == 2
