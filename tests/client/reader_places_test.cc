@@ -13,7 +13,7 @@ std::string refusal_of_file(const std::string& content) {
 
 TEST(ReaderPlaces, ALineThatIsTooLongOrCutShort) {
   const std::string start = "theta,phi,m,count\n0,0,0.5,1\n";
-  EXPECT_THAT(refusal_of_file(start + std::string(9'000'000, '1')), HasSubstr("line 3: the line is over 4 MB"));
+  EXPECT_THAT(refusal_of_file(start + std::string(6'000'000, '1')), HasSubstr("line 3: the line is over 4 MB"));
   std::string wide = "\xFF\xFE";
   for (const char letter : start + "0,0") wide += {letter, '\0'};
   EXPECT_THAT(refusal_of_file(wide + ','), HasSubstr("line 3: the file ends within a character"));
