@@ -101,16 +101,5 @@ TEST(Charges, ADesignCountsTheEarlierAxesToo) {
   EXPECT_NEAR(bytes(), plan_cost(spin, false, 5000).bytes, 1);
 }
 
-TEST(Charges, AStoredBatchCountsItsMessageAndItsIdInARowAndTwoIndexes) {
-  const Scratch scratch;
-  ServerOptions options;
-  options.store = scratch.path("runs.db");
-  const Served served(options);
-  served.client.create_run("a", 4);
-  const v1::Batch batch = ones_on(7, 5);
-  EXPECT_EQ(served.client.append("a", batch, std::string(20, 'x')).run().stored_bytes(),
-            batch.ByteSizeLong() + 3 * 20 + 150);
-}
-
 }  // namespace
 }  // namespace spintomo::server

@@ -37,16 +37,5 @@ TEST(Places, TheServerNamesAMalformedObservable) {
   EXPECT_THAT(complaint([&] { served.client.reconstruct(request); }), HasSubstr("observable 2:"));
 }
 
-TEST(Places, EmptyAxesKeepTheirNumbersWhenARunIsPooled) {
-  const Scratch scratch;
-  server::ServerOptions options;
-  options.store = scratch.path("runs.db");
-  const Served served(options);
-  served.client.create_run("a", 1);
-  const v1::Batch batch = batch_of(oracle::kXyz.directions, {5, 5, 0, 0, 9, 1});
-  for (int round = 0; round < 3; ++round) served.client.append("a", batch);
-  EXPECT_THAT(served.client.estimate_run("a").DebugString(), HasSubstr("2, 5, 8"));
-}
-
 }  // namespace
 }  // namespace spintomo

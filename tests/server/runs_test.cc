@@ -1,5 +1,6 @@
 #include <future>
 
+#include "support/oracle.h"
 #include "support/served.h"
 
 namespace spintomo {
@@ -114,6 +115,19 @@ TEST(Server, CountsEmptyBatchesBeforeItParsesThem) {
   EXPECT_THAT(complaint<LimitExceeded>(
                   [&] { Served(options).client.reconstruct(request_of(1, std::vector<v1::Batch>(600'000))); }),
               HasSubstr("--max-stream-bytes"));
+}
+
+TEST_F(Runs, AStoredBatchCountsItsMessageAndItsIdInARowAndTwoIndexes) {
+  client.create_run("a", 4);
+  const v1::Batch batch = batch_of(oracle::random_axes(7, 1), std::vector(35, 1.0));
+  EXPECT_EQ(client.append("a", batch, std::string(20, 'x')).run().stored_bytes(), batch.ByteSizeLong() + 3 * 20 + 150);
+}
+
+TEST_F(Runs, EmptyAxesKeepTheirNumbersWhenARunIsPooled) {
+  client.create_run("a", 1);
+  const v1::Batch batch = batch_of(oracle::kXyz.directions, {5, 5, 0, 0, 9, 1});
+  for (int round = 0; round < 3; ++round) client.append("a", batch);
+  EXPECT_THAT(client.estimate_run("a").DebugString(), HasSubstr("2, 5, 8"));
 }
 
 }  // namespace
