@@ -28,6 +28,13 @@ def entries_of(text):
             yield usage.replace(",--", ", --"), meaning + (f"; or `{variable[1]}`" if variable else "")
 
 
+def table(headings, rows):
+    def line(cells):
+        return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |\n"
+
+    return line(headings) + "|---" * len(headings) + "|\n" + "".join(map(line, rows))
+
+
 def section(command, explained):
     text = help_of(command)
     lines = [f"## {' '.join(command)}\n", text.splitlines()[0].rstrip(".") + ".\n"]
@@ -37,8 +44,7 @@ def section(command, explained):
     entries = list(entries_of(text))
     new = [entry for entry in entries if entry not in explained or not entry[0].startswith("-")]
     if new:
-        rows = [f"| `{usage}` | {meaning.replace('|', chr(92) + '|')} |" for usage, meaning in new]
-        lines.append("\n".join(["| argument | meaning |", "|---|---|", *rows]) + "\n")
+        lines.append(table(["argument", "meaning"], [(f"`{usage}`", meaning) for usage, meaning in new]))
     names = [re.search(r"--[\w-]+", usage)[0] for usage, meaning in entries if (usage, meaning) not in new]
     if names:
         lines.append("As above: " + " ".join(f"`{name}`" for name in names) + "\n")
@@ -77,8 +83,8 @@ def flag_of(keyword):
 
 def keywords_of(kind):
     flags = flags_of("reconstruct")
-    rows = [f"| `{name}` | `{flag_of(name)}` | {flags[flag_of(name)][1]} |" for name in kind.__annotations__]
-    return "\n".join(["| keyword | flag | meaning |", "|---|---|---|", *rows]) + "\n"
+    rows = [(f"`{name}`", f"`{flag_of(name)}`", flags[flag_of(name)][1]) for name in kind.__annotations__]
+    return table(["keyword", "flag", "meaning"], rows)
 
 
 def class_of(name, kind, functions):
