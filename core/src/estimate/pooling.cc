@@ -74,7 +74,7 @@ void PooledCounts::add(const Measurements& rows, std::int64_t first, std::int64_
     if (fresh || axes_[place->second].shots + shots > kMostPooledShots) {
       place->second = axes_.size();
       axes_.push_back({rows.directions()[row], 0, 0, Vector::Zero(d)});
-      repeats_.push_back({.first_row = row_count_, .timed_counts = Vector::Zero(d)});
+      pooled_rows_.push_back({.first_row = row_count_, .timed_counts = Vector::Zero(d)});
     }
     counts = shots * Eigen::Map<const Vector>(&rows.frequencies()[row * d], d);
     if (kind_ == ValueKind::kCounts) counts = counts.array().rint();
@@ -83,7 +83,7 @@ void PooledCounts::add(const Measurements& rows, std::int64_t first, std::int64_
     axis.shots += shots;
     axis.counts += counts;
     const auto time = static_cast<double>(row_count_);
-    Repeats& sums = repeats_[place->second];
+    PooledRows& sums = pooled_rows_[place->second];
     sums.rows += 1;
     sums.inverse_shots += 1 / shots;
     sums.inverse_square_shots += 1 / (shots * shots);

@@ -20,7 +20,7 @@ struct DirectionKey {
 };
 
 /// What the tests of the fit need to know of the rows that were pooled into one axis. A row's time is its index.
-struct Repeats {
+struct PooledRows {
   std::int64_t first_row = 0;
   double rows = 0;
   /// Sums over the rows, with n a row's shots.
@@ -48,7 +48,7 @@ class PooledCounts {
   void add(const Measurements& rows, std::int64_t first, std::int64_t end);
 
   Measurements axes() const;
-  const std::vector<Repeats>& repeats() const { return repeats_; }
+  const std::vector<PooledRows>& pooled_rows() const { return pooled_rows_; }
   std::int64_t size() const { return std::ssize(axes_); }
   std::int64_t row_count() const { return row_count_; }
   /// As in Measurements, over all rows.
@@ -66,7 +66,7 @@ class PooledCounts {
   ValueKind kind_ = ValueKind::kCounts;
   std::unordered_map<DirectionKey, std::size_t, DirectionKey::Hash> places_;
   std::vector<Axis> axes_;
-  std::vector<Repeats> repeats_;
+  std::vector<PooledRows> pooled_rows_;
   std::vector<std::int64_t> empty_axes_;
   std::int64_t row_count_ = 0;
 };

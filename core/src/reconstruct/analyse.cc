@@ -8,7 +8,7 @@ namespace {
 
 Sample sample_of(const Modelled& modelled, const Fitted& fitted, const ReconstructOptions& options) {
   const Design& design = *fitted.linear.design;
-  Sample sample{fitted.model, modelled.data(), fitted.linear, design.leverage(), modelled.repeats()};
+  Sample sample{fitted.model, modelled.data(), fitted.linear, design.leverage(), modelled.pooled_rows()};
   if (options.all_quantities && sample.leverage->rough())
     sample.leverage = std::make_shared<const Leverage>(design, INFINITY);
   return sample;

@@ -45,7 +45,7 @@ void add_tests(const Sample& sample, const NoiseSurvey& survey, std::span<const 
   }
 
   const auto number_of = [&](Index axis) {
-    std::int64_t number = 1 + (sample.repeats.empty() ? axis : sample.repeats[axis].first_row);
+    std::int64_t number = 1 + (sample.pooled_rows.empty() ? axis : sample.pooled_rows[axis].first_row);
     for (const std::int64_t skipped : empty_axes) number += skipped <= number ? 1 : 0;
     return number;
   };

@@ -47,9 +47,9 @@ Modelled::Modelled(const Measurements& rows, Spin spin, const ReconstructOptions
       detector_(detector_for(options, spin, (rows.spin().two_j() - spin.two_j()) / 2)),
       model_(space_for(options, spin), data().directions(), detector_, options.pulses) {}
 
-std::span<const Repeats> Modelled::repeats() const {
+std::span<const PooledRows> Modelled::pooled_rows() const {
   if (pooled_ == nullptr || pooled_->row_count() <= data().size()) return {};
-  return pooled_->repeats();
+  return pooled_->pooled_rows();
 }
 
 const std::vector<std::int64_t>& Modelled::empty_axes() const {

@@ -20,7 +20,7 @@ class Modelled {
   const Measurements& data() const { return pooled_axes_ ? *pooled_axes_ : rows_; }
   const Model& model() const { return model_; }
   /// Empty unless a direction repeats.
-  std::span<const Repeats> repeats() const;
+  std::span<const PooledRows> pooled_rows() const;
   const std::vector<std::int64_t>& empty_axes() const;
 
  private:

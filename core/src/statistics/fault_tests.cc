@@ -18,17 +18,17 @@ std::string size_in_words(const FaultTest& test) {
 // When each axis was measured, from −1/2 to 1/2, and how its repeats are spread in time.
 struct Times {
   explicit Times(const Sample& sample) : mean(Vector::LinSpaced(sample.data.size(), -0.5, 0.5)) {
-    if (sample.repeats.empty()) return;
+    if (sample.pooled_rows.empty()) return;
     double rows = 0;
-    for (const Repeats& repeats : sample.repeats) rows += repeats.rows;
+    for (const PooledRows& pooled : sample.pooled_rows) rows += pooled.rows;
     const double duration = rows - 1;
     variance.resize(mean.size());
     Matrix trends(sample.data.spin().dimension(), mean.size());
     for (Index axis = 0; axis < mean.size(); ++axis) {
-      const Repeats& repeats = sample.repeats[axis];
-      const double time = repeats.time / sample.shots(axis);
-      const double square_time = repeats.square_time / sample.shots(axis);
-      const Vector timed_frequencies = repeats.timed_counts / sample.shots(axis);
+      const PooledRows& pooled = sample.pooled_rows[axis];
+      const double time = pooled.time / sample.shots(axis);
+      const double square_time = pooled.square_time / sample.shots(axis);
+      const Vector timed_frequencies = pooled.timed_counts / sample.shots(axis);
       mean[axis] = time / duration - 0.5;
       variance[axis] = std::max(square_time - time * time, 0.0) / (duration * duration);
       trends.col(axis) = (timed_frequencies - time * frequency_matrix(sample.data).col(axis)) / duration;

@@ -39,7 +39,7 @@ std::string worst_axes(const Sample& sample, const Vector& badness,
 bool has_mostly_single_shots(const Sample& sample) {
   double singles = 0;
   for (Index k = 0; k < sample.data.size(); ++k) {
-    const double rows = sample.repeats.empty() ? 1 : sample.repeats[k].rows;
+    const double rows = sample.pooled_rows.empty() ? 1 : sample.pooled_rows[k].rows;
     if (sample.shots(k) == rows) singles += rows;
   }
   return 2 * singles > sample.data.shot_count();
@@ -130,7 +130,7 @@ FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vecto
                     std::optional<double> drift, const std::function<std::int64_t(Index)>& number_of) {
   if (!has_mostly_single_shots(sample)) drift.reset();
   const std::optional<double> agreement = agreement_p_value(sample, survey);
-  const std::optional<double> repetition = misfit_p_value(survey.repeats);
+  const std::optional<double> repetition = misfit_p_value(survey.between_rows);
   const std::optional<double> of_residuals = bonferroni(std::array{drift, agreement, repetition});
   const double least = std::min({drift.value_or(1), agreement.value_or(1), repetition.value_or(1)});
   const double main = of_residuals.value_or(1);
@@ -147,7 +147,7 @@ FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vecto
               worst_axes(sample, misfit_scores(sample, survey), number_of);
   } else if (repetition == least) {
     const Vector scores = Vector::NullaryExpr(sample.data.size(), [&](Index k) {
-      return survey.repeats[k].excess / std::sqrt(survey.repeats[k].variance + 1e-300);
+      return survey.between_rows[k].excess / std::sqrt(survey.between_rows[k].variance + 1e-300);
     });
     finding = "Repeats of the same direction disagree by more than shot noise. The worst are those of " +
               worst_axes(sample, scores, number_of);

@@ -41,7 +41,8 @@ class Surveyor {
     survey_.pair_variance = pair_variances_.sum();
     survey_.rank_variances = by_rank.rowwise().sum();
     survey_.square_trace = survey_.rank_variances.cwiseAbs2().dot(sample_.leverage->concentration());
-    for (Index axis = 0; axis < std::ssize(sample_.repeats); ++axis) survey_.repeats.push_back(misfit_of_repeats(axis));
+    for (Index axis = 0; axis < std::ssize(sample_.pooled_rows); ++axis)
+      survey_.between_rows.push_back(misfit_of_rows(axis));
   }
 
  private:
@@ -146,21 +147,21 @@ class Surveyor {
 
   // The sum of squares between the rows of one axis, less what it is on average if their shots are shuffled. Only pairs
   // of shots within a row can differ from that, so rows of one shot show nothing.
-  AxisMisfit misfit_of_repeats(Index axis) const {
-    const Repeats& repeats = sample_.repeats[axis];
+  AxisMisfit misfit_of_rows(Index axis) const {
+    const PooledRows& pooled = sample_.pooled_rows[axis];
     const double shots = sample_.shots(axis);
     const double freedom =
-        repeats.rows - repeats.inverse_shots - std::pow(shots - repeats.rows, 2) / (shots * (shots - 1));
-    if (repeats.rows < 2 || !(freedom > 1e-6)) return {};
+        pooled.rows - pooled.inverse_shots - std::pow(shots - pooled.rows, 2) / (shots * (shots - 1));
+    if (pooled.rows < 2 || !(freedom > 1e-6)) return {};
     const auto frequencies = frequency_matrix(sample_.data).col(axis);
     const ShotCovariance noise(frequencies);
     const double scale = sample_.design().weights()[axis] / shots;
-    const double expected = (repeats.rows - 1) * shots / (shots - 1) * (1 - frequencies.squaredNorm());
-    const double stray = std::pow(kStrayShots / std::max(shots / repeats.rows, kFewestShots), 2) / repeats.rows;
-    const double pairs = repeats.inverse_shots - repeats.inverse_square_shots;
-    const double between_rows = repeats.squares - shots * frequencies.squaredNorm();
+    const double expected = (pooled.rows - 1) * shots / (shots - 1) * (1 - frequencies.squaredNorm());
+    const double stray = std::pow(kStrayShots / std::max(shots / pooled.rows, kFewestShots), 2) / pooled.rows;
+    const double pairs = pooled.inverse_shots - pooled.inverse_square_shots;
+    const double squares_between = pooled.squares - shots * frequencies.squaredNorm();
     AxisMisfit misfit;
-    misfit.excess = scale * (between_rows - expected);
+    misfit.excess = scale * (squares_between - expected);
     misfit.expected = scale * expected;
     misfit.variance = 2 * scale * scale * std::max(noise.square_trace, stray) * freedom;
     misfit.third_cumulant =

@@ -40,7 +40,7 @@ struct NoiseSurvey {
 
   std::vector<AxisMisfit> axes;
   /// The same for the disagreement between the rows that were pooled into each axis; empty if none were.
-  std::vector<AxisMisfit> repeats;
+  std::vector<AxisMisfit> between_rows;
   /// An unbiased estimate of Tr C, by which |fit|² exceeds the purity; nothing if the data cannot show it.
   std::optional<double> total_variance;
   /// Tr C for each rank: with counts that of the mixed state, which is the largest on the whole.

@@ -15,7 +15,7 @@ struct Sample {
   const LinearFit& fit;
   std::shared_ptr<const Leverage> leverage;
   /// For each axis, if `data` were pooled from rows that repeat.
-  std::span<const Repeats> repeats = {};
+  std::span<const PooledRows> pooled_rows = {};
 
   const Design& design() const { return *fit.design; }
   const StateSpace& space() const { return model.space(); }

@@ -42,7 +42,7 @@ TEST(FitTest, RepeatsThatDisagreeAreNamed) {
   const Directions axes = {{1, 0}, {1, 0}, {1, 0}, {0, 0}, {0, 0}, {0, 0}};
   const PooledCounts pooled = PooledCounts::of(oracle::counted(counts.array().round(), axes)).value();
   Sampled sampled(pooled.axes());
-  sampled.sample.repeats = pooled.repeats();
+  sampled.sample.pooled_rows = pooled.pooled_rows();
   const FitVerdict verdict = verdict_on(sampled.sample, 1e-30);
   EXPECT_THAT(verdict.p_value, close_to((1 + 17) * std::exp(-17), 1e-2));
   EXPECT_THAT(verdict.warning.value().message, testing::ContainsRegex("^Repeats.* those of axis 2 "));

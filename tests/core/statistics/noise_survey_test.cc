@@ -31,8 +31,8 @@ AxisMisfit misfit_of(const Measurements& data, const ReconstructOptions& options
 AxisMisfit misfit_of_rows(const Matrix& counts) {
   const PooledCounts pooled = PooledCounts::of(oracle::counted(counts, Directions(counts.cols(), {0, 0}))).value();
   Sampled sampled(pooled.axes());
-  sampled.sample.repeats = pooled.repeats();
-  return NoiseSurvey(sampled.sample).repeats.at(0);
+  sampled.sample.pooled_rows = pooled.pooled_rows();
+  return NoiseSurvey(sampled.sample).between_rows.at(0);
 }
 
 TEST(ShotCovariance, HasTheMomentsOfProductsOfShots) {
@@ -147,9 +147,9 @@ TEST(NoiseSurvey, RareCoincidencesSkewTheExcessAsAPoissonCount) {
   const Matrix mixed = Matrix::Constant(100, 400, 0.01);
   const AxisMisfit of_axes = misfit_of(oracle::with_shots(mixed, Directions(400, {0, 0}), {2}));
   Sampled pooled(oracle::with_shots(mixed.leftCols(1), {{0, 0}}, {800}));
-  const Repeats repeats{.rows = 400, .inverse_shots = 200, .inverse_square_shots = 100};
-  pooled.sample.repeats = {&repeats, 1};
-  for (const auto& [found, parts] : {std::pair(of_axes, 400), {NoiseSurvey(pooled.sample).repeats.at(0), 800}}) {
+  const PooledRows rows{.rows = 400, .inverse_shots = 200, .inverse_square_shots = 100};
+  pooled.sample.pooled_rows = {&rows, 1};
+  for (const auto& [found, parts] : {std::pair(of_axes, 400), {NoiseSurvey(pooled.sample).between_rows.at(0), 800}}) {
     EXPECT_THAT(found.variance * std::pow(parts, 2), close_to(4, 0.02));
     EXPECT_THAT(found.third_cumulant * std::pow(parts, 3), close_to(4, 0.1));
   }
