@@ -76,6 +76,8 @@ struct Reconstruction {
   Scan scan = {};
   /// Advice that is no warning.
   std::vector<std::string> notes = {};
+  /// The repeats whose scatter the error bars hold; 0 if the data have none.
+  std::int64_t repeat_count = 0;
 
   /// Null if it was left out.
   const Quantity* quantity(std::string_view name) const;

@@ -26,10 +26,12 @@ Estimate in_decibels(double value, bool determined, const Bounded& bounded, doub
 }
 
 // The product of two estimates has a variance beyond that of its tangent, which is all that is left where both are 0.
-Interval with_product_noise(Interval error, double variance) {
-  const double more = kZ95 * std::sqrt(variance);
-  return {std::sqrt(error.standard_error * error.standard_error + variance), -std::hypot(error.low, more),
-          std::hypot(error.high, more)};
+Interval with_product_noise(Interval error, double variance, double widening) {
+  const double more = widening * kZ95 * std::sqrt(variance);
+  error.standard_error = std::sqrt(error.standard_error * error.standard_error + variance);
+  error.low = -std::hypot(error.low, more);
+  error.high = std::hypot(error.high, more);
+  return error;
 }
 
 Vector unit(Index number) { return Vector::Unit(kSpinNumbers, number); }
@@ -62,7 +64,7 @@ void finish(const Unbiased& unbiased, const SpinEvidence::Noise& noise, Estimate
   if (!estimate.determined || noise.errors.empty()) return;
   estimate.unbiased = unbiased.value;
   if (const std::optional<Interval>& error = noise.errors[unbiased.sum])
-    estimate.interval = around(unbiased.value, with_product_noise(*error, unbiased.product_variance));
+    estimate.interval = around(unbiased.value, with_product_noise(*error, unbiased.product_variance, noise.widening));
 }
 
 }  // namespace
@@ -71,7 +73,7 @@ SpinFigures::SpinFigures(const SpinEvidence& evidence, const Vector& values, con
   std::vector<Vector> sums = moment_sums(evidence.estimate);
   const SqueezingPlane plane(evidence);
   Squeezing squeezing(evidence, plane);
-  if (plane.variances_known) std::ranges::copy(squeezing.tangents(), std::back_inserter(sums));
+  if (plane.variances_known) std::ranges::copy(squeezing.sums(), std::back_inserter(sums));
   const SpinEvidence::Noise noise = evidence.noise ? evidence.noise(sums) : SpinEvidence::Noise{Matrix::Zero(3, 3), {}};
   add_moments(evidence, noise, values);
   if (plane.variances_known && evidence.noise) squeezing.finish(noise);
@@ -79,7 +81,7 @@ SpinFigures::SpinFigures(const SpinEvidence& evidence, const Vector& values, con
 
   const Ellipse ellipse(evidence.estimate, plane.normal);
   if (shifts.size() == 0 || !squeezing_db || !squeezing_db->determined || !(ellipse.least > 0)) return;
-  const Vector per_cent = 0.01 * kDecibels / ellipse.least * inner_product(shifts, sums.back());
+  const Vector per_cent = 0.01 * kDecibels / ellipse.least * inner_product(shifts, sums.back().head(kSpinNumbers));
   squeezing_db->sensitivity = {per_cent[0], per_cent[1]};
 }
 

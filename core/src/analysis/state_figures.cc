@@ -1,6 +1,8 @@
 #include "analysis/state_figures.h"
 
+#include "statistics/distributions.h"
 #include "statistics/held_out.h"
+#include "statistics/repeats.h"
 
 namespace spintomo::detail {
 namespace {
@@ -33,6 +35,7 @@ SpinEvidence::Noise noise_of_sums(const Scorer& scorer, const std::vector<Linear
   }
   const Noises noises = scorer.noise(all, kSpinNumbers);
   SpinEvidence::Noise noise{outer_product(product(jacobian, noises.covariance), jacobian), {}};
+  if (const Repeats* repeats = scorer.sample().repeats) noise.widening = student_95(repeats->freedom()) / kZ95;
   for (const std::size_t place : places) {
     const std::optional<Interval> error = noises.each[place].interval();
     noise.errors.push_back(error ? std::optional(around(0, *error, scorer.margin(all[place]))) : std::nullopt);
@@ -53,6 +56,7 @@ void bound_modulus(const Fission& fission, double population, double at_estimate
   const double low = held.estimate - scale * (at_estimate - plain.low);
   figure.unbiased = bias_corrected(at_estimate, held.estimate);
   figure.interval = {plain.standard_error, std::max(low, 0.0), std::max(plain.high, plain.standard_error), low <= 0};
+  figure.interval->scatter_ratio = plain.scatter_ratio;
 }
 
 }  // namespace

@@ -36,6 +36,7 @@ Measurements binned(const Outcomes& outcomes, Spin spin, double noise) {
       }
       counts[static_cast<std::size_t>(level)] += outcomes.shots(row);
     }
+    if (outcomes.has_repeats()) table.set_repeat(stretch.repeat);
     table.add(stretch.axis, counts);
   }
   return table;
@@ -58,6 +59,7 @@ std::optional<Measurements> widened(const Measurements& data, double noise) {
   Vector counts = Vector::Zero(table.spin().dimension());
   for (Index axis = 0; axis < data.size(); ++axis) {
     counts.segment(margin, frequencies.rows()) = data.shots()[axis] * frequencies.col(axis);
+    if (!data.repeats().empty()) table.set_repeat(data.repeats()[axis]);
     add_counts(table, data.directions()[axis], counts, data.weights()[axis]);
   }
   return table;

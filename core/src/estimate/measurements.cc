@@ -117,6 +117,7 @@ void Measurements::add(Direction axis, std::span<const double> values, std::opti
   }
   weights_given_ = weight.has_value();
   directions_.push_back(axis);
+  if (repeat_) repeats_.push_back(*repeat_);
   weights_.push_back(weight.value_or(shots.value_or(1)));
   const auto added = frequencies_.insert(frequencies_.end(), values.begin(), values.end());
   std::transform(added, frequencies_.end(), added, [scale = 1 / total](double value) { return value * scale; });
@@ -130,6 +131,11 @@ void Measurements::add(Direction axis, std::span<const double> values, std::opti
     const double untied = kind_ == ValueKind::kProbabilities ? std::sqrt(std::max(1 - values[k], 1e-6)) : total;
     errors_.push_back(std::min(precision.errors[k] / untied, 1e50));
   }
+}
+
+void Measurements::set_repeat(std::int64_t repeat) {
+  if (size() > 0 && !repeat_) throw InvalidInput("the earlier axes belong to no repeat; give one for all or for none");
+  repeat_ = repeat;
 }
 
 void Measurements::reserve(std::int64_t axes) {

@@ -19,8 +19,14 @@ Outcomes::Outcomes(std::optional<double> particles) : particles_(particles) {
   if (particles) check_particles(*particles);
 }
 
+void Outcomes::set_repeat(std::int64_t repeat) {
+  if (size() > 0 && !repeat_) throw InvalidInput("the earlier shots belong to no repeat; give one for all or for none");
+  repeat_ = repeat;
+}
+
 void Outcomes::add(Direction axis, double m, double shots, std::optional<double> particles) {
-  const bool same = !stretches_.empty() && stretches_.back().axis == axis;
+  const std::int64_t repeat = repeat_.value_or(0);
+  const bool same = !stretches_.empty() && stretches_.back().axis == axis && stretches_.back().repeat == repeat;
   if (!same) check_direction(axis);
   if (!(std::abs(m) <= 10 * kMostParticles)) throw InvalidInput(text("m is ", m, "; give a finite number, below 1e8"));
   if (shots != 1) check_outcome(ValueKind::kCounts, shots);
@@ -32,10 +38,11 @@ void Outcomes::add(Direction axis, double m, double shots, std::optional<double>
   if (size() > 0 && particles.has_value() != particles_vary_)
     throw InvalidInput("some shots give their number of particles and others do not; give it for all or for none");
   if (shots == 0) return;
-  if (!same) stretches_.push_back({axis});
+  if (!same) stretches_.push_back({.axis = axis, .repeat = repeat});
   m_.push_back(m);
   shots_.push_back(shots);
   stretches_.back().end = size();
+  stretches_.back().particle_sum += shots * particles.value_or(0);
   shot_count_ += shots;
   particles_vary_ = particles.has_value();
   particle_sum_ += shots * particles.value_or(0);

@@ -78,6 +78,7 @@ void PooledCounts::add(const Measurements& rows, std::int64_t first, std::int64_
     }
     counts = shots * Eigen::Map<const Vector>(&rows.frequencies()[row * d], d);
     if (kind_ == ValueKind::kCounts) counts = counts.array().rint();
+    if (!rows.repeats().empty()) axis_of_row_.push_back(static_cast<Index>(place->second));
     Axis& axis = axes_[place->second];
     axis.weight += rows.weights()[row];
     axis.shots += shots;

@@ -51,6 +51,8 @@ class PooledCounts {
   const std::vector<PooledRows>& pooled_rows() const { return pooled_rows_; }
   std::int64_t size() const { return std::ssize(axes_); }
   std::int64_t row_count() const { return row_count_; }
+  /// For rows that belong to repeats: the axis that each went into.
+  const std::vector<Index>& axis_of_row() const { return axis_of_row_; }
   /// As in Measurements, over all rows.
   const std::vector<std::int64_t>& empty_axes() const { return empty_axes_; }
 
@@ -68,6 +70,7 @@ class PooledCounts {
   std::vector<Axis> axes_;
   std::vector<PooledRows> pooled_rows_;
   std::vector<std::int64_t> empty_axes_;
+  std::vector<Index> axis_of_row_;
   std::int64_t row_count_ = 0;
 };
 

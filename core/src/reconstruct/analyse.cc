@@ -2,6 +2,7 @@
 #include "reconstruct/diagnosis.h"
 #include "reconstruct/results.h"
 #include "reconstruct/stages.h"
+#include "statistics/repeats.h"
 
 namespace spintomo::detail {
 namespace {
@@ -88,7 +89,10 @@ Residuals residuals_of_rows(const Measurements& rows, const Model& of_pooled, co
 
 void analyse(const Modelled& modelled, const Fitted& fitted, const Blocks& state, const ReconstructOptions& options,
              Reconstruction& result) {
-  const Sample sample = sample_of(modelled, fitted, options);
+  Sample sample = sample_of(modelled, fitted, options);
+  std::optional<Repeats> repeats;
+  if (!modelled.repeats().empty()) sample.repeats = &repeats.emplace(sample, modelled.repeats());
+  if (repeats && !repeats->show_scatter()) add_unrepeated(result);
   const StateSpace& space = sample.space();
   const NoiseSurvey survey(sample);
   const std::vector<PulseParameter> calibrated = calibrated_parameters(options);

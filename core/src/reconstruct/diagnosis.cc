@@ -5,6 +5,7 @@
 #include "statistics/fault_tests.h"
 #include "statistics/goodness_of_fit.h"
 #include "statistics/positivity.h"
+#include "statistics/repeats.h"
 #include "support/text.h"
 
 namespace spintomo::detail {
@@ -14,8 +15,11 @@ Findings test_total_spin(const Sample& sample) {
   if (sample.space().of_particles() || sample.space().spin().two_j() < 2) return {};
   if (sample.design().max_rank() >= 2) return test_one_spin(sample);
   const LinearFit fit = fit_linear(sample.model, sample.data, 2);
-  return fit.design->max_rank() < 2 ? Findings()
-                                    : test_one_spin({sample.model, sample.data, fit, fit.design->leverage()});
+  if (fit.design->max_rank() < 2) return {};
+  Sample wider{sample.model, sample.data, fit, fit.design->leverage()};
+  std::optional<Repeats> repeats;
+  if (sample.repeats != nullptr) wider.repeats = &repeats.emplace(wider, sample.repeats->axes());
+  return test_one_spin(wider);
 }
 
 }  // namespace
@@ -43,6 +47,8 @@ void add_tests(const Sample& sample, const NoiseSurvey& survey, std::span<const 
     std::ranges::copy(found->tests, std::back_inserter(result.fit.tests));
     if (found->warning) result.warnings.push_back(*found->warning);
   }
+
+  if (const std::optional<FaultTest> of_rows = test_rows(sample, survey)) result.fit.tests.push_back(*of_rows);
 
   const auto number_of = [&](Index axis) {
     std::int64_t number = 1 + (sample.pooled_rows.empty() ? axis : sample.pooled_rows[axis].first_row);

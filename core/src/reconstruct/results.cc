@@ -65,6 +65,13 @@ void add_unconverged_calibration(Reconstruction& result) {
        "hold them. Give a first guess with `area_error` and `detuning`, or take more shots."});
 }
 
+void add_unrepeated(Reconstruction& result) {
+  result.warnings.push_back({"UNREPEATED",
+                             "A part of the state is measured in one repeat alone, so its scatter cannot be seen, and "
+                             "what rests on it has no "
+                             "error bar. Measure every axis in every repeat, or check `repeats`."});
+}
+
 std::vector<PulseParameter> calibrated_parameters(const ReconstructOptions& options) {
   std::vector<PulseParameter> parameters;
   if (options.calibrate_area) parameters.push_back(&PulseErrors::area_error);

@@ -26,6 +26,7 @@ void add_figures(const Sources& sources, Reconstruction& result);
 
 void add_empty_axes(const std::vector<std::int64_t>& numbers, Reconstruction& result);
 void add_unconverged_calibration(Reconstruction& result);
+void add_unrepeated(Reconstruction& result);
 std::vector<PulseParameter> calibrated_parameters(const ReconstructOptions& options);
 
 /// By the method of moments.

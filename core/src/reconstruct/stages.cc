@@ -45,7 +45,10 @@ Modelled::Modelled(const Measurements& rows, Spin spin, const ReconstructOptions
       pooled_(pooled_here_ ? &*pooled_here_ : pooled),
       pooled_axes_(pooled_here_ ? std::optional(pooled_here_->axes()) : std::nullopt),
       detector_(detector_for(options, spin, (rows.spin().two_j() - spin.two_j()) / 2)),
-      model_(space_for(options, spin), data().directions(), detector_, options.pulses) {}
+      model_(space_for(options, spin), data().directions(), detector_, options.pulses) {
+  if (rows.repeats().empty()) return;
+  repeats_ = axes_by_repeat(rows, rows.repeats(), pooled_here_ ? std::span(pooled_here_->axis_of_row()) : std::span<const Index>());
+}
 
 std::span<const PooledRows> Modelled::pooled_rows() const {
   if (pooled_ == nullptr || pooled_->row_count() <= data().size()) return {};
@@ -112,6 +115,7 @@ Reconstruction by_tomography(const Measurements& rows, Spin spin, const Reconstr
   const Fitted fitted = fit_model(modelled.model(), modelled.data(), options, head_start.sums);
   const Estimated estimated = estimate_state(fitted, modelled.data(), options, head_start.estimate);
   Reconstruction result = described(fitted, estimated, options);
+  result.repeat_count = std::ssize(modelled.repeats());
   if (!options.rho_only) analyse(modelled, fitted, estimated.state, options, result);
   return result;
 }

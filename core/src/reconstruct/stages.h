@@ -2,6 +2,7 @@
 
 // Tomography goes in four stages, and each hands a value to the next: model, fit, estimate, analyse.
 
+#include "estimate/repeated_axes.h"
 #include "reconstruct/head_start.h"
 #include "statistics/calibration.h"
 
@@ -21,6 +22,8 @@ class Modelled {
   const Model& model() const { return model_; }
   /// Empty unless a direction repeats.
   std::span<const PooledRows> pooled_rows() const;
+  /// Empty unless the rows belong to repeats.
+  const std::vector<RepeatedAxes>& repeats() const { return repeats_; }
   const std::vector<std::int64_t>& empty_axes() const;
 
  private:
@@ -30,6 +33,7 @@ class Modelled {
   std::optional<Measurements> pooled_axes_;
   Detector detector_;
   Model model_;
+  std::vector<RepeatedAxes> repeats_;
 };
 
 /// The second stage: the pulse errors that are to be calibrated, and the linear fit with them.

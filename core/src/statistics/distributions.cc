@@ -1,6 +1,7 @@
 #include "statistics/distributions.h"
 
 #include <boost/math/distributions/chi_squared.hpp>
+#include <boost/math/distributions/fisher_f.hpp>
 #include <boost/math/distributions/students_t.hpp>
 
 #include "support/text.h"
@@ -36,6 +37,17 @@ double student_tail(double value, double freedom) {
 double chi_square_tail(double value, double freedom) {
   if (!(value > 0 && freedom > 0 && std::isfinite(freedom))) return 1;
   return cdf(complement(math::chi_squared_distribution<double, Policy>(freedom), std::min(value, 1e100)));
+}
+
+double chi_square_quantile(double chance, double freedom) {
+  return quantile(math::chi_squared_distribution<double, Policy>(freedom), chance);
+}
+
+double fisher_tail(double value, double top_freedom, double bottom_freedom) {
+  if (!(value > 0 && top_freedom > 0 && bottom_freedom > 0)) return 1;
+  const math::fisher_f_distribution<double, Policy> fisher(std::min(top_freedom, kMostFreedom),
+                                                           std::min(bottom_freedom, kMostFreedom));
+  return cdf(complement(fisher, std::min(value, 1e100)));
 }
 
 double skewed_tail(double value, double variance, double third_cumulant) {

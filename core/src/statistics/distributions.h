@@ -17,6 +17,10 @@ double student_95(double freedom);
 double student_tail(double value, double freedom);
 /// P(χ² ≥ value)
 double chi_square_tail(double value, double freedom);
+/// The value that χ² stays below with that chance.
+double chi_square_quantile(double chance, double freedom);
+/// P(F ≥ value) for a ratio of two variances with these degrees of freedom.
+double fisher_tail(double value, double top_freedom, double bottom_freedom);
 /// P(X ≥ value) for the shifted χ² distribution that has mean 0 and these cumulants (Pearson's three-moment fit).
 double skewed_tail(double value, double variance, double third_cumulant);
 

@@ -15,10 +15,11 @@ std::string size_in_words(const FaultTest& test) {
   return text(rounded(test.size, 2), " +- ", rounded(test.standard_error, 1));
 }
 
-// When each axis was measured, from −1/2 to 1/2, and how its repeats are spread in time.
+// When each axis was measured, from −1/2 to 1/2, and how its rows are spread in time. What changes from one repeat to
+// the next is in their scatter, so with repeats only the order of the axes counts.
 struct Times {
   explicit Times(const Sample& sample) : mean(Vector::LinSpaced(sample.data.size(), -0.5, 0.5)) {
-    if (sample.pooled_rows.empty()) return;
+    if (sample.pooled_rows.empty() || sample.repeats != nullptr) return;
     double rows = 0;
     for (const PooledRows& pooled : sample.pooled_rows) rows += pooled.rows;
     const double duration = rows - 1;
@@ -173,9 +174,12 @@ Findings FaultFinder::test_drift() const {
         found->name == "contrast_loss"
             ? text(found->size > 0 ? "lost" : "gained", " a share of ", size_in_words(magnitude), " of its contrast")
             : text("turned by ", size_in_words(*found), " rad, most clearly about ", found->name.back());
-    findings.warning = {
-        "DRIFT", text("From the first row to the last, the state ", change, "; ", p_in_words(findings.p_value.value()),
-                      ". The error bars do not hold that. Measure the axes in several passes, in a random order.")};
+    const bool has_passes = !sample_.pooled_rows.empty() && sample_.repeats == nullptr;
+    findings.warning = {"DRIFT",
+                        text("From the first row to the last", sample_.repeats != nullptr ? " of a repeat" : "",
+                             ", the state ", change, "; ", p_in_words(findings.p_value.value()),
+                             ". The error bars do not hold that. Measure the axes in several passes, in a random order",
+                             has_passes ? ", and give `repeats` with the column that tells the passes apart." : ".")};
   }
   return findings;
 }

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "spintomo/work_scope.h"
+#include "statistics/repeats.h"
 #include "support/random.h"
 
 namespace spintomo::detail {
@@ -102,11 +103,10 @@ void Folds::deal(const Sample& sample, Index axis, std::mt19937_64& engine) {
   }
 }
 
-Folds::Folds(const Sample& sample) : estimate_(sample.fit.coefficients) {
+void Folds::deal_shots(const Sample& sample) {
   constexpr Index kAxesBetweenChecks = 256;
   const auto all = frequency_matrix(sample.data);
   std::mt19937_64 engine(1);
-  for (Matrix& part : frequencies_) part.setZero(all.rows(), all.cols());
   std::vector<Index> undealt;
   for (Index axis = 0; axis < all.cols(); ++axis) {
     if (axis % kAxesBetweenChecks == 0) WorkScope::check();
@@ -134,6 +134,33 @@ Folds::Folds(const Sample& sample) : estimate_(sample.fit.coefficients) {
     const Vector residual = studentised(sample, residuals, axis);
     const std::uint64_t owner = engine() % kCount;
     for (std::size_t f = 0; f < kCount; ++f) deviations_[f].col(axis) = (f == owner ? kCount - 1 : -1) * residual;
+  }
+}
+
+void Folds::deal_repeats(const Sample& sample, const Repeats& repeats) {
+  for (Index r = 0; r < repeats.count(); ++r) {
+    const RepeatedAxes& repeat = repeats.axes()[r];
+    for (Index k = 0; k < repeat.weights.size(); ++k) {
+      const double share = repeat.weights[k] / (sample.design().weights()[repeat.axes[k]] + 1e-300);
+      frequencies_.at(Repeats::fold_of(r)).col(repeat.axes[k]) += share * repeat.frequencies.col(k);
+    }
+  }
+  const Vector shares = repeats.shares_of_groups(kCount);
+  const double scale = std::sqrt((kCount - 1) / std::max((shares.array() * (1 - shares.array())).mean(), 1e-9));
+  Matrix whole;
+  for (int f = 0; f < kCount; ++f) {
+    deviations_[f] = repeats.residuals_of_group(f, kCount);
+    add_padded(whole, 1, deviations_[f]);
+  }
+  for (int f = 0; f < kCount; ++f) deviations_[f] = scale * (deviations_[f] - shares[f] * whole);
+}
+
+Folds::Folds(const Sample& sample) : estimate_(sample.fit.coefficients) {
+  for (Matrix& part : frequencies_) part.setZero(sample.data.spin().dimension(), sample.data.size());
+  if (sample.repeats != nullptr) {
+    deal_repeats(sample, *sample.repeats);
+  } else {
+    deal_shots(sample);
   }
   for (int f = 0; f < kCount; ++f) shifts_[f] = sample.design().fit(deviations_[f]);
 }

@@ -15,7 +15,8 @@ Matrix noise_draw(const Sample& sample, const Matrix& residuals, std::mt19937_64
 ///
 /// Each axis's shots are dealt out at random, with a fixed seed. Fold f then has the moments F + z_f, where the z_f sum
 /// to zero and have three times the variance of F. So F + z_f is uncorrelated with the rest, F − z_f/3. An axis with
-/// one shot or none has nothing to deal out, and gets z_f with those properties from its residual.
+/// one shot or none has nothing to deal out, and gets z_f with those properties from its residual. Repeats are dealt
+/// whole, as their shots share their technical noise.
 class Folds {
  public:
   static constexpr int kCount = 4;
@@ -30,6 +31,8 @@ class Folds {
   Vector pilot(int fold) const { return estimate_ - shifts_[fold] / (kCount - 1); }
 
  private:
+  void deal_shots(const Sample& sample);
+  void deal_repeats(const Sample& sample, const Repeats& repeats);
   void deal(const Sample& sample, Index axis, std::mt19937_64& engine);
 
   Vector estimate_;

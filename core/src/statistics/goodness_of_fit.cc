@@ -5,6 +5,7 @@
 
 #include "statistics/distributions.h"
 #include "statistics/positivity.h"
+#include "statistics/repeats.h"
 #include "support/text.h"
 
 namespace spintomo::detail {
@@ -13,11 +14,17 @@ namespace {
 // The test of positivity is so cautious that beside another it needs only this share of the false alarms.
 constexpr double kPositivityShare = 0.05;
 
+// A misfit counts only if the scatter between repeats cannot explain it either.
+double beyond_scatter(const Sample& sample, double p_value) {
+  return sample.repeats != nullptr ? std::max(p_value, sample.repeats->agreement_p_value()) : p_value;
+}
+
 // Do the axes agree with each other?
 std::optional<double> agreement_p_value(const Sample& sample, const NoiseSurvey& survey) {
   const Design& design = sample.design();
   if (design.size() * design.max_rank() <= design.determined_parameters() - 1) return std::nullopt;
-  return misfit_p_value(survey.axes, misfit_of_readout(sample));
+  const std::optional<double> p_value = misfit_p_value(survey.axes, misfit_of_readout(sample));
+  return p_value ? std::optional(beyond_scatter(sample, *p_value)) : std::nullopt;
 }
 
 // The axes that `badness` ranks highest, in words.
@@ -109,7 +116,7 @@ std::optional<FitVerdict> test_stated_errors(const Sample& sample) {
   if (!(expected.sum() > Sample::kLeastResidualShare * whole)) return std::nullopt;
   const double ratio = design.dot(residuals, residuals) / expected.sum();
   const double freedom = std::max(1.0, std::pow(expected.sum(), 3) / (expected.squaredNorm() * whole));
-  FitVerdict verdict{chi_square_tail(ratio * freedom, freedom), std::nullopt};
+  FitVerdict verdict{beyond_scatter(sample, chi_square_tail(ratio * freedom, freedom)), std::nullopt};
   if (verdict.p_value < kAlarmBelow) {
     verdict.warning = {"POOR_FIT", text("The values scatter about the fit ", rounded(std::sqrt(ratio), 2),
                                         " times as much as their errors allow, so the error bars are too small. Check "
@@ -126,11 +133,21 @@ Vector misfit_scores(const Sample& sample, const NoiseSurvey& survey) {
   });
 }
 
+std::optional<FaultTest> test_rows(const Sample& sample, const NoiseSurvey& survey) {
+  const std::optional<double> p_value = misfit_p_value(survey.between_rows);
+  if (!p_value || sample.repeats != nullptr) return std::nullopt;
+  AxisMisfit sum;
+  for (const AxisMisfit& axis : survey.between_rows) sum.add(axis);
+  const double unit = std::max(sum.expected, std::sqrt(sum.variance / 2));
+  return FaultTest{kRepeatsTest, p_value, sum.excess / unit, std::sqrt(sum.variance) / unit};
+}
+
 FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues,
                     std::optional<double> drift, const std::function<std::int64_t(Index)>& number_of) {
   if (!has_mostly_single_shots(sample)) drift.reset();
   const std::optional<double> agreement = agreement_p_value(sample, survey);
-  const std::optional<double> repetition = misfit_p_value(survey.between_rows);
+  const std::optional<FaultTest> of_rows = test_rows(sample, survey);
+  const std::optional<double> repetition = of_rows ? of_rows->p_value : std::nullopt;
   const std::optional<double> of_residuals = bonferroni(std::array{drift, agreement, repetition});
   const double least = std::min({drift.value_or(1), agreement.value_or(1), repetition.value_or(1)});
   const double main = of_residuals.value_or(1);
@@ -143,8 +160,8 @@ FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vecto
     finding = "No physical state comes this close to the data. The worst are " +
               worst_axes(sample, distances_from_nearest_state(sample), number_of);
   } else if (agreement == least) {
-    finding = "The axes disagree by more than shot noise. The worst are " +
-              worst_axes(sample, misfit_scores(sample, survey), number_of);
+    finding = text("The axes disagree by more than ", sample.repeats != nullptr ? "the repeats scatter" : "shot noise",
+                   ". The worst are ", worst_axes(sample, misfit_scores(sample, survey), number_of));
   } else if (repetition == least) {
     const Vector scores = Vector::NullaryExpr(sample.data.size(), [&](Index k) {
       return survey.between_rows[k].excess / std::sqrt(survey.between_rows[k].variance + 1e-300);
@@ -154,10 +171,11 @@ FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vecto
   } else {
     finding = "The early shots disagree with the late ones";
   }
-  verdict.warning = {"POOR_FIT",
-                     text(finding, "; ", p_in_words(verdict.p_value),
-                          ". Look for drift, a wrong angle or readout errors. The error bars hold shot noise "
-                          "only, so they are too small.")};
+  const char* advice = "The error bars hold shot noise only, so they are too small.";
+  if (repetition.value_or(1) < kAlarmBelow) advice = kRepeatsAdvice;
+  if (sample.repeats != nullptr) advice = kCommonFaultAdvice;
+  verdict.warning = {"POOR_FIT", text(finding, "; ", p_in_words(verdict.p_value),
+                                      ". Look for drift, a wrong angle or readout errors. ", advice)};
   return verdict;
 }
 

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "spintomo/statistics/fault_test.h"
 #include "spintomo/warning.h"
 #include "statistics/noise_survey.h"
 
@@ -22,9 +23,13 @@ AxisMisfit misfit_of_readout(const Sample& sample);
 /// `parts` are added to `sum`. Nothing if they have no variance.
 std::optional<double> misfit_p_value(std::span<const AxisMisfit> parts, AxisMisfit sum = {});
 
-/// Whether one unchanging state explains the counts. `eigenvalues` are the linear estimate's, or empty if not at hand.
-/// Single shots cannot disagree with themselves, so for them the p-value of `drift` counts too. `number_of` gives the
-/// number by which the user knows an axis.
+/// Whether the rows that were pooled disagree. Its size is their excess variance over that of shot noise. Nothing if no
+/// direction repeats with several shots, or if the error bars hold that scatter.
+std::optional<FaultTest> test_rows(const Sample& sample, const NoiseSurvey& survey);
+
+/// Whether one unchanging state explains the counts, or with repeats their mean. `eigenvalues` are the linear
+/// estimate's, or empty if not at hand. Single shots cannot disagree with themselves, so for them the p-value of
+/// `drift` counts too. `number_of` gives the number by which the user knows an axis.
 FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues,
                     std::optional<double> drift, const std::function<std::int64_t(Index axis)>& number_of);
 

@@ -2,6 +2,7 @@
 
 #include "model/blocks.h"
 #include "statistics/distributions.h"
+#include "statistics/repeats.h"
 
 namespace spintomo::detail {
 namespace {
@@ -52,7 +53,11 @@ double positivity_p_value(const Sample& sample, const NoiseSurvey& survey, const
   const double mean = of_readout + std::max(trace, survey.total_variance.value_or(0));
   const double freedom = trace * trace / survey.square_trace;
   const double distance = distance_from_states(sample, eigenvalues);
-  return chi_square_tail(freedom * distance * distance / mean, freedom);
+  const double p_value = chi_square_tail(freedom * distance * distance / mean, freedom);
+  if (sample.repeats == nullptr) return p_value;
+  // The scatter may all lie along one direction.
+  const double of_repeats = of_readout + sample.repeats->total_variance() + 1e-300;
+  return std::max(p_value, fisher_tail(distance * distance / of_repeats, 1, sample.repeats->freedom()));
 }
 
 bool is_within_noise_of_a_state(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues) {
@@ -64,7 +69,8 @@ bool is_within_noise_of_a_state(const Sample& sample, const NoiseSurvey& survey,
   // The distance is at most the length of the noise. Noise of three equal parts exceeds this in one of them 1% of the
   // time.
   constexpr double kMargin = 1.5;
-  return distance <= kMargin * std::sqrt(survey.rank_variances.sum());
+  const double of_repeats = sample.repeats != nullptr ? sample.repeats->total_variance() : 0;
+  return distance <= kMargin * std::sqrt(std::max(survey.rank_variances.sum(), of_repeats));
 }
 
 Vector distances_from_nearest_state(const Sample& sample) {

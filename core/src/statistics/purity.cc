@@ -3,6 +3,7 @@
 #include "model/blocks.h"
 #include "statistics/distributions.h"
 #include "statistics/held_out.h"
+#include "statistics/repeats.h"
 
 namespace spintomo::detail {
 namespace {
@@ -34,6 +35,24 @@ std::optional<PurityEstimate> from_folds(const Scorer& scorer) {
   return interval ? std::optional(PurityEstimate{product.value, interval}) : std::nullopt;
 }
 
+// The tangent at the estimate has the variance 4ρᵀCρ + 4 Tr C² and its own lopsided interval. It can be short by chance
+// where the state is small beside its noise, so the estimate's own 2 Tr C² is added.
+std::optional<PurityEstimate> from_repeats(const Scorer& scorer, const NoiseSurvey& survey, bool with_interval) {
+  const Repeats& repeats = *scorer.sample().repeats;
+  if (!repeats.show_scatter()) return std::nullopt;
+  const Vector& fit = scorer.sample().fit.coefficients;
+  PurityEstimate purity{fit.squaredNorm() - repeats.total_variance(), std::nullopt};
+  std::optional<Interval> error = with_interval ? scorer.noise_of(scorer.unadapted(2 * fit)).interval() : std::nullopt;
+  if (!error) return purity;
+  const double square_trace = std::max(survey.square_trace, repeats.square_trace());
+  const double least_error = std::sqrt(2 * square_trace * (1 + 1 / repeats.freedom()) + survey.pair_variance);
+  error->standard_error = std::max(error->standard_error, least_error);
+  error->low = -std::hypot(error->low, kZ95 * least_error);
+  error->high = std::hypot(error->high, kZ95 * least_error);
+  purity.interval = around(purity.unbiased, *error);
+  return purity;
+}
+
 }  // namespace
 
 Interval purity_interval(double estimate, double least, double floor, double slope) {
@@ -57,6 +76,7 @@ double purity_of(const StateSpace& space, const Blocks& state) {
 std::optional<PurityEstimate> estimate_purity(const Scorer& scorer, const NoiseSurvey& survey, bool with_interval) {
   const Sample& sample = scorer.sample();
   if (sample.space().of_particles()) return with_interval ? from_folds(scorer) : std::nullopt;
+  if (sample.repeats != nullptr) return from_repeats(scorer, survey, with_interval);
   if (!survey.total_variance || sample.leverage->rough()) return std::nullopt;
   const Vector& fit = sample.fit.coefficients;
   const double least = fit[0] * fit[0];

@@ -8,6 +8,8 @@
 
 namespace spintomo::detail {
 
+class Repeats;
+
 /// The measurements, their model and their linear fit, from which all error bars come.
 struct Sample {
   const Model& model;
@@ -16,6 +18,8 @@ struct Sample {
   std::shared_ptr<const Leverage> leverage;
   /// For each axis, if `data` were pooled from rows that repeat.
   std::span<const PooledRows> pooled_rows = {};
+  /// Null unless the error bars are to hold the scatter between repeats.
+  const Repeats* repeats = nullptr;
 
   const Design& design() const { return *fit.design; }
   const StateSpace& space() const { return model.space(); }

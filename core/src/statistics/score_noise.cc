@@ -22,6 +22,21 @@ constexpr double kSkewnessOfFiveCounts = 0.45;
 // Keeps the interval of data without noise from being empty.
 constexpr double kLeastHalfWidth = 1e-12;
 
+// Student's interval, joined in quadrature with the χ² interval of the shift by turns (Zou and Donner, Statistics in
+// Medicine 27, 1693). That is so lopsided that its long side may take nearly all of the misses.
+Interval interval_of(const Scatter& scatter) {
+  constexpr double kLongSideMisses = 0.05;
+  constexpr double kShortSideMisses = 0.025;
+  const double error = std::sqrt(scatter.variance);
+  const double half = student_95(scatter.freedom) * error;
+  if (scatter.turn_shift == 0) return {error, -half, half};
+  const double most = scatter.freedom / chi_square_quantile(kLongSideMisses, scatter.freedom);
+  const double least = scatter.freedom / chi_square_quantile(1 - kShortSideMisses, scatter.freedom);
+  const double onward = std::hypot(half, (most - 1) * scatter.turn_shift);
+  const double back = std::hypot(half, (1 - least) * scatter.turn_shift);
+  return scatter.turn_shift > 0 ? Interval{error, -back, onward} : Interval{error, -onward, back};
+}
+
 }  // namespace
 
 void ScoreNoise::add_residual(const Residual& residual) {
@@ -45,7 +60,28 @@ void ScoreNoise::add(const ScoreNoise& other) {
   unseen_share_ += other.unseen_share_;
 }
 
+void ScoreNoise::set_scatter(const Scatter& scatter) {
+  scatter_ = scatter;
+  repeated_variance_ = variance_;
+}
+
+Scatter ScoreNoise::between_repeats() const {
+  if (!scatter_) return {};
+  Scatter whole = *scatter_;
+  whole.variance += variance_ - repeated_variance_;
+  // Welch and Satterthwaite again, for a common part that is well known.
+  constexpr double kMostGain = 1e6;
+  if (whole.variance > scatter_->variance)
+    whole.freedom *= std::min(std::pow(whole.variance / (scatter_->variance + 1e-300), 2), kMostGain);
+  return whole;
+}
+
 void ScoreNoise::scale_variance(double factor) {
+  if (scatter_) {
+    scatter_->variance *= factor;
+    scatter_->turn_shift *= std::sqrt(factor);
+    repeated_variance_ *= factor;
+  }
   variance_ *= factor;
   residual_variance_ *= factor;
   third_cumulant_ *= factor * std::sqrt(factor);
@@ -60,8 +96,7 @@ double ScoreNoise::freedom() const {
 
 // Wilson's interval, generalised. In the exponential family through the data, a true value that is δ higher has the
 // variance V + δ · κ₃/V. The interval holds every δ with δ² ≤ t² times that.
-std::optional<Interval> ScoreNoise::interval() const {
-  if (!known()) return std::nullopt;
+Interval ScoreNoise::within_repeats() const {
   const double error = std::sqrt(variance_);
   const double t = student_95(freedom());
   const double slope = variance_ > 0 ? third_cumulant_ / variance_ : 0;
@@ -78,11 +113,26 @@ std::optional<Interval> ScoreNoise::interval() const {
   return interval;
 }
 
+std::optional<Interval> ScoreNoise::interval() const {
+  if (!known()) return std::nullopt;
+  const Interval within = within_repeats();
+  if (!scatter_) return within;
+  const Interval between = interval_of(between_repeats());
+  return Interval{.standard_error = std::max(within.standard_error, between.standard_error),
+                  .low = std::min(within.low, between.low),
+                  .high = std::max(within.high, between.high),
+                  .scatter_ratio = within.standard_error > 0 ? between.standard_error / within.standard_error : 0};
+}
+
 // Student's test, with the larger of the variances at the estimate and at 0, and room for shots that were not seen.
 double ScoreNoise::tail(double estimate) const {
   const double at_zero = variance_ > 0 ? variance_ - estimate * third_cumulant_ / variance_ : 0;
   const double of_unseen = std::abs(estimate) * (estimate > 0 ? jump_down_ : jump_up_);
-  return student_tail(std::abs(estimate) / std::sqrt(std::max({variance_, at_zero, of_unseen})), freedom());
+  const double within =
+      student_tail(std::abs(estimate) / std::sqrt(std::max({variance_, at_zero, of_unseen})), freedom());
+  if (!scatter_) return within;
+  const Scatter between = between_repeats();
+  return std::max(within, student_tail(std::abs(estimate) / std::sqrt(between.variance + 1e-300), between.freedom));
 }
 
 }  // namespace spintomo::detail

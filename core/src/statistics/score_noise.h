@@ -24,6 +24,18 @@ struct WeightedMean {
   double step, per_freedom, variance_factor, third_factor, sample_error;
 };
 
+/// What the scatter between repeats says of an estimate.
+struct Scatter {
+  double variance = 0;
+  double freedom = 1;
+  /// False if a part of the estimate rests on one repeat alone.
+  bool known = true;
+  /// How far the estimate is moved by the variance of the state's turns between repeats. Few repeats know that variance
+  /// poorly, and at a maximum, such as a fidelity's, it is all that counts. Student's interval alone then misses in up
+  /// to one trial of five.
+  double turn_shift = 0;
+};
+
 /// The noise of a sum of independent means, built up term by term.
 class ScoreNoise {
  public:
@@ -46,12 +58,15 @@ class ScoreNoise {
     double third_cumulant = 0;
   };
   void add_residual(const Residual& residual);
+  /// Neither may have a scatter.
   void add(const ScoreNoise& other);
+  /// It takes the place of the terms so far, but never narrows their interval. Later terms are common to all repeats.
+  void set_scatter(const Scatter& scatter);
   void scale_variance(double factor);
 
   /// False if a part of the noise shows nowhere in the data.
-  bool known() const { return unseen_share_ <= 1e-6 * residual_share_ + 1e-24; }
-  double variance() const { return variance_; }
+  bool known() const { return unseen_share_ <= 1e-6 * residual_share_ + 1e-24 && (!scatter_ || scatter_->known); }
+  double variance() const { return std::max(variance_, between_repeats().variance); }
   /// Around an estimate of 0.
   std::optional<Interval> interval() const;
   /// The chance of an estimate this far from 0 on its side, if the truth is 0.
@@ -59,6 +74,9 @@ class ScoreNoise {
 
  private:
   double freedom() const;
+  Interval within_repeats() const;
+  // With the terms that are common to all repeats.
+  Scatter between_repeats() const;
 
   double variance_ = 0;
   double third_cumulant_ = 0;
@@ -71,11 +89,17 @@ class ScoreNoise {
   double residual_variance_ = 0;
   double residual_share_ = 0;
   double unseen_share_ = 0;
+  std::optional<Scatter> scatter_;
+  // The part of variance_ that the scatter holds too.
+  double repeated_variance_ = 0;
 };
 
 /// `error` moved to `centre`, and widened on each side by `margin`.
 inline Interval around(double centre, const Interval& error, double margin = 0) {
-  return {error.standard_error, centre + error.low - margin, centre + error.high + margin};
+  return {.standard_error = error.standard_error,
+          .low = centre + error.low - margin,
+          .high = centre + error.high + margin,
+          .scatter_ratio = error.scatter_ratio};
 }
 
 inline void ScoreNoise::add_term(double variance, double third_cumulant, double freedom) {

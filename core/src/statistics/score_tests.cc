@@ -43,7 +43,8 @@ ScoreNoise sandwich(const Design& design, const Matrix& influence, const Matrix&
 
 std::vector<ScoreNoise> noises_of(const Sample& sample, const Matrix& residuals, const std::vector<Score>& scores) {
   const bool has_exact_detector = sample.model.detector().calibration_shots().size() == 0;
-  if (sample.design().size() >= kManyAxes && sample.pooled_rows.empty() && has_exact_detector && sample.has_shots()) {
+  const bool has_independent_axes = sample.pooled_rows.empty() && sample.repeats == nullptr && has_exact_detector;
+  if (sample.design().size() >= kManyAxes && has_independent_axes && sample.has_shots()) {
     std::vector<ScoreNoise> noises;
     noises.reserve(scores.size());
     for (const Score& score : scores) noises.push_back(sandwich(sample.design(), score.extras[0], residuals));

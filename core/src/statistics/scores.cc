@@ -2,6 +2,7 @@
 
 #include "sphere/ring_transform.h"
 #include "statistics/block_noise.h"
+#include "statistics/repeats.h"
 
 namespace spintomo::detail {
 namespace {
@@ -48,7 +49,17 @@ Vector varying_part(const StateSpace& space, const Vector& coefficients) {
   return part;
 }
 
-Noises sum_of(const Sample& sample, const std::vector<BlockNoise::Part>& parts) {
+void add_scatter(const Repeats& repeats, std::span<const Score* const> scores, Noises& noises) {
+  Matrix errors(repeats.count(), noises.covariance.rows());
+  for (Index s = 0; s < std::ssize(scores); ++s) {
+    const ClusterErrors own = repeats.errors_of(*scores[s]);
+    noises.each[s].set_scatter(own.scatter);
+    if (s < errors.cols()) errors.col(s) = own.errors;
+  }
+  if (errors.cols() > 0) noises.covariance = larger_covariance(noises.covariance, inner_product(errors, errors));
+}
+
+Noises sum_of(const Sample& sample, std::span<const Score* const> scores, const std::vector<BlockNoise::Part>& parts) {
   const Index joint = parts[0].covariance.rows();
   Noises noises{std::vector<ScoreNoise>(parts[0].each.size()), Matrix::Zero(joint, joint)};
   std::vector<Matrix> gradients(parts[0].readout_gradients.size());
@@ -57,6 +68,7 @@ Noises sum_of(const Sample& sample, const std::vector<BlockNoise::Part>& parts) 
     for (std::size_t s = 0; s < gradients.size(); ++s) add_padded(gradients[s], 1, part.readout_gradients[s]);
     noises.covariance += part.covariance;
   }
+  if (sample.repeats != nullptr) add_scatter(*sample.repeats, scores, noises);
   if (!gradients.empty()) add_calibration(sample.model.detector(), gradients, noises);
   return noises;
 }
@@ -108,7 +120,7 @@ Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Inde
       noise.add(*scores[s], influences[s], first_ranks[s], part, s < joint ? &factors[s] : nullptr);
     part.covariance = products_of(factors);
   });
-  return sum_of(sample, parts);
+  return sum_of(sample, scores, parts);
 }
 
 }  // namespace spintomo::detail

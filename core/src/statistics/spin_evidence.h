@@ -57,9 +57,13 @@ struct SpinEvidence {
     Matrix covariance;
     /// The error of each sum, around 0; nothing where the data cannot show it.
     std::vector<std::optional<Interval>> errors;
+    /// Student's quantile over the normal one, for a covariance that rests on few repeats.
+    double widening = 1;
   };
   /// For sums of the nine numbers with these weights. Empty if the data have no statistics.
   std::function<Noise(const std::vector<Vector>& sums)> noise = nullptr;
+  /// Whether N scatters between repeats. A sum may then have a tenth weight, for N.
+  bool particles_scatter = false;
 
   bool determines(const Vector& weights) const {
     const double whole = bilinear(weights, norms, weights);

@@ -76,20 +76,36 @@ std::vector<Vector> Squeezing::tangents() const {
   return {least, ellipse_.gradient(ellipse_.stretched), least - ratio * ellipse_.length_gradient()};
 }
 
+std::vector<Vector> Squeezing::sums() const {
+  std::vector<Vector> all = tangents();
+  if (!evidence_.particles_scatter) return all;
+  // Two are variances over N, and Wineland's ratio is one times N.
+  const std::array weights = {-ellipse_.least, -ellipse_.greatest, ellipse_.least};
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    all[k].conservativeResize(kSpinNumbers + 1);
+    all[k][kSpinNumbers] = weights.at(k) / evidence_.particles;
+  }
+  return all;
+}
+
 void Squeezing::finish(const SpinEvidence::Noise& noise) {
+  widening_ = noise.widening;
   const auto errors = std::span(noise.errors).last(3);
   if (!errors[0] || !errors[1] || !errors[2]) return;
   theta.interval = any_angle(0, pi / 2);
   phi.interval = any_angle(-pi, pi);
   const Matrix& covariance = noise.covariance;
-  const bool has_direction = ellipse_.square_length >= kClearLength * kClearLength * mean_noise_in(covariance) / 2;
+  const bool has_direction =
+      ellipse_.square_length >= std::pow(widening_ * kClearLength, 2) * mean_noise_in(covariance) / 2;
   if (!plane_.normal && !has_direction) {
     finish_unpolarised(covariance);
     return;
   }
 
-  const std::vector<Vector> sums = tangents();
-  const auto tangent = [&](int k) { return Tangent{sums[k], errors[k].value(), variance_of(sums[k], covariance)}; };
+  const std::vector<Vector> weights = tangents();
+  const auto tangent = [&](int k) {
+    return Tangent{weights[k], errors[k].value(), variance_of(weights[k], covariance)};
+  };
   const Fission fission(evidence_.estimate, covariance);
   Least least{ellipse_.least, held_out_variance(fission, plane_.normal, &Ellipse::least, &Ellipse::squeezed),
               tangent(0)};
@@ -115,7 +131,10 @@ void Squeezing::finish(const SpinEvidence::Noise& noise) {
   anti.interval = over_projection_noise(
       {of_greatest.error.standard_error, least_greatest, ellipse_.greatest + of_greatest.error.high}, n);
 
-  if (radius >= kClearLength * std::sqrt(turning_variance)) finish_axis(fission.errors());
+  number.interval->scatter_ratio = error.scatter_ratio;
+  anti.interval->scatter_ratio = of_greatest.error.scatter_ratio;
+
+  if (radius >= widening_ * kClearLength * std::sqrt(turning_variance)) finish_axis(widening_ * fission.errors());
   if (plane_.length_known) finish_wineland(covariance, least, tangent(2));
 }
 
@@ -123,7 +142,8 @@ void Squeezing::finish(const SpinEvidence::Noise& noise) {
 bool Squeezing::is_tilted(const Matrix& covariance) const {
   const Vector3d mean = evidence_.estimate.head<3>();
   const double across = (mean - ellipse_.along * ellipse_.along.dot(mean)).norm();
-  return across - kRadiusIn3d * std::sqrt(mean_noise_in(covariance)) > kLargestTilt * std::sqrt(square_length());
+  return across - widening_ * kRadiusIn3d * std::sqrt(mean_noise_in(covariance)) >
+         kLargestTilt * std::sqrt(square_length());
 }
 
 void Squeezing::finish_wineland(const Matrix& covariance, const Least& least, const Tangent& of_ratio) {
@@ -136,7 +156,7 @@ void Squeezing::finish_wineland(const Matrix& covariance, const Least& least, co
   const double bottom = square_length() - bias;
   const double bottom_variance = length_variance * (4 * square_length() + kZ95 * kZ95 * length_variance);
   const double bottom_error = std::sqrt(bottom_variance);
-  least_length = std::sqrt(std::max(bottom - kZ95 * bottom_error, 0.0));
+  least_length = std::sqrt(std::max(bottom - widening_ * kZ95 * bottom_error, 0.0));
 
   const Vector slope = measured_apart ? Vector::Zero(kSpinNumbers) : ellipse_.length_gradient();
   const Ratio at_estimate{least.at_estimate, bottom, least.tangent.variance, bottom_variance,
@@ -151,6 +171,7 @@ void Squeezing::finish_wineland(const Matrix& covariance, const Least& least, co
   const double standard_error = n / divisor * std::hypot(of_ratio.error.standard_error, of_length);
   wineland.estimate = n / divisor * bias_corrected(ellipse_.least, least.held_out.estimate);
   wineland.interval = clipped({standard_error, low, high}, least_wineland(n));
+  wineland.interval->scatter_ratio = of_ratio.error.scatter_ratio;
 }
 
 // Across any direction, the least variance lies between Σ's two lowest eigenvalues and the greatest between its two
@@ -162,8 +183,9 @@ void Squeezing::finish_unpolarised(const Matrix& covariance) {
     for (int b = 0; b < 3; ++b) square_norm += covariance(covariance_index(a, b), covariance_index(a, b));
   }
   const double error = std::sqrt(square_norm);
-  const double mean_reach = kRadiusIn3d * std::sqrt(symmetric_spectrum(covariance.topLeftCorner(3, 3)).values[0]);
-  const double reach = kZ95 * error + mean_reach * mean_reach;
+  const double mean_reach =
+      widening_ * kRadiusIn3d * std::sqrt(symmetric_spectrum(covariance.topLeftCorner(3, 3)).values[0]);
+  const double reach = widening_ * kZ95 * error + mean_reach * mean_reach;
   const Vector values = symmetric_spectrum(covariance_in(evidence_.estimate)).values;
   const Interval least{error, values[2] - reach, values[1] + reach};
   greatest_least_variance = least.high;

@@ -20,9 +20,11 @@ class Squeezing {
  public:
   Squeezing(const SpinEvidence& evidence, const SqueezingPlane& plane);
 
-  /// The sums whose errors `finish` needs, as the last of `noise.errors`: the tangents of the least variance, of the
-  /// greatest, and of the least less Wineland's ratio times |⟨J⟩|².
+  /// Of the least variance, of the greatest, and of the least less Wineland's ratio times |⟨J⟩|².
   std::vector<Vector> tangents() const;
+  /// The sums whose errors `finish` needs, as the last of `noise.errors`: the tangents, with the weights of N in the
+  /// three ratios if that scatters.
+  std::vector<Vector> sums() const;
   void finish(const SpinEvidence::Noise& noise);
 
   /// Wineland's ξ² = N · least/|⟨J⟩|², and 4/N times the least and the greatest variance.
@@ -65,6 +67,8 @@ class Squeezing {
   const SpinEvidence& evidence_;
   SqueezingPlane plane_;
   Ellipse ellipse_;
+  // As in SpinEvidence::Noise.
+  double widening_ = 1;
 };
 
 }  // namespace spintomo::detail

@@ -53,6 +53,10 @@ class Measurements {
   void add(Direction axis, std::span<const double> values, std::optional<double> weight = std::nullopt);
   void add(Direction axis, std::span<const double> values, std::optional<double> weight, const Precision& precision);
 
+  /// The axes that are added from now on belong to the repeat of this number, which may have occurred before. Error
+  /// bars then hold the scatter between the repeats. Call it before the first axis, or never.
+  void set_repeat(std::int64_t repeat);
+
   /// Room for this many axes in all.
   void reserve(std::int64_t axes);
 
@@ -70,6 +74,9 @@ class Measurements {
   /// Each axis's weight: the one given, else its shots, else 1.
   const std::vector<double>& weights() const { return weights_; }
 
+  /// The repeat of each axis; empty without set_repeat().
+  const std::vector<std::int64_t>& repeats() const { return repeats_; }
+
   /// The skipped axes, counted from 1 in the order of the calls to add().
   const std::vector<std::int64_t>& empty_axes() const { return empty_axes_; }
   /// The number, counted in the same way, of the axis at `index`.
@@ -84,6 +91,8 @@ class Measurements {
   std::vector<double> errors_;
   std::vector<double> weights_;
   std::vector<std::int64_t> empty_axes_;
+  std::vector<std::int64_t> repeats_;
+  std::optional<std::int64_t> repeat_;
   double shot_count_ = 0;
   bool weights_given_ = false;
 };

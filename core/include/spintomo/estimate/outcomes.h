@@ -23,11 +23,18 @@ class Outcomes {
   /// no shots is skipped. If it throws InvalidInput, nothing has changed.
   void add(Direction axis, double m, double shots = 1, std::optional<double> particles = std::nullopt);
 
-  /// Rows that follow each other along one direction.
+  /// As in Measurements.
+  void set_repeat(std::int64_t repeat);
+  bool has_repeats() const { return repeat_.has_value(); }
+
+  /// Rows that follow each other along one direction, within one repeat.
   struct Stretch {
     Direction axis;
     /// The index after its last row.
     std::int64_t end = 0;
+    std::int64_t repeat = 0;
+    /// Over its shots, if they gave their own numbers of particles.
+    double particle_sum = 0;
   };
   const std::vector<Stretch>& stretches() const { return stretches_; }
   std::int64_t size() const { return std::ssize(m_); }
@@ -40,6 +47,7 @@ class Outcomes {
 
  private:
   std::optional<double> particles_;
+  std::optional<std::int64_t> repeat_;
   std::vector<Stretch> stretches_;
   std::vector<double> m_;
   std::vector<double> shots_;

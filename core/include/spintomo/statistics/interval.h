@@ -11,6 +11,9 @@ struct Interval {
   /// Whether that end is only the extreme value possible, so that the other is a bound.
   bool low_is_extreme = false;
   bool high_is_extreme = false;
+  /// With repeats: the standard error from their scatter over that from the noise within them. Otherwise 0, as it is
+  /// for some bounds.
+  double scatter_ratio = 0;
 
   /// The error to decide by when to stop measuring: the standard error, or more if a side of the interval around
   /// `estimate` implies more. A standard error from a few shots can be small by chance, which the interval is not.

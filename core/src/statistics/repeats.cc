@@ -1,0 +1,163 @@
+#include "statistics/repeats.h"
+
+#include "spintomo/work_scope.h"
+#include "support/random.h"
+
+namespace spintomo::detail {
+namespace {
+
+Matrix products_on_axes(const Design& design, std::span<const Matrix> moments) {
+  return Matrix::NullaryExpr(std::ssize(moments), std::ssize(moments),
+                             [&](Index a, Index b) { return design.dot(moments[a], moments[b]); });
+}
+
+Matrix weighted_sum(const Model::Turnings& turnings, const Eigen::Ref<const Vector>& weights) {
+  return weights[0] * turnings[0] + weights[1] * turnings[1] + weights[2] * turnings[2];
+}
+
+// One matrix for all repeats, or one for those of each fold.
+std::vector<Matrix> influences_of(const Design& design, const Score& score) {
+  std::vector<Matrix> influences(std::max<std::size_t>(score.extras.size(), 1),
+                                 design.transform().by_rank(score.coefficients));
+  for (std::size_t f = 0; f < influences.size(); ++f) {
+    if (!score.extras.empty()) add_padded(influences[f], 1, score.extras[f]);
+    influences[f].row(0).setZero();
+  }
+  return influences;
+}
+
+}  // namespace
+
+Repeats::Repeats(Sample sample, std::span<const RepeatedAxes> axes) : sample_(std::move(sample)), axes_(axes) {
+  sample_.repeats = nullptr;
+  const Design& design = sample_.design();
+  const Matrix fitted = design.transform().by_rank(sample_.fit.coefficients);
+  for (const RepeatedAxes& repeat : axes) {
+    WorkScope::check();
+    std::vector<Direction> directions;
+    directions.reserve(repeat.axes.size());
+    for (const Index axis : repeat.axes) directions.push_back(design.directions()[axis]);
+    maps_.emplace_back(sample_.space(), directions);
+    residuals_.emplace_back(sample_.fit.moment_map.to_ranks(repeat.frequencies) - fitted(Eigen::all, repeat.axes));
+  }
+  find_leverages();
+  find_total_variance();
+  find_turn_shift();
+}
+
+RepeatSums Repeats::sums_of(std::span<const Matrix> influences) const {
+  RepeatSums sums{Vector(count()), Vector(count()), Vector(count())};
+  std::vector<Vector> pulls;
+  for (Index r = 0; r < count(); ++r) {
+    WorkScope::check();
+    const Matrix own = influences[fold_of(r) % influences.size()](Eigen::all, axes_[r].axes);
+    sums.residuals[r] = own.cwiseProduct(residuals_[r].topRows(own.rows())).colwise().sum().dot(axes_[r].weights);
+    sums.shares[r] = own.colwise().squaredNorm().dot(axes_[r].weights);
+    pulls.push_back(maps_[r].by_rank_adjoint(own, axes_[r].weights));
+  }
+  std::vector<Vector> solved = pulls;
+  sample_.design().solve(solved);
+  for (Index r = 0; r < count(); ++r) sums.absorbed[r] = pulls[r].dot(solved[r]);
+  return sums;
+}
+
+ClusterErrors Repeats::errors_of(const Score& score) const {
+  const std::vector<Matrix> influences = influences_of(sample_.design(), score);
+  ClusterErrors errors(sums_of(influences));
+  for (const Matrix& influence : influences)
+    errors.scatter.turn_shift += sample_.design().dot(influence, turn_shift_) / static_cast<double>(influences.size());
+  return errors;
+}
+
+// A probe with random signs stands for all parts of the state (Hutchinson's estimate of a trace).
+void Repeats::find_leverages() {
+  constexpr double kLeastKept = 1e-3;
+  std::mt19937_64 engine(1);
+  Vector probe(sample_.fit.coefficients.size());
+  for (double& element : probe) element = random_sign(engine);
+  probe[0] = 0;
+  sample_.design().solve({&probe, 1});
+  const RepeatSums sums = sums_of(influences_of(sample_.design(), {probe, {}}));
+  whole_ = ClusterErrors(sums).scatter;
+  kept_ = (1 - sums.absorbed.array() / (sums.shares.array() + 1e-300)).max(kLeastKept);
+}
+
+void Repeats::find_total_variance() {
+  std::vector<Vector> pulls;
+  pulls.reserve(axes_.size());
+  for (Index r = 0; r < count(); ++r) pulls.push_back(maps_[r].by_rank_adjoint(residuals_[r], axes_[r].weights));
+  sample_.design().solve(pulls);
+  Matrix errors(pulls[0].size(), count());
+  for (Index r = 0; r < count(); ++r) errors.col(r) = pulls[r] / std::sqrt(kept_[r]);
+  total_variance_ = errors.squaredNorm();
+  const bool has_few = count() < errors.rows();
+  square_trace_ = (has_few ? inner_product(errors, errors) : outer_product(errors, errors)).squaredNorm();
+  // A sample's Tr C² is inflated by its own noise (Srivastava, Journal of the Japan Statistical Society 35, 251).
+  const double n = freedom();
+  if (n < 2) return;
+  const double unbiased = n * n / ((n - 1) * (n + 2)) * (square_trace_ - total_variance_ * total_variance_ / n);
+  square_trace_ = std::clamp(unbiased, 0.0, square_trace_);
+}
+
+// The angles of a turn are fitted to each repeat like any three estimates. With Ω their covariance beyond the shot
+// noise and D the derivatives in them, the mean state lies ½ Σ Ω_ab D_a D_b ρ from one that is not turned.
+void Repeats::find_turn_shift() {
+  // A turn that leaves the state as it is still turns its noise. A ridge of so many times that keeps its angle small.
+  constexpr double kRidge = 4;
+  const Design& design = sample_.design();
+  const Model::Turnings turnings = sample_.model.turnings(sample_.fit.coefficients);
+  std::mt19937_64 engine(1);
+  const Vector noise = design.fit(noise_draw(sample_, sample_.fit.residuals(), engine));
+  Matrix information = products_on_axes(design, turnings);
+  const double of_noise = products_on_axes(design, sample_.model.turnings(noise)).trace() / 3;
+  information.diagonal().array() += kRidge * of_noise + 1e-12 * information.trace() + 1e-100;
+  const Matrix solver = inverse(information);
+
+  std::array<Score, 3> angles;
+  Matrix errors(count(), 3);
+  double concentration = 0;
+  for (int a = 0; a < 3; ++a) {
+    angles.at(a) = {Vector::Zero(1), {weighted_sum(turnings, solver.col(a))}};
+    const ClusterErrors own(sums_of(influences_of(design, angles.at(a))));
+    errors.col(a) = own.errors;
+    concentration = std::max(concentration, own.concentration);
+  }
+  const std::array<const Score*, 3> pointers = {&angles.at(0), &angles.at(1), &angles.at(2)};
+  const Matrix within = noise_of(sample_, pointers, 3).covariance;
+  const Matrix wander = (larger_covariance(within, inner_product(errors, errors)) - within) / (concentration + 1e-300);
+
+  turn_shift_.setZero(turnings[0].rows(), turnings[0].cols());
+  for (int a = 0; a < 3 && concentration > 0; ++a)
+    turn_shift_ += sample_.model.turnings(design.fit(weighted_sum(turnings, wander.col(a)))).at(a) / 2;
+}
+
+Matrix Repeats::residuals_of_group(Index group, Index groups) const {
+  const Vector& pooled_weights = sample_.design().weights();
+  Matrix sum = Matrix::Zero(residuals_[0].rows(), pooled_weights.size());
+  for (Index r = group; r < count(); r += groups) {
+    const RepeatedAxes& repeat = axes_[r];
+    const double scale = std::sqrt(std::max((1 - repeat.weights.sum()) / kept_[r], 1.0));
+    for (Index k = 0; k < repeat.weights.size(); ++k) {
+      const Index axis = repeat.axes[k];
+      sum.col(axis) += scale * repeat.weights[k] / (pooled_weights[axis] + 1e-300) * residuals_[r].col(k);
+    }
+  }
+  return sum;
+}
+
+Vector Repeats::shares_of_groups(Index groups) const {
+  Vector shares = Vector::Zero(groups);
+  for (Index r = 0; r < count(); ++r) shares[r % groups] += axes_[r].weights.sum();
+  return shares;
+}
+
+double Repeats::agreement_p_value() const {
+  const Index groups = std::min(count(), kMostTestedGroups);
+  std::vector<Matrix> misfits;
+  misfits.reserve(groups);
+  for (Index group = 0; group < groups; ++group)
+    misfits.push_back(sample_.design().residuals(residuals_of_group(group, groups)));
+  return common_misfit_p_value(products_on_axes(sample_.design(), misfits), shares_of_groups(groups));
+}
+
+}  // namespace spintomo::detail
