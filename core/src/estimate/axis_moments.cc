@@ -1,58 +1,116 @@
 #include "estimate/axis_moments.h"
 
+#include <numeric>
+
 #include "estimate/pooling.h"
+#include "estimate/repeated_axes.h"
 
 namespace spintomo::detail {
 namespace {
 
-// `for_each_row` calls its argument with each direction, and that gives a function to call with each m and its shots.
-// The means come first, so that the central moments keep their digits however large m is.
-std::vector<AxisMoments> in_two_passes(const auto& for_each_row) {
+// Both kinds of data are stretches of shots along one direction.
+struct StretchesOfOutcomes {
+  Index size() const { return std::ssize(outcomes.stretches()); }
+  Direction axis(Index k) const { return outcomes.stretches()[k].axis; }
+  Index first_row(Index k) const { return k == 0 ? 0 : outcomes.stretches()[k - 1].end; }
+  bool shows_variance(Index k) const { return outcomes.stretches()[k].end > first_row(k) + 1; }
+  void for_each_outcome(Index k, const auto& visit) const {
+    for (Index row = first_row(k); row < outcomes.stretches()[k].end; ++row)
+      visit(outcomes.m(row), outcomes.shots(row));
+  }
+
+  const Outcomes& outcomes;
+};
+
+struct StretchesOfTable {
+  Index size() const { return data.size(); }
+  Direction axis(Index k) const { return data.directions()[k]; }
+  bool shows_variance(Index /*k*/) const { return !data.shots().empty(); }
+  void for_each_outcome(Index k, const auto& visit) const {
+    const int d = data.spin().dimension();
+    const double shots = data.shots().empty() ? 1 : data.shots()[k];
+    for (int level = 0; level < d; ++level) visit(data.spin().m(level), shots * data.frequencies()[k * d + level]);
+  }
+
+  const Measurements& data;
+};
+
+void add_central_moments(const auto& stretches, Index k, AxisMoments& sums) {
+  double own_shots = 0;
+  double own_offset = 0;
+  stretches.for_each_outcome(k, [&](double m, double shots) {
+    const double offset = m - sums.mean;
+    const double square = shots / sums.shots * offset * offset;
+    sums.second += square;
+    sums.third += square * offset;
+    sums.fourth += square * offset * offset;
+    own_shots += shots;
+    own_offset += shots * offset;
+  });
+  sums.stretches += stretches.shows_variance(k) ? 1 : NAN;
+  sums.between_stretches += own_offset * own_offset / own_shots;
+}
+
+// Of the `chosen` stretches. The means come first, so that the central moments keep their digits however large m is.
+std::vector<AxisMoments> in_two_passes(const auto& stretches, const std::vector<Index>& chosen) {
   std::unordered_map<DirectionKey, std::size_t, DirectionKey::Hash> places;
   std::vector<AxisMoments> axes;
   std::vector<std::size_t> order;
-  for_each_row([&](Direction axis) {
-    const auto [place, fresh] = places.try_emplace(DirectionKey(axis), axes.size());
-    if (fresh) axes.push_back({axis});
-    return [&sums = axes[order.emplace_back(place->second)]](double m, double shots) {
+  for (const Index k : chosen) {
+    const auto [place, fresh] = places.try_emplace(DirectionKey(stretches.axis(k)), axes.size());
+    if (fresh) axes.push_back({stretches.axis(k)});
+    order.push_back(place->second);
+    stretches.for_each_outcome(k, [&sums = axes[place->second]](double m, double shots) {
       sums.shots += shots;
       sums.mean += shots * m;
-    };
-  });
+    });
+  }
   for (AxisMoments& axis : axes) axis.mean /= axis.shots;
-  for_each_row([&, next = order.begin()](Direction /*axis*/) mutable {
-    return [&sums = axes[*next++]](double m, double shots) {
-      const double offset = m - sums.mean;
-      const double square = shots / sums.shots * offset * offset;
-      sums.second += square;
-      sums.third += square * offset;
-      sums.fourth += square * offset * offset;
-    };
-  });
+  for (std::size_t k = 0; k < chosen.size(); ++k) add_central_moments(stretches, chosen[k], axes[order[k]]);
+  for (AxisMoments& axis : axes) {
+    axis.shots = std::round(axis.shots);
+    if (!std::isnan(axis.stretches)) continue;
+    axis.stretches = 0;
+    axis.between_stretches = 0;
+  }
   return axes;
+}
+
+std::vector<AxisMoments> of_all(const auto& stretches) {
+  std::vector<Index> all(stretches.size());
+  std::iota(all.begin(), all.end(), 0);
+  return in_two_passes(stretches, all);
 }
 
 }  // namespace
 
-std::vector<AxisMoments> moments_by_axis(const Outcomes& outcomes) {
-  return in_two_passes([&](auto along) {
-    for (std::int64_t row = 0; const Outcomes::Stretch& stretch : outcomes.stretches()) {
-      for (const auto add = along(stretch.axis); row < stretch.end; ++row) add(outcomes.m(row), outcomes.shots(row));
-    }
-  });
+std::vector<AxisMoments> moments_by_axis(const Outcomes& outcomes) { return of_all(StretchesOfOutcomes{outcomes}); }
+std::vector<AxisMoments> moments_by_axis(const Measurements& data) { return of_all(StretchesOfTable{data}); }
+
+std::vector<RepeatMoments> moments_by_repeat(const Outcomes& outcomes) {
+  if (!outcomes.has_repeats()) return {};
+  const StretchesOfOutcomes stretches{outcomes};
+  std::vector<std::int64_t> repeat_of_stretch;
+  for (const Outcomes::Stretch& stretch : outcomes.stretches()) repeat_of_stretch.push_back(stretch.repeat);
+  std::vector<RepeatMoments> repeats;
+  for (const std::vector<Index>& group : rows_by_repeat(repeat_of_stretch)) {
+    RepeatMoments& repeat = repeats.emplace_back(RepeatMoments{in_two_passes(stretches, group), outcomes.particles()});
+    double shots = 0;
+    double particle_sum = 0;
+    for (const AxisMoments& axis : repeat.axes) shots += axis.shots;
+    for (const Index k : group) particle_sum += outcomes.stretches()[k].particle_sum;
+    if (outcomes.particles_vary()) repeat.particles = particle_sum / shots;
+  }
+  return repeats;
 }
 
-std::vector<AxisMoments> moments_by_axis(const Measurements& data) {
-  const int d = data.spin().dimension();
-  std::vector<AxisMoments> axes = in_two_passes([&](auto along) {
-    for (std::int64_t row = 0; row < data.size(); ++row) {
-      const auto add = along(data.directions()[row]);
-      const double shots = data.shots().empty() ? 1 : data.shots()[row];
-      for (int level = 0; level < d; ++level) add(data.spin().m(level), shots * data.frequencies()[row * d + level]);
-    }
-  });
-  for (AxisMoments& axis : axes) axis.shots = std::round(axis.shots);
-  return axes;
+std::vector<RepeatMoments> moments_by_repeat(const Measurements& data) {
+  if (data.repeats().empty()) return {};
+  const StretchesOfTable stretches{data};
+  std::vector<RepeatMoments> repeats;
+  for (const std::vector<Index>& group : rows_by_repeat(data.repeats()))
+    repeats.push_back({in_two_passes(stretches, group), static_cast<double>(data.spin().two_j())});
+  return repeats;
 }
 
 }  // namespace spintomo::detail

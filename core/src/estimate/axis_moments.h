@@ -17,10 +17,25 @@ struct AxisMoments {
   double second = 0;
   double third = 0;
   double fourth = 0;
+  /// The stretches of shots that it was measured in, and Σ shots · (a stretch's mean − mean)². They are 0 unless each
+  /// stretch can show a variance, which those of a table that is sorted by m cannot.
+  double stretches = 0;
+  double between_stretches = 0;
+};
+
+/// The moments of one repeat.
+struct RepeatMoments {
+  std::vector<AxisMoments> axes;
+  /// The mean over its shots.
+  double particles = 0;
 };
 
 /// In the order in which the directions first occur.
 std::vector<AxisMoments> moments_by_axis(const Outcomes& outcomes);
 std::vector<AxisMoments> moments_by_axis(const Measurements& data);
+
+/// Empty if the data belong to no repeats. Throws InvalidInput for a single one.
+std::vector<RepeatMoments> moments_by_repeat(const Outcomes& outcomes);
+std::vector<RepeatMoments> moments_by_repeat(const Measurements& data);
 
 }  // namespace spintomo::detail

@@ -8,17 +8,25 @@ namespace spintomo::detail {
 namespace {
 
 void test_moments(const MomentFit& fit, Reconstruction& result) {
+  const std::optional<FaultTest> of_stretches = fit.repeats() ? std::nullopt : test_stretches(fit.axes());
+  if (of_stretches) result.fit.tests.push_back(*of_stretches);
+  const std::optional<double> repetition = of_stretches ? of_stretches->p_value : std::nullopt;
   const std::optional<double> variances = fit.variances_p_value();
   const std::optional<double> means = fit.means_p_value();
-  result.fit.p_value = bonferroni(std::array{variances, means});
+  result.fit.p_value = bonferroni(std::array{variances, means, repetition});
   const double p_value = result.fit.p_value.value_or(1);
   if (p_value >= kAlarmBelow) return;
+  if (repetition.value_or(1) < kAlarmBelow) {
+    result.warnings.push_back({"POOR_FIT", text("Repeats of the same direction disagree by more than shot noise; ",
+                                                p_in_words(p_value), ". ", kRepeatsAdvice)});
+    return;
+  }
   result.warnings.push_back(
-      {"POOR_FIT", text(variances.value_or(1) <= means.value_or(1) ? "The variances do not lie on one ellipsoid; "
-                                                                   : "The means are not those of one vector; ",
-                        p_in_words(p_value),
-                        ". Look for drift, wrong angles, or noise that grows with the pulse. The error bars hold shot "
-                        "noise only, so they are too small.")});
+      {"POOR_FIT",
+       text(variances.value_or(1) <= means.value_or(1) ? "The variances do not lie on one ellipsoid; "
+                                                       : "The means are not those of one vector; ",
+            p_in_words(p_value), ". Look for drift, wrong angles, or noise that grows with the pulse. ",
+            fit.repeats() ? kCommonFaultAdvice : "The error bars hold shot noise only, so they are too small.")});
 }
 
 void add_axes(const MomentFit& fit, bool shots_known, Reconstruction& result) {
@@ -48,13 +56,14 @@ void check_mean(const AxisMoments& axis, double particles, double detection_nois
                           "; m is half the difference of ups and downs"));
 }
 
-Reconstruction analysed(std::vector<AxisMoments> axes, double particles, bool shots_known,
-                        const ReconstructOptions& options) {
+Reconstruction analysed(std::vector<AxisMoments> axes, std::span<const RepeatMoments> repeats, double particles,
+                        bool shots_known, const ReconstructOptions& options) {
   check_particles(particles);
   for (const AxisMoments& axis : axes) check_mean(axis, particles, options.detection_noise);
-  const MomentFit fit(
-      std::move(axes),
-      {particles, options.flips, options.detection_noise, options.pulses, calibrated_parameters(options)}, shots_known);
+  MomentFit fit(std::move(axes),
+                {particles, options.flips, options.detection_noise, options.pulses, calibrated_parameters(options)},
+                shots_known);
+  if (!repeats.empty()) fit.take_repeats(repeats);
   SpinEvidence evidence = fit.evidence();
   if (options.contrast)
     evidence.length = {options.contrast->value * particles / 2, options.contrast->standard_error * particles / 2};
@@ -63,13 +72,15 @@ Reconstruction analysed(std::vector<AxisMoments> axes, double particles, bool sh
   result.determined_parameters = fit.determined_parameters();
   result.parameter_count = kSpinNumbers;
   result.max_rank = 2;
+  result.repeat_count = std::ssize(repeats);
+  if (fit.repeats() && !fit.repeats()->show_scatter()) add_unrepeated(result);
   if (!fit.converged()) add_unconverged_calibration(result);
-  Sources sources{options, particles, nullptr, SpinFigures(evidence, evidence.estimate, fit.pulse_shifts())};
+  Sources sources{options, particles, nullptr, SpinFigures(evidence, fit.numbers(), fit.pulse_shifts())};
   for (std::size_t k = 0; k < fit.model().calibrated.size(); ++k) {
     const PulseParameter parameter = fit.model().calibrated[k];
     const std::optional<Interval> error = fit.pulse_error(k);
     Estimate estimate{fit.model().pulses.*parameter, error.has_value()};
-    if (error && shots_known) estimate = {estimate.value, true, estimate.value, around(estimate.value, *error)};
+    if (error && fit.has_noise()) estimate = {estimate.value, true, estimate.value, around(estimate.value, *error)};
     sources.of_pulses(parameter) = estimate;
   }
   const SpinFigures& spin = *sources.spin;
@@ -91,11 +102,11 @@ Reconstruction analysed(std::vector<AxisMoments> axes, double particles, bool sh
 }  // namespace
 
 Reconstruction from_moments(const Measurements& data, const ReconstructOptions& options) {
-  return analysed(moments_by_axis(data), data.spin().two_j(), !data.shots().empty(), options);
+  return analysed(moments_by_axis(data), moments_by_repeat(data), data.spin().two_j(), !data.shots().empty(), options);
 }
 
 Reconstruction from_moments(const Outcomes& data, const ReconstructOptions& options) {
-  return analysed(moments_by_axis(data), data.particles(), true, options);
+  return analysed(moments_by_axis(data), moments_by_repeat(data), data.particles(), true, options);
 }
 
 }  // namespace spintomo::detail

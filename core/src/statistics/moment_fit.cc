@@ -222,12 +222,13 @@ MomentFit::Equations MomentFit::with_few_shots_widened(const AxisMoments& axis, 
 }
 
 // `sums` has a column of weights of the unknowns for each sum.
-SpinEvidence::Noise MomentFit::noise(const Matrix& sums) const {
+std::pair<std::vector<ScoreNoise>, Matrix> MomentFit::shot_noise(const Matrix& sums) const {
   // The weights rest on all axes' shots together, so a sum with variances in it has more freedom than one axis gives.
   constexpr double kPooledFreedom = 4;
   const Matrix solved = product(inverse_, sums);
   std::vector<ScoreNoise> noises(sums.cols());
   Square filling = Square::Zero();
+  if (!shots_known_) return {noises, filling};
   for (const AxisMoments& axis : axes_) {
     const Equations weights = equations(axis);
     const Unknowns of_mean = weights.mean.weighted_slopes();
@@ -255,11 +256,20 @@ SpinEvidence::Noise MomentFit::noise(const Matrix& sums) const {
                          b == 0 ? freedom : kPooledFreedom * freedom);
     }
   }
-  const Matrix covariance = inverse_ * filling * inverse_;
+  return {noises, inverse_ * filling * inverse_};
+}
+
+SpinEvidence::Noise MomentFit::noise(const Matrix& sums, const Vector& of_particles) const {
+  auto [noises, covariance] = shot_noise(sums);
   SpinEvidence::Noise result{covariance.topLeftCorner(kSpinNumbers, kSpinNumbers), {}};
+  if (repeats_) {
+    result.covariance = repeats_->covariance();
+    result.widening = student_95(repeats_->freedom()) / kZ95;
+  }
   for (Index s = 0; s < sums.cols(); ++s) {
+    if (repeats_) noises[s].set_scatter(repeats_->errors_of(sums.col(s), of_particles[s]).scatter);
     const double margin = Calibration::kPlausibleError * inner_product(exposure_, sums.col(s)).norm();
-    const bool shown = noises[s].variance() > 0 || sums.col(s).isZero(0);
+    const bool shown = noises[s].known() && (noises[s].variance() > 0 || sums.col(s).isZero(0));
     result.errors.push_back(shown ? std::optional(around(0, noises[s].interval().value(), margin)) : std::nullopt);
   }
   return result;
@@ -274,17 +284,26 @@ SpinEvidence MomentFit::evidence() const {
   evidence.unseen = evidence.norms - outer_product(seen_, seen_);
   // Single shots that the means take up whole fix no variance, whatever their directions.
   if (inverse_.block(3, 3, 6, 6).isZero(0)) evidence.unseen.bottomRightCorner(6, 6).setIdentity();
-  if (!shots_known_) return evidence;
+  if (!has_noise()) return evidence;
+  if (repeats_) {
+    const Vector missed = missed_wander_ * numbers_of_covariance(repeats_->mean_wander());
+    evidence.estimate += product(seen_, inner_product(seen_, missed));
+    evidence.particles_scatter = true;
+  }
   evidence.noise = [this](const std::vector<Vector>& sums) {
     Matrix padded = Matrix::Zero(kUnknowns, std::ssize(sums));
-    for (Index s = 0; s < padded.cols(); ++s) padded.col(s).head(kSpinNumbers) = sums[s];
-    return noise(padded);
+    Vector of_particles = Vector::Zero(padded.cols());
+    for (Index s = 0; s < padded.cols(); ++s) {
+      padded.col(s).head(kSpinNumbers) = sums[s].head(kSpinNumbers);
+      if (sums[s].size() > kSpinNumbers) of_particles[s] = sums[s][kSpinNumbers];
+    }
+    return noise(padded, of_particles);
   };
   return evidence;
 }
 
 std::optional<Interval> MomentFit::pulse_error(std::size_t parameter) const {
-  return noise(Vector::Unit(kUnknowns, kSpinNumbers + static_cast<Index>(parameter))).errors[0];
+  return noise(Vector::Unit(kUnknowns, kSpinNumbers + static_cast<Index>(parameter)), Vector::Zero(1)).errors[0];
 }
 
 Matrix MomentFit::pulse_shifts() const {
@@ -326,7 +345,7 @@ std::optional<double> MomentFit::variances_p_value() const {
     freedom += 1 - fitted_noise(variance) / variance.noise;
   }
   if (!shots_known_ || !(freedom > kLeastFreedom)) return std::nullopt;
-  return chi_square_tail(sum, freedom);
+  return beyond_scatter(chi_square_tail(sum, freedom), std::ssize(axes_));
 }
 
 std::optional<double> MomentFit::means_p_value() const {
@@ -342,7 +361,7 @@ std::optional<double> MomentFit::means_p_value() const {
   }
   if (!shots_known_ || !(freedom > kLeastFreedom)) return std::nullopt;
   // The variances are estimates too, which widens the tail as in Fisher's F.
-  return chi_square_tail(sum / (1 + 3 * sum / shots), freedom);
+  return beyond_scatter(chi_square_tail(sum / (1 + 3 * sum / shots), freedom), 0);
 }
 
 }  // namespace spintomo::detail

@@ -1,15 +1,22 @@
 #pragma once
 
 #include "statistics/moment_model.h"
-#include "statistics/spin_evidence.h"
+#include "statistics/moment_repeats.h"
 
 namespace spintomo::detail {
 
 /// Weighted least squares on each axis's mean and variance, with weights from the fitted variances, iterated.
 class MomentFit {
  public:
-  /// Without `shots_known` there are values only.
+  /// Without `shots_known` there are values only, unless there are repeats.
   MomentFit(std::vector<AxisMoments> axes, MomentModel model, bool shots_known);
+  /// From now on, errors and tests allow for the scatter between these, which must make up the axes.
+  void take_repeats(std::span<const RepeatMoments> repeats);
+  const std::optional<MomentRepeats>& repeats() const { return repeats_; }
+  bool has_noise() const { return shots_known_ || repeats_; }
+  const std::vector<AxisMoments>& axes() const { return axes_; }
+  /// The nine numbers as they were fitted.
+  const Vector& numbers() const { return numbers_; }
 
   /// It refers to this fit.
   SpinEvidence evidence() const;
@@ -67,7 +74,12 @@ class MomentFit {
   Equations with_few_shots_widened(const AxisMoments& axis, Equations each) const;
   void invert(const Square& normal, Pulses pulses);
   double step(Pulses pulses);
-  SpinEvidence::Noise noise(const Matrix& sums) const;
+  // Of each sum and of all unknowns, from the noise within repeats.
+  std::pair<std::vector<ScoreNoise>, Matrix> shot_noise(const Matrix& sums) const;
+  SpinEvidence::Noise noise(const Matrix& sums, const Vector& of_particles) const;
+  MomentRepeats::Repeat part_of(const RepeatMoments& repeat, std::span<const Index> places,
+                                std::span<const Equations> pooled) const;
+  double beyond_scatter(double p_value, Index first_equation) const;
 
   std::vector<AxisMoments> axes_;
   MomentModel model_;
@@ -79,6 +91,9 @@ class MomentFit {
   Square inverse_ = Square::Zero();
   // How the nine numbers move with each pulse error that the data do not fix.
   Matrix exposure_ = Matrix::Zero(kUnknowns, 2);
+  std::optional<MomentRepeats> repeats_;
+  // The share of the scatter of ⟨J⟩ between repeats that an axis's own variance misses.
+  double missed_wander_ = 0;
   double typical_variance_ = 0;
   double kurtosis_ = 0;
   int steps_ = 0;

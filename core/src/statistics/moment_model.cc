@@ -1,6 +1,15 @@
 #include "statistics/moment_model.h"
 
+#include "statistics/distributions.h"
+#include "statistics/scatter.h"
+
 namespace spintomo::detail {
+namespace {
+
+// The kurtosis of the exponential distribution. An axis whose shots nearly all agree has a far larger one.
+constexpr double kLargestPooled = 9;
+
+}  // namespace
 
 AxisMoments MomentModel::unflipped(const AxisMoments& read) const {
   const double kept = 1 - flips.up - flips.down;
@@ -10,6 +19,7 @@ AxisMoments MomentModel::unflipped(const AxisMoments& read) const {
   axis.second = read.second / std::pow(kept, 2);
   axis.third = read.third / std::pow(kept, 3);
   axis.fourth = read.fourth / std::pow(kept, 4);
+  axis.between_stretches = read.between_stretches / std::pow(kept, 2);
   return axis;
 }
 
@@ -21,8 +31,6 @@ double MomentModel::detector_variance(double mean) const {
 }
 
 double pooled_kurtosis(std::span<const AxisMoments> axes) {
-  // That of the exponential distribution. An axis whose shots nearly all agree has a far larger one, and is left out.
-  constexpr double kLargestPooled = 9;
   constexpr double kOfNormal = 3;
   double sum = kOfNormal * kEnoughShots;
   double count = kEnoughShots;
@@ -47,6 +55,24 @@ double kurtosis_of(const AxisMoments& axis, double pooled) {
 
 double relative_variance_noise(double shots, double kurtosis) {
   return (kurtosis - 1) / shots + 2 / (shots * (shots - 1));
+}
+
+// If an axis's shots are shuffled among its k stretches, their sum of squares over its variance has the mean k − 1, and
+// is nearly χ² for stretches of enough shots.
+std::optional<FaultTest> test_stretches(std::span<const AxisMoments> axes) {
+  double sum = 0;
+  double freedom = 0;
+  double variance = 0;
+  for (const AxisMoments& axis : axes) {
+    const double kurtosis = axis.fourth / (axis.second * axis.second);
+    if (axis.stretches < 2 || axis.shots < kEnoughShots * axis.stretches || !(kurtosis < kLargestPooled)) continue;
+    sum += axis.between_stretches / axis.second * (axis.shots - 1) / axis.shots;
+    freedom += axis.stretches - 1;
+    variance += (axis.stretches - 1) * (2 + std::max(kurtosis - 3, 0.0) * axis.stretches / axis.shots);
+  }
+  if (freedom == 0) return std::nullopt;
+  return FaultTest{kRepeatsTest, skewed_tail(sum - freedom, variance, 2 * variance * variance / freedom),
+                   sum / freedom - 1, std::sqrt(variance) / freedom};
 }
 
 double wilson_hilferty_score(double ratio, double standard_deviation) {

@@ -3,6 +3,7 @@
 // What the method of moments assumes of one axis.
 
 #include "estimate/axis_moments.h"
+#include "spintomo/statistics/fault_test.h"
 #include "statistics/calibration.h"
 
 namespace spintomo::detail {
@@ -34,6 +35,10 @@ double kurtosis_of(const AxisMoments& axis, double pooled);
 
 /// The variance of the unbiased variance of at least two shots, over the square of its mean.
 double relative_variance_noise(double shots, double kurtosis);
+
+/// Whether the means of the stretches along each axis disagree. Its size is their excess variance over that of shot
+/// noise. Nothing if no direction repeats with enough shots.
+std::optional<FaultTest> test_stretches(std::span<const AxisMoments> axes);
 
 /// How many standard deviations a variance lies above its mean, from its ratio to that and the ratio's standard
 /// deviation. The cube root of a variance is nearly normal (Wilson and Hilferty, PNAS 17, 684).
