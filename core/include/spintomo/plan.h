@@ -26,12 +26,16 @@ struct PlanOptions {
   std::optional<double> error = std::nullopt;
   /// The state is taken to hold at least this share of white noise, as no plan should rest on a perfect one.
   double noise = 0.02;
+  /// For the closed loop: the error holds the scatter between the rounds, and the loop takes more rounds in place of
+  /// longer ones. If the data belong to repeats, those are the rounds.
+  bool repeats = false;
 };
 
 struct Plan {
   std::vector<Direction> axes;
   std::vector<std::int64_t> shots;
-  /// The standard error to expect from these shots, and from any earlier ones with them.
+  /// The standard error to expect from these shots, and from any earlier ones with them. It is 0 while a loop cannot yet
+  /// tell how its rounds scatter.
   double expected_error = 0;
   /// With `error`: the shots in all that reach it, if they are shared out in the same way.
   std::optional<double> shots_needed = std::nullopt;
@@ -53,6 +57,8 @@ struct NextRound {
   std::optional<Quantity> estimate = std::nullopt;
   /// Whether that has reached `error`.
   bool finished = false;
+  /// POOR_FIT if the rounds disagree, which the loop then treats as with `repeats`.
+  std::vector<Warning> warnings = {};
 };
 
 /// One step of a closed loop, which starts from the target, if any, and from no data. `round_ends` has the index in

@@ -1,3 +1,6 @@
+#include <numeric>
+#include <unordered_set>
+
 #include "plan/planner.h"
 #include "plan/rounds.h"
 #include "reconstruct/results.h"
@@ -21,11 +24,35 @@ Allocation last_round(const Measurements& rows, std::span<const std::int64_t> en
   return {{rows.directions().begin() + first, rows.directions().end()}, shots / shots.sum()};
 }
 
+double shots_of_last_round(const Measurements& rows, std::span<const std::int64_t> ends) {
+  return std::reduce(rows.shots().begin() + (ends.size() > 1 ? ends[ends.size() - 2] : 0), rows.shots().end());
+}
+
 double shots_of_next_round(double needed, double before) {
   // A little above the least, so that rounding does not join it to the round after it.
   constexpr double kLeastPlannedGrowth = 1.1 * kLeastGrowth;
   if (before == 0) return kFirstShare * needed;
   return std::clamp(needed, kLeastPlannedGrowth * before, kMostGrowth * before);
+}
+
+std::vector<std::int64_t> ends_of_repeats(const Measurements& data) {
+  std::vector<std::int64_t> ends;
+  std::unordered_set<std::int64_t> ended;
+  for (std::int64_t end = 1; end <= data.size(); ++end) {
+    if (end < data.size() && data.repeats()[end] == data.repeats()[end - 1]) continue;
+    if (!ended.insert(data.repeats()[end - 1]).second)
+      throw InvalidInput("the closed loop needs one repeat after another; give `repeats=batch`");
+    ends.push_back(end);
+  }
+  return ends;
+}
+
+// More shots in a round do not shrink the scatter between rounds, and more rounds of the same size do.
+void forecast_by_scatter(double before, double shots, double reached, const std::optional<double>& wanted, Plan& plan) {
+  const bool is_known = std::isfinite(reached);
+  plan.expected_error = is_known ? reached * std::sqrt(before / (before + shots)) : 0;
+  plan.shots_needed.reset();
+  if (is_known && wanted) plan.shots_needed = before * (std::pow(reached / *wanted, 2) - 1);
 }
 
 void check_loop(const Measurements& data, std::span<const std::int64_t> ends, const PlanOptions& options) {
@@ -52,7 +79,14 @@ spintomo::NextRound spintomo::plan_next_round(const Measurements& data, std::spa
   check_loop(data, round_ends, options);
   const Setting setting{options, space_for(options.analysis, data.spin()),
                         detector_for(options.analysis, data.spin(), 0)};
-  NextRound next{{}, options.quantity == "rho" ? std::nullopt : estimate_from_rounds(setting, data, round_ends)};
+  const std::vector<std::int64_t> ends = options.repeats && !data.repeats().empty() ? ends_of_repeats(data) : std::vector(round_ends.begin(), round_ends.end());
+  const RoundsEstimate so_far = options.quantity == "rho" ? RoundsEstimate() : estimate_from_rounds(setting, data, ends);
+  NextRound next{{}, so_far.quantity};
+  if (so_far.disagree && !options.repeats) {
+    next.warnings.push_back({"POOR_FIT",
+                             "The rounds disagree by more than shot noise, so the error bar holds their scatter, and "
+                             "only more rounds can shrink it. Give `repeats=batch` from the start in such a lab."});
+  }
   const double reached = next.estimate && next.estimate->interval
                              ? next.estimate->interval->cautious_error(next.estimate->value)
                              : INFINITY;
@@ -68,13 +102,16 @@ spintomo::NextRound spintomo::plan_next_round(const Measurements& data, std::spa
   const double before = data.shot_count();
   double shots = options.shots ? count * *options.shots : std::max(count * kFirstShots, before);
   const Allocation allocation =
-      planner.search(shots, before > 0 && next.estimate ? last_round(data, round_ends) : Allocation());
+      planner.search(shots, before > 0 && next.estimate ? last_round(data, ends) : Allocation());
   // The inverse variances of the rounds add up.
   std::optional<double> needed;
   if (aimed) needed = planner.shots_for(allocation, 1 / (std::pow(*options.error, -2) - std::pow(reached, -2)));
   if (needed && !options.shots) shots = std::max(shots_of_next_round(*needed, before), count * kLeastShots);
+  const bool by_scatter = options.repeats || so_far.disagree;
+  if (by_scatter && before > 0 && !options.shots) shots = std::max(shots_of_last_round(data, ends), count * kLeastShots);
   next.plan = planner.finish(allocation, shots);
   next.plan.expected_error = 1 / std::hypot(1 / next.plan.expected_error, 1 / reached);
   next.plan.shots_needed = needed;
+  if (by_scatter) forecast_by_scatter(before, shots, reached, options.error, next.plan);
   return next;
 }

@@ -8,6 +8,8 @@
 #include "reconstruct/stages.h"
 #include "spintomo/spin/states.h"
 #include "statistics/adapted_scores.h"
+#include "statistics/distributions.h"
+#include "statistics/repeats.h"
 
 namespace spintomo::detail {
 namespace {
@@ -39,7 +41,8 @@ std::optional<Calibration> calibration_of(const Sample& sample, const Reconstruc
 struct Round {
   Round(const Setting& setting, const Measurements& rows, std::int64_t first, std::int64_t end, const Pilot& pilot,
         const Vector& probe)
-      : data(pooled(rows, first, end)),
+      : end_row(end),
+ data(pooled(rows, first, end)),
         own(fit_of(setting, data)),
         sample{own.model, data, own.linear, own.linear.design->leverage()},
         calibration(calibration_of(sample, setting.options.analysis)),
@@ -53,6 +56,7 @@ struct Round {
     weight = 1 / (variance_under(sample, chances, influence) + 1e-100);
   }
 
+  std::int64_t end_row;
   Measurements data;
   Fitted own;
   Sample sample;
@@ -63,10 +67,43 @@ struct Round {
   double weight = 0;
 };
 
-std::optional<Quantity> combined(const std::list<Round>& rounds, const std::string& name, Tangent::Side side) {
+// Each round is judged by the wider side of its own interval, as a small one may show no variance by chance.
+bool disagree(const std::list<Round>& rounds, double mean) {
+  double sum = 0;
+  for (const Round& round : rounds) {
+    const std::optional<Interval> own = round.scorer.interval(round.estimate, round.scorer.noise_of(round.estimate));
+    if (own) sum += std::pow((round.estimate.value - mean) / own->cautious_error(round.estimate.value), 2);
+  }
+  return chi_square_tail(sum, static_cast<double>(rounds.size()) - 1) < kAlarmBelow;
+}
+
+// The turns of the state are seen best by one fit of all rows.
+double turn_shift_of(const Setting& setting, const Measurements& rows, const std::list<Round>& rounds) {
+  std::vector<std::int64_t> round_of_row;
+  for (const Round& round : rounds) round_of_row.resize(round.end_row, round.end_row);
+  round_of_row.resize(rows.size(), rounds.back().end_row);
+  const std::vector<RepeatedAxes> axes = axes_by_repeat(rows, round_of_row, {});
+  const Fitted all = fit_of(setting, rows);
+  const Sample sample{all.model, rows, all.linear, all.linear.design->leverage()};
+  return Repeats(sample, axes).errors_of(Scorer(sample).unadapted(rounds.back().estimate.probe).score).scatter.turn_shift;
+}
+
+Scatter scatter_of(const std::list<Round>& rounds, double weights, double mean) {
+  RepeatSums sums{Vector(rounds.size()), Vector(rounds.size()), {}};
+  for (Index k = 0; const Round& round : rounds) {
+    sums.shares[k] = round.weight / weights;
+    sums.residuals[k] = sums.shares[k] * (round.estimate.value - mean);
+    ++k;
+  }
+  sums.absorbed = sums.shares.cwiseAbs2();
+  return ClusterErrors(sums).scatter;
+}
+
+RoundsEstimate combined(const Setting& setting, const Measurements& rows, const std::list<Round>& rounds,
+                        Tangent::Side side) {
   double weights = 0;
   for (const Round& round : rounds) weights += round.weight;
-  if (weights == 0) return std::nullopt;
+  if (weights == 0) return {};
   ScoreNoise noise;
   double value = 0;
   double margin = 0;
@@ -76,7 +113,14 @@ std::optional<Quantity> combined(const std::list<Round>& rounds, const std::stri
     margin += round.scorer.margin(part);
     noise.add(round.scorer.noise_of(part));
   }
-  Quantity quantity{{value, true, value}, name};
+  // The tangents of any other quantity differ between the rounds, and so may their means.
+  const bool rounds_disagree = side == Tangent::Side::kExact && disagree(rounds, value);
+  if (setting.options.repeats || rounds_disagree) {
+    Scatter scatter = scatter_of(rounds, weights, value);
+    if (scatter.known) scatter.turn_shift = turn_shift_of(setting, rows, rounds);
+    noise.set_scatter(scatter);
+  }
+  Quantity quantity{{value, true, value}, setting.options.quantity};
   quantity.convex = side == Tangent::Side::kBelow;
   if (const std::optional<Interval> error = noise.interval()) {
     constexpr double kUnbounded = 1e12;
@@ -86,7 +130,7 @@ std::optional<Quantity> combined(const std::list<Round>& rounds, const std::stri
     if (interval.high_is_extreme) interval.high = kUnbounded;
     if (interval.low_is_extreme) interval.low = -kUnbounded;
   }
-  return quantity;
+  return {quantity, rounds_disagree};
 }
 
 }  // namespace
@@ -122,7 +166,7 @@ std::optional<Tangent> tangent_at(const Setting& setting, const Pilot& pilot) {
   return is_informed(pilot) || tangent.side == Tangent::Side::kExact ? std::optional(tangent) : std::nullopt;
 }
 
-std::optional<Quantity> estimate_from_rounds(const Setting& setting, const Measurements& rows,
+RoundsEstimate estimate_from_rounds(const Setting& setting, const Measurements& rows,
                                              std::span<const std::int64_t> ends) {
   std::list<Round> rounds;
   std::int64_t first = 0;
@@ -146,7 +190,7 @@ std::optional<Quantity> estimate_from_rounds(const Setting& setting, const Measu
     pilot = pilot_before(setting, rows, first);
     tangent = tangent_at(setting, pilot);
   }
-  return tangent ? combined(rounds, setting.options.quantity, tangent->side) : std::nullopt;
+  return tangent ? combined(setting, rows, rounds, tangent->side) : RoundsEstimate();
 }
 
 }  // namespace spintomo::detail

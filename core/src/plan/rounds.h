@@ -31,8 +31,14 @@ Pilot pilot_before(const Setting& setting, const Measurements& rows, std::int64_
 /// Nothing for the whole state, or for a quantity that is not linear before anything is known.
 std::optional<Tangent> tangent_at(const Setting& setting, const Pilot& pilot);
 
-/// `ends` has the index after each round. Nothing until a round fixes the quantity.
-std::optional<Quantity> estimate_from_rounds(const Setting& setting, const Measurements& rows,
-                                             std::span<const std::int64_t> ends);
+struct RoundsEstimate {
+  /// Nothing until a round fixes the quantity.
+  std::optional<Quantity> quantity = std::nullopt;
+  /// Whether the rounds differ by more than their shot noise. The interval then holds their scatter, as with `repeats`.
+  bool disagree = false;
+};
+
+/// `ends` has the index after each round.
+RoundsEstimate estimate_from_rounds(const Setting& setting, const Measurements& rows, std::span<const std::int64_t> ends);
 
 }  // namespace spintomo::detail

@@ -22,7 +22,7 @@ class ClosedLoop : public testing::Test {
     ends.push_back(data.size());
   }
   Setting setting() const { return {options, StateSpace::one_spin(spin_of(1)), Detector(spin_of(1))}; }
-  std::optional<Quantity> estimate() const { return estimate_from_rounds(setting(), data, ends); }
+  std::optional<Quantity> estimate() const { return estimate_from_rounds(setting(), data, ends).quantity; }
   NextRound next() const { return plan_next_round(data, ends, options); }
   static double shots_in(const NextRound& round) {
     return std::reduce(round.plan.shots.begin(), round.plan.shots.end(), 0.0);
