@@ -84,9 +84,10 @@ class Axes(_message.Message):
     def __init__(self, name: _Optional[str] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., shots: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Batch(_message.Message):
-    __slots__ = ["errors", "kind", "levels", "particles", "phi", "shots", "theta", "values", "weights"]
+    __slots__ = ["errors", "kind", "labels", "levels", "particles", "phi", "shots", "theta", "values", "weights"]
     ERRORS_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
+    LABELS_FIELD_NUMBER: _ClassVar[int]
     LEVELS_FIELD_NUMBER: _ClassVar[int]
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
     PHI_FIELD_NUMBER: _ClassVar[int]
@@ -96,6 +97,7 @@ class Batch(_message.Message):
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     errors: _containers.RepeatedScalarFieldContainer[float]
     kind: ValueKind
+    labels: _containers.RepeatedCompositeFieldContainer[LabelColumn]
     levels: _containers.RepeatedScalarFieldContainer[int]
     particles: _containers.RepeatedScalarFieldContainer[float]
     phi: _containers.RepeatedScalarFieldContainer[float]
@@ -103,7 +105,7 @@ class Batch(_message.Message):
     theta: _containers.RepeatedScalarFieldContainer[float]
     values: _containers.RepeatedScalarFieldContainer[float]
     weights: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, kind: _Optional[_Union[ValueKind, str]] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[int]] = ..., shots: _Optional[_Iterable[float]] = ..., errors: _Optional[_Iterable[float]] = ..., particles: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, kind: _Optional[_Union[ValueKind, str]] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[int]] = ..., shots: _Optional[_Iterable[float]] = ..., errors: _Optional[_Iterable[float]] = ..., particles: _Optional[_Iterable[float]] = ..., labels: _Optional[_Iterable[_Union[LabelColumn, _Mapping]]] = ...) -> None: ...
 
 class ComplexMatrix(_message.Message):
     __slots__ = ["dimension", "im", "re"]
@@ -228,12 +230,14 @@ class EstimateRunRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ...) -> None: ...
 
 class EstimateRunResponse(_message.Message):
-    __slots__ = ["reconstruction", "run"]
+    __slots__ = ["reconstruction", "run", "series"]
     RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
     RUN_FIELD_NUMBER: _ClassVar[int]
+    SERIES_FIELD_NUMBER: _ClassVar[int]
     reconstruction: Reconstruction
     run: Run
-    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
+    series: Series
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., series: _Optional[_Union[Series, _Mapping]] = ...) -> None: ...
 
 class Estimates(_message.Message):
     __slots__ = ["determined", "high", "interval_known", "low", "standard_error", "unbiased", "unbiased_known", "value"]
@@ -256,12 +260,14 @@ class Estimates(_message.Message):
     def __init__(self, value: _Optional[_Iterable[float]] = ..., determined: _Optional[_Iterable[bool]] = ..., unbiased_known: _Optional[_Iterable[bool]] = ..., unbiased: _Optional[_Iterable[float]] = ..., interval_known: _Optional[_Iterable[bool]] = ..., standard_error: _Optional[_Iterable[float]] = ..., low: _Optional[_Iterable[float]] = ..., high: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ExportRunRequest(_message.Message):
-    __slots__ = ["name", "page_token"]
+    __slots__ = ["name", "page_token", "where"]
     NAME_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    WHERE_FIELD_NUMBER: _ClassVar[int]
     name: str
     page_token: str
-    def __init__(self, name: _Optional[str] = ..., page_token: _Optional[str] = ...) -> None: ...
+    where: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., page_token: _Optional[str] = ..., where: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ExportRunResponse(_message.Message):
     __slots__ = ["batch_ids", "batches", "next_page_token", "run"]
@@ -381,6 +387,16 @@ class GetServerInfoResponse(_message.Message):
     version: str
     def __init__(self, version: _Optional[str] = ..., limits: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ...) -> None: ...
 
+class LabelColumn(_message.Message):
+    __slots__ = ["indices", "name", "values"]
+    INDICES_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    indices: _containers.RepeatedScalarFieldContainer[int]
+    name: str
+    values: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., values: _Optional[_Iterable[str]] = ..., indices: _Optional[_Iterable[int]] = ...) -> None: ...
+
 class Limit(_message.Message):
     __slots__ = ["description", "name", "value"]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
@@ -426,23 +442,25 @@ class PlanRunRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., quantity: _Optional[str] = ..., error: _Optional[float] = ..., axis_count: _Optional[int] = ..., shots: _Optional[int] = ..., noise: _Optional[float] = ...) -> None: ...
 
 class PlanRunResponse(_message.Message):
-    __slots__ = ["axes", "estimate", "expected_error", "finished", "run", "shots_needed"]
+    __slots__ = ["axes", "estimate", "expected_error", "finished", "run", "shots_needed", "warnings"]
     AXES_FIELD_NUMBER: _ClassVar[int]
     ESTIMATE_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_ERROR_FIELD_NUMBER: _ClassVar[int]
     FINISHED_FIELD_NUMBER: _ClassVar[int]
     RUN_FIELD_NUMBER: _ClassVar[int]
     SHOTS_NEEDED_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     axes: Axes
     estimate: Quantity
     expected_error: float
     finished: bool
     run: Run
     shots_needed: float
-    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., expected_error: _Optional[float] = ..., shots_needed: _Optional[float] = ..., estimate: _Optional[_Union[Quantity, _Mapping]] = ..., finished: bool = ...) -> None: ...
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., expected_error: _Optional[float] = ..., shots_needed: _Optional[float] = ..., estimate: _Optional[_Union[Quantity, _Mapping]] = ..., finished: bool = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
 
 class Quantity(_message.Message):
-    __slots__ = ["area_sensitivity", "convex", "determined", "detuning_sensitivity", "figure_words", "high", "high_is_extreme", "interval_known", "interval_words", "least_possible", "least_possible_known", "low", "low_is_extreme", "most_possible", "most_possible_known", "name", "sensitivity_known", "standard_error", "unbiased", "unbiased_known", "value"]
+    __slots__ = ["area_sensitivity", "convex", "determined", "detuning_sensitivity", "figure_words", "high", "high_is_extreme", "interval_known", "interval_words", "least_possible", "least_possible_known", "low", "low_is_extreme", "most_possible", "most_possible_known", "name", "scatter_ratio", "sensitivity_known", "standard_error", "unbiased", "unbiased_known", "value"]
     AREA_SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     CONVEX_FIELD_NUMBER: _ClassVar[int]
     DETERMINED_FIELD_NUMBER: _ClassVar[int]
@@ -459,6 +477,7 @@ class Quantity(_message.Message):
     MOST_POSSIBLE_FIELD_NUMBER: _ClassVar[int]
     MOST_POSSIBLE_KNOWN_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    SCATTER_RATIO_FIELD_NUMBER: _ClassVar[int]
     SENSITIVITY_KNOWN_FIELD_NUMBER: _ClassVar[int]
     STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
     UNBIASED_FIELD_NUMBER: _ClassVar[int]
@@ -480,23 +499,26 @@ class Quantity(_message.Message):
     most_possible: float
     most_possible_known: bool
     name: str
+    scatter_ratio: float
     sensitivity_known: bool
     standard_error: float
     unbiased: float
     unbiased_known: bool
     value: float
-    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ..., least_possible_known: bool = ..., least_possible: _Optional[float] = ..., most_possible_known: bool = ..., most_possible: _Optional[float] = ..., figure_words: _Optional[str] = ..., interval_words: _Optional[str] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ..., least_possible_known: bool = ..., least_possible: _Optional[float] = ..., most_possible_known: bool = ..., most_possible: _Optional[float] = ..., figure_words: _Optional[str] = ..., interval_words: _Optional[str] = ..., scatter_ratio: _Optional[float] = ...) -> None: ...
 
 class ReconstructOptions(_message.Message):
-    __slots__ = ["all_quantities", "apparatus", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "quantities", "readout", "residuals", "rho_only", "scan", "target", "tolerance"]
+    __slots__ = ["all_quantities", "apparatus", "by", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "ignore", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "quantities", "readout", "repeats", "residuals", "rho_only", "scan", "target", "targets", "tolerance", "where"]
     ALL_QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     APPARATUS_FIELD_NUMBER: _ClassVar[int]
+    BY_FIELD_NUMBER: _ClassVar[int]
     CALIBRATE_AREA_FIELD_NUMBER: _ClassVar[int]
     CALIBRATE_DETUNING_FIELD_NUMBER: _ClassVar[int]
     CONTRAST_ERROR_FIELD_NUMBER: _ClassVar[int]
     CONTRAST_FIELD_NUMBER: _ClassVar[int]
     ELEMENTS_FIELD_NUMBER: _ClassVar[int]
     ERROR_BARS_FIELD_NUMBER: _ClassVar[int]
+    IGNORE_FIELD_NUMBER: _ClassVar[int]
     MAX_ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     MAX_RANK_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -505,19 +527,24 @@ class ReconstructOptions(_message.Message):
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
     QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     READOUT_FIELD_NUMBER: _ClassVar[int]
+    REPEATS_FIELD_NUMBER: _ClassVar[int]
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
     RHO_ONLY_FIELD_NUMBER: _ClassVar[int]
     SCAN_FIELD_NUMBER: _ClassVar[int]
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
     TARGET_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    WHERE_FIELD_NUMBER: _ClassVar[int]
     all_quantities: bool
     apparatus: Apparatus
+    by: _containers.RepeatedScalarFieldContainer[str]
     calibrate_area: bool
     calibrate_detuning: bool
     contrast: float
     contrast_error: float
     elements: bool
     error_bars: ErrorBars
+    ignore: _containers.RepeatedScalarFieldContainer[str]
     max_iterations: int
     max_rank: int
     method: Method
@@ -526,12 +553,15 @@ class ReconstructOptions(_message.Message):
     particles: bool
     quantities: _containers.RepeatedScalarFieldContainer[str]
     readout: _containers.RepeatedScalarFieldContainer[float]
+    repeats: str
     residuals: bool
     rho_only: bool
     scan: bool
     target: State
+    targets: _containers.RepeatedCompositeFieldContainer[State]
     tolerance: float
-    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ..., particles: bool = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., calibrate_area: bool = ..., calibrate_detuning: bool = ..., contrast: _Optional[float] = ..., contrast_error: _Optional[float] = ..., error_bars: _Optional[_Union[ErrorBars, str]] = ..., observables: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., quantities: _Optional[_Iterable[str]] = ..., scan: bool = ...) -> None: ...
+    where: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ..., particles: bool = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., calibrate_area: bool = ..., calibrate_detuning: bool = ..., contrast: _Optional[float] = ..., contrast_error: _Optional[float] = ..., error_bars: _Optional[_Union[ErrorBars, str]] = ..., observables: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., quantities: _Optional[_Iterable[str]] = ..., scan: bool = ..., where: _Optional[_Iterable[str]] = ..., by: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[_Union[State, _Mapping]]] = ..., repeats: _Optional[str] = ..., ignore: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ReconstructRequest(_message.Message):
     __slots__ = ["batches", "options", "two_j"]
@@ -544,10 +574,30 @@ class ReconstructRequest(_message.Message):
     def __init__(self, two_j: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ...) -> None: ...
 
 class ReconstructResponse(_message.Message):
-    __slots__ = ["reconstruction"]
+    __slots__ = ["reconstruction", "series"]
     RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    SERIES_FIELD_NUMBER: _ClassVar[int]
     reconstruction: Reconstruction
-    def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
+    series: Series
+    def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., series: _Optional[_Union[Series, _Mapping]] = ...) -> None: ...
+
+class ReconstructSeriesRequest(_message.Message):
+    __slots__ = ["batch", "options", "two_j"]
+    BATCH_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    batch: Batch
+    options: ReconstructOptions
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ...) -> None: ...
+
+class ReconstructSeriesResponse(_message.Message):
+    __slots__ = ["point_count", "series"]
+    POINT_COUNT_FIELD_NUMBER: _ClassVar[int]
+    SERIES_FIELD_NUMBER: _ClassVar[int]
+    point_count: int
+    series: Series
+    def __init__(self, series: _Optional[_Union[Series, _Mapping]] = ..., point_count: _Optional[int] = ...) -> None: ...
 
 class ReconstructStreamRequest(_message.Message):
     __slots__ = ["batch", "options", "two_j"]
@@ -560,13 +610,15 @@ class ReconstructStreamRequest(_message.Message):
     def __init__(self, two_j: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ...) -> None: ...
 
 class ReconstructStreamResponse(_message.Message):
-    __slots__ = ["reconstruction"]
+    __slots__ = ["reconstruction", "series"]
     RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    SERIES_FIELD_NUMBER: _ClassVar[int]
     reconstruction: Reconstruction
-    def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
+    series: Series
+    def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., series: _Optional[_Union[Series, _Mapping]] = ...) -> None: ...
 
 class Reconstruction(_message.Message):
-    __slots__ = ["amplification", "axis_count", "blocks", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "leading_quantities", "max_rank", "method", "multipoles_im", "multipoles_re", "notes", "parameter_count", "particles", "quantities", "residuals", "rho", "scan", "shot_count", "summary", "two_j", "value_kind", "warnings"]
+    __slots__ = ["amplification", "axis_count", "blocks", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "leading_quantities", "max_rank", "method", "multipoles_im", "multipoles_re", "notes", "parameter_count", "particles", "quantities", "repeat_count", "residuals", "rho", "scan", "shot_count", "summary", "two_j", "value_kind", "warnings"]
     AMPLIFICATION_FIELD_NUMBER: _ClassVar[int]
     AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
@@ -585,6 +637,7 @@ class Reconstruction(_message.Message):
     PARAMETER_COUNT_FIELD_NUMBER: _ClassVar[int]
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
     QUANTITIES_FIELD_NUMBER: _ClassVar[int]
+    REPEAT_COUNT_FIELD_NUMBER: _ClassVar[int]
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
     RHO_FIELD_NUMBER: _ClassVar[int]
     SCAN_FIELD_NUMBER: _ClassVar[int]
@@ -611,6 +664,7 @@ class Reconstruction(_message.Message):
     parameter_count: int
     particles: float
     quantities: _containers.RepeatedCompositeFieldContainer[Quantity]
+    repeat_count: int
     residuals: Residuals
     rho: ComplexMatrix
     scan: Scan
@@ -619,7 +673,7 @@ class Reconstruction(_message.Message):
     two_j: int
     value_kind: str
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ..., blocks: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., scan: _Optional[_Union[Scan, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., particles: _Optional[float] = ..., leading_quantities: _Optional[_Iterable[str]] = ..., summary: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ..., blocks: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., scan: _Optional[_Union[Scan, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., particles: _Optional[float] = ..., leading_quantities: _Optional[_Iterable[str]] = ..., summary: _Optional[_Iterable[str]] = ..., repeat_count: _Optional[int] = ...) -> None: ...
 
 class Residuals(_message.Message):
     __slots__ = ["phi", "scores", "sizes", "theta"]
@@ -633,13 +687,31 @@ class Residuals(_message.Message):
     theta: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., sizes: _Optional[_Iterable[float]] = ..., scores: _Optional[_Iterable[float]] = ...) -> None: ...
 
+class RetractBatchRequest(_message.Message):
+    __slots__ = ["batch_id", "name", "undo"]
+    BATCH_ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    UNDO_FIELD_NUMBER: _ClassVar[int]
+    batch_id: str
+    name: str
+    undo: bool
+    def __init__(self, name: _Optional[str] = ..., batch_id: _Optional[str] = ..., undo: bool = ...) -> None: ...
+
+class RetractBatchResponse(_message.Message):
+    __slots__ = ["run"]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    run: Run
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ...) -> None: ...
+
 class Run(_message.Message):
-    __slots__ = ["axis_count", "batch_count", "create_time", "name", "particles", "shot_count", "stored_bytes", "two_j", "update_time", "value_kind"]
+    __slots__ = ["axis_count", "batch_count", "create_time", "name", "particles", "retracted_batch_ids", "revision", "shot_count", "stored_bytes", "two_j", "update_time", "value_kind"]
     AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
     BATCH_COUNT_FIELD_NUMBER: _ClassVar[int]
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
+    RETRACTED_BATCH_IDS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
     SHOT_COUNT_FIELD_NUMBER: _ClassVar[int]
     STORED_BYTES_FIELD_NUMBER: _ClassVar[int]
     TWO_J_FIELD_NUMBER: _ClassVar[int]
@@ -650,12 +722,14 @@ class Run(_message.Message):
     create_time: float
     name: str
     particles: bool
+    retracted_batch_ids: _containers.RepeatedScalarFieldContainer[str]
+    revision: int
     shot_count: int
     stored_bytes: int
     two_j: int
     update_time: float
     value_kind: str
-    def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., value_kind: _Optional[str] = ..., batch_count: _Optional[int] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., stored_bytes: _Optional[int] = ..., create_time: _Optional[float] = ..., update_time: _Optional[float] = ..., particles: bool = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., value_kind: _Optional[str] = ..., batch_count: _Optional[int] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., stored_bytes: _Optional[int] = ..., create_time: _Optional[float] = ..., update_time: _Optional[float] = ..., particles: bool = ..., retracted_batch_ids: _Optional[_Iterable[str]] = ..., revision: _Optional[int] = ...) -> None: ...
 
 class Scan(_message.Message):
     __slots__ = ["axes", "fitted_parities", "fitted_variances", "parities", "parity_errors", "variance_errors", "variances"]
@@ -674,6 +748,26 @@ class Scan(_message.Message):
     variance_errors: _containers.RepeatedScalarFieldContainer[float]
     variances: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, axes: _Optional[_Union[Residuals, _Mapping]] = ..., variances: _Optional[_Iterable[float]] = ..., variance_errors: _Optional[_Iterable[float]] = ..., fitted_variances: _Optional[_Iterable[float]] = ..., parities: _Optional[_Iterable[float]] = ..., parity_errors: _Optional[_Iterable[float]] = ..., fitted_parities: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Series(_message.Message):
+    __slots__ = ["label_names", "leading_quantities", "points"]
+    LABEL_NAMES_FIELD_NUMBER: _ClassVar[int]
+    LEADING_QUANTITIES_FIELD_NUMBER: _ClassVar[int]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    label_names: _containers.RepeatedScalarFieldContainer[str]
+    leading_quantities: _containers.RepeatedScalarFieldContainer[str]
+    points: _containers.RepeatedCompositeFieldContainer[SeriesPoint]
+    def __init__(self, label_names: _Optional[_Iterable[str]] = ..., points: _Optional[_Iterable[_Union[SeriesPoint, _Mapping]]] = ..., leading_quantities: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class SeriesPoint(_message.Message):
+    __slots__ = ["error", "labels", "reconstruction"]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    LABELS_FIELD_NUMBER: _ClassVar[int]
+    RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    error: str
+    labels: _containers.RepeatedScalarFieldContainer[str]
+    reconstruction: Reconstruction
+    def __init__(self, labels: _Optional[_Iterable[str]] = ..., error: _Optional[str] = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
 
 class SimulateRequest(_message.Message):
     __slots__ = ["apparatus", "axes", "contrast_loss", "dephase", "depolarise", "drift", "readout", "seed", "shots", "state", "two_j"]
@@ -750,16 +844,18 @@ class WatchRunRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., until_quantity: _Optional[str] = ..., until_error: _Optional[float] = ..., interval_seconds: _Optional[float] = ..., heartbeat_seconds: _Optional[float] = ...) -> None: ...
 
 class WatchRunResponse(_message.Message):
-    __slots__ = ["finished", "heartbeat", "reconstruction", "run"]
+    __slots__ = ["finished", "heartbeat", "reconstruction", "run", "series"]
     FINISHED_FIELD_NUMBER: _ClassVar[int]
     HEARTBEAT_FIELD_NUMBER: _ClassVar[int]
     RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
     RUN_FIELD_NUMBER: _ClassVar[int]
+    SERIES_FIELD_NUMBER: _ClassVar[int]
     finished: bool
     heartbeat: bool
     reconstruction: Reconstruction
     run: Run
-    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., heartbeat: bool = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., finished: bool = ...) -> None: ...
+    series: Series
+    def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., heartbeat: bool = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., finished: bool = ..., series: _Optional[_Union[Series, _Mapping]] = ...) -> None: ...
 
 class ValueKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
