@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "figure_words.h"
+#include "support/text.h"
 
 namespace spintomo::wording {
 namespace {
@@ -63,6 +64,43 @@ std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& re
     if (!targeted) add(name);
   }
   return leading;
+}
+
+std::vector<std::string> leading_names(const v1::Series& series, const std::vector<std::string>& wanted) {
+  std::vector<std::string> names;
+  std::vector<int> votes;
+  int voters = 0;
+  for (const v1::SeriesPoint& point : series.points()) {
+    if (!point.has_reconstruction()) continue;
+    ++voters;
+    for (const v1::Quantity* quantity : leading_quantities(point.reconstruction(), wanted)) {
+      if (std::ranges::count(names, quantity->name()) == 0) names.push_back(quantity->name());
+      votes.resize(names.size());
+      ++votes[std::ranges::find(names, quantity->name()) - names.begin()];
+    }
+  }
+  std::vector<std::string> common;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (3 * votes[k] >= voters || !wanted.empty()) common.push_back(names[k]);
+  }
+  return common.empty() ? names : common;
+}
+
+const v1::Quantity* most_scattered(const v1::Reconstruction& result, const std::vector<std::string>& wanted) {
+  const v1::Quantity* most = nullptr;
+  for (const v1::Quantity* quantity : leading_quantities(result, wanted)) {
+    if (quantity->scatter_ratio() > (most != nullptr ? most->scatter_ratio() : 0)) most = quantity;
+  }
+  return most;
+}
+
+std::string scatter_in_words(const v1::Reconstruction& result, const std::vector<std::string>& wanted) {
+  const std::string start = detail::text("The error bars hold the scatter between ", result.repeat_count(), " repeats");
+  const v1::Quantity* most = most_scattered(result, wanted);
+  if (most == nullptr || result.shot_count() == 0) return start + '.';
+  if (most->scatter_ratio() <= 1) return start + ". It is within the shot noise.";
+  return detail::text(start, ". For ", most->name(), " it is ",
+                      fixed(most->scatter_ratio(), most->scatter_ratio() < 10 ? 1 : 0), " times the shot noise.");
 }
 
 }  // namespace spintomo::wording
