@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -39,16 +40,38 @@ struct RunRecord {
   std::int64_t created = 0;
   std::int64_t updated = 0;
 
-  /// Bits that share a column with `weighted`. A store that holds any has the format version 2.
+  /// Bits that share a column with `weighted`. A store that holds any has the format version 2, and for the last two
+  /// the version 3.
   enum Trait : std::int64_t {
     kOfParticles = 2,
     kOfOutcomes = 4,
     kWithShots = 8,
     kWithErrors = 16,
-    kWithParticles = 32
+    kWithParticles = 32,
+    kWithLabels = 64,
+    kWithRetractions = 128
   };
   std::int64_t traits = 0;
   bool has(Trait trait) const { return (traits & trait) != 0; }
+
+  /// What is retracted. The counts above include it.
+  struct Retractions {
+    std::set<std::string> batch_ids;
+    std::int64_t axes = 0;
+    std::int64_t shots = 0;
+    /// How often a batch was retracted or brought back.
+    std::int64_t changes = 0;
+  };
+  Retractions retracted = {};
+  std::int64_t revision() const { return batches + retracted.changes; }
+};
+
+/// A batch to retract, or to bring back.
+struct Retraction {
+  std::string batch_id;
+  std::int64_t axes = 0;
+  std::int64_t shots = 0;
+  bool undo = false;
 };
 
 /// A batch is stored as chunks of at most about a megabyte, so that it can be read in pages.
@@ -81,6 +104,10 @@ class RunStore {
                       const Admit& admit) = 0;
   /// A few megabytes of the run's chunks from number `first`, which must be below run.chunks.
   virtual std::vector<Chunk> read(const RunRecord& run, std::int64_t first) = 0;
+  /// The number of a batch's first chunk, and that after its last. Throws NotFound.
+  virtual std::pair<std::int64_t, std::int64_t> chunks_of(const RunRecord& run, const std::string& batch_id) = 0;
+  /// Of a batch that the run has. It brings `run` up to date, and changes nothing if the batch is so already.
+  virtual void retract(RunRecord& run, const Retraction& retraction) = 0;
 };
 
 /// `location` is the path of an SQLite file, or a postgresql:// URL. Empty means spintomo/runs.db in the user's data

@@ -13,7 +13,7 @@ using detail::text;
 
 constexpr int kMostConnections = 8;
 constexpr auto kLongestConnectionWait = std::chrono::seconds(15);
-constexpr std::int64_t kFormatVersion = 2;
+constexpr std::int64_t kFormatVersion = 3;
 constexpr std::array kSchema = {"CREATE TABLE spintomo_format (version BIGINT NOT NULL)",
                                 "CREATE TABLE spintomo_runs (id BIGINT PRIMARY KEY, name TEXT NOT NULL UNIQUE, two_j "
                                 "BIGINT NOT NULL, kind BIGINT NOT NULL, weighted BIGINT NOT NULL, "
@@ -25,6 +25,10 @@ constexpr std::array kSchema = {"CREATE TABLE spintomo_format (version BIGINT NO
                                 "CREATE TABLE spintomo_chunks (run BIGINT NOT NULL, number BIGINT NOT NULL, start "
                                 "BIGINT NOT NULL, batch TEXT NOT NULL, checksum BYTEA NOT NULL, "
                                 "data BYTEA NOT NULL, PRIMARY KEY (run, number))"};
+// A batch is retracted while its `changes` are odd.
+constexpr const char* kRetractionsTable =
+    "CREATE TABLE spintomo_retractions (run BIGINT NOT NULL, batch TEXT NOT NULL, changes BIGINT NOT NULL, axes BIGINT "
+    "NOT NULL, shots BIGINT NOT NULL, PRIMARY KEY (run, batch))";
 
 // False if the database is empty. It only reads, so a file that is not ours stays as it is.
 bool has_schema(const SqlDatabase& database, SqlConnection& connection) {
@@ -63,8 +67,14 @@ bool recover(SqlConnection& connection, const std::exception& failure) {
 
 }  // namespace
 
-void raise_format(SqlConnection& connection) {
-  connection.run("UPDATE spintomo_format SET version = $1 WHERE version < $1", {kFormatVersion});
+void raise_format(SqlConnection& connection, std::int64_t traits) {
+  if (traits == 0) return;
+  const std::int64_t version = traits >= RunRecord::kWithLabels ? 3 : 2;
+  // Of two servers that do this at once, the second waits for the row, and then finds nothing to do.
+  const bool raised =
+      !connection.run("UPDATE spintomo_format SET version = $1 WHERE version < $1 RETURNING version", {version})
+           .empty();
+  if (raised && version == 3) connection.run(kRetractionsTable);
 }
 
 std::unique_ptr<SqlConnection> SqlPool::connect() {

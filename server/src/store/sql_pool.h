@@ -8,9 +8,10 @@
 
 namespace spintomo::server {
 
-/// Format 2 has the tables of format 1, and may hold runs with RunRecord::traits, which release 1.0 would misread. A
-/// store stays at 1 until its first such run, so that both releases can share it during an upgrade.
-void raise_format(SqlConnection& connection);
+/// Migrates the store to the format that a run with these RunRecord::traits needs, if it is older. Format 2 has the
+/// tables of format 1, and format 3 adds that of the retractions. A store keeps its format until it holds what an older
+/// release would misread, so that both releases can share it during an upgrade.
+void raise_format(SqlConnection& connection, std::int64_t traits);
 
 /// A few connections to a database that has the store's tables, in the format that this release knows. Every wait
 /// ends when the caller's WorkScope says so.

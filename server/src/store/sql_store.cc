@@ -51,7 +51,7 @@ class SqlStore final : public RunStore {
           "INSERT INTO spintomo_runs VALUES ($1, $2, $3, 0, $5, 0, 0, 0, 0, 0, $4, $4) ON CONFLICT (name) DO NOTHING",
           {id, name, std::int64_t{two_j}, now(), traits});
       run = find(connection, name, "");
-      if (run.id == id && traits != 0) raise_format(connection);
+      if (run.id == id) raise_format(connection, traits);
       if (run.id == id) admit(number_in(connection.run("SELECT COUNT(*) FROM spintomo_runs").at(0)[0]));
     });
     return run;
@@ -69,15 +69,17 @@ class SqlStore final : public RunStore {
       const std::string name = text("name ", pool_.database().byte_order);
       for (const SqlRow& row : connection.run(text(kSelectRun, "WHERE ", name, " > $1 ORDER BY ", name, " LIMIT $2"),
                                               {after, std::int64_t{most}}))
-        runs.push_back(record_of(row));
+        runs.push_back(record_of(connection, row));
     });
     return runs;
   }
 
   void remove(const std::string& name) override {
     pool_.transact(Access::kDelete, name, [&](SqlConnection& connection) {
-      const std::int64_t id = find(connection, name, pool_.database().lock_rows).id;
+      const RunRecord run = find(connection, name, pool_.database().lock_rows);
+      const std::int64_t id = run.id;
       connection.run("DELETE FROM spintomo_runs WHERE id = $1", {id});
+      if (run.has(RunRecord::kWithRetractions)) connection.run("DELETE FROM spintomo_retractions WHERE run = $1", {id});
       connection.run("INSERT INTO spintomo_batches VALUES ($1, '', $2)", {mark_of(id), Blob{"-"}});
     });
     // The run is gone, so its space is freed whether or not the caller waits. A thread starts without a WorkScope.
@@ -102,13 +104,11 @@ class SqlStore final : public RunStore {
           throw AlreadyExists(text("the run ", in_quotes(run.name), " already has the batch ", in_quotes(batch_id),
                                    " with other data; give each batch its own id"));
         }
-        // The first try may have died between its write and its sync. Any write of ours syncs that one too.
-        for (const std::int64_t time : {run.updated + 1, run.updated})
-          connection.run("UPDATE spintomo_runs SET updated = $2 WHERE id = $1", {run.id, time});
-        return;
+        return sync_earlier_try(connection, run);
       }
+      const std::int64_t traits_before = run.traits;
       admit(run, bytes + number_in(connection.run("SELECT CAST(SUM(bytes) AS BIGINT) FROM spintomo_runs").at(0)[0]));
-      if (run.batches == 0 && run.traits != 0) raise_format(connection);
+      if (run.traits != traits_before) raise_format(connection, run.traits);
       connection.run("INSERT INTO spintomo_batches VALUES ($1, $2, $3)", {run.id, batch_id, Blob{digest}});
       for (const std::string& chunk : chunks) {
         const std::string checksum = checksum_of(run, run.chunks, chunk);
@@ -148,7 +148,41 @@ class SqlStore final : public RunStore {
     return chunks;
   }
 
+  std::pair<std::int64_t, std::int64_t> chunks_of(const RunRecord& run, const std::string& batch_id) override {
+    std::vector<SqlRow> rows;
+    pool_.read([&](SqlConnection& connection) {
+      rows = connection.run("SELECT number FROM spintomo_chunks WHERE run = $1 AND batch = $2 ORDER BY number",
+                            {run.id, batch_id});
+    });
+    if (rows.empty()) throw NotFound(text("the run ", in_quotes(run.name), " has no batch ", in_quotes(batch_id)));
+    return {number_in(rows.front()[0]), number_in(rows.back()[0]) + 1};
+  }
+
+  void retract(RunRecord& run, const Retraction& retraction) override {
+    pool_.transact(Access::kWrite, run.name, [&](SqlConnection& connection) {
+      run = find_again(connection, run, pool_.database().lock_rows);
+      if (run.retracted.batch_ids.contains(retraction.batch_id) != retraction.undo)
+        return sync_earlier_try(connection, run);
+      const std::int64_t traits = run.traits | RunRecord::kWithRetractions;
+      if (traits != run.traits) raise_format(connection, traits);
+      connection.run(
+          "INSERT INTO spintomo_retractions VALUES ($1, $2, 1, $3, $4) ON CONFLICT (run, batch) DO UPDATE SET changes "
+          "= "
+          "spintomo_retractions.changes + 1",
+          {run.id, retraction.batch_id, retraction.axes, retraction.shots});
+      connection.run("UPDATE spintomo_runs SET weighted = $2, updated = $3 WHERE id = $1",
+                     {run.id, std::int64_t{run.weighted} | traits, now()});
+      run = find_again(connection, run, "");
+    });
+  }
+
  private:
+  // The first try may have died between its write and its sync. Any write of ours syncs that one too.
+  static void sync_earlier_try(SqlConnection& connection, const RunRecord& run) {
+    for (const std::int64_t time : {run.updated + 1, run.updated})
+      connection.run("UPDATE spintomo_runs SET updated = $2 WHERE id = $1", {run.id, time});
+  }
+
   std::vector<std::int64_t> deleted_runs() {
     std::vector<std::int64_t> ids;
     pool_.read([&](SqlConnection& connection) {
@@ -210,16 +244,31 @@ class SqlStore final : public RunStore {
     return number;
   }
 
-  RunRecord record_of(const SqlRow& row) const {
+  RunRecord::Retractions retractions_of(SqlConnection& connection, std::int64_t id) const {
+    RunRecord::Retractions all;
+    for (const SqlRow& row :
+         connection.run("SELECT batch, changes, axes, shots FROM spintomo_retractions WHERE run = $1", {id})) {
+      all.changes += number_in(row[1]);
+      if (number_in(row[1]) % 2 == 0) continue;
+      all.batch_ids.insert(row[0]);
+      all.axes += number_in(row[2]);
+      all.shots += number_in(row[3]);
+    }
+    return all;
+  }
+
+  RunRecord record_of(SqlConnection& connection, const SqlRow& row) const {
     const auto at = [&](int column) { return number_in(row[column]); };
-    return {at(0), row[1], at(2), at(3),  (at(4) & 1) != 0, at(5),     at(6),
-            at(7), at(8),  at(9), at(10), at(11),           at(4) & ~1};
+    RunRecord run{at(0), row[1], at(2), at(3),  (at(4) & 1) != 0, at(5),     at(6),
+                  at(7), at(8),  at(9), at(10), at(11),           at(4) & ~1};
+    if (run.has(RunRecord::kWithRetractions)) run.retracted = retractions_of(connection, run.id);
+    return run;
   }
 
   RunRecord find(SqlConnection& connection, const std::string& name, const std::string& lock) const {
     const std::vector<SqlRow> rows = connection.run(text(kSelectRun, "WHERE name = $1 ", lock), {name});
     if (rows.empty()) throw NotFound(text("there is no run ", in_quotes(name), "; list the runs, or create it"));
-    return record_of(rows[0]);
+    return record_of(connection, rows[0]);
   }
 
   RunRecord find_again(SqlConnection& connection, const RunRecord& run, const std::string& lock) const {
