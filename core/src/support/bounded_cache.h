@@ -44,10 +44,15 @@ class BoundedCache {
   }
 
   void erase(const Key& key) {
+    erase_if([&key](const Key& kept) { return kept == key; });
+  }
+
+  template <typename Suits>
+  void erase_if(const Suits& suits) {
     const std::lock_guard lock(mutex_);
     entries_.remove_if([&](const auto& entry) {
-      if (entry.first == key) bytes_ -= entry.second->bytes();
-      return entry.first == key;
+      if (suits(entry.first)) bytes_ -= entry.second->bytes();
+      return suits(entry.first);
     });
   }
 

@@ -120,7 +120,7 @@ Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& options
   const auto* outcomes = std::get_if<Outcomes>(&intake.data());
   const auto axes = static_cast<double>(outcomes != nullptr ? std::ssize(outcomes->stretches()) : intake.size());
   if (options.method == Method::kMoments || !intake.system().spin)
-    return {static_cast<double>(intake.bytes()) + 3e4 * axes, 2 * kAxisBytes * axes};
+    return {static_cast<double>(intake.bytes()) + 3e4 * axes, (intake.repeat_count() > 0 ? 6 : 2) * kAxisBytes * axes};
   const Spin spin = *intake.system().spin;
   const double d = spin.dimension();
   const double blocks = options.particles ? 1 + d / 6 : 1;  // As many of the largest would be as large.
@@ -136,6 +136,11 @@ Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& options
   const Cost pass = pass_cost(spin, options.particles, axes);
   // Noise on m widens the table of outcomes by seven standard deviations each way.
   const double outcome_count = d + 14 * std::min<double>(options.detection_noise, Spin::kMaxTwoJ);
+  // Each repeat has its own residuals and harmonics, and each score takes a pass over them.
+  if (intake.repeat_count() > 0)
+    cost = cost + times(3 * passes, pass) +
+           Cost{0, kBytes * axes * kFoldCopies * outcome_count +
+                       4 * kBytes * d * d * blocks * static_cast<double>(intake.repeat_count())};
   const double copies = options.rho_only ? 0 : adapted ? kAdaptedCopies : folds || calibrated ? kFoldCopies : 0;
   cost = cost + times(passes * (adapted ? kAdaptedFactor : 1), pass) +
          Cost{0, kBytes * axes * (copies * outcome_count + kCopies * (outcome_count - d))};

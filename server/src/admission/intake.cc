@@ -1,5 +1,6 @@
 #include "admission/intake.h"
 
+#include "labels.h"
 #include "support/text.h"
 
 namespace spintomo::server {
@@ -26,11 +27,11 @@ void check_list(const Doubles& list, std::string_view name, std::int64_t length,
     throw InvalidInput(text("there are ", list.size(), ' ', name, "; give ", length, " or none"));
 }
 
+}  // namespace
+
 std::int64_t bytes_of(const System& system, v1::ValueKind kind, std::int64_t axes) {
   return 8 * axes * (is_table(kind) ? system.two_j + 4 : 4);
 }
-
-}  // namespace
 
 v1::ValueKind kind_of(const v1::Batch& batch) {
   return batch.kind() == v1::VALUE_KIND_UNSPECIFIED ? v1::VALUE_KIND_COUNTS : batch.kind();
@@ -89,9 +90,10 @@ void Intake::check_shape(const v1::Batch& batch) const {
   check_list(batch.shots(), "shots", axes, outcomes || kind == v1::VALUE_KIND_PROBABILITIES, kind);
   check_list(batch.errors(), "errors", batch.values_size(), is_table(kind) && kind != v1::VALUE_KIND_COUNTS, kind);
   check_list(batch.particles(), "particles", axes, outcomes, kind);
+  detail::check_labels(batch);
 }
 
-void Intake::begin(const v1::Batch& batch) {
+void Intake::begin(const v1::Batch& batch, std::int64_t axes) {
   kind_ = kind_of(batch);
   if (kind_ == v1::VALUE_KIND_OUTCOMES) {
     data_.emplace<Outcomes>(system_.two_j > 0 ? std::optional<double>(system_.two_j) : std::nullopt);
@@ -101,7 +103,7 @@ void Intake::begin(const v1::Batch& batch) {
   } else if (pools_ && (kind_ == v1::VALUE_KIND_COUNTS || !batch.shots().empty())) {
     data_.emplace<detail::PooledCounts>(system_.spin.value());
   } else {
-    data_.emplace<Measurements>(system_.spin.value(), core_kind(kind_)).reserve(batch.theta_size());
+    data_.emplace<Measurements>(system_.spin.value(), core_kind(kind_)).reserve(axes);
   }
 }
 
@@ -129,15 +131,35 @@ void Intake::add(const v1::Batch& batch, Budget::Lease& memory, const std::strin
   if (batch.theta().empty()) return;
   checked_size(system_, kind_of(batch), axes_ + batch.theta_size(), *limits_);
   memory.grow_to(bytes() + bytes_of(system_, kind_of(batch), batch.theta_size()));
-  if (axes_ == 0) begin(batch);
-  const auto for_each_axis = [&](const auto& add_one) {
-    for (int k = 0; k < batch.theta_size(); ++k)
-      at_place([&] { return text(place(), ", axis ", k + 1); }, [&] { add_one(k); });
+  add_axes(batch, nullptr, place);
+}
+
+void Intake::add(const v1::Batch& batch, const Part& part, const std::string& label) {
+  if (!part.axes.empty()) add_axes(batch, &part, [&label] { return label; });
+}
+
+// Without a part, all of the batch.
+void Intake::add_axes(const v1::Batch& batch, const Part* part, const std::function<std::string()>& place) {
+  const int count = part != nullptr ? static_cast<int>(part->axes.size()) : batch.theta_size();
+  const bool has_repeats = part != nullptr && !part->repeats.empty();
+  if (axes_ == 0) begin(batch, count);
+  const auto for_each_axis = [&](auto& data, const auto& add_one) {
+    for (int k = 0; k < count; ++k) {
+      const int axis = part != nullptr ? part->axes[k] : k;
+      if constexpr (requires { data.set_repeat(0); }) {
+        if (has_repeats) data.set_repeat(part->repeats[k]);
+      }
+      at_place([&] { return text(place(), ", axis ", axis + 1); }, [&] { add_one(axis); });
+    }
   };
   if (auto* map = std::get_if<SampledMap>(&data_)) {
-    for_each_axis([&](int k) { map->add({batch.theta(k), batch.phi(k)}, batch.values(k), entry(batch.weights(), k)); });
+    if (has_repeats)
+      throw InvalidInput("Q and W get no error bars that could hold a scatter; give `ignore` in place of `repeats`");
+    for_each_axis(*map, [&](int k) {
+      map->add({batch.theta(k), batch.phi(k)}, batch.values(k), entry(batch.weights(), k));
+    });
   } else if (auto* outcomes = std::get_if<Outcomes>(&data_)) {
-    for_each_axis([&](int k) {
+    for_each_axis(*outcomes, [&](int k) {
       outcomes->add({batch.theta(k), batch.phi(k)}, batch.values(k), entry(batch.shots(), k).value_or(1),
                     entry(batch.particles(), k));
     });
@@ -145,16 +167,17 @@ void Intake::add(const v1::Batch& batch, Budget::Lease& memory, const std::strin
   } else if (auto* table = std::get_if<Measurements>(&data_)) {
     // Growing by doubling copies everything once more, so a stream past 0.5 MB gets room for 24 MB at once.
     const std::int64_t axes_in_a_megabyte = (1 << 17) / table->spin().dimension();
-    if (2 * axes_ > axes_in_a_megabyte) table->reserve(24 * axes_in_a_megabyte);
-    for_each_axis([&](int k) { add_axis(batch, k, *table); });
+    if (part == nullptr && 2 * axes_ > axes_in_a_megabyte) table->reserve(24 * axes_in_a_megabyte);
+    for_each_axis(*table, [&](int k) { add_axis(batch, k, *table); });
     shots_ = table->shot_count();
   } else {
     Measurements rows(system_.spin.value(), core_kind(kind_));
-    for_each_axis([&](int k) { add_axis(batch, k, rows); });
+    for_each_axis(rows, [&](int k) { add_axis(batch, k, rows); });
     std::get<detail::PooledCounts>(data_).add(rows);
     shots_ += rows.shot_count();
   }
-  axes_ += batch.theta_size();
+  if (has_repeats) repeats_.insert(part->repeats.begin(), part->repeats.end());
+  axes_ += count;
 }
 
 }  // namespace spintomo::server

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <variant>
 
 #include "admission/resources.h"
@@ -12,7 +13,9 @@ namespace spintomo::server {
 /// With the default made explicit.
 v1::ValueKind kind_of(const v1::Batch& batch);
 
-/// The bytes that a measurement takes in memory. Throws LimitExceeded if it is too large.
+/// The bytes that so many axes take in memory.
+std::int64_t bytes_of(const System& system, v1::ValueKind kind, std::int64_t axes);
+/// The same for a whole measurement. Throws LimitExceeded if it is too large.
 std::int64_t checked_size(const System& system, v1::ValueKind kind, std::int64_t axes, const Limits& limits);
 
 /// Gathers batches into one measurement, within the limits.
@@ -25,6 +28,16 @@ class Intake {
   /// `label` names the batch in place of that number. `memory` grows to bytes() first.
   void add(const v1::Batch& batch, Budget::Lease& memory, const std::string& label = "");
 
+  /// Some axes of a batch, and the repeat of each or of none.
+  struct Part {
+    std::vector<int> axes;
+    std::vector<std::int64_t> repeats = {};
+  };
+  /// The same for a part of a batch. The caller keeps to the limits.
+  void add(const v1::Batch& batch, const Part& part, const std::string& label);
+  /// Throws InvalidInput unless its lists fit each other, the system and the earlier batches.
+  void check_shape(const v1::Batch& batch) const;
+
   using Data = std::variant<std::monostate, Measurements, detail::PooledCounts, Outcomes, SampledMap>;
   const Data& data() const { return data_; }
   const System& system() const { return system_; }
@@ -33,12 +46,13 @@ class Intake {
   std::int64_t axis_count() const { return axes_; }
   /// Without them, and with each direction of pooled counts once.
   std::int64_t size() const;
+  std::int64_t repeat_count() const { return std::ssize(repeats_); }
   double shot_count() const { return shots_; }
   std::int64_t bytes() const;
 
  private:
-  void check_shape(const v1::Batch& batch) const;
-  void begin(const v1::Batch& batch);
+  void begin(const v1::Batch& batch, std::int64_t axes);
+  void add_axes(const v1::Batch& batch, const Part* part, const std::function<std::string()>& place);
   void add_axis(const v1::Batch& batch, int axis, Measurements& table) const;
 
   System system_;
@@ -48,6 +62,7 @@ class Intake {
   std::int64_t axes_ = 0;
   double shots_ = 0;
   v1::ValueKind kind_ = v1::VALUE_KIND_UNSPECIFIED;
+  std::set<std::int64_t> repeats_;
   Data data_;
 };
 

@@ -13,6 +13,7 @@ std::span<const LimitDescription> limit_descriptions() {
   static constexpr auto kAll = std::to_array<LimitDescription>({
       {&Limits::max_two_j, "max-two-j", "twice the largest spin"},
       {&Limits::max_axes, "max-axes", "axes in one measurement"},
+      {&Limits::max_points, "max-points", "points in one series, and values of the label of its repeats"},
       {&Limits::max_message_bytes, "max-message-bytes", "bytes in one message to the server"},
       {&Limits::max_stream_bytes, "max-stream-bytes",
        "bytes of one measurement, at 8 for each angle, weight and outcome"},

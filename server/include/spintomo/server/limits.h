@@ -27,6 +27,7 @@ struct Limits {
   std::int64_t max_runs = 100'000;
   std::int64_t max_stored_bytes = 100LL << 30;
   std::int64_t max_flight_bytes = 1 << 30;
+  std::int64_t max_points = 100'000;
 
   /// Throws LimitExceeded, naming the limit and its flag, if `amount` of `what` is above `limit`.
   void require(std::int64_t Limits::*limit, double amount, std::string_view what) const;
