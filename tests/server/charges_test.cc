@@ -1,6 +1,6 @@
 #include "admission/costs.h"
 #include "operations/operations.h"
-#include "operations/reconstruction.h"
+#include "operations/stream_intake.h"
 #include "support/oracle.h"
 #include "support/served.h"
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "admission/costs.h"
+#include "admission/selection.h"
 #include "operations/operations.h"
 #include "operations/options.h"
 #include "spintomo/estimate/axis_design.h"
@@ -126,6 +127,8 @@ class AxesAnswer {
 }  // namespace
 
 void answer(const v1::GenerateAxesRequest& request, Resources& resources, v1::GenerateAxesResponse& response) {
+  if (!Selection(request.options()).empty())
+    throw InvalidInput("a plan of axes has no labels; drop `where`, `by`, `repeats` and `ignore`");
   AxesAnswer axes(request, resources);
   resources.pool.run(axes.cost, ComputePool::Caller::kUnary, [&] { axes.write(response); });
 }

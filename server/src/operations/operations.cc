@@ -5,7 +5,7 @@
 #include "admission/costs.h"
 #include "model/option_table.h"
 #include "operations/options.h"
-#include "operations/reconstruction.h"
+#include "operations/series.h"
 #include "option_fields.h"
 #include "spintomo/maps/maps.h"
 #include "spintomo/model/simulate.h"
@@ -49,11 +49,13 @@ void write_simulation(const Simulation& simulation, Axes axes, v1::Batch& out) {
 }  // namespace
 
 void answer(const v1::ReconstructRequest& request, Resources& resources, v1::ReconstructResponse& response) {
-  Intake intake(read_system(request.two_j(), request.options(), resources.limits), resources.limits);
-  const ReconstructOptions options = read_options(request.options(), intake.system(), resources);
+  const v1::ReconstructOptions& given = request.options();
+  Points points(read_system(request.two_j(), given, resources.limits), Selection(given), resources.limits);
+  const ReconstructOptions options = read_options(given, points.system(), resources);
   Budget::Lease memory(resources.buffers);
-  for (const v1::Batch& batch : request.batches()) intake.add(batch, memory);
-  write_reconstruction(intake, options, resources.pool, kUnary, *response.mutable_reconstruction());
+  for (int k = 0; k < request.batches_size(); ++k)
+    points.add(request.batches(k), memory, "batch " + std::to_string(k + 1));
+  write_answer(points, {given, options}, resources, response);
 }
 
 void answer(const v1::ComputeMapRequest& request, Resources& resources, v1::ComputeMapResponse& response) {

@@ -27,8 +27,10 @@ Method read_method(v1::Method method) {
 }
 
 void read_matrices(const v1::ReconstructOptions& options, Spin spin, ReconstructOptions& read) {
-  if (is_given(options.target()))
-    read.target = at_place([] { return "the target"; }, [&] { return read_state(options.target(), spin); });
+  // Until the points are known, the first of their targets stands for all.
+  const v1::State& target = options.targets().empty() ? options.target() : options.targets(0);
+  if (is_given(target) || !options.targets().empty())
+    read.target = at_place([] { return "the target"; }, [&] { return read_state(target, spin); });
   read.readout = read_readout(options.readout(), spin);
   for (const v1::ComplexMatrix& matrix : options.observables()) {
     read.observables.push_back(at_place([&] { return text("observable ", read.observables.size() + 1); },
@@ -64,7 +66,11 @@ ReconstructOptions read_options(const v1::ReconstructOptions& options, const Sys
   if (options.error_bars() == v1::ERROR_BARS_ADAPTED) read.error_bars = ErrorBars::kAdapted;
   read.quantities.assign(options.quantities().begin(), options.quantities().end());
 
-  const bool matrices = is_given(options.target()) || !options.readout().empty() || !options.observables().empty();
+  if (!options.targets().empty() && (options.by().empty() || is_given(options.target())))
+    throw InvalidInput("`targets` has a state for each point of a series; give it with `by`, and without `target`");
+
+  const bool matrices = is_given(options.target()) || !options.targets().empty() || !options.readout().empty() ||
+                        !options.observables().empty();
   if (!system.spin) {
     if (read.method != Method::kMoments) read_system(system.two_j, options, resources.limits);
     if (matrices) throw InvalidInput("the method of moments gives no state; drop `target`, `observable` and `readout`");

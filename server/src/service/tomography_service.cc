@@ -1,5 +1,5 @@
 #include "operations/operations.h"
-#include "operations/reconstruction.h"
+#include "operations/stream_intake.h"
 #include "service/services.h"
 #include "support/text.h"
 #include "wire/conversions.h"
@@ -7,10 +7,9 @@
 namespace spintomo::server {
 namespace {
 
-void reconstruct_stream(Exchange& exchange, Resources& resources) {
-  const Budget::Lease open(resources.streams, 1);
-  StreamIntake stream(resources);
-  v1::ReconstructStreamRequest message;
+template <typename Request>
+void read_all(Exchange& exchange, StreamIntake& stream) {
+  Request message;
   for (std::int64_t number = 1;
        at_place([number] { return detail::text("message ", number); }, [&] { return exchange.read(message); });
        ++number) {
@@ -18,10 +17,23 @@ void reconstruct_stream(Exchange& exchange, Resources& resources) {
     // A stream that waits must not keep the memory of a large message.
     if (message.batch().values_size() > 1 << 18) message = {};
   }
+}
+
+void reconstruct_stream(Exchange& exchange, Resources& resources) {
+  const Budget::Lease open(resources.streams, 1);
+  StreamIntake stream(resources);
+  read_all<v1::ReconstructStreamRequest>(exchange, stream);
   v1::ReconstructStreamResponse response;
-  stream.finish(*response.mutable_reconstruction());
+  stream.finish(response);
   // Only a write shows for certain whether the stream ended or broke.
   exchange.write(response);
+}
+
+void reconstruct_series(Exchange& exchange, Resources& resources) {
+  const Budget::Lease open(resources.streams, 1);
+  StreamIntake stream(resources);
+  read_all<v1::ReconstructSeriesRequest>(exchange, stream);
+  stream.finish([&exchange](v1::ReconstructSeriesResponse& next) { exchange.write(next); });
 }
 
 }  // namespace
@@ -31,6 +43,7 @@ std::unique_ptr<Service> make_tomography_service(Calls& calls) {
   const auto compute = [&calls](const auto& request, auto& response) { answer(request, calls.resources, response); };
   service->add_unary<v1::ReconstructRequest, v1::ReconstructResponse>("Reconstruct", compute);
   service->add("ReconstructStream", [&calls](Exchange& exchange) { reconstruct_stream(exchange, calls.resources); });
+  service->add("ReconstructSeries", [&calls](Exchange& exchange) { reconstruct_series(exchange, calls.resources); });
   service->add_unary<v1::ComputeMapRequest, v1::ComputeMapResponse>("ComputeMap", compute);
   service->add_unary<v1::SimulateRequest, v1::SimulateResponse>("Simulate", compute);
   service->add_unary<v1::GenerateAxesRequest, v1::GenerateAxesResponse>("GenerateAxes", compute);

@@ -82,12 +82,14 @@ void write_quantity(const Quantity& quantity, v1::Quantity& out) {
   out.set_high(quantity.interval->high);
   out.set_low_is_extreme(quantity.interval->low_is_extreme);
   out.set_high_is_extreme(quantity.interval->high_is_extreme);
+  out.set_scatter_ratio(quantity.interval->scatter_ratio);
 }
 
 void write_result(const Reconstruction& result, std::span<const Direction> axes, v1::Reconstruction& out) {
   if (result.rho.size() > 0) write_matrix(result.rho, *out.mutable_rho());
   for (const Operator& block : result.blocks) write_matrix(block, *out.add_blocks());
   out.set_parameter_count(result.parameter_count);
+  out.set_repeat_count(result.repeat_count);
   for (const std::string& note : result.notes) out.add_notes(note);
   write_values(result.eigenvalues, *out.mutable_eigenvalues());
   out.set_determined_parameters(result.determined_parameters);

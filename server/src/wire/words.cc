@@ -17,7 +17,15 @@ void put_in_words(const std::vector<std::string>& wanted, v1::Reconstruction& re
     result.add_leading_quantities(quantity->name());
   if (const std::string open = wording::undetermined_in_words(result); !open.empty()) result.add_summary(open);
   result.add_summary(wording::summary_in_words(result));
+  if (result.repeat_count() > 0) result.add_summary(wording::scatter_in_words(result, wanted));
   if (const std::string fit = wording::fit_in_words(result.fit()); !fit.empty()) result.add_summary("Fit: " + fit);
+}
+
+void put_in_words(const std::vector<std::string>& wanted, v1::Series& series) {
+  for (v1::SeriesPoint& point : *series.mutable_points()) {
+    if (point.has_reconstruction()) put_in_words(wanted, *point.mutable_reconstruction());
+  }
+  for (const std::string& name : wording::leading_names(series, wanted)) series.add_leading_quantities(name);
 }
 
 }  // namespace
@@ -39,6 +47,7 @@ void add_words(const std::vector<std::string>& wanted, google::protobuf::Message
     google::protobuf::Message* part = reflection.MutableMessage(&response, field);
     if (auto* quantity = dynamic_cast<v1::Quantity*>(part)) put_in_words(*quantity);
     if (auto* result = dynamic_cast<v1::Reconstruction*>(part)) put_in_words(wanted, *result);
+    if (auto* series = dynamic_cast<v1::Series*>(part)) put_in_words(wanted, *series);
   }
 }
 
