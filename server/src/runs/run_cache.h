@@ -1,6 +1,6 @@
 #pragma once
 
-#include "admission/intake.h"
+#include "admission/points.h"
 #include "model/state_space.h"
 #include "store/run_store.h"
 #include "support/bounded_cache.h"
@@ -9,14 +9,14 @@ namespace spintomo::server {
 
 /// What was read of a run.
 struct LoadedRun {
-  Intake intake;
+  Points points;
   std::int64_t chunks = 0;
   /// Of the last chunk. A store that fell back to an older copy may since hold other data in its place.
   std::size_t last_hash = 0;
-  /// Unless the counts are pooled: the intake's size after each batch.
+  /// Unless the counts are pooled: the size of the first point after each batch.
   std::vector<std::int64_t> batch_ends = {};
 
-  std::size_t bytes() const { return static_cast<std::size_t>(intake.bytes()) + 8 * batch_ends.size(); }
+  std::size_t bytes() const { return static_cast<std::size_t>(points.bytes()) + 8 * batch_ends.size(); }
 };
 
 /// Keeps the data of recent runs in memory, so that an estimate reads only the batches that are new. The store stays
@@ -25,8 +25,10 @@ class RunCache {
  public:
   RunCache(RunStore& store, const Limits& limits);
 
-  /// The batches that `run` counts. With `pools`, counts are added up by direction. `memory` grows to their size.
-  std::shared_ptr<const LoadedRun> load(const RunRecord& run, bool pools, Budget::Lease& memory);
+  /// The batches that `run` counts, without those that are retracted. With `pools`, counts are added up by direction.
+  /// `memory` grows to their size.
+  std::shared_ptr<const LoadedRun> load(const RunRecord& run, const Selection& selection, bool pools,
+                                        Budget::Lease& memory);
 
   /// The run's last estimate of maximum likelihood; empty if there is none.
   detail::Blocks estimate(const RunRecord& run);
@@ -38,17 +40,23 @@ class RunCache {
     detail::Blocks blocks;
     std::size_t bytes() const { return sizeof(Complex) * blocks.size() * static_cast<std::size_t>(blocks[0].size()); }
   };
+  struct Key {
+    /// A run that is made again under its name does not share it.
+    std::int64_t run_id = 0;
+    bool pools = false;
+    std::string selection;
+    std::set<std::string> retracted;
+
+    bool operator==(const Key&) const = default;
+  };
   bool extend(const RunRecord& run, LoadedRun& loaded, Budget::Lease& memory);
 
   RunStore& store_;
   const Limits& limits_;
-  // By the run's id, which a run that is made again under its name does not share.
-  detail::BoundedCache<std::pair<std::int64_t, bool>, LoadedRun> runs_;
+  detail::BoundedCache<Key, LoadedRun> runs_;
   detail::BoundedCache<std::int64_t, Estimate> estimates_;
 };
 
-/// Throws StoreDamaged.
-void parse_chunk(const Chunk& chunk, v1::Batch& batch);
 System system_of(const RunRecord& run, const Limits& limits);
 
 }  // namespace spintomo::server

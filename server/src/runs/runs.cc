@@ -1,10 +1,9 @@
 #include "runs/runs.h"
 
-#include <google/protobuf/reflection.h>
-
 #include "batch_ids.h"
 #include "operations/options.h"
-#include "operations/reconstruction.h"
+#include "runs/chunks.h"
+#include "runs/export.h"
 #include "runs/rounds.h"
 #include "support/text.h"
 
@@ -21,46 +20,13 @@ void check_label(const std::string& label, std::string_view what) {
   }
 }
 
-// The part of a list that belongs to the axes from `first` to `end`.
-template <typename Number>
-void copy_part(const v1::Batch& batch, const google::protobuf::FieldDescriptor* field, int first, int end,
-               v1::Batch& part) {
-  const auto from = v1::Batch::GetReflection()->GetRepeatedFieldRef<Number>(batch, field);
-  const auto to = v1::Batch::GetReflection()->GetMutableRepeatedFieldRef<Number>(&part, field);
-  const int width = from.size() / batch.theta_size();
-  for (int k = first * width; k < end * width; ++k) to.Add(from.Get(k));
-}
-
-// The same data give the same chunks, whatever else the message held. Stored digests depend on how they are cut. The
-// fields are found by reflection, so that a new one cannot be forgotten.
-std::vector<std::string> chunks_of(const v1::Batch& batch) {
-  const int each = (batch.values_size() + batch.errors_size()) / batch.theta_size();
-  const int axes_in_chunk = (1 << 17) / (each + 4);
-  std::vector<const google::protobuf::FieldDescriptor*> fields;
-  v1::Batch::GetReflection()->ListFields(batch, &fields);
-  std::vector<std::string> chunks;
-  for (int first = 0; first < batch.theta_size(); first += axes_in_chunk) {
-    const int end = std::min(first + axes_in_chunk, batch.theta_size());
-    v1::Batch part;
-    part.set_kind(kind_of(batch));
-    for (const auto* field : fields) {
-      if (field->number() == v1::Batch::kKindFieldNumber) continue;
-      const bool real = field->cpp_type() == google::protobuf::FieldDescriptor::CPPTYPE_DOUBLE;
-      if (!field->is_repeated() || (!real && field->cpp_type() != google::protobuf::FieldDescriptor::CPPTYPE_INT32))
-        throw Error(text("the field ", field->name(), " of a batch cannot be stored"));
-      (real ? copy_part<double> : copy_part<std::int32_t>)(batch, field, first, end, part);
-    }
-    chunks.push_back(part.SerializeAsString());
-  }
-  return chunks;
-}
-
 std::int64_t traits_of(const v1::Batch& batch) {
   const auto bit = [](bool set, std::int64_t trait) { return set ? trait : 0; };
   const bool outcomes = batch.kind() == v1::VALUE_KIND_OUTCOMES;
   return bit(outcomes, RunRecord::kOfOutcomes) | bit(!outcomes && !batch.shots().empty(), RunRecord::kWithShots) |
          bit(!batch.errors().empty(), RunRecord::kWithErrors) |
-         bit(!batch.particles().empty(), RunRecord::kWithParticles);
+         bit(!batch.particles().empty(), RunRecord::kWithParticles) |
+         bit(!batch.labels().empty(), RunRecord::kWithLabels);
 }
 
 void check_fits_run(const v1::Batch& batch, const RunRecord& run) {
@@ -95,9 +61,11 @@ void write_run(const RunRecord& run, v1::Run& out) {
   out.set_two_j(static_cast<int>(run.two_j));
   out.set_particles(run.has(RunRecord::kOfParticles));
   out.set_value_kind(kind_name(run.kind));
-  out.set_batch_count(run.batches);
-  out.set_axis_count(run.axes);
-  out.set_shot_count(run.shots);
+  out.set_batch_count(run.batches - std::ssize(run.retracted.batch_ids));
+  out.set_axis_count(run.axes - run.retracted.axes);
+  out.set_shot_count(run.shots - run.retracted.shots);
+  for (const std::string& id : run.retracted.batch_ids) out.add_retracted_batch_ids(id);
+  out.set_revision(run.revision());
   out.set_stored_bytes(run.bytes);
   out.set_create_time(static_cast<double>(run.created) / 1000);
   out.set_update_time(static_cast<double>(run.updated) / 1000);
@@ -154,6 +122,11 @@ void Runs::answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse
     if (batch.theta().empty()) throw InvalidInput("the batch has no axes");
     shots = intake.shot_count();
   }
+  if (detail::find_label(batch, detail::kBatchLabel) != nullptr)
+    throw InvalidInput("the label 'batch' stands for the id of each batch; give this one another name");
+  if (batch.labels_size() == detail::kMostLabelColumns)
+    throw InvalidInput(
+        text("a stored batch may have ", detail::kMostLabelColumns - 1, " columns of labels besides its id"));
   const auto admit = [&](RunRecord& grown, std::int64_t stored_bytes) {
     if (grown.batches > 0) check_fits_run(batch, grown);
     if (static_cast<double>(grown.shots) + shots > 8e18)
@@ -177,35 +150,73 @@ void Runs::answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse
   response.set_batch_id(id);
 }
 
+void Runs::answer(const v1::RetractBatchRequest& request, v1::RetractBatchResponse& response) {
+  check_label(request.batch_id(), "the batch's id");
+  RunRecord run = find(request.name());
+  Retraction retraction{.batch_id = request.batch_id(), .undo = request.undo()};
+  RunRecord up_to_its_end = run;
+  std::int64_t next = 0;
+  std::tie(next, up_to_its_end.chunks) = store_.chunks_of(run, request.batch_id());
+  while (next < up_to_its_end.chunks) {
+    for (const Chunk& chunk : store_.read(up_to_its_end, next)) {
+      v1::Batch batch;
+      parse_chunk(chunk, batch);
+      Intake intake(system_of(run, resources_.limits), resources_.limits);
+      Budget::Lease memory(resources_.buffers);
+      intake.add(batch, memory);
+      retraction.axes += intake.axis_count();
+      retraction.shots += static_cast<std::int64_t>(intake.shot_count());
+      ++next;
+    }
+  }
+  store_.retract(run, retraction);
+  write_run(run, *response.mutable_run());
+}
+
 ReconstructOptions Runs::options_for(const RunRecord& run, const v1::ReconstructOptions& options) {
   return read_options(completed(options, run), system_of(run, resources_.limits), resources_);
 }
 
-bool Runs::estimate(const RunRecord& run, const ReconstructOptions& options, ComputePool::Caller caller,
-                    v1::Reconstruction& out) {
+template <typename Response>
+void Runs::estimate(const RunRecord& run, const Points& points, const Analysis& analysis, Response& response) {
+  const bool keeps_state = analysis.options.method == Method::kMaximumLikelihood && !points.is_series();
+  detail::Blocks estimate = keeps_state ? cache_.estimate(run) : detail::Blocks();
+  write_answer(points, analysis, resources_, response, {.estimate = &estimate});
+  if (keeps_state) cache_.set_estimate(run, std::move(estimate));
+}
+
+bool Runs::estimate(const RunRecord& run, const v1::ReconstructOptions& given, const ReconstructOptions& options,
+                    v1::WatchRunResponse& update) {
   Budget::Lease memory(resources_.buffers);
-  const auto loaded = cache_.load(run, !detail::needs_rows(options), memory);
-  if (loaded->intake.size() == 0) return false;
-  const bool likeliest = options.method == Method::kMaximumLikelihood;
-  detail::Blocks estimate = likeliest ? cache_.estimate(run) : detail::Blocks();
-  write_reconstruction(loaded->intake, options, resources_.pool, caller, out, nullptr, &estimate);
-  if (likeliest) cache_.set_estimate(run, std::move(estimate));
+  const auto loaded = cache_.load(run, Selection(given), !detail::needs_rows(options), memory);
+  loaded->points.check_names();
+  const auto is_ready = [&given](const Points::Point& point) {
+    return point.intake.size() > 0 && (given.repeats().empty() || point.intake.repeat_count() > 1);
+  };
+  if (std::ranges::none_of(loaded->points.all(), is_ready)) return false;
+  estimate(run, loaded->points, {given, options, ComputePool::Caller::kStream, /*may_grow=*/true}, update);
   return true;
 }
 
 void Runs::answer(const v1::PlanRunRequest& request, v1::PlanRunResponse& response) {
   const RunRecord run = find(request.name());
   Budget::Lease memory(resources_.buffers);
-  plan_round(request, *cache_.load(run, false, memory), completed(request.options(), run), resources_, response);
+  const auto loaded = cache_.load(run, Selection(request.options()), false, memory);
+  plan_round(request, *loaded, completed(request.options(), run), resources_, response);
   write_run(run, *response.mutable_run());
 }
 
 void Runs::answer(const v1::EstimateRunRequest& request, v1::EstimateRunResponse& response) {
   const RunRecord run = find(request.name());
-  if (!estimate(run, options_for(run, request.options()), ComputePool::Caller::kUnary,
-                *response.mutable_reconstruction())) {
-    throw InvalidInput(text("the run ", in_quotes(run.name), " holds no measurements yet; append some"));
+  const ReconstructOptions options = options_for(run, request.options());
+  Budget::Lease memory(resources_.buffers);
+  const auto loaded = cache_.load(run, Selection(request.options()), !detail::needs_rows(options), memory);
+  const auto is_empty = [](const Points::Point& point) { return point.intake.size() == 0; };
+  if (std::ranges::all_of(loaded->points.all(), is_empty) && !loaded->points.all_dropped()) {
+    throw InvalidInput(text("the run ", in_quotes(run.name), " holds no measurements",
+                            run.retracted.batch_ids.empty() ? " yet" : " that are not retracted", "; append some"));
   }
+  estimate(run, loaded->points, {request.options(), options}, response);
   write_run(run, *response.mutable_run());
 }
 
@@ -221,26 +232,9 @@ void Runs::answer(const v1::ListRunsRequest& request, v1::ListRunsResponse& resp
 }
 
 void Runs::answer(const v1::ExportRunRequest& request, v1::ExportRunResponse& response) {
-  RunRecord run = find(request.name());
+  const RunRecord run = find(request.name());
   write_run(run, *response.mutable_run());
-  // The token holds the next chunk and the last one, so an export ends even while the run grows.
-  std::int64_t next = 0;
-  if (!request.page_token().empty()) {
-    const std::vector<std::string_view> parts = detail::split(request.page_token(), '.');
-    const bool ours = parts.size() == 3 && parts[0] == std::to_string(run.id);
-    const std::int64_t end = ours ? detail::to_count(parts[2], "the page token") : 0;
-    next = ours ? detail::to_count(parts[1], "the page token") : 0;
-    if (next >= end || end > run.chunks)
-      throw InvalidInput("the page token is not one of this run; start the export again");
-    run.chunks = end;
-  }
-  if (next == run.chunks) return;
-  for (const Chunk& chunk : store_.read(run, next)) {
-    parse_chunk(chunk, *response.add_batches());
-    response.add_batch_ids(chunk.batch_id);
-    ++next;
-  }
-  if (next < run.chunks) response.set_next_page_token(text(run.id, '.', next, '.', run.chunks));
+  export_page(store_, run, request, response);
 }
 
 void Runs::answer(const v1::DeleteRunRequest& request, v1::DeleteRunResponse& response) {

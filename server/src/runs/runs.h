@@ -1,5 +1,6 @@
 #pragma once
 
+#include "operations/series.h"
 #include "runs/run_cache.h"
 #include "runs/shared_estimates.h"
 
@@ -13,6 +14,7 @@ class Runs {
   void answer(const v1::CreateRunRequest& request, v1::CreateRunResponse& response);
   void answer(const v1::GetRunRequest& request, v1::GetRunResponse& response);
   void answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse& response);
+  void answer(const v1::RetractBatchRequest& request, v1::RetractBatchResponse& response);
   void answer(const v1::EstimateRunRequest& request, v1::EstimateRunResponse& response);
   void answer(const v1::PlanRunRequest& request, v1::PlanRunResponse& response);
   void answer(const v1::ListRunsRequest& request, v1::ListRunsResponse& response);
@@ -22,12 +24,16 @@ class Runs {
   RunRecord find(const std::string& name);
   /// With what the run implies, and checked.
   ReconstructOptions options_for(const RunRecord& run, const v1::ReconstructOptions& options);
-  /// From the batches that `run` counts. False if none of their axes holds anything.
-  bool estimate(const RunRecord& run, const ReconstructOptions& options, ComputePool::Caller caller,
-                v1::Reconstruction& out);
+  /// For a watcher, from the batches that `run` counts. False while no point has an axis that holds anything, or a
+  /// second repeat.
+  bool estimate(const RunRecord& run, const v1::ReconstructOptions& given, const ReconstructOptions& options,
+                v1::WatchRunResponse& update);
   SharedEstimates& watched() { return watched_; }
 
  private:
+  template <typename Response>
+  void estimate(const RunRecord& run, const Points& points, const Analysis& analysis, Response& response);
+
   RunStore& store_;
   Resources& resources_;
   RunCache cache_;

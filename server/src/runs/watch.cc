@@ -6,6 +6,8 @@
 
 #include "operations/options.h"
 #include "spintomo/work_scope.h"
+#include "statistics/distributions.h"
+#include "statistics/scatter.h"
 #include "support/text.h"
 
 namespace spintomo::server {
@@ -32,16 +34,57 @@ const v1::Quantity* goal_in(const v1::WatchRunRequest& request, const v1::Recons
   return found == result.quantities().end() ? nullptr : &*found;
 }
 
+// Shot noise then promises an error that more shots cannot buy.
+bool has_scatter_beyond_its_error_bars(const v1::Reconstruction& result) {
+  return std::ranges::any_of(result.fit().tests(),
+                             [](const v1::FaultTest& test) {
+                               return test.name() == detail::kRepeatsTest && test.p_value_known() &&
+                                      test.p_value() < detail::kAlarmBelow;
+                             }) &&
+         std::ranges::count(result.warnings(), "POOR_FIT", &v1::Warning::code) > 0;
+}
+
+// A few repeats may agree by chance, and a watcher looks after each. So their Student's factor counts twice.
+double caution_for(const v1::Reconstruction& result) {
+  return result.repeat_count() > 0 ? detail::student_95(static_cast<double>(result.repeat_count() - 1)) / detail::kZ95
+                                   : 1;
+}
+
+// Those of its points that have one.
+std::vector<const v1::Reconstruction*> results_in(const v1::WatchRunResponse& update) {
+  std::vector<const v1::Reconstruction*> results;
+  if (update.has_reconstruction()) results.push_back(&update.reconstruction());
+  for (const v1::SeriesPoint& point : update.series().points()) {
+    if (point.has_reconstruction()) results.push_back(&point.reconstruction());
+  }
+  return results;
+}
+
 bool meets_goal(const v1::WatchRunRequest& request, const v1::Reconstruction& result) {
   const v1::Quantity* goal = goal_in(request, result);
-  if (goal == nullptr || !(goal->standard_error() > 0)) return false;
+  if (goal == nullptr || !(goal->standard_error() > 0) || has_scatter_beyond_its_error_bars(result)) return false;
   const Interval interval{goal->standard_error(), goal->low(), goal->high(), goal->low_is_extreme(),
                           goal->high_is_extreme()};
   const double centre = goal->unbiased_known()     ? goal->unbiased()
                         : interval.high_is_extreme ? interval.low
                         : interval.low_is_extreme  ? interval.high
                                                    : (interval.low + interval.high) / 2;
-  return interval.cautious_error(centre) <= request.until_error();
+  return caution_for(result) * interval.cautious_error(centre) <= request.until_error();
+}
+
+bool meets_goal(const v1::WatchRunRequest& request, const v1::WatchRunResponse& update) {
+  if (!update.has_series()) return meets_goal(request, update.reconstruction());
+  return update.series().points_size() >= request.options().targets_size() &&
+         std::ranges::all_of(update.series().points(),
+                             [&](const v1::SeriesPoint& point) { return meets_goal(request, point.reconstruction()); });
+}
+
+// The error bar of a costly quantity has to be asked for.
+bool lacks_error_bar(const v1::WatchRunRequest& request, const v1::WatchRunResponse& update) {
+  return std::ranges::any_of(results_in(update), [&](const v1::Reconstruction* result) {
+    const v1::Quantity* goal = goal_in(request, *result);
+    return goal == nullptr || (goal->convex() && goal->determined() && goal->standard_error() == 0);
+  });
 }
 
 // One watcher's estimates.
@@ -49,6 +92,7 @@ class Estimator {
  public:
   Estimator(Runs& runs, const v1::WatchRunRequest& request, const RunRecord& run)
       : runs_(runs), request_(request), given_(request.options()), run_id_(run.id) {
+    const Selection checked(given_);
     // Before the first batch, a run of many particles does not yet imply its method.
     if (run.batches == 0 && run.has(RunRecord::kOfParticles) && given_.method() == v1::METHOD_UNSPECIFIED) {
       join();
@@ -58,30 +102,27 @@ class Estimator {
     join();
   }
 
-  // An estimate of at least `least_batches`. One that another watcher began within `patience` will do.
-  v1::WatchRunResponse next(const RunRecord& run, std::int64_t least_batches, Seconds patience) {
-    v1::WatchRunResponse update = shared(run, least_batches, patience);
-    // The error bar of a costly quantity has to be asked for.
-    const v1::Quantity* goal = goal_in(request_, update.reconstruction());
-    if (!update.heartbeat() && !request_.until_quantity().empty() && !given_.all_quantities() &&
-        (goal == nullptr || (goal->convex() && goal->determined() && goal->standard_error() == 0))) {
+  // An estimate of at least `least_revision`. One that another watcher began within `patience` will do.
+  v1::WatchRunResponse next(const RunRecord& run, std::int64_t least_revision, Seconds patience) {
+    v1::WatchRunResponse update = shared(run, least_revision, patience);
+    if (!request_.until_quantity().empty() && !given_.all_quantities() && lacks_error_bar(request_, update)) {
       given_.set_all_quantities(true);
       join();
-      update = shared(run, least_batches, patience);
+      update = shared(run, least_revision, patience);
     }
-    update.set_finished(meets_goal(request_, update.reconstruction()));
+    update.set_finished(meets_goal(request_, update));
     return update;
   }
 
  private:
   void join() { latest_ = runs_.watched().join(run_id_, canonical_form(given_)); }
 
-  v1::WatchRunResponse shared(const RunRecord& run, std::int64_t least_batches, Seconds patience) {
+  v1::WatchRunResponse shared(const RunRecord& run, std::int64_t least_revision, Seconds patience) {
     const Clock::time_point asked = Clock::now();
     std::unique_lock turn(latest_->turn, std::defer_lock);
     while (!turn.try_lock_until(std::chrono::system_clock::now() + kPoll)) WorkScope::check();
-    const std::int64_t batches = latest_->update.has_run() ? latest_->update.run().batch_count() : -1;
-    if (batches == run.batches || (batches >= least_batches && asked - latest_->begun < patience))
+    const std::int64_t revision = latest_->update.has_run() ? latest_->update.run().revision() : -1;
+    if (revision == run.revision() || (revision >= least_revision && asked - latest_->begun < patience))
       return latest_->update;
     v1::WatchRunResponse update;
     write_run(run, *update.mutable_run());
@@ -90,8 +131,7 @@ class Estimator {
     if (run.batches > 0) {
       const ReconstructOptions options = runs_.options_for(run, given_);
       check_goal(request_, options);
-      update.set_heartbeat(
-          !runs_.estimate(run, options, ComputePool::Caller::kStream, *update.mutable_reconstruction()));
+      update.set_heartbeat(!runs_.estimate(run, given_, options, update));
     }
     latest_->begun = begun;
     return latest_->update = std::move(update);
@@ -128,9 +168,9 @@ void watch_run(Runs& runs, const v1::WatchRunRequest& request, const std::functi
       &ended, [](std::atomic<bool>* flag) { *flag = true; });
   while (true) {
     WorkScope::check();
-    if (!pending.valid() && run.batches > estimated && (estimated < 0 || Clock::now() - last_estimate >= interval)) {
+    if (!pending.valid() && run.revision() > estimated && (estimated < 0 || Clock::now() - last_estimate >= interval)) {
       last_estimate = Clock::now();
-      pending = std::async(std::launch::async, [&, run, least = estimated < 0 ? run.batches : estimated + 1] {
+      pending = std::async(std::launch::async, [&, run, least = estimated < 0 ? run.revision() : estimated + 1] {
         const WorkScope scope([&ended] { return ended.load(); });
         return estimator.next(run, least, interval);
       });
@@ -139,7 +179,7 @@ void watch_run(Runs& runs, const v1::WatchRunRequest& request, const std::functi
     v1::WatchRunResponse update;
     if (pending.valid() && pending.wait_for(kPoll) == std::future_status::ready) {
       update = pending.get();
-      estimated = update.run().batch_count();
+      estimated = update.run().revision();
     } else if (Clock::now() - last_sent >= heartbeat) {
       update.set_heartbeat(true);
       write_run(run, *update.mutable_run());
@@ -151,7 +191,7 @@ void watch_run(Runs& runs, const v1::WatchRunRequest& request, const std::functi
     }
     const RunRecord before = std::exchange(run, runs.find(request.name()));
     // A store that fell back to an older copy has lost batches.
-    if (run.batches < before.batches) estimated = -1;
+    if (run.revision() < before.revision()) estimated = -1;
     if (run.id != before.id) throw NotFound(text("the run ", detail::in_quotes(run.name), " was deleted"));
   }
 }

@@ -11,6 +11,7 @@ std::unique_ptr<Service> make_run_service(Calls& calls, RunStore& store) {
   service->add_unary<v1::CreateRunRequest, v1::CreateRunResponse>("CreateRun", delegate);
   service->add_unary<v1::GetRunRequest, v1::GetRunResponse>("GetRun", delegate);
   service->add_unary<v1::AppendBatchRequest, v1::AppendBatchResponse>("AppendBatch", delegate);
+  service->add_unary<v1::RetractBatchRequest, v1::RetractBatchResponse>("RetractBatch", delegate);
   service->add_unary<v1::EstimateRunRequest, v1::EstimateRunResponse>("EstimateRun", delegate);
   service->add_unary<v1::PlanRunRequest, v1::PlanRunResponse>("PlanRun", delegate);
   service->add_unary<v1::ListRunsRequest, v1::ListRunsResponse>("ListRuns", delegate);

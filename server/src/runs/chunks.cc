@@ -1,0 +1,46 @@
+#include "runs/chunks.h"
+
+#include <numeric>
+
+#include "admission/intake.h"
+#include "labels.h"
+#include "support/text.h"
+
+namespace spintomo::server {
+namespace {
+
+// The most that an axis's labels can take, in units of a number's eight bytes.
+int room_for_labels(const v1::Batch& batch) {
+  int room = 0;
+  for (const v1::LabelColumn& column : batch.labels()) {
+    std::size_t longest = 0;
+    for (int axis = 0; axis < batch.theta_size(); ++axis)
+      longest = std::max(longest, column.values(detail::label_index(column, axis)).size());
+    room += 2 + static_cast<int>(longest / 8);
+  }
+  return room;
+}
+
+}  // namespace
+
+std::vector<std::string> chunks_of(const v1::Batch& batch) {
+  const int each = (batch.values_size() + batch.errors_size()) / batch.theta_size() + room_for_labels(batch);
+  const int axes_in_chunk = (1 << 17) / (each + 4);
+  std::vector<std::string> chunks;
+  for (int first = 0; first < batch.theta_size(); first += axes_in_chunk) {
+    std::vector<int> axes(std::min(axes_in_chunk, batch.theta_size() - first));
+    std::iota(axes.begin(), axes.end(), first);
+    v1::Batch part = detail::axes_of_batch(batch, axes);
+    part.set_kind(kind_of(batch));
+    chunks.push_back(part.SerializeAsString());
+  }
+  return chunks;
+}
+
+void parse_chunk(const Chunk& chunk, v1::Batch& batch) {
+  if (batch.ParseFromString(chunk.data)) return;
+  throw StoreDamaged(
+      detail::text("the store is damaged: the batch ", detail::in_quotes(chunk.batch_id), " cannot be read"));
+}
+
+}  // namespace spintomo::server
