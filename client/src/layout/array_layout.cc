@@ -4,6 +4,7 @@
 #include <numeric>
 #include <set>
 
+#include "layout/named_columns.h"
 #include "layout/outcome_side.h"
 #include "spintomo/error.h"
 #include "support/text.h"
@@ -48,7 +49,8 @@ class Arranger {
         options_(options),
         members_(members_of(source, parse_choices(options.columns))),
         header_(header_of(members_)),
-        direction_roles_(header_.direction_roles()) {
+        direction_roles_(header_.direction_roles()),
+        named_(named_columns(options)) {
     for (const Member& member : members_) {
       if (!member.array.fault.empty() && is_needed(member.column.role)) values_of(member.array, source_.file);
     }
@@ -59,6 +61,7 @@ class Arranger {
     order_rows();
     for (Placed& placed : placed_) add_columns(placed);
     add_labels();
+    add_dimensions();
     add_settings();
     list_ignored();
   }
@@ -67,6 +70,8 @@ class Arranger {
 
  private:
   bool is_direction(Role role) const { return std::ranges::count(direction_roles_, role) > 0; }
+
+  bool is_named(const std::string& name) const { return std::ranges::count(named_, name) > 0; }
 
   // Whether the result could change without it.
   bool is_needed(Role role) const {
@@ -173,8 +178,9 @@ class Arranger {
     for (const Member& member : members_) {
       const Role role = member.column.role;
       const bool is_placed = std::ranges::count(placed_, &member, &Placed::member) > 0;
-      if (is_placed || !member.array.fault.empty() || (role == Role::kUnknown && squeezed(member.array).empty()))
-        continue;
+      const bool is_spare_number =
+          role == Role::kUnknown && squeezed(member.array).empty() && !is_named(member.column.name);
+      if (is_placed || !member.array.fault.empty() || is_spare_number) continue;
       const std::optional<Places> places = places_of(member);
       const bool must_fit = is_needed(role) && role != Role::kError && role != Role::kShots && !is_of_axis(role);
       if (!places && (must_fit || role == Role::kOutcome || may_hold_values(member))) refuse_shape(member);
@@ -199,7 +205,7 @@ class Arranger {
     return nullptr;
   }
 
-  // The sides that are left run over the outcomes, the shots or the particles, and any further ones over repeats.
+  // The sides that are left run over the outcomes, the shots or the particles, and any further ones are columns.
   void find_inner_sides() {
     Places left = frame_.without(axis_sides_);
     if (left.empty()) return;
@@ -213,9 +219,6 @@ class Arranger {
         source_.file.fail(text("the array ", listed(lead_->array), " has a side of ", frame_.sides[side].size,
                                " that runs over neither the axes nor the outcomes; save one measurement to a file"));
       }
-      add_doubt(text("The dimension ", in_quotes(name_of(frame_.sides[side])), " of ", in_quotes(name_of(lead_->array)),
-                     " runs over neither the axes nor the outcomes, so all of it was pooled into one state. If the "
-                     "state changes along it, select one point first."));
     }
     further_sides_ = left;
     const Placed* named = outcome_member();
@@ -285,8 +288,8 @@ class Arranger {
   // Nothing names the sides of a square table, and only its columns have equal sums.
   void doubt_if_transposed() {
     const std::size_t size = frame_.sides[0].size;
-    const auto is_named = [](const Side& side) { return !side.dimension.empty(); };
-    if (squeezed(lead_->array) != std::vector(2, size) || std::ranges::any_of(frame_.sides, is_named)) return;
+    const auto has_name = [](const Side& side) { return !side.dimension.empty(); };
+    if (squeezed(lead_->array) != std::vector(2, size) || std::ranges::any_of(frame_.sides, has_name)) return;
     const ArrayValues& values = *load(*std::ranges::find(placed_, lead_, &Placed::member));
     std::vector<double> rows(size);
     std::vector<double> columns(size);
@@ -384,6 +387,20 @@ class Arranger {
                                        std::make_shared<const ArrayValues>(std::move(values)), frame_.without({})));
   }
 
+  // A dimension without a list of labels counts from 0.
+  void add_dimensions() {
+    for (const std::size_t side : row_sides_) {
+      const std::string name = name_of(frame_.sides[side]);
+      const auto is_its_list = [&](const ArrayColumn& each) { return each.column.name == name; };
+      const bool is_wanted = is_named(name) || std::ranges::count(further_sides_, side) > 0;
+      if (name.empty() || !is_wanted || std::ranges::any_of(layout.columns, is_its_list)) continue;
+      ArrayValues numbers{std::vector<double>(frame_.sides[side].size)};
+      std::iota(numbers.re.begin(), numbers.re.end(), 0);
+      layout.columns.push_back(
+          column_at({Role::kUnknown, name, ""}, std::make_shared<const ArrayValues>(std::move(numbers)), {side}));
+    }
+  }
+
   void add_settings() {
     for (const auto& [name, key] : {std::pair("spin", "spin"), {"particles", kParticlesSetting}}) {
       const Array* stated = stated_beside(source_, lead_->array, name);
@@ -411,6 +428,7 @@ class Arranger {
   std::vector<Member> members_;
   Header header_;
   std::vector<Role> direction_roles_;
+  std::vector<std::string> named_;
   const Member* lead_ = nullptr;
   Frame frame_;
   std::vector<Placed> placed_;

@@ -58,7 +58,8 @@ Array chosen_matrix(const Source& source, MatrixForm form) {
     return sides.size() == 2 && sides[0] == sides[1];
   };
   const auto has_usual_name = [](const Array& array) {
-    return is_named(array, "rho ket psi state readout confusion observable re real amplitude amplitudes");
+    return is_named(array,
+                    "rho ket psi state states targets kets readout confusion observable re real amplitude amplitudes");
   };
   // An attribute is the matrix only if nothing else can be.
   if (!std::ranges::all_of(data, &Array::is_note) && source.contents.format != "JSON")
@@ -153,6 +154,19 @@ std::vector<std::string> labels_along(const Source& source, const Array& matrix,
   return labels;
 }
 
+// The second side of a ket has the size 1.
+MatrixLabels labels_of(const Source& source, const Array& matrix, std::span<const Side> sides, MatrixForm form) {
+  MatrixLabels labels(form == MatrixForm::kReadout);
+  labels.see_sides(name_of(sides[0]), name_of(sides[1]));
+  // The names of the dimensions, or else the convention, say which side a list such as "prepared" labels.
+  const int first_side = labels.is_transposed() ? kColumnSide : kRowSide;
+  for (const std::string& label : labels_along(source, matrix, sides[0], -first_side)) labels.see_row(label);
+  if (sides[1].size > 1) {
+    for (const std::string& label : labels_along(source, matrix, sides[1], first_side)) labels.see_column(label);
+  }
+  return labels;
+}
+
 }  // namespace
 
 NumberArray matrix_of_arrays(const Source& source, MatrixForm form, const ReadOptions& options) {
@@ -172,15 +186,37 @@ NumberArray matrix_of_arrays(const Source& source, MatrixForm form, const ReadOp
   }
   if (!is_list && found.rows != found.columns) return found;
 
-  MatrixLabels labels(form == MatrixForm::kReadout);
-  labels.see_sides(name_of(sides[0]), name_of(sides[1]));
-  // The names of the dimensions, or else the convention, say which side a list such as "prepared" labels.
-  const int first_side = labels.is_transposed() ? kColumnSide : kRowSide;
-  for (const std::string& label : labels_along(source, matrix, sides[0], -first_side)) labels.see_row(label);
-  if (!is_list) {
-    for (const std::string& label : labels_along(source, matrix, sides[1], first_side)) labels.see_column(label);
+  return labels_of(source, matrix, sides, form).arranged(found, source.file.name(), options);
+}
+
+std::vector<NumberArray> stack_of_arrays(const Source& source, const ReadOptions& options) {
+  const Array stack = chosen_matrix(source, MatrixForm::kOperator);
+  std::vector<Side> sides;
+  for (std::size_t k = 0; k < stack.shape.size(); ++k)
+    sides.push_back({stack.shape[k], k < stack.dimensions.size() ? stack.dimensions[k] : ""});
+  // QuTiP's kets are columns.
+  if (sides.size() == 3 && sides[2].size == 1) sides.pop_back();
+  const bool has_three = sides.size() == 3;
+  // MATLAB stacks along the last side.
+  const bool runs_last = has_three && sides[0].size == sides[1].size &&
+                         (sides[1].size != sides[2].size || source.contents.format == "MAT");
+  if (sides.size() != 2 && !(has_three && (runs_last || sides[1].size == sides[2].size)))
+    source.file.fail(text("it holds ", listed(stack), "; give a square matrix for each point, or a row with its ket"));
+  const std::size_t count = sides[runs_last ? 2 : 0].size;
+  sides.erase(runs_last ? sides.end() - 1 : sides.begin());
+  sides.resize(2, Side{1});
+  const MatrixLabels labels = labels_of(source, stack, sides, MatrixForm::kOperator);
+  const std::vector<std::complex<double>> elements = elements_of(source, stack);
+  const std::size_t each = sides[0].size * sides[1].size;
+  if (each < 2) source.file.fail(text("it holds ", listed(stack), ", which is no stack of states"));
+  std::vector<NumberArray> states;
+  for (std::size_t layer = 0; layer < count; ++layer) {
+    NumberArray found{sides[0].size, sides[1].size, {}};
+    for (std::size_t k = 0; k < each; ++k)
+      found.values.push_back(elements[runs_last ? k * count + layer : layer * each + k]);
+    states.push_back(labels.arranged(found, source.file.name(), layer == 0 ? options : ReadOptions()));
   }
-  return labels.arranged(found, source.file.name(), options);
+  return states;
 }
 
 }  // namespace spintomo::client

@@ -39,21 +39,6 @@ ColumnChoice parse_choice(std::string_view entry) {
   return choice;
 }
 
-// With or without its unit, and exactly if that can be had.
-std::optional<std::size_t> column_named(const Header& header, const std::string& name) {
-  const auto loose = [](const std::string& own) {
-    return detail::lower_case(detail::trimmed(std::string_view(own).substr(0, own.find_first_of("(["))));
-  };
-  for (const bool exact : {true, false}) {
-    const auto fits = [&](const Column& column) {
-      return exact ? column.name == name : loose(column.name) == detail::lower_case(name);
-    };
-    if (std::ranges::count_if(header.columns, fits) == 1)
-      return std::ranges::find_if(header.columns, fits) - header.columns.begin();
-  }
-  return std::nullopt;
-}
-
 // The first column and their number. A range is such as "3:5" or "q0:q2".
 std::optional<std::pair<std::size_t, std::size_t>> range_in(const Header& header, const ColumnChoice& choice) {
   if (choice.number > 0) {
@@ -70,6 +55,20 @@ std::optional<std::pair<std::size_t, std::size_t>> range_in(const Header& header
 }
 
 }  // namespace
+
+std::optional<std::size_t> column_named(const Header& header, const std::string& name) {
+  const auto loose = [](const std::string& own) {
+    return detail::lower_case(detail::trimmed(std::string_view(own).substr(0, own.find_first_of("(["))));
+  };
+  for (const bool exact : {true, false}) {
+    const auto fits = [&](const Column& column) {
+      return exact ? column.name == name : loose(column.name) == detail::lower_case(name);
+    };
+    if (std::ranges::count_if(header.columns, fits) == 1)
+      return std::ranges::find_if(header.columns, fits) - header.columns.begin();
+  }
+  return std::nullopt;
+}
 
 bool names_register(const ColumnChoice& choice) {
   constexpr std::string_view kPrefix = "register_";

@@ -113,12 +113,11 @@ std::vector<std::string> Evidence::doubts(const AxisTally& tally) const {
   return doubts;
 }
 
-HiddenValues::HiddenValues(const TableReader& table, const Layout& layout) : table_(table), layout_(layout) {
-  for (std::size_t column = 0; column < table.header().columns.size() && spares_.size() < 50; ++column) {
-    const Column& about = table.header().columns[column];
-    const bool of_errors = about.role == Role::kError || about.role == Role::kOutcomeError;
-    if (layout.meaning_of(table.header(), column).empty() && !about.name.empty() && !of_errors)
-      spares_.push_back({column});
+HiddenValues::HiddenValues(const TableReader& table, const Layout& layout, std::span<const std::size_t> spare_columns)
+    : table_(table), layout_(layout) {
+  for (const std::size_t column : spare_columns) {
+    const Role role = table.header().columns[column].role;
+    if (role != Role::kError && role != Role::kOutcomeError && spares_.size() < 50) spares_.push_back({column});
   }
 }
 

@@ -57,7 +57,8 @@ class Evidence {
 /// The rows would pass for single shots, and give a wrong state.
 class HiddenValues {
  public:
-  HiddenValues(const TableReader& table, const Layout& layout);
+  /// `spare_columns` are those that nothing uses.
+  HiddenValues(const TableReader& table, const Layout& layout, std::span<const std::size_t> spare_columns);
 
   void see(Direction direction, double m, double value);
   /// Throws InvalidInput if it is all but certain.

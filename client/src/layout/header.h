@@ -99,6 +99,8 @@ inline constexpr const char* kRangeFamily = "range";
 std::vector<ColumnChoice> parse_choices(std::string_view words);
 /// Whether it is such as "register_2", a part of the bit strings.
 bool names_register(const ColumnChoice& choice);
+/// With or without its unit, and exactly if that can be had.
+std::optional<std::size_t> column_named(const Header& header, const std::string& name);
 /// False unless the header has every chosen column. A register that it lacks is left for later.
 bool apply_choices(const std::vector<ColumnChoice>& choices, Header& header);
 

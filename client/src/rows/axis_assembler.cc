@@ -15,8 +15,9 @@ constexpr std::size_t kBytesOfEntry = 32;
 
 }  // namespace
 
-std::size_t AxisAssembler::DirectionHash::operator()(const Direction& direction) const {
-  return std::hash<double>()(direction.theta) * 31 + std::hash<double>()(direction.phi);
+std::size_t AxisAssembler::SettingHash::operator()(const Setting& setting) const {
+  const auto& [direction, group] = setting;
+  return (std::hash<double>()(direction.theta) * 31 + std::hash<double>()(direction.phi)) * 31 + group;
 }
 
 AxisAssembler::AxisAssembler(Spin spin, v1::ValueKind kind, bool single_shots, const TableReader& table,
@@ -43,11 +44,11 @@ void AxisAssembler::take_numbers(Axis& axis, const AxisNumbers& numbers, std::in
 void AxisAssembler::add(Direction direction, const Entry& entry, const AxisNumbers& numbers) {
   const int level = entry.level;
   const std::int64_t line = table_.line();
-  if (!run_.entries.empty() && (direction != run_.direction || (place_in_run_[level] >= 0 && !single_shots_)))
-    end_run();
+  const bool is_other = direction != run_.direction || numbers.group != run_.numbers.group;
+  if (!run_.entries.empty() && (is_other || (place_in_run_[level] >= 0 && !single_shots_))) end_run();
   if (run_.entries.empty()) {
     run_.direction = direction;
-    run_.numbers = {};
+    run_.numbers = {.group = numbers.group};
     run_.line = line;
     run_.total = 0;
   }
@@ -72,7 +73,7 @@ bool AxisAssembler::run_continues(const Axis& earlier) const {
 
 void AxisAssembler::end_run() {
   ++runs_;
-  Axis*& latest = latest_[run_.direction];
+  Axis*& latest = latest_[setting_of(run_)];
   const bool joins = latest != nullptr && run_continues(*latest);
   if (joins) {
     ++joined_runs_;
@@ -125,7 +126,7 @@ void AxisAssembler::send_oldest() {
     if (!errors_.empty()) errors_[entry.level] = entry.error;
   }
   batcher_.add(axis.direction, values_, errors_, axis.numbers, axis.line, axis.entries.size());
-  if (const auto latest = latest_.find(axis.direction); latest != latest_.end() && latest->second == &axis)
+  if (const auto latest = latest_.find(setting_of(axis)); latest != latest_.end() && latest->second == &axis)
     latest_.erase(latest);
   open_.pop_front();
 }

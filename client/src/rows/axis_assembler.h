@@ -10,8 +10,8 @@ namespace spintomo::client {
 
 /// Gathers rows of one outcome each into whole axes, whatever the order of the rows.
 ///
-/// Consecutive rows of one direction form a run, which a repeated m ends. A run joins the direction's earlier axis
-/// if they share no m, and otherwise is a new measurement. Single shots of one direction always join.
+/// Consecutive rows of one direction and group form a run, which a repeated m ends. A run joins the direction's earlier
+/// axis if they share no m, and otherwise is a new measurement. Single shots of one direction always join.
 class AxisAssembler {
  public:
   AxisAssembler(Spin spin, v1::ValueKind kind, bool single_shots, const TableReader& table, Batcher& batcher);
@@ -40,9 +40,12 @@ class AxisAssembler {
     double total = 0;
     std::vector<Entry> entries;
   };
-  struct DirectionHash {
-    std::size_t operator()(const Direction& direction) const;
+  // A direction within a group.
+  using Setting = std::pair<Direction, int>;
+  struct SettingHash {
+    std::size_t operator()(const Setting& setting) const;
   };
+  static Setting setting_of(const Axis& axis) { return {axis.direction, axis.numbers.group}; }
 
   void take_numbers(Axis& axis, const AxisNumbers& numbers, std::int64_t line) const;
   bool run_continues(const Axis& earlier) const;
@@ -60,7 +63,7 @@ class AxisAssembler {
   std::vector<int> place_in_run_;  // For each level: its index in run_.entries, or −1.
   std::deque<Axis> open_;
   std::size_t open_bytes_ = 0;
-  std::unordered_map<Direction, Axis*, DirectionHash> latest_;
+  std::unordered_map<Setting, Axis*, SettingHash> latest_;
   std::vector<double> values_;
   std::vector<double> errors_;
   std::int64_t runs_ = 0;

@@ -11,11 +11,13 @@ ValueKind core_kind(v1::ValueKind kind) {
   return kind == v1::VALUE_KIND_PROBABILITIES ? ValueKind::kProbabilities : ValueKind::kPopulations;
 }
 
-void Batcher::add_direction(Direction axis, std::optional<double> weight, std::int64_t line) {
-  if (!weight && weighted_) table_.fail_at(line, "the weight is empty; give one for every axis, or remove the column");
+void Batcher::add_direction(Direction axis, const AxisNumbers& numbers, std::int64_t line) {
+  if (!numbers.weight && weighted_)
+    table_.fail_at(line, "the weight is empty; give one for every axis, or remove the column");
   batch_.add_theta(axis.theta);
   batch_.add_phi(axis.phi);
-  if (weight) batch_.add_weights(*weight);
+  if (numbers.weight) batch_.add_weights(*numbers.weight);
+  groups_.push_back(numbers.group);
 }
 
 void Batcher::count(std::span<const double> values, double total, std::size_t listed) {
@@ -45,7 +47,7 @@ void Batcher::add(Direction axis, std::span<double> values, std::span<double> er
   });
   count(values, total, listed);
   one_shot_each_ = one_shot_each_ && kind_ == v1::VALUE_KIND_COUNTS && total == 1;
-  add_direction(axis, numbers.weight, line);
+  add_direction(axis, numbers, line);
   if (numbers.shots) batch_.add_shots(*numbers.shots);
   batch_.mutable_values()->Add(values.begin(), values.end());
   batch_.mutable_errors()->Add(errors.begin(), errors.end());
@@ -53,7 +55,7 @@ void Batcher::add(Direction axis, std::span<double> values, std::span<double> er
 }
 
 void Batcher::add_point(Direction point, double value, std::optional<double> weight) {
-  add_direction(point, weight, table_.line());
+  add_direction(point, {.weight = weight, .group = selection_.group()}, table_.line());
   batch_.add_values(value);
   flush_if_full();
 }
@@ -68,6 +70,7 @@ void Batcher::add_outcome(Direction axis, double m, double shots, std::optional<
   batch_.add_theta(axis.theta);
   batch_.add_phi(axis.phi);
   batch_.add_values(m);
+  groups_.push_back(selection_.group());
   if (particles) batch_.add_particles(*particles);
   flush_if_full();
 }
@@ -78,7 +81,10 @@ void Batcher::flush_if_full() {
 }
 
 void Batcher::flush() {
+  if (std::optional<v1::Batch> points = selection_.new_points()) sink_.add(std::move(*points));
   if (batch_.theta().empty()) return;
+  selection_.write_labels(groups_, batch_);
+  groups_.clear();
   batch_.set_kind(kind_);
   if (std::exchange(one_shot_each_, true) && kind_ == v1::VALUE_KIND_COUNTS) {
     const int dimension = batch_.values_size() / batch_.theta_size();

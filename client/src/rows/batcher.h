@@ -3,6 +3,7 @@
 #include <span>
 
 #include "layout/evidence.h"
+#include "rows/row_selection.h"
 #include "spintomo/estimate/measurements.h"
 
 namespace spintomo::client {
@@ -14,21 +15,25 @@ ValueKind core_kind(v1::ValueKind kind);
 struct AxisNumbers {
   std::optional<double> weight = std::nullopt;
   std::optional<double> shots = std::nullopt;
+  /// As in RowSelection.
+  int group = 0;
 };
 
 /// Checks whole axes, so that a fault is reported with its line, and packs them into batches.
 class Batcher {
  public:
-  Batcher(v1::ValueKind kind, bool takes_errors, const TableReader& table, BatchSink& sink)
+  Batcher(v1::ValueKind kind, bool takes_errors, const TableReader& table, RowSelection& selection, BatchSink& sink)
       : kind_(kind),
         takes_errors_(takes_errors),
         weighted_(table.header().find(Role::kWeight)),
         table_(table),
+        selection_(selection),
         sink_(sink) {}
 
   /// `line` is where the axis starts, and `listed` of its values were in the file. Values that are all NaN become 0.
   void add(Direction axis, std::span<double> values, std::span<double> errors, AxisNumbers numbers, std::int64_t line,
            std::size_t listed);
+  /// These two are of the table's row.
   void add_point(Direction point, double value, std::optional<double> weight);
   void add_outcome(Direction axis, double m, double shots, std::optional<double> particles = std::nullopt);
   void flush();
@@ -37,7 +42,7 @@ class Batcher {
   const AxisTally& tally() const { return tally_; }
 
  private:
-  void add_direction(Direction axis, std::optional<double> weight, std::int64_t line);
+  void add_direction(Direction axis, const AxisNumbers& numbers, std::int64_t line);
   void count(std::span<const double> values, double total, std::size_t listed);
   void flush_if_full();
 
@@ -45,8 +50,10 @@ class Batcher {
   bool takes_errors_;
   bool weighted_;
   const TableReader& table_;
+  RowSelection& selection_;
   BatchSink& sink_;
   v1::Batch batch_;
+  std::vector<int> groups_;
   bool one_shot_each_ = true;
   AxisTally tally_;
 };

@@ -1,3 +1,4 @@
+#include "labels.h"
 #include "spintomo/client/input_files.h"
 
 namespace spintomo::client {
@@ -23,6 +24,7 @@ void extend_batch(v1::Batch& whole, v1::Batch part, std::int64_t two_j) {
   if (part.kind() == v1::VALUE_KIND_OUTCOMES && (!whole.shots().empty() || !part.shots().empty())) {
     for (v1::Batch* batch : {&whole, &part}) batch->mutable_shots()->Resize(batch->theta_size(), 1);
   }
+  detail::extend_labels(whole, part);
   whole.MergeFrom(part);
 }
 

@@ -43,7 +43,7 @@ v1::Axes read_measured_axes(const std::string& path, const ReadOptions& options)
     return axes;
   }
   ShotCounter counter;
-  read_measurements(source, table, options, counter);
+  read_measurements(source, table, options, path, counter);
   return std::move(counter.axes);
 }
 

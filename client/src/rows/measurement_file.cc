@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 #include "layout/bit_strings.h"
 #include "layout/evidence.h"
+#include "layout/named_columns.h"
 #include "rows/axis_assembler.h"
 #include "rows/table_contents.h"
 #include "support/text.h"
@@ -17,13 +19,20 @@ using detail::text;
 // so those are surveyed, and then the file is read and sent. Only if a later row disagrees is all of it read twice.
 class MeasurementReader {
  public:
-  MeasurementReader(const Source& source, TableReader& table, const ReadOptions& options)
-      : source_(source), table_(table), layout_(table, options), evidence_(table, layout_), options_(options) {
+  MeasurementReader(const Source& source, TableReader& table, const ReadOptions& options, std::string file_name)
+      : source_(source),
+        table_(table),
+        layout_(table, options),
+        evidence_(table, layout_),
+        options_(options),
+        file_name_(std::move(file_name)),
+        selection_(std::make_unique<RowSelection>(table, layout_, options, file_name_)) {
     if (layout_.of_bits) bits_.emplace(table, options, layout_.two_j);
   }
 
   FileSummary read(BatchSink& sink) {
     constexpr std::int64_t kCellsToSurvey = 20'000;
+    selection_->require_a_row();
     survey(kCellsToSurvey);
     if (!send(sink)) {
       survey(std::numeric_limits<std::int64_t>::max());
@@ -40,14 +49,16 @@ class MeasurementReader {
                         table_.doubts()};
     for (std::size_t column = 0; column < table_.header().columns.size(); ++column) {
       const Column& about = table_.header().columns[column];
-      const std::string meaning =
-          real_ && about.role == Role::kWeight ? "" : layout_.meaning_of(table_.header(), column);
+      std::string meaning = real_ && about.role == Role::kWeight ? "" : layout_.meaning_of(table_.header(), column);
+      if (meaning.empty() && selection_->uses(column)) meaning = "label";
       if (!meaning.empty()) summary.columns.emplace_back(meaning, about.name);
       if (meaning.empty() && !about.name.empty()) summary.ignored_columns.push_back(about.name);
     }
     std::ranges::copy(table_.table().ignored, std::back_inserter(summary.ignored_columns));
     if (bits_) std::ranges::move(bits_->doubts(), std::back_inserter(summary.doubts));
     if (!options_.lost.empty() && all_shots_ > 0) summary.lost_share = lost_shots_ / all_shots_;
+    if (!options_.where.empty()) summary.rows_dropped = selection_->rows_dropped();
+    std::ranges::move(selection_->doubts(), std::back_inserter(summary.doubts));
     if (hidden_doubt_) summary.doubts.push_back(*hidden_doubt_);
     std::ranges::move(doubts_, std::back_inserter(summary.doubts));
     if (options_.on_doubt) std::ranges::for_each(summary.doubts, options_.on_doubt);
@@ -56,6 +67,14 @@ class MeasurementReader {
 
  private:
   std::int64_t line() const { return table_.line(); }
+
+  // For the surveys.
+  bool next_kept() {
+    while (table_.next()) {
+      if (selection_->keeps()) return true;
+    }
+    return false;
+  }
 
   MeasuredSystem system() const {
     if (layout_.form == Form::kAtoms) return {layout_.two_j.value_or(0), true, true};
@@ -108,9 +127,8 @@ class MeasurementReader {
     constexpr std::int64_t kRowsToSuspect = 20'000;
     if (layout_.of_bits && layout_.levels == Levels::kNone) layout_.levels = Levels::kDescending;
     const bool spin_open = !layout_.two_j && !layout_.of_bits;
-    HiddenValues hidden(table_, layout_);
-    for (std::int64_t row = 0; (row < most_cells || (spin_open && !evidence_.has_negative_m())) && table_.next();
-         ++row) {
+    HiddenValues hidden(table_, layout_, selection_->spare_columns());
+    for (std::int64_t row = 0; (row < most_cells || (spin_open && !evidence_.has_negative_m())) && next_kept(); ++row) {
       const Direction direction = table_.direction();
       const double m = label();
       if (std::isnan(m)) continue;
@@ -143,7 +161,7 @@ class MeasurementReader {
     }
     values_.assign(spin.dimension(), 0);
     if (layout_.kind != v1::VALUE_KIND_UNSPECIFIED) return;
-    for (std::int64_t cells = 0; cells < most_cells && table_.next(); cells += spin.dimension()) read_wide_row();
+    for (std::int64_t cells = 0; cells < most_cells && next_kept(); cells += spin.dimension()) read_wide_row();
   }
 
   // A column named shots or error may hold something else, such as an index or a flag, and is then left alone.
@@ -158,7 +176,7 @@ class MeasurementReader {
     double last_shots = 0;
     bool any_fraction = false;
     bool any_large = false;
-    for (int row = 0; row < kRows && (layout_.shots_column || !layout_.error_columns.empty()) && table_.next(); ++row) {
+    for (int row = 0; row < kRows && (layout_.shots_column || !layout_.error_columns.empty()) && next_kept(); ++row) {
       const Direction direction = table_.direction();
       if (std::isnan(table_.number_or_missing(layout_.value_columns[0]))) continue;
       const std::string outcome(layout_.form == Form::kLong ? table_.cell(layout_.m_column) : "");
@@ -208,10 +226,11 @@ class MeasurementReader {
   }
 
   AxisNumbers axis_numbers() {
-    if (!layout_.shots_column) return {table_.weight()};
+    if (!layout_.shots_column) return {.weight = table_.weight(), .group = selection_->group()};
     const double shots = table_.number_or_missing(*layout_.shots_column);
     return {table_.weight(),
-            std::isnan(shots) && std::isnan(table_.number_or_missing(layout_.value_columns[0])) ? 0 : shots};
+            std::isnan(shots) && std::isnan(table_.number_or_missing(layout_.value_columns[0])) ? 0 : shots,
+            selection_->group()};
   }
 
   double error(std::size_t k) const {
@@ -221,23 +240,26 @@ class MeasurementReader {
   }
 
   bool next_row() {
-    if (rows_ % 1024 == 0 && options_.progress) options_.progress(table_.table().bytes_read(), source_.file.size());
-    const bool more = table_.next();
-    rows_ += more ? 1 : 0;
-    return more;
+    do {
+      if (rows_ % 1024 == 0 && options_.progress) options_.progress(table_.table().bytes_read(), source_.file.size());
+      if (!table_.next()) return false;
+      ++rows_;
+    } while (selects_ && !selection_->takes());
+    return true;
   }
 
   // False if a row contradicts the survey.
   bool send(BatchSink& sink) {
     table_.rewind();
+    selection_ = std::make_unique<RowSelection>(table_, layout_, options_, file_name_);
     rows_ = 0;
     all_shots_ = lost_shots_ = 0;
     if (!real_) evidence_.spin();
     sink.begin_system(system());
-    Batcher batcher(real_ ? v1::VALUE_KIND_OUTCOMES : evidence_.kind(), !layout_.error_columns.empty(), table_, sink);
+    Batcher batcher(real_ ? v1::VALUE_KIND_OUTCOMES : evidence_.kind(), !layout_.error_columns.empty(), table_,
+                    *selection_, sink);
     if (layout_.form == Form::kMap) {
-      while (next_row())
-        batcher.add_point(table_.direction(), table_.number(layout_.value_columns[0]), table_.weight());
+      send_map(batcher);
     } else if (layout_.form == Form::kAtoms) {
       send_atoms(batcher);
     } else if (layout_.form == Form::kWide) {
@@ -252,10 +274,22 @@ class MeasurementReader {
     return true;
   }
 
+  void send_map(Batcher& batcher) {
+    while (next_row()) {
+      const Direction direction = table_.direction();
+      selection_->watch(direction, /*is_single_shot=*/false);
+      batcher.add_point(direction, table_.number(layout_.value_columns[0]), table_.weight());
+    }
+  }
+
   void send_outcomes(Batcher& batcher) {
     while (next_row()) {
       const Direction direction = table_.direction();
-      if (const double own = label(); !std::isnan(own)) batcher.add_outcome(direction, m_of(own), value());
+      const double own = label();
+      if (std::isnan(own)) continue;
+      const double shots = value();
+      selection_->watch(direction, shots == 1, !is_level(own));
+      batcher.add_outcome(direction, m_of(own), shots);
     }
   }
 
@@ -267,6 +301,7 @@ class MeasurementReader {
       const Direction direction = table_.direction();
       read_wide_row();
       if (evidence_.kind() != kind || evidence_.in_per_cent() != per_cent) return false;
+      selection_->watch(direction, kind == v1::VALUE_KIND_COUNTS && std::reduce(values_.begin(), values_.end()) == 1);
       for (std::size_t k = 0; k < wide_levels_.size(); ++k) {
         double& value = values_[wide_levels_[k]];
         if (per_cent) value /= 100;
@@ -297,6 +332,8 @@ class MeasurementReader {
         return std::isnan(m) ? assembler.lost_level() : layout_.level_of(m, spin);
       });
       if (has_numbers) numbers = axis_numbers();
+      numbers.group = selection_->group();
+      selection_->watch(direction, own == 1 && kind == v1::VALUE_KIND_COUNTS);
       assembler.add(direction, {level, own, error(0)}, numbers);
     }
     assembler.finish();
@@ -318,6 +355,7 @@ class MeasurementReader {
         ++empty;
         continue;
       }
+      selection_->watch(direction, !count);
       batcher.add_outcome(direction, (up - down) / 2, count ? table_.number(*count) : 1, up + down);
       repeats = std::exchange(last_direction, direction) == direction || repeats;
       least = std::min(least, up + down);
@@ -337,6 +375,9 @@ class MeasurementReader {
   Layout layout_;
   Evidence evidence_;
   const ReadOptions& options_;
+  std::string file_name_;
+  std::unique_ptr<RowSelection> selection_;
+  bool selects_ = !named_columns(options_).empty();
   std::optional<BitStrings> bits_;
   double all_shots_ = 0;
   double lost_shots_ = 0;
@@ -350,36 +391,11 @@ class MeasurementReader {
   std::vector<std::string> doubts_;
 };
 
-class RequestSink final : public BatchSink {
- public:
-  void begin(Spin spin) override { begin_system({spin.two_j()}); }
-  void begin_system(const MeasuredSystem& system) override {
-    request.Clear();
-    request.set_two_j(static_cast<int>(system.two_j));
-    if (system.particles) request.mutable_options()->set_particles(true);
-    if (system.particles_vary) request.mutable_options()->set_method(v1::METHOD_MOMENTS);
-  }
-  void add(v1::Batch batch) override { *request.add_batches() = std::move(batch); }
-
-  v1::ReconstructRequest request;
-};
-
 }  // namespace
 
-FileSummary read_measurements(const Source& source, TableReader& table, const ReadOptions& options, BatchSink& sink) {
-  return MeasurementReader(source, table, options).read(sink);
-}
-
-FileSummary read_measurements(const std::string& path, const ReadOptions& options, BatchSink& sink) {
-  Source source(path, Wanted::kTable);
-  TableReader table(source, options);
-  return read_measurements(source, table, options, sink);
-}
-
-v1::ReconstructRequest read_measurements(const std::string& path, const ReadOptions& options) {
-  RequestSink sink;
-  read_measurements(path, options, sink);
-  return std::move(sink.request);
+FileSummary read_measurements(const Source& source, TableReader& table, const ReadOptions& options,
+                              const std::string& file_name, BatchSink& sink) {
+  return MeasurementReader(source, table, options, file_name).read(sink);
 }
 
 }  // namespace spintomo::client

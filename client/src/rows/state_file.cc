@@ -1,6 +1,7 @@
 #include "layout/array_matrix.h"
 #include "layout/table_reader.h"
 #include "support/text.h"
+#include "text/encoding.h"
 
 namespace spintomo::client {
 namespace {
@@ -83,18 +84,7 @@ NumberArray state_in_lines(Source& source, const ReadOptions& options) {
                                          : ket_in_rows(table, source.file, options);
 }
 
-}  // namespace
-
-v1::State read_state(const std::string& path) { return read_state(path, {}); }
-
-v1::State read_state(const std::string& path, const ReadOptions& options) {
-  Source source(path, Wanted::kMatrix);
-  const InputFile& file = source.file;
-  if (source.is_text() && path.ends_with(".npy")) file.fail("it is not a .npy file; write one with numpy.save");
-  if (source.is_text() && path.ends_with(".json"))
-    file.fail("it is not JSON; give {\"rho\": {\"re\": [[...]], \"im\": [[...]]}}");
-  const NumberArray array =
-      source.has_arrays() ? matrix_of_arrays(source, MatrixForm::kOperator, options) : state_in_lines(source, options);
+v1::State state_of_array(const NumberArray& array, const InputFile& file) {
   const bool ket = array.rows == 1 || array.columns == 1;
   if (!ket && array.rows != array.columns)
     file.fail(text("its matrix is ", array.rows, " by ", array.columns, "; a density matrix is square"));
@@ -110,6 +100,62 @@ v1::State read_state(const std::string& path, const ReadOptions& options) {
     im->Add(value.imag());
   }
   return state;
+}
+
+std::vector<v1::State> named_states(Source& source, const ReadOptions& options) {
+  const std::unique_ptr<LineReader> lines = matrix_lines(source, options);
+  std::vector<v1::State> states;
+  for (std::string_view line; lines->next(line);) {
+    if (is_blank(line) || comment_in(line)) continue;
+    const std::string_view name = detail::trimmed(line);
+    if (name[0] < 'A' || name.size() > 200 || !is_utf8(name))
+      lines->fail(
+          "this is no name of a state; give one such as cat:0.5 on each line, or a stack of states in a .npy file");
+    states.emplace_back().set_name(std::string(name));
+  }
+  if (states.empty()) source.file.fail("it holds no states");
+  return states;
+}
+
+// Its rows would pass for kets. Those of a Hermitian matrix with the trace 1 have lengths that kets do not.
+bool is_one_density_matrix(const std::vector<NumberArray>& rows) {
+  constexpr double kRounding = 1e-3;
+  std::complex<double> trace = 0;
+  double square_norm = 0;
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    if (rows[k].values.size() != rows.size() || rows[k].columns != 1) return false;
+    trace += rows[k].values[k];
+    for (const std::complex<double> element : rows[k].values) square_norm += std::norm(element);
+  }
+  return std::abs(trace - 1.0) < kRounding && square_norm < 1 + kRounding;
+}
+
+}  // namespace
+
+v1::State read_state(const std::string& path) { return read_state(path, {}); }
+
+v1::State read_state(const std::string& path, const ReadOptions& options) {
+  Source source(path, Wanted::kMatrix);
+  const InputFile& file = source.file;
+  if (source.is_text() && path.ends_with(".npy")) file.fail("it is not a .npy file; write one with numpy.save");
+  if (source.is_text() && path.ends_with(".json"))
+    file.fail("it is not JSON; give {\"rho\": {\"re\": [[...]], \"im\": [[...]]}}");
+  const NumberArray array =
+      source.has_arrays() ? matrix_of_arrays(source, MatrixForm::kOperator, options) : state_in_lines(source, options);
+  return state_of_array(array, file);
+}
+
+std::vector<v1::State> read_states(const std::string& path, const ReadOptions& options) {
+  Source source(path, Wanted::kMatrix);
+  if (!source.has_arrays()) return named_states(source, options);
+  const std::vector<NumberArray> stack = stack_of_arrays(source, options);
+  if (is_one_density_matrix(stack))
+    source.file.fail("it holds one density matrix, not a row with a ket for each point; give it as --target");
+  std::vector<v1::State> states;
+  states.reserve(stack.size());
+  for (const NumberArray& array : stack) states.push_back(state_of_array(array, source.file));
+  if (states.empty()) source.file.fail("it holds no states");
+  return states;
 }
 
 }  // namespace spintomo::client

@@ -7,6 +7,8 @@
 namespace spintomo::client {
 
 v1::Axes read_axes(TableReader& table, const ReadOptions& options);
-FileSummary read_measurements(const Source& source, TableReader& table, const ReadOptions& options, BatchSink& sink);
+/// `file_name` is the value of the column "file".
+FileSummary read_measurements(const Source& source, TableReader& table, const ReadOptions& options,
+                              const std::string& file_name, BatchSink& sink);
 
 }  // namespace spintomo::client

@@ -53,6 +53,15 @@ struct ReadOptions {
   std::string up = {};
   /// Shots whose bit string holds this character are dropped. Several have commas between.
   std::string lost = {};
+  /// As the flags of these names. Rows that fail `where` are dropped here. The columns of `by`, `repeats` and `labels`
+  /// become labels of the batches, and with `by` a batch without axes lists the points before their data come.
+  std::vector<std::string> where = {};
+  std::vector<std::string> by = {};
+  std::string repeats = {};
+  std::vector<std::string> ignore = {};
+  std::vector<std::string> labels = {};
+  /// The data are for a stored run, which changes the advice on a column that splits them.
+  bool for_run = false;
 };
 
 /// What a file measures.
@@ -93,9 +102,15 @@ struct FileSummary {
   std::vector<std::string> doubts = {};
   /// With ReadOptions::lost: the share of the shots that were dropped.
   std::optional<double> lost_share = std::nullopt;
+  /// With ReadOptions::where: how many of the rows were dropped.
+  std::optional<std::int64_t> rows_dropped = std::nullopt;
 };
 
+/// The file's name is one more column, "file".
 FileSummary read_measurements(const std::string& path, const ReadOptions& options, BatchSink& sink);
+
+/// One after another, as one measurement. They must be of one system and one kind.
+FileSummary read_measurement_files(const std::vector<std::string>& paths, const ReadOptions& options, BatchSink& sink);
 
 /// A whole measurement file as the batches of one request.
 v1::ReconstructRequest read_measurements(const std::string& path, const ReadOptions& options = {});
@@ -120,5 +135,8 @@ std::vector<double> read_readout(const std::string& path, const ReadOptions& opt
 v1::State read_state(const std::string& path);
 /// Of the options, only `on_doubt` and the decimal mark count.
 v1::State read_state(const std::string& path, const ReadOptions& options);
+
+/// A stack of density matrices or of kets, or a text with the name of a state on each line.
+std::vector<v1::State> read_states(const std::string& path, const ReadOptions& options = {});
 
 }  // namespace spintomo::client
