@@ -35,7 +35,8 @@ std::string newer_field_in(const google::protobuf::Message& request) {
                                                        {"ReconstructOptions", 11},
                                                        {"SimulateRequest", 6},
                                                        {"GenerateAxesRequest", 4},
-                                                       {"CreateRunRequest", 3}};
+                                                       {"CreateRunRequest", 3},
+                                                       {"ExportRunRequest", 2}};
   const google::protobuf::Reflection& reflection = *request.GetReflection();
   const auto released = kReleased.find(request.GetDescriptor()->name());
   std::vector<const google::protobuf::FieldDescriptor*> fields;

@@ -28,6 +28,12 @@ Request request_for(const std::string& name) {
   return request;
 }
 
+v1::RetractBatchRequest retraction_of(const std::string& name, const std::string& batch_id) {
+  auto request = request_for<v1::RetractBatchRequest>(name);
+  request.set_batch_id(batch_id);
+  return request;
+}
+
 }  // namespace
 
 v1::Run Client::create_run(const std::string& name, int two_j, bool exist_ok) const {
@@ -58,6 +64,16 @@ v1::AppendBatchResponse Client::append(const std::string& name, v1::Batch batch,
   }
 }
 
+v1::Run Client::retract(const std::string& name, const std::string& batch_id) const {
+  return call_again_and_again(*connection_, &RunStub::RetractBatch, retraction_of(name, batch_id)).run();
+}
+
+v1::Run Client::restore(const std::string& name, const std::string& batch_id) const {
+  v1::RetractBatchRequest request = retraction_of(name, batch_id);
+  request.set_undo(true);
+  return call_again_and_again(*connection_, &RunStub::RetractBatch, request).run();
+}
+
 v1::EstimateRunResponse Client::estimate_run(const std::string& name, const v1::ReconstructOptions& options) const {
   auto request = request_for<v1::EstimateRunRequest>(name);
   *request.mutable_options() = options;
@@ -81,7 +97,11 @@ std::vector<v1::Run> Client::list_runs() const {
 
 void Client::export_run(const std::string& name,
                         const std::function<void(const v1::ExportRunResponse&)>& on_page) const {
-  auto request = request_for<v1::ExportRunRequest>(name);
+  export_run(request_for<v1::ExportRunRequest>(name), on_page);
+}
+
+void Client::export_run(v1::ExportRunRequest request,
+                        const std::function<void(const v1::ExportRunResponse&)>& on_page) const {
   do {
     const v1::ExportRunResponse page = call_again_and_again(*connection_, &RunStub::ExportRun, request);
     on_page(page);
@@ -114,8 +134,9 @@ void Client::watch_run(const v1::WatchRunRequest& request,
         if (!heard || connection_->options.retry_seconds == 0) throw;
       }
       if (!update) return;
-      const std::int64_t batches = update->run().batch_count();
-      if (!update->heartbeat() && std::exchange(seen, batches) == batches && !update->finished()) continue;
+      // Release 1.1 has no revisions.
+      const std::int64_t revision = std::max(update->run().revision(), update->run().batch_count());
+      if (!update->heartbeat() && std::exchange(seen, revision) == revision && !update->finished()) continue;
       over = !on_update(*update) || update->finished();
     }
   };

@@ -60,6 +60,24 @@ class ReconstructionStream {
   std::unique_ptr<Call> call_;
 };
 
+/// The same for a series, whose batches have labels.
+class SeriesStream {
+ public:
+  SeriesStream(SeriesStream&&) noexcept;
+  SeriesStream& operator=(SeriesStream&&) noexcept;
+  ~SeriesStream();
+
+  void send(v1::Batch batch);
+  /// `on_progress` is told how many points are done, and how many there are.
+  v1::Series finish(const std::function<void(std::int64_t done, std::int64_t total)>& on_progress = nullptr);
+
+ private:
+  friend class Client;
+  struct Call;
+  explicit SeriesStream(std::unique_ptr<Call> call);
+  std::unique_ptr<Call> call_;
+};
+
 /// Blocking calls to a spintomo server. They throw the exceptions of spintomo/error.h with the server's text.
 /// A Client may be copied, and shared between threads.
 class Client {
@@ -71,6 +89,9 @@ class Client {
 
   v1::Reconstruction reconstruct(const v1::ReconstructRequest& request) const;
   ReconstructionStream start_reconstruction(int two_j, const v1::ReconstructOptions& options = {}) const;
+  /// These take options with `by`, which the two above refuse.
+  v1::Series reconstruct_series(const v1::ReconstructRequest& request) const;
+  SeriesStream start_series(int two_j, const v1::ReconstructOptions& options) const;
   v1::ComputeMapResponse compute_map(const v1::ComputeMapRequest& request) const;
   v1::SimulateResponse simulate(const v1::SimulateRequest& request) const;
   v1::GenerateAxesResponse generate_axes(const v1::GenerateAxesRequest& request) const;
@@ -86,6 +107,9 @@ class Client {
   /// Returns once the batch is on disk. An id that is sent again counts once; without one, a fresh id is drawn.
   /// Unavailable and Cancelled leave it open whether the batch is stored, and give the id to send it again with.
   v1::AppendBatchResponse append(const std::string& name, v1::Batch batch, const std::string& batch_id = "") const;
+  /// Leaves the batch out of estimates, plans and exports. It stays on disk, and restore() brings it back.
+  v1::Run retract(const std::string& name, const std::string& batch_id) const;
+  v1::Run restore(const std::string& name, const std::string& batch_id) const;
   v1::EstimateRunResponse estimate_run(const std::string& name, const v1::ReconstructOptions& options = {}) const;
   /// Passes on heartbeats and fresh estimates until the error is small enough or `on_update` returns false. If that
   /// is slow, it gets the newest estimate and none of those in between.
@@ -95,6 +119,7 @@ class Client {
   v1::PlanRunResponse plan_run(const v1::PlanRunRequest& request) const;
   std::vector<v1::Run> list_runs() const;
   void export_run(const std::string& name, const std::function<void(const v1::ExportRunResponse&)>& on_page) const;
+  void export_run(v1::ExportRunRequest request, const std::function<void(const v1::ExportRunResponse&)>& on_page) const;
   void delete_run(const std::string& name) const;
 
  private:
