@@ -1,5 +1,8 @@
+#include "writers/result_json.h"
+
 #include <nlohmann/json.hpp>
 
+#include "labels.h"
 #include "spintomo/client/output_files.h"
 #include "writers/wording.h"
 
@@ -28,6 +31,7 @@ Json quantity_json(const v1::Quantity& quantity) {
   if (quantity.unbiased_known()) json["unbiased"] = quantity.unbiased();
   if (quantity.standard_error() > 0) json["standard_error"] = quantity.standard_error();
   if (quantity.interval_known()) json.update({{"low", quantity.low()}, {"high", quantity.high()}});
+  if (quantity.scatter_ratio() > 0) json["scatter_ratio"] = quantity.scatter_ratio();
   if (quantity.low_is_extreme()) json["low_is_extreme"] = true;
   if (quantity.high_is_extreme()) json["high_is_extreme"] = true;
   if (quantity.convex()) json["convex"] = true;
@@ -70,6 +74,7 @@ Json input_json(const FileSummary& input) {
                {"columns", columns},
                {"ignored_columns", input.ignored_columns},
                {"doubts", input.doubts}};
+  if (input.rows_dropped) json["rows_dropped"] = *input.rows_dropped;
   if (input.lost_share) json["lost_share"] = *input.lost_share;
   return json;
 }
@@ -120,7 +125,15 @@ Json run_json(const v1::Run& run) {
           {"shot_count", run.shot_count()},
           {"stored_bytes", run.stored_bytes()},
           {"create_time", run.create_time()},
-          {"update_time", run.update_time()}};
+          {"update_time", run.update_time()},
+          {"retracted_batch_ids", std::vector(run.retracted_batch_ids().begin(), run.retracted_batch_ids().end())}};
+}
+
+Json warnings_json(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
+  Json json = Json::array();
+  for (const v1::Warning& warning : warnings)
+    json.push_back({{"code", warning.code()}, {"message", warning.message()}});
+  return json;
 }
 
 Json result_json(const v1::Reconstruction& result, const FileSummary* input) {
@@ -130,13 +143,12 @@ Json result_json(const v1::Reconstruction& result, const FileSummary* input) {
                {"axis_count", result.axis_count()}};
   if (result.particles() > 0) json["particles"] = result.particles();
   if (result.shot_count() > 0) json["shot_count"] = result.shot_count();
+  if (result.repeat_count() > 0) json["repeat_count"] = result.repeat_count();
   json["determined_parameters"] = result.determined_parameters();
   json["parameter_count"] = wording::parameter_count(result);
   json["max_rank"] = result.max_rank();
   if (result.amplification() > 0) json["amplification"] = result.amplification();
-  json["warnings"] = Json::array();
-  for (const v1::Warning& warning : result.warnings())
-    json["warnings"].push_back({{"code", warning.code()}, {"message", warning.message()}});
+  json["warnings"] = warnings_json(result.warnings());
   for (const std::string& note : result.notes()) json["notes"].push_back(note);
   if (input != nullptr) json["input"] = input_json(*input);
   json["compute_seconds"] = result.compute_seconds();
@@ -152,7 +164,39 @@ Json result_json(const v1::Reconstruction& result, const FileSummary* input) {
 
 std::string dumped(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
+Json label_json(std::string_view label) {
+  return detail::number_in_label(label) ? Json::parse(detail::canonical_label(label)) : Json(label);
+}
+
+Json point_json(const v1::Series& series, const v1::SeriesPoint& point) {
+  Json json = {{"labels", Json::object()}};
+  for (int k = 0; k < series.label_names_size(); ++k)
+    json["labels"][series.label_names(k)] = label_json(point.labels().at(k));
+  json.update(point.has_reconstruction() ? result_json(point.reconstruction(), nullptr)
+                                         : Json{{"error", point.error()}, {"warnings", Json::array()}});
+  return json;
+}
+
 }  // namespace
+
+std::string json_string(std::string_view words) { return dumped(words); }
+std::string json_label(std::string_view label) { return dumped(label_json(label)); }
+
+// A point at a time, as a long series is large. The doubts are about all of it.
+void write_json(const v1::Series& series, const FileSummary* input, std::ostream& out) {
+  google::protobuf::RepeatedPtrField<v1::Warning> doubts;
+  const auto first = std::ranges::find_if(series.points(), &v1::SeriesPoint::has_reconstruction);
+  for (int k = 0; first != series.points().end() && k < first->reconstruction().warnings_size(); ++k) {
+    if (first->reconstruction().warnings(k).code() == "DOUBTFUL_INPUT")
+      *doubts.Add() = first->reconstruction().warnings(k);
+  }
+  out << "{\"warnings\":" << dumped(warnings_json(doubts));
+  if (input != nullptr) out << ",\"input\":" << dumped(input_json(*input));
+  out << ",\"series\":[";
+  for (int k = 0; k < series.points_size(); ++k)
+    out << (k > 0 ? "," : "") << dumped(point_json(series, series.points(k)));
+  out << "]}\n";
+}
 
 v1::Quantity entry_of(const v1::Estimates& estimates, int index) {
   v1::Quantity entry;
@@ -193,6 +237,7 @@ std::string to_json(const v1::PlanRunResponse& plan) {
   if (!plan.estimate().name().empty()) json["estimate"] = quantity_json(plan.estimate());
   if (plan.expected_error() > 0) json["expected_error"] = plan.expected_error();
   if (plan.shots_needed() > 0) json["shots_needed"] = plan.shots_needed();
+  if (!plan.warnings().empty()) json["warnings"] = warnings_json(plan.warnings());
   json.update({{"theta", list_of(plan.axes().theta())},
                {"phi", list_of(plan.axes().phi())},
                {"shots", std::vector<std::int64_t>(plan.axes().shots().begin(), plan.axes().shots().end())}});

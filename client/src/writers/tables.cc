@@ -4,11 +4,15 @@
 #include <cmath>
 #include <span>
 
+#include "labels.h"
 #include "layout/header.h"
 #include "sources/npy.h"
 #include "spintomo/client/output_files.h"
+#include "spintomo/error.h"
 #include "spintomo/spin/spin.h"
 #include "support/text.h"
+#include "text/label_cells.h"
+#include "writers/result_json.h"
 
 namespace spintomo::client {
 namespace {
@@ -52,6 +56,17 @@ void add_column(Table& table, const char* name, const google::protobuf::Repeated
   };
 }
 
+// A name that the reader would take for a part of the measurement gets a word before it.
+void add_label_columns(Table& table, const v1::Batch& batch, int each) {
+  for (const v1::LabelColumn& column : batch.labels()) {
+    const bool is_taken = parse_column(column.name()).role != Role::kUnknown;
+    table.labels.push_back({is_taken ? "label_" + column.name() : column.name(), [&column, each](std::int64_t row) {
+                              return std::string_view(
+                                  column.values(detail::label_index(column, static_cast<int>(row / each))));
+                            }});
+  }
+}
+
 // One row for each of `each` values on each axis. `Message` is v1::Axes or v1::Batch.
 template <typename Message, typename Value>
 Table long_table(const Message& axes, Spin spin, int each, std::string value_name, Value value) {
@@ -79,6 +94,7 @@ Table outcome_table(const v1::Batch& batch, int two_j) {
     if (atoms) cells.push_back(batch.particles(k) / 2 - batch.values(k));
   };
   add_column(table, "count", batch.shots(), 1);
+  add_label_columns(table, batch, 1);
   return table;
 }
 
@@ -87,7 +103,9 @@ Table outcome_table(const v1::Batch& batch, int two_j) {
 void write_csv(const Table& table, std::ostream& out) {
   std::string text;
   for (const std::string& note : table.notes) text += "# " + note + '\n';
-  for (const std::string& column : table.columns) text += column + (&column == &table.columns.back() ? '\n' : ',');
+  for (const std::string& column : table.columns) text += column + ',';
+  for (const Table::Labels& labels : table.labels) text += cell_of_label(labels.name) + ',';
+  if (!table.columns.empty()) text.back() = '\n';
   std::vector<double> cells;
   for (std::int64_t row = 0; row < table.rows && out; ++row) {
     table.fill(row, cells);
@@ -95,6 +113,7 @@ void write_csv(const Table& table, std::ostream& out) {
       append_number(text, cell);
       text += ',';
     }
+    for (const Table::Labels& labels : table.labels) text += cell_of_label(labels.at(row)) + ',';
     text.back() = '\n';
     if (text.size() > 1U << 16U) {
       out << text;
@@ -116,21 +135,45 @@ void write_json(const Table& table, std::ostream& out) {
     }
     out << ']';
   }
+  for (const Table::Labels& labels : table.labels) {
+    out << ",\n " << json_string(labels.name) << ": [";
+    for (std::int64_t row = 0; row < table.rows; ++row) out << (row > 0 ? "," : "") << json_label(labels.at(row));
+    out << ']';
+  }
   out << "}\n";
 }
 
 void write_npy(const Table& table, std::ostream& out) {
-  out << npy_header(table.rows, table.columns.size(), false);
+  out << npy_header(table.rows, table.columns.size() + table.labels.size(), false);
   std::vector<double> cells;
   for (std::int64_t row = 0; row < table.rows; ++row) {
     table.fill(row, cells);
     write_doubles(cells, out);
+    for (const Table::Labels& labels : table.labels) {
+      const std::optional<double> number = labels.at(row).empty() ? NAN : detail::number_in_label(labels.at(row));
+      if (!number)
+        throw InvalidInput(detail::text("the label ", detail::in_quotes(labels.name),
+                                        " holds text, which .npy cannot; write .csv or .json"));
+      write_doubles(std::array{*number}, out);
+    }
   }
 }
 
 void write_npy(const v1::ComplexMatrix& matrix, std::ostream& out) {
   out << npy_header(matrix.dimension(), matrix.dimension(), true);
   for (int k = 0; k < matrix.re_size(); ++k) write_doubles(std::array{matrix.re(k), matrix.im(k)}, out);
+}
+
+void write_npy(const v1::Series& series, std::ostream& out) {
+  int d = 0;
+  for (const v1::SeriesPoint& point : series.points()) d = std::max(d, point.reconstruction().rho().dimension());
+  if (d == 0) throw InvalidInput("this series has no rho to write; give -o a name that ends in .csv or .json");
+  out << npy_header(d, d, true, series.points_size());
+  for (const v1::SeriesPoint& point : series.points()) {
+    const v1::ComplexMatrix& rho = point.reconstruction().rho();
+    for (int k = 0; k < d * d; ++k)
+      write_doubles(rho.dimension() == d ? std::array{rho.re(k), rho.im(k)} : std::array<double, 2>{NAN, NAN}, out);
+  }
 }
 
 Table axes_table(const v1::Axes& axes) {
@@ -166,8 +209,10 @@ Table batch_table(const v1::Batch& batch, int two_j) {
   const Spin spin = Spin::from_two_j(two_j);
   const int d = spin.dimension();
   if (batch.kind() == v1::VALUE_KIND_HUSIMI || batch.kind() == v1::VALUE_KIND_WIGNER) {
-    return long_table(batch, spin, 1, batch.kind() == v1::VALUE_KIND_HUSIMI ? "Q" : "W",
-                      [&batch](std::int64_t row) { return batch.values(static_cast<int>(row)); });
+    Table map = long_table(batch, spin, 1, batch.kind() == v1::VALUE_KIND_HUSIMI ? "Q" : "W",
+                           [&batch](std::int64_t row) { return batch.values(static_cast<int>(row)); });
+    add_label_columns(map, batch, 1);
+    return map;
   }
   const char* name = batch.kind() == v1::VALUE_KIND_PROBABILITIES ? "probability"
                      : batch.kind() == v1::VALUE_KIND_POPULATIONS ? "population"
@@ -178,6 +223,7 @@ Table batch_table(const v1::Batch& batch, int two_j) {
   });
   add_column(table, "shots", batch.shots(), d);
   add_column(table, "error", batch.errors(), 1);
+  add_label_columns(table, batch, d);
   return table;
 }
 

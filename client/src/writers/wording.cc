@@ -77,7 +77,9 @@ std::string run_in_words(const v1::Run& run) {
               counted(run.batch_count(), "batch", "batches"), ", ",
               run.value_kind() == "outcomes" ? counted(run.axis_count(), "row", "rows")
                                              : counted(run.axis_count(), "axis", "axes"),
-              run.shot_count() > 0 ? ", " + counted(run.shot_count(), "shot", "shots") : "", '.');
+              run.shot_count() > 0 ? ", " + counted(run.shot_count(), "shot", "shots") : "",
+              run.retracted_batch_ids().empty() ? "" : text("; ", run.retracted_batch_ids_size(), " more retracted"),
+              '.');
 }
 
 }  // namespace spintomo::client

@@ -23,19 +23,25 @@ struct Table {
   std::vector<std::string> columns;
   std::int64_t rows = 0;
   std::function<void(std::int64_t row, std::vector<double>& cells)> fill;
+  /// Columns of users' text, which come after the others.
+  struct Labels {
+    std::string name;
+    std::function<std::string_view(std::int64_t row)> at;
+  };
+  std::vector<Labels> labels = {};
 };
 
 /// These lose no digits.
 void write_csv(const Table& table, std::ostream& out);
 /// An object with a list for each column.
 void write_json(const Table& table, std::ostream& out);
-/// A rows × columns array.
+/// A rows × columns array. Throws InvalidInput if a label is no number.
 void write_npy(const Table& table, std::ostream& out);
 
 /// The tables refer to their arguments, which must outlive them.
 Table axes_table(const v1::Axes& axes);
 Table map_table(const v1::ComputeMapResponse& map, v1::MapKind kind);
-/// The long form.
+/// The long form, with its labels.
 Table batch_table(const v1::Batch& batch, int two_j);
 /// Makes such a table read back as one of that many particles.
 void mark_as_particles(Table& table, int particles);
@@ -61,5 +67,13 @@ std::string to_json(const v1::Reconstruction& result, const FileSummary& input);
 std::string to_json(const v1::Run& run, const FileSummary& input);
 std::string to_json(const FileSummary& input);
 std::string to_json(const v1::PlanRunResponse& plan);
+
+/// {"series": [...]}, where each point has its "labels", and the keys of a reconstruction or an "error". `input` may be
+/// null.
+void write_json(const v1::Series& series, const FileSummary* input, std::ostream& out);
+/// A row for each point: its labels, and each quantity's estimate, standard error and interval.
+void write_csv(const v1::Series& series, std::ostream& out);
+/// A points × d × d array of ρ, with NaN for a point that has none. Throws InvalidInput if no point has one.
+void write_npy(const v1::Series& series, std::ostream& out);
 
 }  // namespace spintomo::client
