@@ -6,7 +6,7 @@
 #include <numbers>
 #include <optional>
 
-#include "pictures/chart.h"
+#include "pictures/error_bars.h"
 #include "support/text.h"
 #include "writers/wording.h"
 
@@ -19,15 +19,6 @@ using std::numbers::pi;
 // An axis may be this far off the circle of a scan, in radians.
 constexpr double kOffCircle = 0.02;
 constexpr std::size_t kLeastPoints = 4;
-
-struct Point {
-  double x, y, low, high;
-};
-
-void draw(Chart& chart, const std::vector<Point>& points) {
-  for (const Point& point : points) chart.line(point.x, point.low, point.x, point.high, kBlue);
-  for (const Point& point : points) chart.dot(point.x, point.y, points.size() > 100 ? 3 : 6, kBlue);
-}
 
 // The least-squares a + b cos(frequency x) + c sin(frequency x).
 std::function<double(double)> sinusoid(const std::vector<std::pair<double, double>>& values, double frequency) {
@@ -95,7 +86,7 @@ std::string variance_scan_png(const v1::Reconstruction& result) {
   const auto decibels = [projection_noise](double variance) {
     return 10 * std::log10(std::max(variance / projection_noise, 1e-4));
   };
-  std::vector<Point> points;
+  std::vector<BarredPoint> points;
   std::vector<std::pair<double, double>> fitted;
   for (int k = 0; k < scan.variances_size(); ++k) {
     if (std::abs(axes[k].dot(*normal)) >= kOffCircle) continue;
@@ -110,14 +101,14 @@ std::string variance_scan_png(const v1::Reconstruction& result) {
   double low = -1;
   double high = 1;
   for (int angle = 0; angle < 180; ++angle) low = std::min(low, std::max(decibels(fit(angle)), -20.0) - 1);
-  for (const Point& point : points)
+  for (const BarredPoint& point : points)
     std::tie(low, high) = std::pair(std::min(low, point.y - 1), std::max(high, point.high + 1));
   Chart chart(1200, 600, "Variance over the projection noise N/4",
               degrees_axis(detail::text("angle from ", equator ? 'x' : 'z', " towards ", "xyz"[towards]), -93, 93),
               round_axis("dB", high, low));
   chart.line(-93, 0, 93, 0, kGrey);
   chart.curve([&](double angle) { return decibels(fit(angle)); }, kRed);
-  draw(chart, points);
+  draw_with_bars(chart, points);
   for (const auto& [words, colour] : {std::pair("data", kBlue), {"fit", kRed}, {"N/4", kGrey}})
     chart.legend(words, colour);
   return chart.png();
@@ -125,7 +116,7 @@ std::string variance_scan_png(const v1::Reconstruction& result) {
 
 std::string parity_scan_png(const v1::Reconstruction& result) {
   const v1::Scan& scan = result.scan();
-  std::vector<Point> points;
+  std::vector<BarredPoint> points;
   std::vector<std::pair<double, double>> values;
   const std::vector<Vector3d> axes = vectors_of(scan.axes());
   for (int k = 0; k < scan.parities_size(); ++k) {
@@ -136,39 +127,33 @@ std::string parity_scan_png(const v1::Reconstruction& result) {
     values.emplace_back(angle, scan.parities(k));
   }
   if (points.size() < std::max(kLeastPoints, axes.size() / 2)) return "";
-  const double last = std::max(std::ranges::max(points, {}, &Point::x).x, 15.0);
+  const double last = std::max(std::ranges::max(points, {}, &BarredPoint::x).x, 15.0);
   Chart chart(1200, 600, "Parity along the equator", degrees_axis("azimuth φ", -0.02 * last, 1.02 * last),
               round_axis("", 1.1, -1.1));
   chart.line(-0.02 * last, 0, 1.02 * last, 0, kGrey);
   chart.curve(sinusoid(values, result.two_j() * pi / 180), kRed);
-  draw(chart, points);
+  draw_with_bars(chart, points);
   chart.legend("data", kBlue);
   chart.legend(detail::text("fit at ", result.two_j(), "φ"), kRed);
   return chart.png();
 }
 
 std::string history_png(std::span<const HistoryPoint> history, const std::string& unit) {
-  std::vector<Point> points;
-  for (const auto& [amount, whole] : history) {
-    const v1::Quantity quantity = wording::within_limits(whole);
-    if (!quantity.interval_known() || (quantity.low_is_extreme() && quantity.high_is_extreme())) continue;
-    const double y = quantity.convex() || quantity.high_is_extreme() ? quantity.low()
-                     : quantity.low_is_extreme()                     ? quantity.high()
-                     : quantity.unbiased_known()                     ? quantity.unbiased()
-                                                                     : (quantity.low() + quantity.high()) / 2;
-    points.push_back(
-        {amount, y, quantity.low_is_extreme() ? y : quantity.low(), quantity.high_is_extreme() ? y : quantity.high()});
+  std::vector<BarredPoint> points;
+  for (const auto& [amount, quantity] : history) {
+    if (const std::optional<BarredPoint> point = barred_point(amount, quantity)) points.push_back(*point);
   }
   if (points.empty()) return "";
   // The first, widest intervals may run off the chart.
-  const std::span<const Point> later = std::span(points).subspan(points.size() / 4);
-  const double low = std::min(std::ranges::min(later, {}, &Point::low).low, std::ranges::min(points, {}, &Point::y).y);
+  const std::span<const BarredPoint> later = std::span(points).subspan(points.size() / 4);
+  const double low =
+      std::min(std::ranges::min(later, {}, &BarredPoint::low).low, std::ranges::min(points, {}, &BarredPoint::y).y);
   const double high =
-      std::max(std::ranges::max(later, {}, &Point::high).high, std::ranges::max(points, {}, &Point::y).y);
+      std::max(std::ranges::max(later, {}, &BarredPoint::high).high, std::ranges::max(points, {}, &BarredPoint::y).y);
   const double margin = 0.1 * (high - low) + 1e-4 * (1 + std::abs(high));
   Chart chart(1200, 600, history.back().quantity.name() + ", with its 95% interval or bound",
               round_axis(unit, 0, 1.03 * points.back().x), round_axis("", high + margin, low - margin));
-  draw(chart, points);
+  draw_with_bars(chart, points);
   return chart.png();
 }
 

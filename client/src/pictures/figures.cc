@@ -137,9 +137,9 @@ Direction facing_direction(const v1::ComputeMapResponse& map) {
   return std::hypot(x, y, z) > 0.3 ? Direction::of_vector(x, y, z) : Direction{1.15, 0.5};
 }
 
-std::string wigner_texture_png(const v1::ComputeMapResponse& map) {
+std::string wigner_texture_png(const v1::ComputeMapResponse& map, double least_scale) {
   const SphereGrid grid(map);
-  const ColourScale scale = ColourScale::diverging(largest_size(map.values()));
+  const ColourScale scale = ColourScale::diverging(std::max(largest_size(map.values()), least_scale));
   Canvas canvas(grid.columns(), grid.rows());
   for (int k = 0; k < map.values_size(); ++k)
     canvas.blend(k % grid.columns(), k / grid.columns(), scale(map.values(k)));

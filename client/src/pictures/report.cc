@@ -1,10 +1,13 @@
 #include <algorithm>
 #include <sstream>
 
+#include "leading_figures.h"
 #include "pictures/resources.h"
 #include "pictures/sections.h"
+#include "pictures/series_sections.h"
 #include "spintomo/client/pictures.h"
 #include "support/text.h"
+#include "writers/series_table.h"
 #include "writers/wording.h"
 
 namespace spintomo::client {
@@ -61,11 +64,24 @@ std::string apparatus_in_words(const v1::ReconstructOptions& options) {
   return parts.empty() ? "The pulses and the detector were taken to be perfect." : "The model included " + parts + '.';
 }
 
-std::string methods_in_words(const v1::Reconstruction& result, const v1::ReconstructOptions* options) {
+std::string noise_in_words(const v1::Reconstruction& result) {
+  if (result.repeat_count() > 0) {
+    return "the scatter between independent repeats (a cluster-robust variance, and never less than the noise within "
+           "them), for the mean state over repeats";
+  }
+  return result.shot_count() > 0 ? "independent shots" : "the values' given errors or their scatter about the fit";
+}
+
+std::string amount_in_words(const v1::Reconstruction& result) {
+  return text(" along ", detail::counted(result.axis_count(), "axis", "axes"),
+              result.shot_count() > 0 ? text(" with ", result.shot_count(), " shots in all") : "",
+              result.repeat_count() > 0 ? text(", in ", result.repeat_count(), " repeats") : "");
+}
+
+std::string methods_in_words(const v1::Reconstruction& result, const std::string& amount,
+                             const v1::ReconstructOptions* options) {
   std::string words =
-      text("We measured ", detail::lower_case(wording::system_in_words(result.two_j(), result.particles())), " along ",
-           detail::counted(result.axis_count(), "axis", "axes"),
-           result.shot_count() > 0 ? text(" with ", result.shot_count(), " shots in all") : "",
+      text("We measured ", detail::lower_case(wording::system_in_words(result.two_j(), result.particles())), amount,
            ", and analysed the data with spintomo " SPINTOMO_VERSION ". ", estimator_in_words(result));
   if (options != nullptr) words += ' ' + apparatus_in_words(*options);
   if (std::ranges::none_of(result.quantities(), &v1::Quantity::interval_known)) return words;
@@ -73,11 +89,9 @@ std::string methods_in_words(const v1::Reconstruction& result, const v1::Reconst
       " Quoted values are unbiased estimates",
       options != nullptr && options->error_bars() == v1::ERROR_BARS_ADAPTED ? " with scores adapted to the state" : "",
       ", corrected to first order where a quantity is not linear in the state. Errors are one standard error from ",
-      result.shot_count() > 0 ? "independent shots" : "the values' given errors or their scatter about the fit",
+      noise_in_words(result),
       ". Intervals and bounds hold at 95% confidence, each on its own, and include no other systematic error.");
-  return result.fit().p_value_known()
-             ? text(words, " A test of the fit gave p = ", detail::rounded(result.fit().p_value(), 2), '.')
-             : words;
+  return words;
 }
 
 void write_state(const StateSection& state, std::ostream& out) {
@@ -91,17 +105,29 @@ void write_state(const StateSection& state, std::ostream& out) {
       << state.wigner << "</div>\n<div class=\"row\">" << state.others << "</div>\n";
 }
 
-std::string page_of(const Client& client, const v1::Reconstruction& result, const std::string& source,
-                    const v1::ReconstructOptions* options, const std::string& command) {
-  std::ostringstream out;
+void write_head(std::ostream& out) {
   out.imbue(std::locale::classic());
   out << "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" "
          "content=\"width=device-width\">\n"
       << "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src "
          "'unsafe-inline'; script-src 'unsafe-inline'\">\n"
       << "<title>Spin tomography report</title>\n<style>\n"
-      << resources::report_style() << "</style>\n<h1>Spin tomography report</h1>\n"
-      << answer_html(result, options != nullptr
+      << resources::report_style() << "</style>\n<h1>Spin tomography report</h1>\n";
+}
+
+void write_foot(const std::string& methods, const std::string& source, const std::string& command, std::ostream& out) {
+  out << "<h2>Methods</h2>\n<p id=\"methods\">" << html_text(methods) << "</p>\n<h2>Record</h2>\n<p id=\"source\">"
+      << html_text(source) << "</p>\n<p><code id=\"command\">" << html_text(command) << "</code></p>\n"
+      << "<p class=\"note\">Made by spintomo " SPINTOMO_VERSION
+         ". W and Q each have the integral 4π/(2j+1), and the fidelity is the squared form.</p>\n<script>\n"
+      << resources::sphere_script() << resources::series_script() << "</script>\n</html>\n";
+}
+
+std::string page_of(const Client& client, const v1::Reconstruction& result, const std::string& source,
+                    const v1::ReconstructOptions* options, const std::string& command) {
+  std::ostringstream out;
+  write_head(out);
+  out << answer_html(result, options != nullptr
                                  ? std::vector(options->quantities().begin(), options->quantities().end())
                                  : std::vector<std::string>());
   const StateSection state(client, result, true);
@@ -113,12 +139,10 @@ std::string page_of(const Client& client, const v1::Reconstruction& result, cons
     out << "</details>\n";
   }
   if (!result.quantities().empty()) write_quantities(result, out);
-  out << "<h2>Methods</h2>\n<p id=\"methods\">" << html_text(methods_in_words(result, options))
-      << "</p>\n<h2>Record</h2>\n<p id=\"source\">" << html_text(source) << "</p>\n<p><code id=\"command\">"
-      << html_text(command) << "</code></p>\n"
-      << "<p class=\"note\">Made by spintomo " SPINTOMO_VERSION
-         ". W and Q each have the integral 4π/(2j+1), and the fidelity is the squared form.</p>\n<script>\n"
-      << resources::sphere_script() << "</script>\n</html>\n";
+  std::string methods = methods_in_words(result, amount_in_words(result), options);
+  if (result.fit().p_value_known())
+    methods += text(" A test of the fit gave p = ", detail::rounded(result.fit().p_value(), 2), '.');
+  write_foot(methods, source, command, out);
   return out.str();
 }
 
@@ -131,6 +155,29 @@ std::string report_html(const Client& client, const v1::Reconstruction& result, 
 std::string report_html(const Client& client, const v1::Reconstruction& result, const std::string& source,
                         const v1::ReconstructOptions& options, const std::string& command) {
   return page_of(client, result, source, &options, command);
+}
+
+std::string report_html(const Client& client, const v1::Series& series, const std::string& source,
+                        const v1::ReconstructOptions& options, const std::string& command) {
+  const std::vector<std::string> wanted(options.quantities().begin(), options.quantities().end());
+  const std::vector<std::string> leading = wording::leading_names(series, wanted);
+  std::vector<std::string> others = known_quantities(series);
+  std::erase_if(others, [&leading](const std::string& name) {
+    return name.starts_with("second_moment") || std::ranges::count(leading, name) > 0;
+  });
+  std::ostringstream out;
+  write_head(out);
+  out << "<div class=\"row\">" << series_charts_html(series, leading)
+      << "</div>\n<p class=\"note\">The bars are 95% intervals.</p>\n"
+      << series_table_html(series, wanted) << series_steps_html(client, series);
+  if (!others.empty())
+    out << "<details><summary>All quantities</summary>\n<div class=\"row\">" << series_charts_html(series, others)
+        << "</div></details>\n";
+  const auto first = std::ranges::find_if(series.points(), &v1::SeriesPoint::has_reconstruction);
+  const std::string amount = " at each of " + detail::counted(series.points_size(), "point", "points");
+  write_foot(first == series.points().end() ? "" : methods_in_words(first->reconstruction(), amount, &options), source,
+             command, out);
+  return out.str();
 }
 
 }  // namespace spintomo::client

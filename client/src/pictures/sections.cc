@@ -14,19 +14,6 @@ namespace {
 
 using detail::text;
 
-std::string data_url(std::string_view png) {
-  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string url = "data:image/png;base64,";
-  for (std::size_t first = 0; first < png.size(); first += 3) {
-    const std::string_view group = png.substr(first, 3);
-    unsigned bits = 0;
-    for (std::size_t k = 0; k < 3; ++k)
-      bits = bits << 8U | (k < group.size() ? static_cast<unsigned char>(group[k]) : 0U);
-    for (std::size_t k = 0; k < 4; ++k) url += k <= group.size() ? kDigits[bits >> (18 - 6 * k) & 63U] : '=';
-  }
-  return url;
-}
-
 v1::ComputeMapResponse map_of(const Client& client, const v1::Reconstruction& result, v1::MapKind kind) {
   v1::ComputeMapRequest request;
   request.set_kind(kind);
@@ -49,6 +36,25 @@ std::string html_text(std::string_view words) {
   return out;
 }
 
+std::string data_url(std::string_view png) {
+  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string url = "data:image/png;base64,";
+  for (std::size_t first = 0; first < png.size(); first += 3) {
+    const std::string_view group = png.substr(first, 3);
+    unsigned bits = 0;
+    for (std::size_t k = 0; k < 3; ++k)
+      bits = bits << 8U | (k < group.size() ? static_cast<unsigned char>(group[k]) : 0U);
+    for (std::size_t k = 0; k < 4; ++k) url += k <= group.size() ? kDigits[bits >> (18 - 6 * k) & 63U] : '=';
+  }
+  return url;
+}
+
+std::string warning_html(const v1::Warning& warning) {
+  if (warning.harmless()) return "";
+  return text("<p class=\"warning\"><b>", html_text(warning.code()), "</b> ", html_text(in_flags(warning.message())),
+              "</p>\n");
+}
+
 std::string image_html(std::string_view id, std::string_view description, const std::string& png) {
   return png.empty() ? "" : text("<img id=\"", id, "\" alt=\"", description, "\" src=\"", data_url(png), "\">\n");
 }
@@ -61,13 +67,10 @@ std::string answer_html(const v1::Reconstruction& result, const std::vector<std:
                  "</b><td>", interval.empty() ? "" : "95%: ", interval, '\n');
   }
   html += text("</table>\n<p>", html_text(wording::summary_in_words(result)));
+  if (result.repeat_count() > 0) html += ' ' + html_text(wording::scatter_in_words(result, wanted));
   if (const std::string fit = wording::fit_in_words(result.fit()); !fit.empty()) html += " Fit: " + html_text(fit);
   html += text("</p>\n<p class=\"open\">", html_text(wording::undetermined_in_words(result)), "</p>\n");
-  for (const v1::Warning& warning : result.warnings()) {
-    if (warning.harmless()) continue;
-    html += text("<p class=\"warning\"><b>", html_text(warning.code()), "</b> ", html_text(in_flags(warning.message())),
-                 "</p>\n");
-  }
+  for (const v1::Warning& warning : result.warnings()) html += warning_html(warning);
   for (const std::string& note : notes_of(result)) html += text("<p>", html_text(in_flags(note)), "</p>\n");
   return html;
 }

@@ -10,12 +10,16 @@
 namespace spintomo::client {
 
 std::string html_text(std::string_view words);
+std::string data_url(std::string_view png);
 std::string image_html(std::string_view id, std::string_view description, const std::string& png);
 
 /// The leading figures, what is not determined, and the warnings.
 std::string answer_html(const v1::Reconstruction& result, const std::vector<std::string>& wanted);
 /// The scans, the weights of the total spins, and the axes with their residuals, as far as the result has them.
 std::string data_html(const v1::Reconstruction& result);
+
+/// Empty if it is harmless.
+std::string warning_html(const v1::Warning& warning);
 
 /// The pictures of ρ. All are empty if the result has none.
 struct StateSection {

@@ -18,5 +18,8 @@ std::string report_html(const Client& client, const v1::Reconstruction& result, 
 /// With a methods paragraph for these options, and a record of the command that was given, if any.
 std::string report_html(const Client& client, const v1::Reconstruction& result, const std::string& source,
                         const v1::ReconstructOptions& options, const std::string& command);
+/// Of a series: each quantity against the label, the table, and W to step through.
+std::string report_html(const Client& client, const v1::Series& series, const std::string& source,
+                        const v1::ReconstructOptions& options, const std::string& command);
 
 }  // namespace spintomo::client

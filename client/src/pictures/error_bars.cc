@@ -1,0 +1,21 @@
+#include "pictures/error_bars.h"
+
+#include "figure_words.h"
+
+namespace spintomo::client {
+
+std::optional<BarredPoint> barred_point(double x, const v1::Quantity& quantity) {
+  const v1::Quantity ends = wording::within_limits(quantity);
+  if (!ends.interval_known() || (ends.low_is_extreme() && ends.high_is_extreme())) return std::nullopt;
+  double y = ends.unbiased_known() ? ends.unbiased() : (ends.low() + ends.high()) / 2;
+  if (ends.low_is_extreme()) y = ends.high();
+  if (ends.convex() || ends.high_is_extreme()) y = ends.low();
+  return BarredPoint{x, y, ends.low_is_extreme() ? y : ends.low(), ends.high_is_extreme() ? y : ends.high()};
+}
+
+void draw_with_bars(Chart& chart, std::span<const BarredPoint> points, Colour colour) {
+  for (const BarredPoint& point : points) chart.line(point.x, point.low, point.x, point.high, colour);
+  for (const BarredPoint& point : points) chart.dot(point.x, point.y, points.size() > 100 ? 3 : 6, colour);
+}
+
+}  // namespace spintomo::client
