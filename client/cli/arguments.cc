@@ -15,6 +15,8 @@ constexpr const char* kStates =
     "dicke:M, coherent:THETA,PHI, cat[:PHASE], twisted:CHI, mixed, random:SEED[,RANK], or a file";
 constexpr const char* kAxes = "gauss, cone, fibonacci:N, grid:NTHETAxNPHI, optimal:N, or a file of directions";
 
+constexpr const char* kSelecting = "Selecting and grouping";
+
 using detail::Option;
 using detail::Topic;
 using Texts = std::vector<std::string>;
@@ -26,6 +28,7 @@ std::string help_of(const Option& option) {
 
 const char* heading_of(Topic topic) {
   if (topic == Topic::kPlan) return "Plan";
+  if (topic == Topic::kSelection || topic == Topic::kSeries) return kSelecting;
   return topic == Topic::kApparatus || topic == Topic::kSimulation ? "Model" : "Analysis";
 }
 
@@ -174,7 +177,8 @@ class Grammar {
 
   void analysis_flags(CLI::App& app) {
     particles(app);
-    flags_of(app, detail::reconstruct_option_table(), {Topic::kApparatus, Topic::kQuestion, Topic::kMethod});
+    flags_of(app, detail::reconstruct_option_table(),
+             {Topic::kApparatus, Topic::kQuestion, Topic::kMethod, Topic::kSelection, Topic::kSeries});
   }
 
   void estimate_flags(CLI::App& app) {
@@ -192,12 +196,26 @@ class Grammar {
     return app.get_option(option.flag());
   }
 
+  void lone_flags(CLI::App& app, std::initializer_list<std::string_view> names) {
+    for (const std::string_view name : names) lone_flag(app, name);
+  }
+
+  void labels(CLI::App& app) {
+    app.add_option("--labels", a_.labels, "keep these columns with the rows, as labels")
+        ->type_name("COLUMN,...")
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->group(kSelecting);
+  }
+
   void reconstruct() {
-    CLI::App& app = command(app_, "reconstruct", "Find the density operator behind a measurement file", run_reconstruct,
-                            "  spintomo reconstruct counts.csv\n"
-                            "  spintomo reconstruct counts.csv --method mle --target cat --readout detector.csv\n"
-                            "  spintomo reconstruct counts.csv --degrees --server lab-pc:50051 -o rho.npy");
-    app.add_option("FILE", a_.file, "a table such as theta,phi,m,count; - is standard input")->required();
+    CLI::App& app =
+        command(app_, "reconstruct", "Find the density operator behind a measurement file", run_reconstruct,
+                "  spintomo reconstruct counts.csv\n"
+                "  spintomo reconstruct counts.csv --method mle --target cat --readout detector.csv\n"
+                "  spintomo reconstruct decay.csv --where herald=1 --by wait_us --repeats run -o curve.csv\n"
+                "  spintomo reconstruct counts.csv --degrees --server lab-pc:50051 -o rho.npy");
+    app.add_option("FILE", a_.files, "a table such as theta,phi,m,count, or several; - is standard input")->required();
     spin(app);
     estimate_flags(app);
     measurement_flags(app);
@@ -207,10 +225,12 @@ class Grammar {
     CLI::App& app =
         command(app_, "read", "Show how a measurement file is understood, as a plain table", run_read,
                 "  spintomo read scan.h5\n  spintomo read scan.xlsx --columns theta=tilt,phi=2 -o counts.csv");
-    app.add_option("FILE", a_.file, "the measurements; - is standard input")->required();
+    app.add_option("FILE", a_.files, "the measurements, in one file or several; - is standard input")->required();
     spin(app);
     particles(app);
     measurement_flags(app);
+    lone_flags(app, {"where", "repeats", "ignore", "by"});
+    labels(app);
     // For the Python package, which reads files through this command.
     app.add_flag("--wire", a_.wire)->group("");
     app.add_option("--run-kind", a_.run_kind)->group("");
@@ -270,6 +290,7 @@ class Grammar {
               "the state to expect, or an earlier result: optimal:N then plans the shots too");
     plan_flags(app);
     lone_flag(app, "method")->description("moments, to plan the squeezing of over 100 particles");
+    lone_flags(app, {"where", "ignore"});
     measurement_flags(app);
   }
 
@@ -338,12 +359,24 @@ class Grammar {
 
     CLI::App& append =
         verb("append", "Store a measurement file as one batch", run_append, " cat-1 counts.csv --batch 17");
-    append.add_option("FILE", a_.file, "the measurements; - is standard input")->required();
+    append.add_option("FILE", a_.files, "the measurements, in one file or several; - is standard input")->required();
     append.add_option("--batch", a_.batch, "an id that counts once, however often it is sent")->type_name("ID");
     spin(append);
     particles(append);
     json(append);
     measurement_flags(append);
+    append.add_option("--label", a_.label, "give every row this label; it may be repeated")
+        ->type_name("NAME=VALUE")
+        ->allow_extra_args(false)
+        ->group(kSelecting);
+    labels(append);
+    lone_flags(append, {"where", "ignore"});
+
+    CLI::App& retract = verb("retract", "Leave a batch out of estimates and exports; it stays on disk", run_retract,
+                             " cat-1 --batch 17");
+    retract.add_option("--batch", a_.batch, "the batch's id")->type_name("ID")->required();
+    retract.add_flag("--undo", a_.undo, "bring it back");
+    json(retract);
 
     estimate_flags(
         verb("estimate", "Reconstruct from what a run holds", run_estimate, " cat-1 --method mle --target cat"));
@@ -357,10 +390,13 @@ class Grammar {
     CLI::App& plan = verb("plan", "Choose the next axes and shots from what a run holds", run_plan,
                           " cat-1 --target cat --quantity fidelity --error 0.002 -o next.csv");
     plan_flags(plan);
+    flags_of(plan, detail::reconstruct_option_table(), {Topic::kSelection});
     text_flag(plan, "--axes", a_.axes, "N", "Plan", "the most axes of a round; by default three times the fewest");
     json(plan);
 
-    verb("export", "Print a run's measurements", run_export, " cat-1 -o cat-1.csv");
+    lone_flags(verb("export", "Print a run's measurements with their labels, and with batch if a flag names it",
+                    run_export, " cat-1 -o cat-1.csv"),
+               {"where", "repeats", "ignore", "by"});
     json(verb("list", "List the runs", run_list, ""));
     verb("delete", "Delete a run and its data", run_delete, " cat-1");
   }

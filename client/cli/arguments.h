@@ -22,7 +22,7 @@ struct Arguments {
   /// The command, for the record: without what says how to connect.
   std::string typed;
 
-  std::string file;
+  std::vector<std::string> files;
   std::string spin;
   bool degrees = false;
   std::string levels;
@@ -62,6 +62,9 @@ struct Arguments {
   std::string store;
   std::string name;
   std::string batch;
+  std::vector<std::string> label;
+  std::vector<std::string> labels;
+  bool undo = false;
   bool exist_ok = false;
   std::string until;
   double interval = 0;

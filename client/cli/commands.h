@@ -18,6 +18,7 @@ void run_health(const Arguments& arguments);
 // The commands under `spintomo run`.
 void run_create(const Arguments& arguments);
 void run_append(const Arguments& arguments);
+void run_retract(const Arguments& arguments);
 void run_estimate(const Arguments& arguments);
 void run_watch(const Arguments& arguments);
 void run_plan(const Arguments& arguments);

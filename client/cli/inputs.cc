@@ -40,14 +40,22 @@ void Doubts::put_into(v1::Reconstruction& result) const {
   *result.mutable_warnings() = std::move(all);
 }
 
+void Doubts::put_into(v1::Series& series) const {
+  for (v1::SeriesPoint& point : *series.mutable_points()) {
+    if (point.has_reconstruction() && !warnings_.empty()) put_into(*point.mutable_reconstruction());
+  }
+}
+
 void Doubts::print() const { print_warnings(warnings_); }
 
 void BatchJoiner::begin_system(const client::MeasuredSystem& system) {
   two_j_ = system.two_j;
   whole.Clear();
+  points.clear();
 }
 
 void BatchJoiner::add(v1::Batch batch) {
+  if (batch.theta().empty()) return points.push_back(std::move(batch));
   client::extend_batch(whole, std::move(batch), two_j_);
   if (whole.ByteSizeLong() > 1U << 30U)
     throw LimitExceeded("the data are above the limit of 1 GiB for one batch; split the file");
@@ -95,12 +103,22 @@ int two_j_of(const Arguments& arguments) {
 
 void read_as_more_of(const std::string& value_kind, client::ReadOptions& options) {
   constexpr std::int64_t kMostForTomography = 100;
+  options.for_run = true;
   // A wide file of zeros and ones could be counts or probabilities, and the run knows which.
   if (value_kind == "probabilities") options.likely_kind = v1::VALUE_KIND_PROBABILITIES;
   if (value_kind == "populations") options.likely_kind = v1::VALUE_KIND_POPULATIONS;
   if (value_kind.empty() && options.particles) options.real_outcomes = client::RealOutcomes::kIfNeeded;
   if (value_kind == "outcomes" || (value_kind.empty() && options.particles > kMostForTomography))
     options.real_outcomes = client::RealOutcomes::kIfPossible;
+}
+
+std::vector<std::string> names_in(const Arguments& arguments, std::string_view option) {
+  std::vector<std::string> names;
+  for (const std::string& word : arguments.options.list(option)) {
+    names.emplace_back(detail::trimmed(client::to_utf8(word)));
+    if (names.back().empty()) throw InvalidInput(detail::text("--", option, " is empty; give the name of a column"));
+  }
+  return names;
 }
 
 client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts) {
@@ -118,6 +136,11 @@ client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts) {
   options.angle_unit = arguments.angle_unit;
   options.up = arguments.up;
   options.lost = arguments.lost;
+  options.where = names_in(arguments, "where");
+  options.by = names_in(arguments, "by");
+  for (const std::string& name : names_in(arguments, "repeats")) options.repeats = name;
+  options.ignore = names_in(arguments, "ignore");
+  for (const std::string& name : arguments.labels) options.labels.push_back(client::to_utf8(name));
   options.on_doubt = [&doubts](const std::string& doubt) { doubts.add(doubt); };
   options.degrees = arguments.degrees;
   if (!arguments.levels.empty())

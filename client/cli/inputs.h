@@ -13,6 +13,7 @@ class Doubts {
   void add(const std::string& doubt);
   /// As DOUBTFUL_INPUT, before the others.
   void put_into(v1::Reconstruction& result) const;
+  void put_into(v1::Series& series) const;
   void print() const;
 
  private:
@@ -27,6 +28,8 @@ class BatchJoiner final : public client::BatchSink {
   void add(v1::Batch batch) override;
 
   v1::Batch whole;
+  /// Those without axes, which list the points of a series.
+  std::vector<v1::Batch> points;
 
  private:
   std::int64_t two_j_ = 0;
@@ -41,6 +44,8 @@ double positive_or_zero(const std::string& words, std::string_view flag);
 
 /// From --spin or --particles; 0 if neither is given.
 int two_j_of(const Arguments& arguments);
+/// What was typed for an option that names columns, in UTF-8.
+std::vector<std::string> names_in(const Arguments& arguments, std::string_view option);
 /// `doubts` must outlive the result.
 client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts);
 /// Makes them read a file as more of a run whose values are of that kind.

@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "labels.h"
 #include "leading_figures.h"
 #include "options.h"
 #include "pictures/sections.h"
+#include "pictures/series_sections.h"
 #include "support/text.h"
 #include "text/encoding.h"
+#include "writers/series_table.h"
 #include "writers/wording.h"
 
 namespace spintomo::cli {
@@ -36,6 +39,40 @@ void add_point(const v1::Reconstruction& result, const std::string& name, std::v
     history.erase(history.begin() + static_cast<std::ptrdiff_t>(k));
 }
 
+// A list that the page leaves empty keeps its default.
+void choose_list(const std::string& words, google::protobuf::RepeatedPtrField<std::string>& list) {
+  if (!words.empty()) list.Clear();
+  for (const std::string_view entry : detail::split(words, ',')) {
+    if (!detail::trimmed(entry).empty()) list.Add(std::string(detail::trimmed(entry)));
+  }
+}
+
+std::vector<std::string> with_first(const std::string& chosen, std::vector<std::string> names) {
+  if (chosen.empty()) return names;
+  std::erase(names, chosen);
+  names.insert(names.begin(), chosen);
+  return names;
+}
+
+// The sphere shows the last point that has a state, as that is the one being measured.
+json view_of_series(const client::Client& client, const v1::Series& series, const std::string& quantity) {
+  const std::vector<std::string> wanted = with_first(quantity, wording::leading_names(series));
+  const auto last = std::find_if(series.points().rbegin(), series.points().rend(), [](const v1::SeriesPoint& point) {
+    return point.reconstruction().rho().dimension() > 0;
+  });
+  const v1::SeriesPoint& shown = last == series.points().rend() ? v1::SeriesPoint::default_instance() : *last;
+  const client::StateSection state(client, shown.reconstruction(), false);
+  const auto others = wanted.begin() + (wanted.empty() ? 0 : 1);
+  return {{"answer", client::series_table_html(series, wanted)},
+          {"history", client::series_charts_html(series, {wanted.begin(), others})},
+          {"pictures", client::series_charts_html(series, {others, wanted.end()})},
+          {"caveat", detail::text("At ", detail::point_in_words(series, shown), ". ", state.caveat)},
+          {"texture", state.texture},
+          {"theta", state.facing.theta},
+          {"phi", state.facing.phi},
+          {"quantities", client::known_quantities(series)}};
+}
+
 }  // namespace
 
 std::string LiveView::runs() const {
@@ -51,6 +88,7 @@ v1::ReconstructOptions LiveView::options_for(const std::map<std::string, std::st
   // The page may name a state, but never a file.
   if (const std::string target = choice(choices, "target"); !target.empty()) {
     options.clear_target();
+    options.clear_targets();
     options.mutable_target()->set_name(target);
   }
   if (choice(choices, "model") == "particles") options.set_particles(true);
@@ -58,7 +96,10 @@ v1::ReconstructOptions LiveView::options_for(const std::map<std::string, std::st
   for (const char* name : {"method", "error_bars", "calibrate"}) typed.set(name, {choice(choices, name)});
   set_choices(typed, options);
   if (options.method() == v1::METHOD_MOMENTS) options.clear_target();
-  options.set_scan(true);
+  choose_list(choice(choices, "where"), *options.mutable_where());
+  choose_list(choice(choices, "by"), *options.mutable_by());
+  if (const std::string repeats = choice(choices, "repeats"); !repeats.empty()) options.set_repeats(repeats);
+  options.set_scan(options.by().empty());
   return options;
 }
 
@@ -66,9 +107,13 @@ std::vector<client::HistoryPoint> LiveView::earlier_points(const v1::Run& run, v
                                                            const std::string& name) const {
   std::vector<client::HistoryPoint> history;
   if (run.stored_bytes() > kMostReplayedBytes) return history;
+  const bool has_selection = !options.where().empty() || !options.repeats().empty() || !options.ignore().empty();
   std::vector<v1::Batch> batches;
   client_.export_run(run.name(), [&](const v1::ExportRunResponse& page) {
-    batches.insert(batches.end(), page.batches().begin(), page.batches().end());
+    for (int k = 0; k < page.batches_size(); ++k) {
+      v1::Batch& batch = batches.emplace_back(page.batches(k));
+      if (has_selection) detail::set_label(detail::kBatchLabel, page.batch_ids(k), batch);
+    }
   });
   v1::ReconstructRequest request;
   request.set_two_j(run.two_j());
@@ -101,13 +146,15 @@ void LiveView::renew(const v1::Run& run, const v1::ReconstructOptions& options, 
     return;
   }
   const v1::EstimateRunResponse response = client_.estimate_run(run.name(), options);
+  if (response.has_series()) {
+    view.update(view_of_series(client_, response.series(), quantity));
+    kept.json = dumped(view);
+    return;
+  }
   const v1::Reconstruction& result = response.reconstruction();
   std::vector<std::string> wanted;
   for (const v1::Quantity* leading : wording::leading_quantities(result)) wanted.push_back(leading->name());
-  if (!quantity.empty()) {
-    std::erase(wanted, quantity);
-    wanted.insert(wanted.begin(), quantity);
-  }
+  wanted = with_first(quantity, wanted);
   const std::string followed = wanted.empty() ? "" : wanted[0];
   if (kept.history.empty() || kept.history.back().quantity.name() != followed) {
     v1::ReconstructOptions same = options;
@@ -138,8 +185,10 @@ std::string LiveView::view(const std::map<std::string, std::string>& choices) {
   const v1::Run run = client_.get_run(choice(choices, "run"));
   const v1::ReconstructOptions options = options_for(choices);
   const std::string quantity = choice(choices, "quantity");
-  const std::string key = detail::text(run.name(), '\n', detail::exact(run.create_time()), '\n', quantity, '\n',
-                                       options.SerializeAsString());
+  // A retraction changes the history too.
+  const std::int64_t retractions = std::max<std::int64_t>(run.revision() - run.batch_count(), 0);
+  const std::string key = detail::text(retractions, '\n', run.name(), '\n', detail::exact(run.create_time()), '\n',
+                                       quantity, '\n', options.SerializeAsString());
   const std::string version = detail::text(std::hash<std::string>()(key), '-', run.batch_count());
   if (choice(choices, "shown") == version) return dumped({{"version", version}});
 

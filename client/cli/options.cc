@@ -74,7 +74,7 @@ void set_choices(const TypedOptions& typed, v1::ReconstructOptions& options) {
   if (typed.has("calibrate")) set_calibration(typed.word("calibrate"), options);
 }
 
-v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& doubts) {
+v1::ReconstructOptions options_for_files(const Arguments& arguments, Doubts& doubts) {
   const TypedOptions& typed = arguments.options;
   v1::ReconstructOptions options;
   set_plain_options(typed, detail::reconstruct_option_table(), options);
@@ -85,9 +85,22 @@ v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& d
     *options.add_observables() = observable_in(path, read_options(arguments, doubts));
   for (const std::string& name : typed.list("quantity")) options.add_quantities(client::to_utf8(name));
   if (typed.has("target")) *options.mutable_target() = state_of(typed.word("target"), arguments, doubts);
+  for (const std::string& name : names_in(arguments, "by")) options.add_by(name);
+  for (const std::string& name : names_in(arguments, "repeats")) options.set_repeats(name);
+  for (const std::string& path : typed.list("targets")) {
+    for (v1::State& state : client::read_states(path, read_options(arguments, doubts)))
+      *options.add_targets() = std::move(state);
+  }
   set_detector(arguments, doubts, options);
   // A report draws the scan.
-  if (!arguments.report.empty() && !options.rho_only()) options.set_scan(true);
+  if (!arguments.report.empty() && !options.rho_only() && options.by().empty()) options.set_scan(true);
+  return options;
+}
+
+v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& doubts) {
+  v1::ReconstructOptions options = options_for_files(arguments, doubts);
+  for (const std::string& condition : names_in(arguments, "where")) options.add_where(condition);
+  for (const std::string& name : names_in(arguments, "ignore")) options.add_ignore(name);
   return options;
 }
 

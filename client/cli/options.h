@@ -13,7 +13,11 @@ void set_plain_options(const TypedOptions& typed, const detail::OptionTable& tab
 /// Sets the method, the error bars and what to calibrate, as far as they were typed.
 void set_choices(const TypedOptions& typed, v1::ReconstructOptions& options);
 
+/// With the selection, which is for the server to make.
 v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& doubts);
+
+/// The same for data from files, whose rows are selected as they are read.
+v1::ReconstructOptions options_for_files(const Arguments& arguments, Doubts& doubts);
 
 /// The faults of a simulated experiment.
 void set_faults(const Arguments& arguments, Doubts& doubts, v1::SimulateRequest& request);

@@ -26,8 +26,9 @@ Output::Output(const Arguments& arguments, const std::vector<std::string>& forma
   std::error_code ignored;
   if (path_.starts_with("/dev/") && !std::filesystem::path(path_).has_extension()) return;
   std::vector<std::string> inputs = arguments.options.list("observable");
-  inputs.insert(inputs.end(), {arguments.file, arguments.axes, arguments.after, arguments.options.word("readout"),
-                               arguments.options.word("target"), arguments.state});
+  inputs.insert(inputs.end(), {arguments.options.word("targets"), arguments.axes, arguments.after,
+                               arguments.options.word("readout"), arguments.options.word("target"), arguments.state});
+  inputs.insert(inputs.end(), arguments.files.begin(), arguments.files.end());
   for (const std::string& input : inputs) {
     if (std::filesystem::equivalent(path_, input, ignored) ||
         std::filesystem::equivalent(path_, input.substr(0, input.rfind("::")), ignored))
@@ -58,9 +59,6 @@ void Output::write(const v1::ComplexMatrix& matrix) const {
   });
 }
 
-namespace {
-
-// Those that are harmless stand among the notes of the result.
 std::string warnings_in_words(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
   std::string words;
   for (const v1::Warning& warning : warnings) {
@@ -69,7 +67,10 @@ std::string warnings_in_words(const google::protobuf::RepeatedPtrField<v1::Warni
   return words;
 }
 
-}  // namespace
+void name_flags(v1::Reconstruction& result) {
+  for (v1::Warning& warning : *result.mutable_warnings()) warning.set_message(client::in_flags(warning.message()));
+  for (std::string& note : *result.mutable_notes()) note = client::in_flags(note);
+}
 
 void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
   std::cerr << warnings_in_words(warnings);
@@ -78,8 +79,7 @@ void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warni
 v1::Reconstruction Outcome::shown(const Arguments& arguments) const {
   v1::Reconstruction copy = result;
   if (!arguments.options.has("scan")) copy.clear_scan();
-  for (v1::Warning& warning : *copy.mutable_warnings()) warning.set_message(client::in_flags(warning.message()));
-  for (std::string& note : *copy.mutable_notes()) note = client::in_flags(note);
+  name_flags(copy);
   return copy;
 }
 

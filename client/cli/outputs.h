@@ -29,6 +29,11 @@ class Output {
   std::string format_;
 };
 
+/// Those that are harmless stand among the notes of the result, and are left out.
+std::string warnings_in_words(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
+/// Puts flags for the options that its messages name.
+void name_flags(v1::Reconstruction& result);
+
 /// On standard error.
 void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 

@@ -84,6 +84,7 @@ void print_figure(const v1::Quantity& quantity, std::ostream& out) {
   const std::size_t width = figure.size() - (figure.find("±") != std::string::npos ? 1 : 0);
   out << std::left << std::setw(21) << quantity.name() << std::right << figure;
   if (!interval.empty()) out << std::string(width < 22 ? 22 - width : 1, ' ') << "95%: " << interval;
+  if (quantity.scatter_ratio() > 0) out << "  scatter " << fixed(quantity.scatter_ratio(), 1);
   out << '\n';
 }
 
@@ -235,6 +236,7 @@ void print_transitions(const v1::ComputeTransitionsResponse& transitions, const 
 }
 
 std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::GenerateAxesResponse& forecast) {
+  constexpr const char* kOfShotNoise = " This counts shot noise only.";
   const bool with_earlier = request.has_after();
   const std::string needed = forecast.shots_needed() > 0 ? text(" An error of ", request.error(), " needs ",
                                                                 fixed(forecast.shots_needed(), 0), " shots in all.")
@@ -244,7 +246,7 @@ std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::
     return wrapped(text("With ", fixed(shots, 0), " shots in all", with_earlier ? " and the earlier ones" : "",
                         ", expect an error of ", detail::rounded(forecast.quantity_error(), 2), " in ",
                         request.quantity().empty() ? "rho" : request.quantity(), ", from --error-bars adapted.",
-                        shots == forecast.shots_needed() ? "" : needed));
+                        shots == forecast.shots_needed() ? "" : needed, kOfShotNoise));
   }
   if (forecast.shots() == 0) return "Pass --shots for a forecast of the error, which takes a while at this size.\n";
   const std::int64_t d = request.two_j() + 1;
@@ -255,7 +257,7 @@ std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::
                       all, " parameters. With ", detail::counted(forecast.shots(), "shot", "shots"),
                       " on each, expect an error of ", detail::rounded(forecast.expected_error(), 2), " in ",
                       complete ? "rho" : "those", " (Frobenius norm), which is ", fixed(forecast.error_ratio(), 2),
-                      " times that of ideal axes.", needed));
+                      " times that of ideal axes.", needed, kOfShotNoise));
 }
 
 std::string quantity_in_words(const v1::Quantity& quantity) {
@@ -272,6 +274,7 @@ void print_reconstruction(const v1::Reconstruction& result, const std::string& s
   if (!leading.empty()) out << '\n';
   if (const std::string open = wording::undetermined_in_words(result); !open.empty()) out << wrapped(open);
   out << source << '\n' << wrapped(wording::summary_in_words(result));
+  if (result.repeat_count() > 0) out << wrapped(wording::scatter_in_words(result, wanted));
   if (const std::string fit = wording::fit_in_words(result.fit()); !fit.empty()) out << wrapped("Fit: " + fit);
   for (const std::string& note : client::notes_of(result)) out << wrapped(note);
   const bool whole = result.determined_parameters() == wording::parameter_count(result);

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <iostream>
 
 #include "support/text.h"
@@ -32,6 +33,13 @@ void Progress::set_bytes_read(std::int64_t done, std::int64_t total) {
   if (!drawer_.joinable()) return;
   set(detail::text("Reading: ", done / 1'000'000, " MB",
                    total > 0 ? detail::text(" (", 100 * done / total, "%)") : ""));
+}
+
+void Progress::set_points_done(std::int64_t done, std::int64_t total) {
+  constexpr std::int64_t kWidth = 30;
+  const std::int64_t filled = std::clamp<std::int64_t>(kWidth * done / std::max<std::int64_t>(total, 1), 0, kWidth);
+  set(detail::text("Reconstructing [", std::string(filled, '#'), std::string(kWidth - filled, '-'), "] ", done, " of ",
+                   total, " points"));
 }
 
 void Progress::draw_until_done() {

@@ -20,6 +20,8 @@ class Progress {
   void set(std::string activity);
   /// `total` is 0 if unknown.
   void set_bytes_read(std::int64_t done, std::int64_t total);
+  /// A bar, for the points of a series.
+  void set_points_done(std::int64_t done, std::int64_t total);
 
  private:
   void draw_until_done();

@@ -3,12 +3,15 @@
 #include <numeric>
 
 #include "commands.h"
+#include "labels.h"
+#include "layout/named_columns.h"
 #include "leading_figures.h"
 #include "options.h"
 #include "outputs.h"
 #include "plan/option_table.h"
 #include "printing.h"
 #include "progress.h"
+#include "series_outcome.h"
 #include "service.h"
 #include "spintomo/error.h"
 #include "support/text.h"
@@ -48,6 +51,45 @@ std::string update_in_words(const v1::WatchRunResponse& update, const std::vecto
   return words;
 }
 
+void set_labels(const Arguments& arguments, v1::Batch& batch) {
+  for (const std::string& typed : arguments.label) {
+    const std::string words = client::to_utf8(typed);
+    const std::size_t equals = words.find('=');
+    const std::string name(detail::trimmed(std::string_view(words).substr(0, equals)));
+    if (equals == std::string::npos || name.empty())
+      throw InvalidInput(
+          detail::text("--label is ", detail::in_quotes(words), "; give NAME=VALUE, such as wait_us=10"));
+    if (detail::find_label(batch, name) != nullptr)
+      throw InvalidInput("the label " + detail::in_quotes(name) + " is given twice");
+    detail::set_label(name, std::string(detail::trimmed(words.substr(equals + 1))), batch);
+  }
+}
+
+// Without it, a watcher would seem to wait for no reason.
+void explain_waiting(const v1::WatchRunResponse& update, bool& is_explained) {
+  const auto points_to_repeats = [](const v1::Reconstruction& result) {
+    return std::ranges::any_of(result.warnings(), [](const v1::Warning& warning) {
+      return warning.code() == "POOR_FIT" && warning.message().find("`repeats`") != std::string::npos;
+    });
+  };
+  const bool disagree =
+      points_to_repeats(update.reconstruction()) ||
+      std::ranges::any_of(update.series().points(), points_to_repeats, &v1::SeriesPoint::reconstruction);
+  if (!disagree || is_explained) return;
+  is_explained = true;
+  std::cerr << wrapped(
+      "Repeats disagree by more than shot noise, so the error bar is too small to stop at. If each batch "
+      "is a repeat, watch with --repeats batch.");
+}
+
+// A person wants the next table apart from the last.
+void show_series(const client::Client& client, const SeriesOutcome& outcome, const Arguments& arguments,
+                 const Output& output) {
+  outcome.save(client, arguments, output);
+  outcome.print(arguments, std::cout);
+  std::cout << (arguments.json ? "" : "\n") << std::flush;
+}
+
 }  // namespace
 
 void run_create(const Arguments& arguments) {
@@ -74,18 +116,31 @@ void run_append(const Arguments& arguments) {
   BatchJoiner joiner;
   client::FileSummary summary;
   const v1::AppendBatchResponse stored = with_progress("Appending", [&] {
-    summary = client::read_measurements(arguments.file, reading, joiner);
+    summary = client::read_measurement_files(arguments.files, reading, joiner);
+    set_labels(arguments, joiner.whole);
     return service->append(run.name(), std::move(joiner.whole), client::to_utf8(arguments.batch));
   });
   if (output.is("json")) {
     output.write([&](std::ostream& out) { out << client::to_json(stored.run(), summary) << '\n'; });
   } else {
-    const std::string lost = summary.lost_share ? "; " + client::lost_in_words(*summary.lost_share) : "";
+    std::string lost = summary.lost_share ? "; " + client::lost_in_words(*summary.lost_share) : "";
+    if (summary.rows_dropped) lost += "; --where dropped " + detail::counted(*summary.rows_dropped, "row", "rows");
+    if (std::ranges::count(stored.run().retracted_batch_ids(), stored.batch_id()) > 0) lost += ", and is retracted";
     report_run(output, stored.run(),
                detail::text("Batch ", stored.batch_id(), stored.duplicate() ? " was already stored" : " is stored",
                             lost, '.'));
   }
   doubts.print();
+}
+
+void run_retract(const Arguments& arguments) {
+  const Output output(arguments, {"txt", "json"});
+  const Service service(arguments);
+  const std::string id = client::to_utf8(arguments.batch);
+  const v1::Run run =
+      arguments.undo ? service->restore(name_of_run(arguments), id) : service->retract(name_of_run(arguments), id);
+  report_run(output, run,
+             detail::text("Batch ", id, arguments.undo ? " counts again." : " is retracted; --undo brings it back."));
 }
 
 void run_estimate(const Arguments& arguments) {
@@ -96,6 +151,11 @@ void run_estimate(const Arguments& arguments) {
   v1::EstimateRunResponse response =
       with_progress("Reconstructing", [&] { return service->estimate_run(name_of_run(arguments), options); });
   check_same_size(arguments, response.run());
+  if (response.has_series()) {
+    doubts.put_into(*response.mutable_series());
+    const SeriesOutcome outcome(std::move(*response.mutable_series()), options, run_in_words(response.run()));
+    return outcome.deliver(*service, arguments, output);
+  }
   doubts.put_into(*response.mutable_reconstruction());
   deliver(*service, {std::move(*response.mutable_reconstruction()), options, run_in_words(response.run())}, arguments,
           output);
@@ -122,17 +182,24 @@ void run_watch(const Arguments& arguments) {
     if (wanted.empty()) wanted = {request.until_quantity()};
   }
   const Service service(arguments);
+  bool is_explained = arguments.until.empty();
   service->watch_run(request, [&](v1::WatchRunResponse update) {
     check_same_size(arguments, update.run());
     if (update.heartbeat()) return true;
-    doubts.put_into(*update.mutable_reconstruction());
-    const Outcome outcome{update.reconstruction(), request.options(), run_in_words(update.run())};
-    save(*service, outcome, arguments, output);
-    std::cout << (arguments.json ? outcome.json(arguments) : update_in_words(update, wanted) + '\n') << std::flush;
-    if (update.finished()) {
-      print_warnings(update.reconstruction().warnings());
-      std::cerr << "The error is small enough: you can stop measuring.\n";
+    if (update.has_series()) {
+      doubts.put_into(*update.mutable_series());
+      const SeriesOutcome outcome(update.series(), request.options(), run_in_words(update.run()));
+      show_series(*service, outcome, arguments, output);
+      if (update.finished()) outcome.print_warnings(std::cerr);
+    } else {
+      doubts.put_into(*update.mutable_reconstruction());
+      const Outcome outcome{update.reconstruction(), request.options(), run_in_words(update.run())};
+      save(*service, outcome, arguments, output);
+      std::cout << (arguments.json ? outcome.json(arguments) : update_in_words(update, wanted) + '\n') << std::flush;
+      if (update.finished()) print_warnings(update.reconstruction().warnings());
     }
+    explain_waiting(update, is_explained);
+    if (update.finished()) std::cerr << "The error is small enough: you can stop measuring.\n";
     return static_cast<bool>(std::cout);
   });
 }
@@ -149,9 +216,9 @@ void run_plan(const Arguments& arguments) {
     request.set_axis_count(detail::to_count(arguments.axes, "--axes"));
   if (positive_or_zero(arguments.shots, "--shots") > 0) request.set_shots(detail::to_count(arguments.shots, "--shots"));
   doubts.print();
-  const v1::PlanRunResponse plan =
-      with_progress("Choosing axes", [&] { return Service(arguments)->plan_run(request); });
+  v1::PlanRunResponse plan = with_progress("Choosing axes", [&] { return Service(arguments)->plan_run(request); });
   check_same_size(arguments, plan.run());
+  for (v1::Warning& warning : *plan.mutable_warnings()) warning.set_message(client::in_flags(warning.message()));
   if (output.is("json")) {
     output.write([&](std::ostream& out) { out << client::to_json(plan) << '\n'; });
   } else {
@@ -160,10 +227,16 @@ void run_plan(const Arguments& arguments) {
   std::string words = run_in_words(plan.run());
   if (!plan.estimate().name().empty()) words += ' ' + quantity_in_words(plan.estimate()) + '.';
   const double shots = std::reduce(plan.axes().shots().begin(), plan.axes().shots().end());
-  std::cerr << wrapped(
-      words + (plan.finished() ? " The error is small enough: you can stop measuring."
-                               : detail::text(" After these ", wording::fixed(shots, 0), " shots, expect an error of ",
-                                              detail::rounded(plan.expected_error(), 2), '.')));
+  if (plan.finished()) {
+    words += " The error is small enough: you can stop measuring.";
+  } else if (plan.expected_error() > 0) {
+    words += detail::text(" After these ", wording::fixed(shots, 0), " shots, expect an error of ",
+                          detail::rounded(plan.expected_error(), 2), '.');
+  } else {
+    words += " The error can be foreseen once two rounds show how they scatter.";
+  }
+  std::cerr << wrapped(words);
+  print_warnings(plan.warnings());
 }
 
 void run_export(const Arguments& arguments) {
@@ -171,10 +244,22 @@ void run_export(const Arguments& arguments) {
   const Service service(arguments);
   v1::Batch whole;
   v1::Run run;
-  service->export_run(name_of_run(arguments), [&](const v1::ExportRunResponse& page) {
+  Doubts doubts;
+  const client::ReadOptions selection = read_options(arguments, doubts);
+  const std::vector<std::string> named = client::named_columns(selection);
+  v1::ExportRunRequest request;
+  request.set_name(name_of_run(arguments));
+  for (const std::string& condition : selection.where) request.add_where(condition);
+  service->export_run(request, [&](const v1::ExportRunResponse& page) {
     run = page.run();
-    for (const v1::Batch& batch : page.batches()) client::extend_batch(whole, batch, run.two_j());
+    for (int k = 0; k < page.batches_size(); ++k) {
+      v1::Batch batch = page.batches(k);
+      if (std::ranges::count(named, detail::kBatchLabel) > 0)
+        detail::set_label(detail::kBatchLabel, page.batch_ids(k), batch);
+      client::extend_batch(whole, std::move(batch), run.two_j());
+    }
   });
+  if (whole.theta().empty() && run.axis_count() > 0) throw InvalidInput("no row of the run meets --where");
   client::Table table = client::batch_table(whole, run.two_j());
   if (run.particles()) client::mark_as_particles(table, run.two_j());
   output.write(table);

@@ -7,6 +7,7 @@
 #include "plan/option_table.h"
 #include "printing.h"
 #include "progress.h"
+#include "series_outcome.h"
 #include "service.h"
 #include "spintomo/client/pictures.h"
 #include "spintomo/error.h"
@@ -28,26 +29,42 @@ class StreamSink final : public client::BatchSink {
   void begin(Spin spin) override { begin_system({spin.two_j()}); }
   void begin_system(const client::MeasuredSystem& system) override {
     stream_.reset();
+    series_.reset();
     if (system.particles) options_.set_particles(true);
     if (system.particles_vary && options_.method() == v1::METHOD_UNSPECIFIED) options_.set_method(v1::METHOD_MOMENTS);
     if (system.particles_vary && options_.method() != v1::METHOD_MOMENTS)
       throw InvalidInput("atom numbers need --method moments; for tomography, give the column m and --particles");
-    stream_ = std::make_unique<client::ReconstructionStream>(
-        service_->start_reconstruction(static_cast<int>(system.two_j), options_));
+    const auto two_j = static_cast<int>(system.two_j);
+    if (is_series()) {
+      series_ = std::make_unique<client::SeriesStream>(service_->start_series(two_j, options_));
+    } else {
+      stream_ = std::make_unique<client::ReconstructionStream>(service_->start_reconstruction(two_j, options_));
+    }
   }
-  void add(v1::Batch batch) override { stream_->send(std::move(batch)); }
+  void add(v1::Batch batch) override {
+    if (is_series()) return series_->send(std::move(batch));
+    stream_->send(std::move(batch));
+  }
+  bool is_series() const { return !options_.by().empty(); }
   v1::Reconstruction finish() { return stream_->finish(); }
+  v1::Series finish_series(Progress& progress) {
+    return series_->finish(
+        [&progress](std::int64_t done, std::int64_t total) { progress.set_points_done(done, total); });
+  }
   const v1::ReconstructOptions& options() const { return options_; }
 
  private:
   const Service& service_;
   v1::ReconstructOptions options_;
   std::unique_ptr<client::ReconstructionStream> stream_;
+  std::unique_ptr<client::SeriesStream> series_;
 };
 
-std::string describe(const client::FileSummary& summary, const std::string& path) {
-  std::string words = text("Read ", path == "-" ? "standard input" : path, ": ",
+std::string describe(const client::FileSummary& summary, const std::vector<std::string>& paths) {
+  const std::string first = paths[0] == "-" ? "standard input" : paths[0];
+  std::string words = text("Read ", paths.size() > 1 ? text(paths.size(), " files") : first, ": ",
                            detail::counted(summary.rows, "row", "rows"), ", ", summary.form);
+  if (summary.rows_dropped) words += text("; --where dropped ", *summary.rows_dropped);
   if (summary.lost_share) words += "; " + client::lost_in_words(*summary.lost_share);
   for (const std::string& column : summary.ignored_columns) {
     words += (&column == &summary.ignored_columns.front() ? "; ignored " : ", ") + detail::in_quotes(column);
@@ -69,16 +86,17 @@ void run_read(const Arguments& arguments) {
   client::ReadOptions reading = read_options(arguments, doubts);
   if (arguments.run_kind) read_as_more_of(*arguments.run_kind == "none" ? "" : *arguments.run_kind, reading);
   BatchJoiner joiner;
-  const client::FileSummary summary = client::read_measurements(arguments.file, reading, joiner);
+  const client::FileSummary summary = client::read_measurement_files(arguments.files, reading, joiner);
   if (!arguments.wire) {
     output.write(table_of(joiner.whole, summary.two_j, summary.system.particles));
-    std::cerr << describe(summary, arguments.file) << '\n';
+    std::cerr << describe(summary, arguments.files) << '\n';
     return doubts.print();
   }
   // A line of JSON, and then a ReconstructRequest.
   v1::ReconstructRequest request;
   request.set_two_j(summary.two_j);
   request.mutable_options()->set_particles(summary.system.particles);
+  for (v1::Batch& points : joiner.points) *request.add_batches() = std::move(points);
   *request.add_batches() = std::move(joiner.whole);
   output.write([&](std::ostream& out) { request.SerializeToOstream(&(out << client::to_json(summary) << '\n')); });
 }
@@ -88,19 +106,28 @@ void run_reconstruct(const Arguments& arguments) {
   Doubts doubts;
   client::ReadOptions reading = read_options(arguments, doubts);
   const Service service(arguments);
-  StreamSink sink(service, reconstruct_options(arguments, doubts));
+  StreamSink sink(service, options_for_files(arguments, doubts));
   client::FileSummary summary;
   v1::Reconstruction result;
+  v1::Series series;
   {
     Progress progress("Reading");
     reading.progress = [&progress](std::int64_t done, std::int64_t total) { progress.set_bytes_read(done, total); };
-    summary = client::read_measurements(arguments.file, reading, sink);
+    summary = client::read_measurement_files(arguments.files, reading, sink);
     progress.set("Reconstructing");
-    result = sink.finish();
+    if (sink.is_series()) {
+      series = sink.finish_series(progress);
+    } else {
+      result = sink.finish();
+    }
+  }
+  const std::string source = describe(summary, arguments.files);
+  if (sink.is_series()) {
+    doubts.put_into(series);
+    return SeriesOutcome(std::move(series), sink.options(), source, &summary).deliver(*service, arguments, output);
   }
   doubts.put_into(result);
-  deliver(*service, {std::move(result), sink.options(), describe(summary, arguments.file), &summary}, arguments,
-          output);
+  deliver(*service, {std::move(result), sink.options(), source, &summary}, arguments, output);
 }
 
 void run_map(const Arguments& arguments) {
@@ -164,7 +191,9 @@ void run_axes(const Arguments& arguments) {
     request.set_shots(detail::to_count(arguments.shots, "--shots"));
     request.mutable_axes()->clear_shots();
   }
-  *request.mutable_options() = reconstruct_options(arguments, doubts);
+  if (arguments.after.empty() && (arguments.options.has("where") || arguments.options.has("ignore")))
+    throw InvalidInput("--where and --ignore choose the rows of --after; give that, or drop them");
+  *request.mutable_options() = options_for_files(arguments, doubts);
   if (!arguments.state.empty()) *request.mutable_state() = state_of(arguments.state, arguments, doubts);
   request.set_quantity(client::to_utf8(arguments.quantity));
   set_plain_options(arguments.options, detail::plan_option_table(), request);

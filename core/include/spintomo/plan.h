@@ -34,8 +34,8 @@ struct PlanOptions {
 struct Plan {
   std::vector<Direction> axes;
   std::vector<std::int64_t> shots;
-  /// The standard error to expect from these shots, and from any earlier ones with them. It is 0 while a loop cannot yet
-  /// tell how its rounds scatter.
+  /// The standard error to expect from these shots, and from any earlier ones with them. It is 0 while a loop cannot
+  /// yet tell how its rounds scatter.
   double expected_error = 0;
   /// With `error`: the shots in all that reach it, if they are shared out in the same way.
   std::optional<double> shots_needed = std::nullopt;

@@ -34,6 +34,15 @@ OptionTable option_table(ReconstructOptions& options) {
       {kEstimate, "elements", &options.elements, "", "report every element of rho with its error"},
       {kEstimate, "residuals", &options.residuals, "", "report how far each axis lies from the fit"},
       {kEstimate, "scan", &options.scan, "", "report the variance and the parity along each distinct axis"},
+
+      // The core gets the rows of one point, so these act before it.
+      {kSelection, "where", Option::List(), "COLUMN=VALUE",
+       "keep only those rows; also with !=, <, <=, > or >=, and it may be repeated"},
+      {kSelection, "repeats", Words(), "COLUMN",
+       "its values are independent repeats, whose scatter the error bars hold"},
+      {kSelection, "ignore", Option::List{.split_at_commas = true}, "COLUMN,...", "pool over these on purpose"},
+      {kSeries, "by", Option::List{.split_at_commas = true}, "COLUMN,...", "give a result for each of their values"},
+      {kSeries, "targets", Words(), "FILE", "a stack of states, one for each point of --by"},
   };
   OptionTable table = apparatus_options(options.pulses, options.detection_noise);
   table.insert(table.end(), std::begin(own), std::end(own));

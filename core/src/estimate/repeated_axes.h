@@ -18,8 +18,8 @@ struct RepeatedAxes {
   Matrix frequencies;
 };
 
-/// The indices of each repeat's rows, in the order in which the repeats first occur. Throws InvalidInput unless there are
-/// two or more.
+/// The indices of each repeat's rows, in the order in which the repeats first occur. Throws InvalidInput unless there
+/// are two or more.
 std::vector<std::vector<Index>> rows_by_repeat(std::span<const std::int64_t> repeat_of_row);
 
 /// `axis_of_row` is empty if no rows were pooled.

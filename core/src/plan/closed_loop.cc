@@ -79,8 +79,11 @@ spintomo::NextRound spintomo::plan_next_round(const Measurements& data, std::spa
   check_loop(data, round_ends, options);
   const Setting setting{options, space_for(options.analysis, data.spin()),
                         detector_for(options.analysis, data.spin(), 0)};
-  const std::vector<std::int64_t> ends = options.repeats && !data.repeats().empty() ? ends_of_repeats(data) : std::vector(round_ends.begin(), round_ends.end());
-  const RoundsEstimate so_far = options.quantity == "rho" ? RoundsEstimate() : estimate_from_rounds(setting, data, ends);
+  const std::vector<std::int64_t> ends = options.repeats && !data.repeats().empty()
+                                             ? ends_of_repeats(data)
+                                             : std::vector(round_ends.begin(), round_ends.end());
+  const RoundsEstimate so_far =
+      options.quantity == "rho" ? RoundsEstimate() : estimate_from_rounds(setting, data, ends);
   NextRound next{{}, so_far.quantity};
   if (so_far.disagree && !options.repeats) {
     next.warnings.push_back({"POOR_FIT",
@@ -108,7 +111,8 @@ spintomo::NextRound spintomo::plan_next_round(const Measurements& data, std::spa
   if (aimed) needed = planner.shots_for(allocation, 1 / (std::pow(*options.error, -2) - std::pow(reached, -2)));
   if (needed && !options.shots) shots = std::max(shots_of_next_round(*needed, before), count * kLeastShots);
   const bool by_scatter = options.repeats || so_far.disagree;
-  if (by_scatter && before > 0 && !options.shots) shots = std::max(shots_of_last_round(data, ends), count * kLeastShots);
+  if (by_scatter && before > 0 && !options.shots)
+    shots = std::max(shots_of_last_round(data, ends), count * kLeastShots);
   next.plan = planner.finish(allocation, shots);
   next.plan.expected_error = 1 / std::hypot(1 / next.plan.expected_error, 1 / reached);
   next.plan.shots_needed = needed;

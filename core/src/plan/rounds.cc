@@ -42,7 +42,7 @@ struct Round {
   Round(const Setting& setting, const Measurements& rows, std::int64_t first, std::int64_t end, const Pilot& pilot,
         const Vector& probe)
       : end_row(end),
- data(pooled(rows, first, end)),
+        data(pooled(rows, first, end)),
         own(fit_of(setting, data)),
         sample{own.model, data, own.linear, own.linear.design->leverage()},
         calibration(calibration_of(sample, setting.options.analysis)),
@@ -85,7 +85,9 @@ double turn_shift_of(const Setting& setting, const Measurements& rows, const std
   const std::vector<RepeatedAxes> axes = axes_by_repeat(rows, round_of_row, {});
   const Fitted all = fit_of(setting, rows);
   const Sample sample{all.model, rows, all.linear, all.linear.design->leverage()};
-  return Repeats(sample, axes).errors_of(Scorer(sample).unadapted(rounds.back().estimate.probe).score).scatter.turn_shift;
+  return Repeats(sample, axes)
+      .errors_of(Scorer(sample).unadapted(rounds.back().estimate.probe).score)
+      .scatter.turn_shift;
 }
 
 Scatter scatter_of(const std::list<Round>& rounds, double weights, double mean) {
@@ -167,7 +169,7 @@ std::optional<Tangent> tangent_at(const Setting& setting, const Pilot& pilot) {
 }
 
 RoundsEstimate estimate_from_rounds(const Setting& setting, const Measurements& rows,
-                                             std::span<const std::int64_t> ends) {
+                                    std::span<const std::int64_t> ends) {
   std::list<Round> rounds;
   std::int64_t first = 0;
   Pilot pilot = pilot_before(setting, rows, 0);

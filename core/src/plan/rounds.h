@@ -39,6 +39,7 @@ struct RoundsEstimate {
 };
 
 /// `ends` has the index after each round.
-RoundsEstimate estimate_from_rounds(const Setting& setting, const Measurements& rows, std::span<const std::int64_t> ends);
+RoundsEstimate estimate_from_rounds(const Setting& setting, const Measurements& rows,
+                                    std::span<const std::int64_t> ends);
 
 }  // namespace spintomo::detail

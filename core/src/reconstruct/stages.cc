@@ -47,7 +47,8 @@ Modelled::Modelled(const Measurements& rows, Spin spin, const ReconstructOptions
       detector_(detector_for(options, spin, (rows.spin().two_j() - spin.two_j()) / 2)),
       model_(space_for(options, spin), data().directions(), detector_, options.pulses) {
   if (rows.repeats().empty()) return;
-  repeats_ = axes_by_repeat(rows, rows.repeats(), pooled_here_ ? std::span(pooled_here_->axis_of_row()) : std::span<const Index>());
+  repeats_ = axes_by_repeat(rows, rows.repeats(),
+                            pooled_here_ ? std::span(pooled_here_->axis_of_row()) : std::span<const Index>());
 }
 
 std::span<const PooledRows> Modelled::pooled_rows() const {
