@@ -14,7 +14,10 @@ from spintomo.v1 import spintomo_pb2 as pb
 
 PROTO = (Path(__file__).parents[2] / "proto/spintomo/v1/spintomo.proto").read_text()
 FIELDS = {**pb.ReconstructOptions.DESCRIPTOR.fields_by_name, **pb.Apparatus.DESCRIPTOR.fields_by_name}
-KEYWORDS = {name: hint.__forward_arg__ for name, hint in spintomo.Options.__annotations__.items()}
+KEYWORDS = {
+    name: hint.__forward_arg__
+    for name, hint in (spintomo.Options.__annotations__ | spintomo.SeriesOptions.__annotations__).items()
+}
 NUMBERS = [name for name, hint in KEYWORDS.items() if hint == "float | None" and name != "particles"]
 SWITCHES = [name for name, hint in KEYWORDS.items() if hint == "bool"]
 OF_EVERY_COMMAND = set(flags_of("info"))

@@ -19,7 +19,7 @@ from ._errors import (
     TomographyWarning,
     Unavailable,
 )
-from ._options import Options, ReadingOptions
+from ._options import Options, ReadingOptions, SeriesOptions
 from ._private import (
     axes,
     create_run,
@@ -37,6 +37,7 @@ from ._private import (
 from ._records import Estimates, FaultTest, Fit, Quantity, Residuals, Scan, ServerInfo
 from ._results import Reconstruction
 from ._runs import Round, Run, RunInfo
+from ._series import Series
 
 __version__ = "1.1.0"
 __all__ = [
@@ -61,6 +62,8 @@ __all__ = [
     "Run",
     "RunInfo",
     "Scan",
+    "Series",
+    "SeriesOptions",
     "ServerInfo",
     "TomographyWarning",
     "Unavailable",

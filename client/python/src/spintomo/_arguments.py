@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _labels
 from ._containers import columns_of, values_in
 from ._errors import InvalidInput
+from ._label_columns import fill_labels
 from ._labelled_axes import column_with_role, plain_axes
 from .v1 import spintomo_pb2 as pb
 
@@ -74,6 +75,7 @@ class Batch:
     Probabilities may have `shots` for each axis, and they or populations `errors`. For "outcomes" a row holds the m of
     one shot or of several, each seen `shots` times, with `particles` in it. For "atoms" it is (up, down) of one shot.
     With `levels`, "descending" or "ascending", the values or their level numbers run that way in m.
+    `labels` are further columns by name, such as a wait: one value for all axes, or one for each.
     """
 
     axes: AxesLike
@@ -84,6 +86,7 @@ class Batch:
     errors: ArrayLike | None = None
     particles: ArrayLike | None = None
     levels: str | None = None
+    labels: Mapping[str, Any] | None = None
 
 
 def choice(name: str, choices: Mapping[str, T], what: str) -> T:
@@ -202,6 +205,7 @@ def _outcomes_message(batch: Batch) -> pb.Batch:
     fill_axes(message, np.repeat(angles, values.size // len(angles), axis=0), batch.weights)
     fill(message, "values", values)
     _fill_each(message, values.shape, shots=batch.shots, particles=particles, errors=batch.errors)
+    fill_labels(message, batch.labels, len(angles))
     return message
 
 
@@ -245,6 +249,7 @@ def batch_message(batch: Batch, two_j: int) -> tuple[pb.Batch, int]:
     fill(message, "values", values)
     _fill_each(message, (count,), shots=batch.shots, particles=batch.particles)
     _fill_each(message, values.shape, errors=errors)
+    fill_labels(message, batch.labels)
     return message, two_j
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import secrets
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,11 +15,13 @@ from ._arguments import Axes, AxesLike, Batch, Floats, SpinLike
 from ._connection import Connection, PathLike
 from ._errors import InvalidInput, collecting_doubts, warn
 from ._files import read_table
+from ._label_columns import columns_named, fill_labels, spare_columns, texts_in
 from ._local_server import LocalServer
-from ._options import AllOptions, Options, ReadingOptions, fill_options, options_message
+from ._options import AllOptions, Names, Options, ReadingOptions, fill_options, labels_named_in, options_message
 from ._records import ServerInfo
-from ._results import Reconstruction, floats, matrix_of, reconstruction_of
+from ._results import Reconstruction, floats, matrix_of
 from ._runs import Run, RunInfo, info_of
+from ._series import Series, result_in
 from .v1 import spintomo_pb2 as pb
 
 if TYPE_CHECKING:
@@ -50,10 +53,15 @@ def _as_batch(item: Any, kind: str) -> Batch:
 
 
 def _parts_of(batch: pb.Batch) -> Iterator[pb.Batch]:
-    count = len(batch.theta)
+    count, labels = len(batch.theta), texts_in(batch) if batch.theta else {}
+    if count == 0:
+        yield batch
+        return
     step = max(1, _VALUES_IN_A_MESSAGE * count // max(len(batch.values), count))
     lists = {
-        field.name: np.array(value[:]).reshape(count, -1) for field, value in batch.ListFields() if field.name != "kind"
+        field.name: np.array(value[:]).reshape(count, -1)
+        for field, value in batch.ListFields()
+        if field.name not in ("kind", "labels")
     }
     for first in range(0, count, step):
         part = pb.Batch(
@@ -61,6 +69,7 @@ def _parts_of(batch: pb.Batch) -> Iterator[pb.Batch]:
         )
         for name in lists.keys() - {"levels"}:
             given.fill(part, name, lists[name][first : first + step])
+        fill_labels(part, {name: texts[first : first + step] for name, texts in labels.items()})
         yield part
 
 
@@ -68,6 +77,25 @@ def _follow_data(batch: pb.Batch, options: pb.ReconstructOptions) -> None:
     if batch.particles:
         options.particles = True
         options.method = options.method or pb.METHOD_MOMENTS
+
+
+def _with_labels_of_its_axes(batch: Batch, options: pb.ReconstructOptions) -> Batch:
+    """A table of axes may hold labels too."""
+    of_axes = spare_columns(batch.axes) | columns_named(batch.axes, labels_named_in(options))
+    return dataclasses.replace(batch, labels={**of_axes, **(batch.labels or {})}) if of_axes else batch
+
+
+def _reading_flags(options: pb.ReconstructOptions) -> dict[str, Any]:
+    """The reader drops rows and ignores columns itself, so that leaves the options."""
+    flags = {
+        "where": options.where[:],
+        "ignore": options.ignore[:],
+        "by": options.by[:],
+        "repeats": options.repeats or None,
+    }
+    options.ClearField("where")
+    options.ClearField("ignore")
+    return flags
 
 
 class Client:
@@ -123,6 +151,9 @@ class Client:
     def __exit__(self, *details: object) -> None:
         self.close()
 
+    @overload
+    def reconstruct(self, axes: Any, values: ArrayLike | None = None, *, by: Names, **options: Any) -> Series: ...
+    @overload
     def reconstruct(
         self,
         axes: Any,
@@ -133,25 +164,40 @@ class Client:
         weights: ArrayLike | None = None,
         shots: ArrayLike | None = None,
         errors: ArrayLike | None = None,
+        labels: Mapping[str, Any] | None = None,
         **options: Unpack[AllOptions],
-    ) -> Reconstruction:
+    ) -> Reconstruction: ...
+    def reconstruct(
+        self,
+        axes: Any,
+        values: ArrayLike | None = None,
+        *,
+        kind: str | None = None,
+        spin: SpinLike | None = None,
+        weights: ArrayLike | None = None,
+        shots: ArrayLike | None = None,
+        errors: ArrayLike | None = None,
+        labels: Mapping[str, Any] | None = None,
+        **options: Any,
+    ) -> Reconstruction | Series:
         """The state behind `values`, which have a row for each axis. Labels of pandas, xarray and dicts count.
 
         `kind` is "counts", "probabilities", "populations", "outcomes" or "atoms", as in Batch; or "husimi" or
         "wigner", which have one value an axis and need `spin`.
 
-        Without `values`, the first argument is a Batch, a DataFrame or the path of any file that the command line
-        reads. The keywords of ReadingOptions then say how to read it.
+        Without `values`, the first argument is a Batch, a DataFrame, or the path of any file that the command line
+        reads, or a list of such paths. The keywords of ReadingOptions then say how to read it.
         With `values`, levels="ascending" says that they, or their level numbers, start at m = -j.
 
-        The other keywords are those of Options, such as method and target.
+        The other keywords are those of Options, such as method and target. With `by` the result is a Series. It,
+        `where` and `repeats` name columns of a table or of the axes, or `labels` as in Batch.
         """
         two_j, summary = given.two_j_of(spin, options.get("particles")), None
         analysis: dict[str, Any] = dict(options)
         with collecting_doubts() as doubts:
             if values is None and not isinstance(axes, Batch):
-                if weights is not None or shots is not None or errors is not None:
-                    raise InvalidInput("a whole table gives its weights, shots and errors as columns")
+                if weights is not None or shots is not None or errors is not None or labels is not None:
+                    raise InvalidInput("a whole table gives its weights, shots, errors and labels as columns")
                 settings = {name: analysis.pop(name) for name in ReadingOptions.__annotations__ if name in options}
                 size = "particles" if options.get("particles") else "spin"
                 settings[size] = (two_j if size == "particles" else two_j / 2) or None
@@ -160,7 +206,8 @@ class Client:
                     "method": options.get("method"),
                     "detection_noise": options.get("detection_noise"),
                 }
-                request, summary = read_table(axes, settings)
+                analysed = options_message(analysis)
+                request, summary = read_table(axes, settings | _reading_flags(analysed))
             else:
                 real_m = options.get("method") == "moments" or options.get("detection_noise")
                 one_each = real_m and np.ndim(values) == 1 and np.size(values) == len(axes) > 2  # type: ignore[arg-type]
@@ -168,19 +215,26 @@ class Client:
                 if values is not None:
                     kind = kind or ("outcomes" if one_each else "counts")
                     whole = Batch(axes, values, kind, weights, shots, errors, levels=analysis.pop("levels", None))
-                batch, two_j = given.batch_message(whole, two_j)
+                if labels is not None:
+                    whole = dataclasses.replace(whole, labels={**(whole.labels or {}), **labels})
+                analysed = options_message(analysis)
+                batch, two_j = given.batch_message(_with_labels_of_its_axes(whole, analysed), two_j)
                 request = pb.ReconstructRequest(two_j=two_j, batches=[batch])
-            request.options.MergeFrom(options_message(analysis))
-        batch = request.batches[0]
+            request.options.MergeFrom(analysed)
+        batch = request.batches[-1]
         _follow_data(batch, request.options)
         if len(batch.values) + len(batch.theta) <= 32 * _VALUES_IN_A_MESSAGE:
-            return reconstruction_of(self._connection.call("Reconstruct", request).reconstruction, doubts, summary)
+            return result_in(self._connection.call("Reconstruct", request), doubts, summary)
+        parts = (part for each in request.batches for part in _parts_of(each))
         stream = (
             pb.ReconstructStreamRequest(two_j=request.two_j, options=None if number else request.options, batch=part)
-            for number, part in enumerate(_parts_of(batch))
+            for number, part in enumerate(parts)
         )
-        return reconstruction_of(self._connection.send("ReconstructStream", stream).reconstruction, doubts, summary)
+        return result_in(self._connection.send("ReconstructStream", stream), doubts, summary)
 
+    @overload
+    def reconstruct_stream(self, measurements: Iterable[Any], *, by: Names, **options: Any) -> Series: ...
+    @overload
     def reconstruct_stream(
         self,
         measurements: Iterable[Any],
@@ -188,10 +242,14 @@ class Client:
         kind: str = "counts",
         spin: SpinLike | None = None,
         **options: Unpack[Options],
-    ) -> Reconstruction:
+    ) -> Reconstruction: ...
+    def reconstruct_stream(
+        self, measurements: Iterable[Any], *, kind: str = "counts", spin: SpinLike | None = None, **options: Any
+    ) -> Reconstruction | Series:
         """Sends each (theta, phi, values), (axes, values) or Batch as it is yielded, and answers at the end.
 
-        Nothing is stored: for a measurement that must survive a failure, use create_run.
+        Nothing is stored: for a measurement that must survive a failure, use create_run. A series needs a Batch with its
+        labels, in any order.
         """
 
         def requests(two_j: int, settings: pb.ReconstructOptions | None) -> Iterator[pb.ReconstructStreamRequest]:
@@ -209,8 +267,8 @@ class Client:
 
         with collecting_doubts() as doubts:
             stream = requests(given.two_j_of(spin, options.get("particles")), options_message(options))
-            message = self._connection.send("ReconstructStream", stream).reconstruction
-        return reconstruction_of(message, doubts)
+            response = self._connection.send("ReconstructStream", stream)
+        return result_in(response, doubts)
 
     def _map(self, kind: pb.MapKind, state: Any, axes: AxesLike, spin: SpinLike | None) -> Floats:
         request = pb.ComputeMapRequest(

@@ -15,6 +15,7 @@ _RELEASED = {
     "SimulateRequest": 6,
     "GenerateAxesRequest": 4,
     "CreateRunRequest": 3,
+    "ExportRunRequest": 2,
 }
 
 

@@ -85,6 +85,9 @@ def _as_text(table: Any) -> str:
 def _flags(settings: Mapping[str, Any]) -> list[str]:
     flags = []
     for name, value in settings.items():
+        if isinstance(value, list):
+            flags += [f"--{name}={each}" for each in value]
+            continue
         words = ",".join(f"{key}={part}" for key, part in value.items()) if isinstance(value, Mapping) else value
         if value is not None and value is not False:
             flags.append("--" + name.replace("_", "-") + ("" if value is True else f"={words}"))
@@ -92,13 +95,17 @@ def _flags(settings: Mapping[str, Any]) -> list[str]:
 
 
 def read_table(table: Any, settings: Mapping[str, Any]) -> tuple[pb.ReconstructRequest, dict[str, Any]]:
-    """The data, and what was read and ignored. `settings` are flags of `spintomo read`."""
-    is_path = isinstance(table, (str, os.PathLike))
-    text = "" if is_path else _as_text(table)
+    """The data, and what was read and ignored. `settings` are flags of `spintomo read`.
+
+    The last batch has all the axes. Any before it list the points of a series.
+    """
+    paths = table if isinstance(table, (list, tuple)) and table else [table]
+    are_paths = all(isinstance(path, (str, os.PathLike)) for path in paths)
+    text = "" if are_paths else _as_text(table)
     command = [
         find_program("spintomo"),
         "read",
-        os.path.abspath(table) if is_path else "-",
+        *(map(os.path.abspath, paths) if are_paths else ["-"]),
         "--wire",
         *_flags(settings),
     ]

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any, TypedDict, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import choice, fill_readout, numbers, real, state_message, whole
 from ._errors import InvalidInput
+from ._label_columns import text_of
 from .v1 import spintomo_pb2 as pb
+
+Names = Union[str, Sequence[str]]
+Conditions = Union[str, Sequence[str], Mapping[str, Any]]
 
 
 class Options(TypedDict, total=False):
@@ -38,6 +43,16 @@ class Options(TypedDict, total=False):
     elements: bool
     residuals: bool
     scan: bool
+    where: Conditions | None
+    repeats: str | None
+    ignore: Names | None
+
+
+class SeriesOptions(TypedDict, total=False):
+    """The keywords that make the result a Series. `targets` are states in a list or a stack, or an earlier Series."""
+
+    by: Names | None
+    targets: Any
 
 
 class ReadingOptions(TypedDict, total=False):
@@ -66,8 +81,29 @@ _ERROR_BARS = {"linear": pb.ERROR_BARS_UNSPECIFIED, "adapted": pb.ERROR_BARS_ADA
 _CALIBRATIONS = {"area": "calibrate_area", "detuning": "calibrate_detuning"}
 
 
-def _names(given: str | Sequence[str]) -> list[str]:
+def names_of(given: str | Sequence[str]) -> list[str]:
     return [name.strip() for name in (given.split(",") if isinstance(given, str) else given) if name]
+
+
+def conditions_of(where: Conditions | None) -> list[str]:
+    """From "herald=1", a list of such, or {"herald": 1}."""
+    if isinstance(where, Mapping):
+        return [f"{name}={text_of(value)}" for name, value in where.items()]
+    return [where] if isinstance(where, str) else list(where or ())
+
+
+def labels_named_in(options: pb.ReconstructOptions) -> list[str]:
+    conditioned = [re.split("[=<>!]", condition)[0].strip() for condition in options.where]
+    return [name for name in (*options.by, options.repeats, *options.ignore, *conditioned) if name]
+
+
+def _set_targets(message: pb.ReconstructOptions, targets: Any) -> None:
+    if isinstance(targets, str) or not hasattr(targets, "__iter__"):
+        raise InvalidInput("targets must be a list or a stack of states, one for each point")
+    if isinstance(targets, np.ndarray) and targets.ndim == 2 and len(targets) == targets.shape[1]:
+        if abs(np.trace(targets) - 1) < 1e-3 and np.linalg.norm(targets) < 1.001:
+            raise InvalidInput("targets is one density matrix, not a row with a ket for each point; give it as target")
+    message.targets.extend(map(state_message, targets))
 
 
 def _set_method(message: pb.ReconstructOptions, method: str) -> None:
@@ -83,11 +119,11 @@ def _set_target(message: pb.ReconstructOptions, target: Any) -> None:
 
 
 def _set_quantities(message: pb.ReconstructOptions, quantities: str | Sequence[str]) -> None:
-    message.quantities.extend(_names(quantities))
+    message.quantities.extend(names_of(quantities))
 
 
 def _set_calibration(message: pb.ReconstructOptions, calibrate: str | Sequence[str]) -> None:
-    for name in _names(calibrate):
+    for name in names_of(calibrate):
         setattr(message, choice(name, _CALIBRATIONS, "calibration"), True)
 
 
@@ -126,6 +162,11 @@ _SETTERS: dict[str, Any] = {
     "observables": _set_observables,
     "flips": _set_flips,
     "readout": fill_readout,
+    "where": lambda message, where: message.where.extend(conditions_of(where)),
+    "repeats": lambda message, name: setattr(message, "repeats", str(name)),
+    "ignore": lambda message, names: message.ignore.extend(names_of(names)),
+    "by": lambda message, names: message.by.extend(names_of(names)),
+    "targets": _set_targets,
 }
 
 
@@ -157,8 +198,9 @@ def fill_options(message: pb.ReconstructOptions | pb.SimulateRequest, options: M
 
 
 def options_message(options: Mapping[str, Any]) -> pb.ReconstructOptions:
-    for name in options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {name!r}; the options are {', '.join(Options.__annotations__)}")
+    known = Options.__annotations__ | SeriesOptions.__annotations__
+    for name in options.keys() - known.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}; the options are {', '.join(known)}")
     message = pb.ReconstructOptions()
     fill_options(message, options)
     return message

@@ -17,7 +17,8 @@ class Quantity:
 
     Noise inflates a `convex` quantity, so quote its `low`. An end that is extreme is only the last value possible.
     `sensitivity` has the shift for 1% of "area" error and of "detuning". No state gives less than `least_possible` or
-    more than `most_possible`, and a printed interval ends there.
+    more than `most_possible`, and a printed interval ends there. With repeats, `scatter_ratio` is the standard error
+    from their scatter over that from shot noise.
     """
 
     value: float
@@ -34,6 +35,7 @@ class Quantity:
     most_possible: float | None = None
     _figure: str = field(default="", compare=False, repr=False)
     _interval: str = field(default="", compare=False, repr=False)
+    scatter_ratio: float | None = None
 
     def __str__(self) -> str:
         return self._figure or self._without_the_servers_words()

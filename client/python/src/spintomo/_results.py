@@ -25,6 +25,7 @@ class Reconstruction:
     The multipole of rank L and order M is at index L * (L + 1) + M.
     Particles have `blocks`, one for each total spin from the largest down. `rho` is then the first over its trace, and
     is empty if that may be zero, or with the method of moments. `input` says how a file or table was read.
+    A point of a Series has its `labels`, and if it has no result an `error`, an empty `rho` and no quantities.
     """
 
     rho: NDArray[np.complex128]
@@ -55,6 +56,9 @@ class Reconstruction:
     harmless_warnings: tuple[str, ...] = ()
     _leading: tuple[str, ...] = field(default=(), repr=False)
     _summary: tuple[str, ...] = field(default=(), repr=False)
+    repeat_count: int | None = None
+    labels: dict[str, Any] | None = None
+    error: str | None = None
 
     def plot(self, *names: str) -> dict[str, Any]:
         """Matplotlib figures by name, one column wide: by default those that the data fix.
@@ -97,7 +101,7 @@ class Reconstruction:
         harmless = [self.warnings[code] for code in self.harmless_warnings]
         return _display.Page(
             figures={name: self.quantities[name] for name in names},
-            remarks=[*self._summary, *harmless, *self.notes],
+            remarks=[f"No result: {self.error}"] if self.error else [*self._summary, *harmless, *self.notes],
             warnings={code: text for code, text in self.warnings.items() if code not in self.harmless_warnings},
         )
 
@@ -149,6 +153,7 @@ def quantity_of(message: pb.Quantity) -> Quantity:
         message.most_possible if message.most_possible_known else None,
         message.figure_words,
         message.interval_words,
+        message.scatter_ratio or None,
     )
 
 
@@ -242,4 +247,5 @@ def reconstruction_of(
         harmless_warnings=harmless_codes(found),
         _leading=tuple(message.leading_quantities),
         _summary=tuple(message.summary),
+        repeat_count=message.repeat_count or None,
     )

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import uuid
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timezone
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,11 +16,13 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arguments as given
 from ._arguments import Axes, Batch, Floats
 from ._connection import WATCH_HEARTBEAT_SECONDS, Connection
-from ._errors import Cancelled, NotFound, Unavailable, collecting_doubts, warn
+from ._errors import Cancelled, InvalidInput, NotFound, Unavailable, collecting_doubts, warn
 from ._files import read_table
-from ._options import Options, ReadingOptions, options_message
+from ._label_columns import columns_named, fill_labels, joined_labels
+from ._options import Conditions, Names, Options, ReadingOptions, conditions_of, names_of, options_message
 from ._records import Quantity
 from ._results import Reconstruction, floats, quantity_of, reconstruction_of
+from ._series import Series, result_in, warn_of_series
 from .v1 import spintomo_pb2 as pb
 
 if TYPE_CHECKING:
@@ -28,7 +31,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class RunInfo:
-    """What a run holds."""
+    """What a run holds. The counts leave out the batches that are `retracted`."""
 
     name: str
     spin: float
@@ -40,6 +43,7 @@ class RunInfo:
     created: datetime
     updated: datetime
     particles: int | None = None
+    retracted: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +61,12 @@ class Round:
 def info_of(run: pb.Run) -> RunInfo:
     created, updated = (datetime.fromtimestamp(time, timezone.utc) for time in (run.create_time, run.update_time))
     counts = (run.batch_count, run.axis_count, run.shot_count, run.stored_bytes)
-    return RunInfo(
-        run.name, run.two_j / 2, run.value_kind or None, *counts, created, updated, run.two_j if run.particles else None
-    )
+    particles, retracted = run.two_j if run.particles else None, tuple(run.retracted_batch_ids)
+    return RunInfo(run.name, run.two_j / 2, run.value_kind or None, *counts, created, updated, particles, retracted)
+
+
+def _id_of(batch_id: str | float) -> str:
+    return batch_id if isinstance(batch_id, str) else str(given.whole(batch_id, "batch_id", 0, 2**63))
 
 
 class Run:
@@ -88,33 +95,45 @@ class Run:
         batch_id: str | float | None = None,
         shots: ArrayLike | None = None,
         errors: ArrayLike | None = None,
+        labels: Mapping[str, Any] | Names | None = None,
+        where: Conditions | None = None,
+        ignore: Names | None = None,
         **reading: Unpack[ReadingOptions],
     ) -> RunInfo:
         """Takes data as Client.reconstruct does, and returns once they are on disk.
 
+        `labels` are stored with the rows: a dict as in Batch, or the names of columns of the table or of the axes.
+        `where` and `ignore` are for a whole table.
+
         An id that is sent again counts once; by default it is fresh. Unavailable and Cancelled leave it open whether
         the batch is stored. Send it again with their `batch_id`.
         """
+        names = [] if isinstance(labels, Mapping) else names_of(labels or ())
+        stated = dict(labels) if isinstance(labels, Mapping) else {}
         if values is None and not isinstance(axes, Batch):
             size: dict[str, Any] = {"particles": self.particles} if self.particles else {"spin": self.spin}
             settings = {**size, "values": kind, "run_kind": self.info().value_kind or "none", **reading}
-            batch = read_table(axes, settings)[0].batches[0]
+            settings |= {"labels": names, "where": conditions_of(where), "ignore": names_of(ignore or ())}
+            batch = read_table(axes, settings)[0].batches[-1]
+            fill_labels(batch, stated)
         else:
             whole = axes
             if values is not None:
                 whole = Batch(
                     axes, values, kind or "counts", weights, shots, errors, levels=reading.pop("levels", None)
                 )
-            if reading:
-                raise TypeError(f"{next(iter(reading))} is no option of append with arrays")
+            for name in [*reading, *(["where"] if where else []), *(["ignore"] if ignore else [])]:
+                raise TypeError(f"{name} is no option of append with arrays")
+            of_axes = columns_named(whole.axes, names)
+            for name in set(names) - of_axes.keys():
+                raise InvalidInput(
+                    f"labels names {name!r}, but the axes have no such column; give a dict with its values"
+                )
+            whole = dataclasses.replace(whole, labels={**(whole.labels or {}), **of_axes, **stated})
             batch = given.batch_message(whole, self._two_j)[0]
         if batch_id is None:
             batch_id = uuid.uuid4().hex
-        request = pb.AppendBatchRequest(
-            name=self.name,
-            batch_id=batch_id if isinstance(batch_id, str) else str(given.whole(batch_id, "batch_id", 0, 2**63)),
-            batch=batch,
-        )
+        request = pb.AppendBatchRequest(name=self.name, batch_id=_id_of(batch_id), batch=batch)
         request.batch_id = request.batch_id or uuid.uuid4().hex
         try:
             return info_of(self._connection.persist("AppendBatch", request).run)
@@ -124,13 +143,22 @@ class Run:
             open_outcome.batch_id = request.batch_id
             raise open_outcome from None
 
-    def estimate(self, **options: Unpack[Options]) -> Reconstruction:
-        """From what is stored now, with the options of Client.reconstruct."""
+    def retract(self, batch_id: str | float, *, undo: bool = False) -> RunInfo:
+        """Leaves a batch out of estimates, plans and exports. It stays on disk, and `undo` brings it back."""
+        request = pb.RetractBatchRequest(name=self.name, batch_id=_id_of(batch_id), undo=bool(undo))
+        return info_of(self._connection.persist("RetractBatch", request).run)
+
+    @overload
+    def estimate(self, *, by: Names, **options: Any) -> Series: ...
+    @overload
+    def estimate(self, **options: Unpack[Options]) -> Reconstruction: ...
+    def estimate(self, **options: Any) -> Reconstruction | Series:
+        """From what is stored now, with the options of Client.reconstruct. "batch" is a label too: each batch's id."""
         with collecting_doubts() as doubts:
             request = pb.EstimateRunRequest(name=self.name, options=self._options(options))
-        return reconstruction_of(self._connection.persist("EstimateRun", request).reconstruction, doubts)
+        return result_in(self._connection.persist("EstimateRun", request), doubts)
 
-    def _options(self, options: Options) -> pb.ReconstructOptions:
+    def _options(self, options: Mapping[str, Any]) -> pb.ReconstructOptions:
         given.two_j_of(self.spin, options.get("particles"))
         return options_message(options)
 
@@ -159,17 +187,25 @@ class Run:
             noise=given.real(noise, "the noise"),
         )
         plan = self._connection.persist("PlanRun", request)
+        warn(plan.warnings)
         each = floats(plan.axes.shots).astype(np.int64)
         axes = Axes(floats(plan.axes.theta), floats(plan.axes.phi), axis_shots=each)
         estimate = quantity_of(plan.estimate) if plan.estimate.name else None
         return Round(axes, each, estimate, plan.finished, plan.expected_error or None, int(plan.shots_needed) or None)
 
+    @overload
+    def watch(self, *, by: Names, **options: Any) -> Generator[Series, None, None]: ...
+    @overload
     def watch(
         self, *, until: str | None = None, error: float = 0, interval: float = 1, **options: Unpack[Options]
-    ) -> Generator[Reconstruction, None, None]:
+    ) -> Generator[Reconstruction, None, None]: ...
+    def watch(
+        self, *, until: str | None = None, error: float = 0, interval: float = 1, **options: Any
+    ) -> Generator[Reconstruction | Series, None, None]:
         """Yields a fresh estimate as data arrive, at most every `interval` seconds, and always the newest.
 
-        It ends once the standard error of the quantity `until` is at most `error`.
+        It ends once the standard error of the quantity `until` is at most `error`, at every point of a series. It
+        goes on while repeats disagree and the error bars do not hold that.
         """
         request = pb.WatchRunRequest(
             name=self.name,
@@ -189,19 +225,25 @@ class Run:
             updates, update = self._connection.retrying(connect)
             with contextlib.closing(updates), contextlib.suppress(Unavailable):
                 while update is not None:
-                    if not update.heartbeat and update.run.batch_count != seen:
-                        seen = update.run.batch_count
-                        yield reconstruction_of(update.reconstruction, quiet=True)
+                    revision = update.run.revision or update.run.batch_count  # Release 1.1 has none.
+                    if not update.heartbeat and revision != seen:
+                        seen, is_series = revision, update.HasField("series")
+                        yield (
+                            Series(update.series) if is_series else reconstruction_of(update.reconstruction, quiet=True)
+                        )
                     if update.finished:
+                        warn_of_series(update.series)
                         warn(update.reconstruction.warnings)
                         return
                     update = next(updates, None)
 
-    def export(self) -> Batch:
-        """Everything that is stored, in order, as NumPy arrays."""
-        request, parts, kind = pb.ExportRunRequest(name=self.name), [], "counts"
+    def export(self, *, where: Conditions | None = None, batch_ids: bool = False) -> Batch:
+        """What is stored and not retracted, in order, as NumPy arrays. With `batch_ids` its labels include "batch"."""
+        request, parts, kind = pb.ExportRunRequest(name=self.name, where=conditions_of(where)), [], "counts"
         while True:
             page = self._connection.persist("ExportRun", request)
+            for part, batch_id in zip(page.batches, page.batch_ids if batch_ids else ()):
+                fill_labels(part, {"batch": batch_id})
             parts += page.batches
             kind = page.run.value_kind or kind
             if not page.next_page_token:
@@ -220,7 +262,8 @@ class Run:
         shape = (-1,) if kind in ("Q", "W", "outcomes") else (-1, self._two_j + 1)
         values = np.concatenate([[], *map(values_of, parts)]).reshape(shape)
         lists = (weights, shots, errors.reshape(shape), particles)
-        return Batch(np.column_stack([theta, phi]), values, kind, *(each if len(each) else None for each in lists))
+        whole = Batch(np.column_stack([theta, phi]), values, kind, *(each if len(each) else None for each in lists))
+        return dataclasses.replace(whole, labels=joined_labels(parts) or None)
 
     def delete(self) -> None:
         """Removes the run and all its data."""
