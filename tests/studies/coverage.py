@@ -1,26 +1,17 @@
 """How often the 95% intervals hold the truth, and how often a test raises a false alarm, on simulated data."""
 
 import sys
-from dataclasses import dataclass, field
 
 import experiments as lab
 import numpy as np
 import spintomo
-from trials import coverage, heading, repeat, row, settings
+import wander
+from trials import Case, coverage, heading, repeat, row, settings
 
 ALARMS = {"POOR_FIT", "NOT_ONE_SPIN", "PULSE_ERROR", "DRIFT"}
 USUAL = "fidelity purity jz covariance_zz parity"
 CONVEX = "fidelity fisher_information wigner_negativity coherence trace_distance"
 SQUEEZING = "squeezing_db number_squeezing_db antisqueezing_db jx"
-
-
-@dataclass
-class Case:
-    name: str
-    truth: dict
-    quantities: str
-    data: object
-    options: dict = field(default_factory=dict)
 
 
 def one_spin(words, state, two_j, axes, shots, quantities=USUAL, noise=0.02, faults=None, **options):
@@ -155,6 +146,7 @@ def cases():
         chi=0.004,
         method="moments",
     )
+    yield from wander.cases()
 
 
 def main():

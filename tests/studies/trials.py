@@ -4,10 +4,20 @@ import argparse
 import os
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 
 import numpy as np
 
 warnings.simplefilter("ignore")
+
+
+@dataclass
+class Case:
+    name: str
+    truth: dict
+    quantities: str
+    data: object
+    options: dict = field(default_factory=dict)
 
 
 def settings(description, trials):
