@@ -84,7 +84,9 @@ void print_figure(const v1::Quantity& quantity, std::ostream& out) {
   const std::size_t width = figure.size() - (figure.find("±") != std::string::npos ? 1 : 0);
   out << std::left << std::setw(21) << quantity.name() << std::right << figure;
   if (!interval.empty()) out << std::string(width < 22 ? 22 - width : 1, ' ') << "95%: " << interval;
-  if (quantity.scatter_ratio() > 0) out << "  scatter " << fixed(quantity.scatter_ratio(), 1);
+  if (quantity.scatter_ratio() > 0 && !interval.empty())
+    out << std::string(interval.size() < 22 ? 22 - interval.size() : 1, ' ') << "scatter "
+        << fixed(quantity.scatter_ratio(), 1);
   out << '\n';
 }
 

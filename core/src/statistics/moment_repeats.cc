@@ -70,7 +70,6 @@ ClusterErrors MomentRepeats::errors_of(const Vector& weights, double of_particle
 
 // As in Repeats. The covariance of the mean state also holds that of ⟨J⟩ between repeats, whatever moved it.
 void MomentRepeats::find_turn_shift(const Vector& numbers, const Matrix& within, const Matrix& wander) {
-  constexpr double kRidge = 4;
   const std::array turnings = {turning_of_numbers(0), turning_of_numbers(1), turning_of_numbers(2)};
   const Matrix normal = outer_product(equations_.slopes, equations_.slopes).topLeftCorner(kSpinNumbers, kSpinNumbers);
   Matrix tangents(kSpinNumbers, 3);
@@ -79,8 +78,7 @@ void MomentRepeats::find_turn_shift(const Vector& numbers, const Matrix& within,
     tangents.col(a) = product(turnings.at(a), numbers);
     of_noise += product(normal, turnings.at(a)).cwiseProduct(product(turnings.at(a), within)).sum() / 3;
   }
-  Matrix information = inner_product(tangents, product(normal, tangents));
-  information.diagonal().array() += kRidge * of_noise + 1e-12 * information.trace() + 1e-100;
+  const Matrix information = with_ridge_on_turns(inner_product(tangents, product(normal, tangents)), of_noise);
   const Matrix to_angles = product(inverse(information), inner_product(tangents, normal));
   const Matrix of_angles = outer_product(product(to_angles, wander), to_angles);
   turn_shift_ = numbers_of_covariance(mean_wander_);

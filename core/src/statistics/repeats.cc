@@ -102,16 +102,12 @@ void Repeats::find_total_variance() {
 // The angles of a turn are fitted to each repeat like any three estimates. With Ω their covariance beyond the shot
 // noise and D the derivatives in them, the mean state lies ½ Σ Ω_ab D_a D_b ρ from one that is not turned.
 void Repeats::find_turn_shift() {
-  // A turn that leaves the state as it is still turns its noise. A ridge of so many times that keeps its angle small.
-  constexpr double kRidge = 4;
   const Design& design = sample_.design();
   const Model::Turnings turnings = sample_.model.turnings(sample_.fit.coefficients);
   std::mt19937_64 engine(1);
   const Vector noise = design.fit(noise_draw(sample_, sample_.fit.residuals(), engine));
-  Matrix information = products_on_axes(design, turnings);
   const double of_noise = products_on_axes(design, sample_.model.turnings(noise)).trace() / 3;
-  information.diagonal().array() += kRidge * of_noise + 1e-12 * information.trace() + 1e-100;
-  const Matrix solver = inverse(information);
+  const Matrix solver = inverse(with_ridge_on_turns(products_on_axes(design, turnings), of_noise));
 
   std::array<Score, 3> angles;
   Matrix errors(count(), 3);

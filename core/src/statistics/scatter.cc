@@ -45,6 +45,12 @@ Matrix larger_covariance(const Matrix& first, const Matrix& second) {
   return outer_product(colour * larger.asDiagonal(), colour);
 }
 
+Matrix with_ridge_on_turns(Matrix information, double of_noise) {
+  const Eigen::Vector3d multiples_of_noise(30, 30, 3);
+  information.diagonal() += (of_noise + 1e-12 * information.trace() + 1e-100) * multiples_of_noise;
+  return information;
+}
+
 double common_misfit_p_value(const Matrix& gram, const Vector& shares) {
   const Index groups = shares.size();
   Matrix centring = Matrix::Identity(groups, groups);

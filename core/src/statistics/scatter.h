@@ -36,6 +36,11 @@ struct ClusterErrors {
 /// The covariance that has the larger variance of the two, along each axis that they have in common.
 Matrix larger_covariance(const Matrix& first, const Matrix& second);
 
+/// The information on the angles of a turn about x, y and z, with a ridge added. A turn that leaves the state as it is
+/// still turns its noise, whose information is `of_noise`, and the ridge keeps such an angle small. It is lower for z,
+/// so that a wandering phase is preferred where other turns would look the same.
+Matrix with_ridge_on_turns(Matrix information, double of_noise);
+
 /// The name of the test whether the rows of one direction disagree, and what to do if they do.
 inline constexpr const char* kRepeatsTest = "repeat_scatter";
 inline constexpr const char* kRepeatsAdvice =

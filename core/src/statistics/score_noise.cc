@@ -22,7 +22,7 @@ constexpr double kSkewnessOfFiveCounts = 0.45;
 // Keeps the interval of data without noise from being empty.
 constexpr double kLeastHalfWidth = 1e-12;
 
-// Student's interval, joined in quadrature with the χ² interval of the shift by turns (Zou and Donner, Statistics in
+// Student's interval, with the long side of the shift's χ² interval added in quadrature (Zou and Donner, Statistics in
 // Medicine 27, 1693). That is so lopsided that its long side may take nearly all of the misses.
 Interval interval_of(const Scatter& scatter) {
   constexpr double kLongSideMisses = 0.05;
@@ -33,7 +33,7 @@ Interval interval_of(const Scatter& scatter) {
   const double most = scatter.freedom / chi_square_quantile(kLongSideMisses, scatter.freedom);
   const double least = scatter.freedom / chi_square_quantile(1 - kShortSideMisses, scatter.freedom);
   const double onward = std::hypot(half, (most - 1) * scatter.turn_shift);
-  const double back = std::hypot(half, (1 - least) * scatter.turn_shift);
+  const double back = std::max(half, (1 - least) * std::abs(scatter.turn_shift));
   return scatter.turn_shift > 0 ? Interval{error, -back, onward} : Interval{error, -onward, back};
 }
 
