@@ -55,9 +55,9 @@ TEST(Charges, APooledDirectionHoldsTwoListsOfCountsHoweverOftenItComes) {
   EXPECT_EQ(intake.bytes(), 7 * (2 * (5 + 3) * kNumber + 200));
 }
 
-TEST(Charges, OptionsHoldThreeCopiesOfThemselvesAndTheMatricesThatTheyStandFor) {
+TEST(Charges, OptionsHoldFourCopiesOfThemselvesAndTheMatricesThatTheyStandFor) {
   v1::ReconstructStreamRequest message = message_of(9);
-  const auto copies = [&] { return 3 * static_cast<std::int64_t>(message.options().ByteSizeLong()); };
+  const auto copies = [&] { return 4 * static_cast<std::int64_t>(message.options().ByteSizeLong()); };
   message.mutable_options()->mutable_target()->set_name("cat");
   EXPECT_EQ(held_after({message}), copies() + 2 * 100 * kNumber);
   for (int k = 0; k < 100; ++k) message.mutable_options()->add_readout(k % 11 == 0 ? 1 : 0);

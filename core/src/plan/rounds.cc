@@ -67,14 +67,22 @@ struct Round {
   double weight = 0;
 };
 
-// Each round is judged by the wider side of its own interval, as a small one may show no variance by chance.
-bool disagree(const std::list<Round>& rounds, double mean) {
-  double sum = 0;
-  for (const Round& round : rounds) {
+// Cochran's Q. Each round is judged by the wider side of its own interval, as a small one may show no variance by
+// chance.
+bool disagree(const std::list<Round>& rounds) {
+  Vector values = Vector::Zero(std::ssize(rounds));
+  Vector weights = Vector::Zero(std::ssize(rounds));
+  for (Index k = 0; const Round& round : rounds) {
     const std::optional<Interval> own = round.scorer.interval(round.estimate, round.scorer.noise_of(round.estimate));
-    if (own) sum += std::pow((round.estimate.value - mean) / own->cautious_error(round.estimate.value), 2);
+    values[k] = round.estimate.value;
+    if (own) weights[k] = std::pow(own->cautious_error(values[k]), -2);
+    ++k;
   }
-  return chi_square_tail(sum, static_cast<double>(rounds.size()) - 1) < kAlarmBelow;
+  const Index judged = (weights.array() > 0).count();
+  if (judged < 2) return false;
+  const double mean = weights.dot(values) / weights.sum();
+  const double sum = weights.dot((values.array() - mean).square().matrix());
+  return chi_square_tail(sum, static_cast<double>(judged - 1)) < kAlarmBelow;
 }
 
 // The turns of the state are seen best by one fit of all rows.
@@ -116,7 +124,7 @@ RoundsEstimate combined(const Setting& setting, const Measurements& rows, const 
     noise.add(round.scorer.noise_of(part));
   }
   // The tangents of any other quantity differ between the rounds, and so may their means.
-  const bool rounds_disagree = side == Tangent::Side::kExact && disagree(rounds, value);
+  const bool rounds_disagree = side == Tangent::Side::kExact && disagree(rounds);
   if (setting.options.repeats || rounds_disagree) {
     Scatter scatter = scatter_of(rounds, weights, value);
     if (scatter.known) scatter.turn_shift = turn_shift_of(setting, rows, rounds);

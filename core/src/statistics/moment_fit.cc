@@ -228,7 +228,7 @@ std::pair<std::vector<ScoreNoise>, Matrix> MomentFit::shot_noise(const Matrix& s
   const Matrix solved = product(inverse_, sums);
   std::vector<ScoreNoise> noises(sums.cols());
   Square filling = Square::Zero();
-  if (!shots_known_) return {noises, filling};
+  if (!shots_known_ && repeats_) return {noises, filling};
   for (const AxisMoments& axis : axes_) {
     const Equations weights = equations(axis);
     const Unknowns of_mean = weights.mean.weighted_slopes();

@@ -57,7 +57,8 @@ void MomentFit::take_repeats(std::span<const RepeatMoments> repeats) {
   // The weights have moved since the last step, and the leverages must be those of these equations.
   const Square normal = outer_product(slopes, slopes);
   invert(normal, converged_ ? Pulses::kFree : Pulses::kFixed);
-  const Matrix within = shot_noise(Matrix(kUnknowns, 0)).second.topLeftCorner(kSpinNumbers, kSpinNumbers);
+  Matrix within = Matrix::Zero(kSpinNumbers, kSpinNumbers);
+  if (shots_known_) within = shot_noise(Matrix(kUnknowns, 0)).second.topLeftCorner(kSpinNumbers, kSpinNumbers);
   repeats_.emplace(MomentRepeats::Equations{std::move(slopes), inverse_}, std::move(parts), numbers_, within);
 }
 
