@@ -12,6 +12,8 @@ namespace spintomo::oracle {
 
 /// The normal distribution's 97.5% point, from the tables.
 inline constexpr double kZ = 1.959964;
+/// Student's, for the three degrees of freedom of four repeats.
+inline constexpr double kStudentOfFour = 3.182446;
 
 using Directions = std::vector<Direction>;
 using OfFrequencies = std::function<double(const Matrix&)>;
@@ -73,6 +75,7 @@ struct Sampled {
 namespace spintomo {
 using oracle::close_to;
 using oracle::Directions;
+using oracle::kStudentOfFour;
 using oracle::kZ;
 using oracle::qubit;
 using oracle::Sampled;

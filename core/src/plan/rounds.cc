@@ -98,35 +98,33 @@ double turn_shift_of(const Setting& setting, const Measurements& rows, const std
       .scatter.turn_shift;
 }
 
-Scatter scatter_of(const std::list<Round>& rounds, double weights, double mean) {
-  RepeatSums sums{Vector(rounds.size()), Vector(rounds.size()), {}};
-  for (Index k = 0; const Round& round : rounds) {
-    sums.shares[k] = round.weight / weights;
-    sums.residuals[k] = sums.shares[k] * (round.estimate.value - mean);
-    ++k;
-  }
-  sums.absorbed = sums.shares.cwiseAbs2();
+Scatter scatter_of(const std::list<Round>& rounds, const Vector& shares, double mean) {
+  RepeatSums sums{shares, shares, shares.cwiseAbs2()};
+  for (Index k = 0; const Round& round : rounds) sums.residuals[k++] *= round.estimate.value - mean;
   return ClusterErrors(sums).scatter;
 }
 
 RoundsEstimate combined(const Setting& setting, const Measurements& rows, const std::list<Round>& rounds,
                         Tangent::Side side) {
-  double weights = 0;
-  for (const Round& round : rounds) weights += round.weight;
-  if (weights == 0) return {};
+  if (rounds.empty()) return {};
+  // The tangents of any other quantity differ between the rounds, and so may their means.
+  const bool rounds_disagree = side == Tangent::Side::kExact && disagree(rounds);
+  const bool holds_scatter = setting.options.repeats || rounds_disagree;
+  // A round whose shot noise is small is no closer to the mean of a state that wanders.
+  Vector shares(rounds.size());
+  for (Index k = 0; const Round& round : rounds) shares[k++] = holds_scatter ? round.data.shot_count() : round.weight;
+  shares /= shares.sum();
   ScoreNoise noise;
   double value = 0;
   double margin = 0;
-  for (const Round& round : rounds) {
-    const LinearEstimate part = combination({&round.estimate, 1}, Vector::Constant(1, round.weight / weights));
+  for (Index k = 0; const Round& round : rounds) {
+    const LinearEstimate part = combination({&round.estimate, 1}, shares.segment(k++, 1));
     value += part.value;
     margin += round.scorer.margin(part);
     noise.add(round.scorer.noise_of(part));
   }
-  // The tangents of any other quantity differ between the rounds, and so may their means.
-  const bool rounds_disagree = side == Tangent::Side::kExact && disagree(rounds);
-  if (setting.options.repeats || rounds_disagree) {
-    Scatter scatter = scatter_of(rounds, weights, value);
+  if (holds_scatter) {
+    Scatter scatter = scatter_of(rounds, shares, value);
     if (scatter.known) scatter.turn_shift = turn_shift_of(setting, rows, rounds);
     noise.set_scatter(scatter);
   }

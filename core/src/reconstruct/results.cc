@@ -67,9 +67,9 @@ void add_unconverged_calibration(Reconstruction& result) {
 
 void add_unrepeated(Reconstruction& result) {
   result.warnings.push_back({"UNREPEATED",
-                             "A part of the state is measured in one repeat alone, so its scatter cannot be seen, and "
-                             "what rests on it has no "
-                             "error bar. Measure every axis in every repeat, or check `repeats`."});
+                             "A part of the state is measured in one repeat alone, so its scatter cannot be seen. "
+                             "What rests on that part has no error bar, or too small a one. Measure every axis in "
+                             "every repeat, or check `repeats`."});
 }
 
 std::vector<PulseParameter> calibrated_parameters(const ReconstructOptions& options) {

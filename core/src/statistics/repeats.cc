@@ -6,6 +6,9 @@
 namespace spintomo::detail {
 namespace {
 
+// Residuals that keep less than this share of a noise show none of it.
+constexpr double kLeastKept = 1e-3;
+
 Matrix products_on_axes(const Design& design, std::span<const Matrix> moments) {
   return Matrix::NullaryExpr(std::ssize(moments), std::ssize(moments),
                              [&](Index a, Index b) { return design.dot(moments[a], moments[b]); });
@@ -71,7 +74,6 @@ ClusterErrors Repeats::errors_of(const Score& score) const {
 
 // A probe with random signs stands for all parts of the state (Hutchinson's estimate of a trace).
 void Repeats::find_leverages() {
-  constexpr double kLeastKept = 1e-3;
   std::mt19937_64 engine(1);
   Vector probe(sample_.fit.coefficients.size());
   for (double& element : probe) element = random_sign(engine);
@@ -80,6 +82,28 @@ void Repeats::find_leverages() {
   const RepeatSums sums = sums_of(influences_of(sample_.design(), {probe, {}}));
   whole_ = ClusterErrors(sums).scatter;
   kept_ = (1 - sums.absorbed.array() / (sums.shares.array() + 1e-300)).max(kLeastKept);
+  for (Index r = 0; r < count() && whole_.known; ++r) whole_.known = !measures_a_part_alone(r, probe);
+}
+
+// A power iteration on the repeat's part of the hat matrix, which has the eigenvalue 1 for such a part.
+bool Repeats::measures_a_part_alone(Index repeat, Vector probe) const {
+  constexpr int kMostSteps = 60;
+  constexpr double kNegligible = 1e-8;
+  const RepeatedAxes& own = axes_[repeat];
+  const Vector of_all = sample_.design().weights()(own.axes);
+  if ((own.weights.array() < (1 - kLeastKept) * of_all.array()).all()) return false;
+  std::vector<double> sizes;
+  for (int step = 0; step < kMostSteps; ++step) {
+    WorkScope::check();
+    Matrix moments = maps_[repeat].by_rank(probe);
+    moments.row(0).setZero();
+    sizes.push_back(moments.colwise().squaredNorm().dot(own.weights));
+    if (sizes.back() <= kNegligible * sizes.front()) return false;
+    if (step > 0 && sizes[step] > (1 - kLeastKept) * sizes[step - 1]) return true;
+    probe = maps_[repeat].by_rank_adjoint(moments, own.weights);
+    sample_.design().solve({&probe, 1});
+  }
+  return false;
 }
 
 void Repeats::find_total_variance() {

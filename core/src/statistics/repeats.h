@@ -38,6 +38,7 @@ class Repeats {
  private:
   RepeatSums sums_of(std::span<const Matrix> influences) const;
   void find_leverages();
+  bool measures_a_part_alone(Index repeat, Vector probe) const;
   void find_total_variance();
   void find_turn_shift();
 

@@ -120,6 +120,33 @@ TEST_F(ClosedLoop, TheRoundsGrowTowardsTheGoalAndStopAtIt) {
   EXPECT_TRUE(next().finished && next().plan.axes.empty());
 }
 
+TEST_F(ClosedLoop, RoundsThatDisagreeDoNotFinishOnTheirShotNoise) {
+  options.error = 5e-3;
+  for (const double length : {0.6, 0.4, 0.7}) measure(qubit(0, 0, length), kXyzAxes, 1e5);
+  const NextRound found = next();
+  EXPECT_FALSE(found.finished);
+  EXPECT_THAT(codes(found.warnings), ElementsAre("POOR_FIT"));
+  // The mean of 0.3, 0.2 and 0.35, and its standard error.
+  EXPECT_THAT(found.estimate.value().value, close_to(0.85 / 3));
+  EXPECT_THAT(found.estimate.value().interval.value().standard_error, close_to(0.0440959, 1e-5));
+  EXPECT_NEAR(shots_in(found), 3e5, 1);
+}
+
+TEST_F(ClosedLoop, WithRepeatsOnlyMoreRoundsBuyTheError) {
+  options.repeats = true;
+  options.error = 5e-3;
+  measure(qubit(0, 0, 0.6), kXyzAxes, 1e5);
+  EXPECT_FALSE(next().finished || next().plan.shots_needed);
+  EXPECT_EQ(next().plan.expected_error, 0);
+  for (const double length : {0.4, 0.7}) measure(qubit(0, 0, length), kXyzAxes, 1e5);
+  const NextRound found = next();
+  const Quantity& estimate = found.estimate.value();
+  const double reached = estimate.interval.value().cautious_error(estimate.value);
+  EXPECT_THAT(found.warnings, IsEmpty());
+  EXPECT_THAT(found.plan.expected_error, close_to(reached * std::sqrt(3.0 / 4)));
+  EXPECT_THAT(found.plan.shots_needed.value(), close_to(9e5 * (std::pow(reached / 5e-3, 2) - 1)));
+}
+
 TEST_F(ClosedLoop, WhatItCannotServeIsRefused) {
   const auto refusal = [this] { return complaint([this] { next(); }); };
   measure(qubit(0, 0, 0.6), kXyzAxes, 100);
