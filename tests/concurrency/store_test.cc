@@ -74,6 +74,28 @@ TEST_F(Store, ListsInPagesAndTellsARunFromItsSuccessor) {
   EXPECT_THROW(store->remove("d"), NotFound);
 }
 
+TEST_F(Store, ARetractedBatchStaysOnDiskAndAnotherServerSeesIt) {
+  const std::unique_ptr<RunStore> second = make_store(location);
+  RunRecord run = create("a");
+  store->append(run, "1", {"one"}, admit);
+  store->append(run, "'; --", {"two", "three"}, admit);
+  EXPECT_EQ(second->find("a").revision(), 2);
+  EXPECT_THAT(store->chunks_of(run, "'; --"), testing::Pair(1, 3));
+  EXPECT_THROW(store->chunks_of(run, "3"), NotFound);
+  for (int time = 0; time < 2; ++time) store->retract(run, {"'; --", 4, 40});
+  const RunRecord seen = second->list("", 1).at(0);
+  EXPECT_THAT(seen.retracted.batch_ids, ElementsAre("'; --"));
+  EXPECT_THAT((std::array{seen.retracted.axes, seen.retracted.shots, seen.revision()}), ElementsAre(4, 40, 3));
+  EXPECT_THAT(contents("a"), ElementsAre("one", "two", "three"));
+  second->retract(run, {"'; --", 4, 40, true});
+  EXPECT_THAT(store->find("a").retracted.batch_ids, IsEmpty());
+  EXPECT_EQ(store->find("a").retracted.shots, 0);
+  EXPECT_EQ(store->find("a").revision(), 4);
+  store->retract(run, {"1", 1, 1});
+  store->remove("a");
+  EXPECT_EQ(create("a").revision(), 0);
+}
+
 TEST_F(Store, TwoServersThatRaceStoreEachBatchOnce) {
   const std::unique_ptr<RunStore> second = make_store(location);
   std::atomic<int> fresh = 0;

@@ -38,6 +38,13 @@ inline v1::Batch batch_of(const std::vector<Direction>& axes, const std::vector<
   return batch;
 }
 
+inline v1::Batch labelled(v1::Batch batch, const std::string& name, const std::vector<std::string>& values) {
+  v1::LabelColumn& column = *batch.add_labels();
+  column.set_name(name);
+  column.mutable_values()->Add(values.begin(), values.end());
+  return batch;
+}
+
 inline v1::ReconstructRequest request_of(int two_j, const std::vector<v1::Batch>& batches) {
   v1::ReconstructRequest request;
   request.set_two_j(two_j);
