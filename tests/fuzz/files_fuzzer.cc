@@ -39,11 +39,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (size % 17 <= 1) options.lost = "x";
   if (size % 19 == 1) options.columns = size % 2 == 0 ? "bitstring=2:3" : "bitstring=register_2";
   if (size % 23 == 1) options.columns = "theta=a,phi=b,count=c";
+  if (size % 4 == 1) options.by = {"a"};
+  if (size % 8 == 2) options.where = {"a>0"};
+  if (size % 16 <= 2) options.repeats = "b";
   options.degrees = size % 5 == 1;
   Discard sink;
   attempt([&] { read_measurements(path, options, sink); });
   attempt([&] { read_axes(path, options); });
   attempt([&] { read_readout(path, options); });
   attempt([&] { read_state(path, options); });
+  attempt([&] { read_states(path, options); });
   return 0;
 }
