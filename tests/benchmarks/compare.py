@@ -1,6 +1,6 @@
 """Times spintomo beside its peers in one run, and prints the tables of docs/performance.md.
 
-usage: ./run bench [targets|models|waits|growth|large ...] [--mle-peer SCRIPT]
+usage: ./run bench [targets|models|waits|series|growth|large ...] [--mle-peer SCRIPT]
 SCRIPT is another likelihood baseline, which times itself and spintomo and prints the ratio last.
 """
 
@@ -20,6 +20,7 @@ import models_and_waits
 import numpy as np
 import qutip
 import spintomo
+import sweeps_at_scale
 from matplotlib.figure import Figure
 from programs import Server, output
 from timing import HEADING, cold_and_warm, processor, row
@@ -33,7 +34,7 @@ def native(pattern):
 
 def targets(arguments, folder):
     print(HEADING)
-    runs = native("beside|stream|unary")
+    runs = native("beside|stream|unary|series")
     for name, work, peer, target in [
         ("linear_spin_50_beside_one_product", "Linear, spin 50 on `gauss`", "One Eigen product with the data", 5),
         (
@@ -46,6 +47,7 @@ def targets(arguments, folder):
         ("stream_spin_50/1", "The same with the default analysis", "The same", 5),
         ("unary_spin_7_halves/0", "Unary, spin 7/2, 45 axes, ρ alone", "An empty call", 2.5),
         ("unary_spin_7_halves/1", "The same with the default analysis", "The same", 3),
+        ("series_spin_7_halves", "A series of 1,000 such points", "1,000 unary calls", 0.5),
     ]:
         row(work, peer, (runs[name]["cold_ms"], runs[name]["ours_ms"]), runs[name]["peer_ms"], target)
 
@@ -154,14 +156,14 @@ def large(arguments, folder):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("parts", nargs="*", default=["targets", "models", "waits"])
+    parser.add_argument("parts", nargs="*", default=["targets", "models", "waits", "series"])
     parser.add_argument("--mle-peer")
     parser.add_argument("--longest", action="store_true", help="grow the arbitrary axes to 2j = 2000 too")
     given = parser.parse_args()
     warnings.simplefilter("ignore")
     print(f"{processor()}, {os.cpu_count()} cores\n")
     parts = {"targets": targets, "growth": growth, "large": large}
-    parts |= {"models": models_and_waits.models, "waits": models_and_waits.waits}
+    parts |= {"models": models_and_waits.models, "waits": models_and_waits.waits, "series": sweeps_at_scale.series}
     with tempfile.TemporaryDirectory() as scratch:
         for part in given.parts:
             parts[part](given, Path(scratch))

@@ -49,12 +49,13 @@ struct Rivals {
   std::optional<client::Client> peer;
 };
 
-v1::Batch simulated_by(const client::Client& client, int two_j, const std::string& axes) {
+v1::Batch simulated_by(const client::Client& client, int two_j, const std::string& axes, int seed = 0) {
   v1::SimulateRequest request;
   request.set_two_j(two_j);
   request.mutable_state()->set_name("random:1");
   request.mutable_axes()->set_name(axes);
   request.set_shots(1000);
+  request.set_seed(seed);
   return client.simulate(request).batch();
 }
 
@@ -94,6 +95,31 @@ void unary_spin_7_halves(benchmark::State& state) {
       [&] { rivals.peer->reconstruct({}); });
 }
 BENCHMARK(unary_spin_7_halves)->Arg(0)->Arg(1)->UseManualTime()->Iterations(3001);
+
+// Both sides have their messages ready, and keep their results.
+void series_spin_7_halves(benchmark::State& state) {
+  constexpr int kPoints = 1000;
+  const Rivals rivals;
+  std::vector<v1::ReconstructRequest> calls(kPoints);
+  v1::ReconstructRequest series;
+  series.set_two_j(7);
+  series.mutable_options()->add_by("wait");
+  for (int k = 0; k < kPoints; ++k) {
+    calls[k].set_two_j(7);
+    *calls[k].add_batches() = simulated_by(*rivals.ours, 7, "fibonacci:45", k + 1);
+    v1::LabelColumn& wait = *(*series.add_batches() = calls[k].batches(0)).add_labels();
+    wait.set_name("wait");
+    wait.add_values(std::to_string(k));
+  }
+  time_beside(
+      state, [&] { rivals.ours->reconstruct_series(series); },
+      [&] {
+        std::vector<v1::Reconstruction> results;
+        results.reserve(kPoints);
+        for (const v1::ReconstructRequest& call : calls) results.push_back(rivals.ours->reconstruct(call));
+      });
+}
+BENCHMARK(series_spin_7_halves)->UseManualTime()->Iterations(15);
 
 }  // namespace
 }  // namespace spintomo

@@ -16,7 +16,8 @@ constexpr double kMostOperationsInWave = 2e10;
 constexpr double kLeastOperationsOfPoint = 1e6;
 
 double bytes_of_result(const Intake& intake, const ReconstructOptions& options) {
-  constexpr double kOfFigures = 12'000;
+  // As objects with their words, and once more on the wire.
+  constexpr double kOfFigures = 24'000;
   const double d = options.method == Method::kMoments ? 0 : static_cast<double>(intake.system().two_j + 1);
   const double matrices =
       (options.particles ? 2 + d / 6 : 1) + (options.elements ? 6 : 0) + (options.multipoles ? 6 : 0);
