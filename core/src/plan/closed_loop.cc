@@ -104,15 +104,16 @@ spintomo::NextRound spintomo::plan_next_round(const Measurements& data, std::spa
   const auto count = static_cast<double>(planner.axis_count());
   const double before = data.shot_count();
   double shots = options.shots ? count * *options.shots : std::max(count * kFirstShots, before);
+  const bool by_scatter = options.repeats || so_far.disagree;
+  const bool keeps_size = by_scatter && before > 0 && !options.shots;
+  if (keeps_size) shots = std::max(shots_of_last_round(data, ends), count * kLeastShots);
   const Allocation allocation =
       planner.search(shots, before > 0 && next.estimate ? last_round(data, ends) : Allocation());
   // The inverse variances of the rounds add up.
   std::optional<double> needed;
   if (aimed) needed = planner.shots_for(allocation, 1 / (std::pow(*options.error, -2) - std::pow(reached, -2)));
-  if (needed && !options.shots) shots = std::max(shots_of_next_round(*needed, before), count * kLeastShots);
-  const bool by_scatter = options.repeats || so_far.disagree;
-  if (by_scatter && before > 0 && !options.shots)
-    shots = std::max(shots_of_last_round(data, ends), count * kLeastShots);
+  if (needed && !options.shots && !keeps_size)
+    shots = std::max(shots_of_next_round(*needed, before), count * kLeastShots);
   next.plan = planner.finish(allocation, shots);
   next.plan.expected_error = 1 / std::hypot(1 / next.plan.expected_error, 1 / reached);
   next.plan.shots_needed = needed;

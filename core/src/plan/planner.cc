@@ -35,6 +35,16 @@ bool is_quadratic(const StateSpace& space, const Vector& probe) {
   return probe.size() > 0 && probe.tail(probe.size() - low).norm() <= 1e-10 * probe.norm();
 }
 
+// Each angle is moved by up to so many radians.
+std::vector<Direction> spread_out(std::vector<Direction> axes, double spread) {
+  std::mt19937_64 engine(1);
+  for (Direction& axis : axes) {
+    axis.theta += spread * (2 * random_fraction(engine) - 1);
+    axis.phi += spread * (2 * random_fraction(engine) - 1);
+  }
+  return axes;
+}
+
 }  // namespace
 
 void check_plan(const PlanOptions& options, Spin spin) {
@@ -267,14 +277,21 @@ Plan Planner::finish(const Allocation& allocation, double shots) const {
   // The share to spread evenly, so that the axis with the fewest shots gets its due.
   const double least = allocation.shares.minCoeff() * static_cast<double>(count);
   double even = std::clamp((even_share(shots, count) - least) / (1.001 - least), 0.0, 1.0);
-  std::optional<Plan> plan;
-  while (true) {
-    const Vector shares = (1 - even) * allocation.shares.array() + even / static_cast<double>(count);
-    plan = plan_of({allocation.axes, shares}, shots);
-    if (plan) break;
-    if (even == 1) refuse(count, "can");
+  const auto shares = [&]() -> Vector {
+    return (1 - even) * allocation.shares.array() + even / static_cast<double>(count);
+  };
+  const double least_even = even;
+  std::optional<Plan> plan = plan_of({allocation.axes, shares()}, shots);
+  while (!plan && even < 1) {
     even = std::min(2 * even + kLeastEvenShare, 1.0);
+    plan = plan_of({allocation.axes, shares()}, shots);
   }
+  // A search can run its axes so close together that they only nearly fix the quantity.
+  constexpr double kLeastSpread = 0.01;
+  even = std::max(least_even, kLeastEvenShare);
+  for (double spread = kLeastSpread; !plan && can_be_complete() && spread < 1; spread *= 2)
+    plan = plan_of({spread_out(allocation.axes, spread), shares()}, shots);
+  if (!plan) refuse(count, "can");
   // With perfect pulses and a perfect detector, the opposite axis says the same and needs a shorter pulse.
   const bool may_turn =
       experiment_.calibrated.empty() && experiment_.pulses == PulseErrors() && experiment_.detector.perfect();

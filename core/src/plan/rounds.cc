@@ -123,14 +123,18 @@ RoundsEstimate combined(const Setting& setting, const Measurements& rows, const 
     margin += round.scorer.margin(part);
     noise.add(round.scorer.noise_of(part));
   }
+  double caution = 1;
   if (holds_scatter) {
     Scatter scatter = scatter_of(rounds, shares, value);
     if (scatter.known) scatter.turn_shift = turn_shift_of(setting, rows, rounds);
     noise.set_scatter(scatter);
+    caution = caution_in_stopping(scatter.freedom);
   }
   Quantity quantity{{value, true, value}, setting.options.quantity};
   quantity.convex = side == Tangent::Side::kBelow;
-  if (const std::optional<Interval> error = noise.interval()) {
+  if (std::optional<Interval> error = noise.interval()) {
+    error->low *= caution;
+    error->high *= caution;
     constexpr double kUnbounded = 1e12;
     Interval& interval = quantity.interval.emplace(around(value, *error, margin));
     interval.high_is_extreme = side == Tangent::Side::kBelow;

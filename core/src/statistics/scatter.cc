@@ -51,6 +51,8 @@ Matrix with_ridge_on_turns(Matrix information, double of_noise) {
   return information;
 }
 
+double caution_in_stopping(double freedom) { return student_95(freedom) / kZ95; }
+
 double common_misfit_p_value(const Matrix& gram, const Vector& shares) {
   const Index groups = shares.size();
   Matrix centring = Matrix::Identity(groups, groups);

@@ -41,6 +41,10 @@ Matrix larger_covariance(const Matrix& first, const Matrix& second);
 /// so that a wandering phase is preferred where other turns would look the same.
 Matrix with_ridge_on_turns(Matrix information, double of_noise);
 
+/// A few repeats may agree by chance, and whoever looks after each one would then stop. So their error counts as this
+/// much larger where it decides on stopping: Student's factor once more.
+double caution_in_stopping(double freedom);
+
 /// The name of the test whether the rows of one direction disagree, and what to do if they do.
 inline constexpr const char* kRepeatsTest = "repeat_scatter";
 inline constexpr const char* kRepeatsAdvice =

@@ -44,10 +44,8 @@ bool has_scatter_beyond_its_error_bars(const v1::Reconstruction& result) {
          std::ranges::count(result.warnings(), "POOR_FIT", &v1::Warning::code) > 0;
 }
 
-// A few repeats may agree by chance, and a watcher looks after each. So their Student's factor counts twice.
 double caution_for(const v1::Reconstruction& result) {
-  return result.repeat_count() > 0 ? detail::student_95(static_cast<double>(result.repeat_count() - 1)) / detail::kZ95
-                                   : 1;
+  return result.repeat_count() > 0 ? detail::caution_in_stopping(static_cast<double>(result.repeat_count() - 1)) : 1;
 }
 
 // Those of its points that have one.

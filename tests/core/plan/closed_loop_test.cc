@@ -129,6 +129,9 @@ TEST_F(ClosedLoop, RoundsThatDisagreeDoNotFinishOnTheirShotNoise) {
   // The mean of 0.3, 0.2 and 0.35, and its standard error.
   EXPECT_THAT(found.estimate.value().value, close_to(0.85 / 3));
   EXPECT_THAT(found.estimate.value().interval.value().standard_error, close_to(0.0440959, 1e-5));
+  // Student's factor for three rounds counts twice.
+  EXPECT_THAT(found.estimate.value().interval.value().high - 0.85 / 3,
+              close_to(4.302653 * 4.302653 / kZ * 0.0440959, 1e-3));
   EXPECT_NEAR(shots_in(found), 3e5, 1);
 }
 
@@ -144,7 +147,7 @@ TEST_F(ClosedLoop, WithRepeatsOnlyMoreRoundsBuyTheError) {
   const double reached = estimate.interval.value().cautious_error(estimate.value);
   EXPECT_THAT(found.warnings, IsEmpty());
   EXPECT_THAT(found.plan.expected_error, close_to(reached * std::sqrt(3.0 / 4)));
-  EXPECT_THAT(found.plan.shots_needed.value(), close_to(9e5 * (std::pow(reached / 5e-3, 2) - 1)));
+  EXPECT_THAT(found.plan.shots_needed.value(), close_to(9e5 * (std::pow(reached / 5e-3, 2) - 1), 1e-5));
 }
 
 TEST_F(ClosedLoop, WhatItCannotServeIsRefused) {

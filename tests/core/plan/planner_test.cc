@@ -1,6 +1,8 @@
 #include <numeric>
 
+#include "plan/planner.h"
 #include "spintomo/plan.h"
+#include "spintomo/reconstruct.h"
 #include "spintomo/spin/rotations.h"
 #include "spintomo/spin/states.h"
 #include "support/sampling.h"
@@ -17,6 +19,15 @@ PlanOptions plan_for(const std::string& quantity, std::optional<std::int64_t> ax
 }
 
 std::vector<double> shots_of(const Plan& plan) { return {plan.shots.begin(), plan.shots.end()}; }
+
+TEST(Planner, SpreadsOutAxesThatHaveRunTogetherInPlaceOfRefusingThem) {
+  const PlanOptions options = plan_for("rho", 9, {});
+  const Planner planner(options, StateSpace::one_spin(spin_of(1)), {qubit(0, 0, 1)}, 0.02);
+  const Allocation start{Directions(9, Direction{1, 0}), Vector::Constant(9, 1.0 / 9)};
+  const Plan plan = planner.finish(start, 900);
+  EXPECT_EQ(reconstruct(oracle::ideal(qubit(0, 0, 1), plan.axes, 100)).determined_parameters, 4);
+  for (const Direction axis : plan.axes) EXPECT_NEAR(axis.theta, 1, 0.2);
+}
 
 TEST(Forecast, IsCramerAndRaosBoundWithTwoPerCentOfNoiseAndAnyEarlierShots) {
   const Operator state = random_state(spin_of(3), 1);
