@@ -54,6 +54,13 @@ std::vector<std::string> with_first(const std::string& chosen, std::vector<std::
   return names;
 }
 
+// The command's own conditions stand in no field of the page.
+std::string title_of(const v1::Run& run, const v1::ReconstructOptions& options) {
+  std::string title = client::run_in_words(run);
+  for (int k = 0; k < options.where_size(); ++k) title += (k == 0 ? " Only rows with " : " and ") + options.where(k);
+  return options.where().empty() ? title : title + '.';
+}
+
 // The sphere shows the last point that has a state, as that is the one being measured.
 json view_of_series(const client::Client& client, const v1::Series& series, const std::string& quantity) {
   const std::vector<std::string> wanted = with_first(quantity, wording::leading_names(series));
@@ -140,7 +147,7 @@ std::vector<client::HistoryPoint> LiveView::earlier_points(const v1::Run& run, v
 
 void LiveView::renew(const v1::Run& run, const v1::ReconstructOptions& options, const std::string& quantity,
                      Kept& kept) const {
-  json view = {{"title", client::run_in_words(run)}, {"version", kept.version}};
+  json view = {{"title", title_of(run, options)}, {"version", kept.version}};
   if (run.batch_count() == 0) {
     kept.json = dumped(view);
     return;
@@ -165,7 +172,7 @@ void LiveView::renew(const v1::Run& run, const v1::ReconstructOptions& options, 
   add_point(result, followed, kept.history);
   const client::StateSection state(client_, result, false);
   view.update(
-      {{"title", client::run_in_words(response.run())},
+      {{"title", title_of(response.run(), options)},
        {"answer", client::answer_html(result, wanted)},
        {"history", client::image_html("history", "The quantity against the shots",
                                       client::history_png(kept.history, result.shot_count() > 0 ? "shots" : "axes"))},
@@ -186,7 +193,8 @@ std::string LiveView::view(const std::map<std::string, std::string>& choices) {
   const v1::ReconstructOptions options = options_for(choices);
   const std::string quantity = choice(choices, "quantity");
   // A retraction changes the history too.
-  const std::int64_t retractions = std::max<std::int64_t>(run.revision() - run.batch_count(), 0);
+  const std::int64_t stored = run.batch_count() + run.retracted_batch_ids_size();
+  const std::int64_t retractions = std::max<std::int64_t>(run.revision() - stored, 0);
   const std::string key = detail::text(retractions, '\n', run.name(), '\n', detail::exact(run.create_time()), '\n',
                                        quantity, '\n', options.SerializeAsString());
   const std::string version = detail::text(std::hash<std::string>()(key), '-', run.batch_count());

@@ -54,6 +54,11 @@ class Browser:
     def evaluate(self, expression):
         return self.send("Runtime.evaluate", expression=expression, returnByValue=True)["result"].get("value")
 
+    def troubles(self):
+        """The scripts' exceptions and dialogs so far."""
+        kinds = ("Runtime.exceptionThrown", "Page.javascriptDialogOpening")
+        return [event for event in self.events if event["method"] in kinds]
+
     def close(self):
         self.session = {}
         self.socket.send(json.dumps({"id": 0, "method": "Browser.close"}))

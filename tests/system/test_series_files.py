@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+import os
+import subprocess
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ import pytest
 import xarray as xr
 from browser import Browser
 from numpy.testing import assert_allclose
-from programs import answer, call, output, refusal
+from programs import answer, call, ended_afterwards, output, refusal
 from saved_data import doubts_in
 from sweeps import JX, JZ, WAITS, WANDER_ERROR, codes, figures, repeated_sweep, saved, scan, sweep
 
@@ -170,10 +172,24 @@ def test_the_report_steps_through_w_and_keeps_labels_as_text(tmp_path):
         browser.wait_for(lambda: browser.evaluate("sphere.toDataURL()") != first)
         assert HOSTILE[1] in browser.evaluate("point.textContent")
         assert browser.evaluate("Array.from(document.images).every(image => image.naturalWidth > 100)")
-        troubles = ("Runtime.exceptionThrown", "Page.javascriptDialogOpening")
-        assert not [event for event in browser.events if event["method"] in troubles]
+        assert not browser.troubles()
     finally:
         browser.close()
+
+
+def test_a_terminal_gets_a_progress_bar(tmp_path):
+    axes = output("simulate", "--spin", 20, "--state", "cat", "--axes", "fibonacci:120", "--shots", 99, "--seed", 1)
+    table = pd.read_csv(io.StringIO(axes), comment="#")
+    path = saved(pd.concat([table.assign(wait=wait) for wait in range(100)]), tmp_path / "a.csv")
+    command = ["spintomo", "reconstruct", path, "--by", "wait", "--method", "mle", "--tolerance", "1e-9"]
+    screen, terminal = os.openpty()
+    with ended_afterwards(command, stdout=subprocess.DEVNULL, stderr=terminal):
+        os.close(terminal)
+        shown = b""
+        while b"of 100 points" not in shown:
+            shown += os.read(screen, 1000)
+    os.close(screen)
+    assert b"Reconstructing [" in shown
 
 
 def test_too_many_points_and_too_long_a_label_are_refused_with_the_limit(tmp_path):
