@@ -72,7 +72,7 @@ def study(client, given):
 
 
 def wandering(client, given):
-    """Loops on a cat of spin 3/2 whose state differs in each round. Only those with `repeats` have to hold the truth."""
+    """Loops on a cat of spin 3/2 whose state differs in each round. Those with `repeats` must hold the truth."""
     print()
     heading("wandering", "flag", "shots", "coverage, %")
     ket, error, missed = lab.cat(3), 0.008, False

@@ -24,7 +24,7 @@ struct StreamingCall {
     stream->Finish();
   }
 
-  void send(v1::Batch batch) {
+  void send(v1::Batch&& batch) {
     *next.mutable_batch() = std::move(batch);
     if (newer_field.empty()) newer_field = newer_field_in(next);
     if (!stream || !stream->Write(next)) {

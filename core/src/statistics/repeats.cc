@@ -87,13 +87,13 @@ void Repeats::find_leverages() {
 
 // A power iteration on the repeat's part of the hat matrix, which has the eigenvalue 1 for such a part.
 bool Repeats::measures_a_part_alone(Index repeat, Vector probe) const {
-  constexpr int kMostSteps = 60;
+  constexpr int kMostPowers = 60;
   constexpr double kNegligible = 1e-8;
   const RepeatedAxes& own = axes_[repeat];
   const Vector of_all = sample_.design().weights()(own.axes);
   if ((own.weights.array() < (1 - kLeastKept) * of_all.array()).all()) return false;
   std::vector<double> sizes;
-  for (int step = 0; step < kMostSteps; ++step) {
+  for (int step = 0; step < kMostPowers; ++step) {
     WorkScope::check();
     Matrix moments = maps_[repeat].by_rank(probe);
     moments.row(0).setZero();

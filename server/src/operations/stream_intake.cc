@@ -50,7 +50,7 @@ void StreamIntake::work_ahead(const Measurements& rows) {
 
 void StreamIntake::add(std::int64_t two_j, const v1::ReconstructOptions& given, const v1::Batch& batch) {
   const std::string place = text("batch ", ++messages_);
-  at_place([&place] { return place; }, [&] { read_settings(two_j, given); });
+  at_place([&place]() -> const std::string& { return place; }, [&] { read_settings(two_j, given); });
   points_->add(batch, memory_, place);
   has_rows_ = has_rows_ || detail::labelled_rows(batch) > 0;
   if (points_->all().empty()) return;

@@ -248,8 +248,8 @@ class Client:
     ) -> Reconstruction | Series:
         """Sends each (theta, phi, values), (axes, values) or Batch as it is yielded, and answers at the end.
 
-        Nothing is stored: for a measurement that must survive a failure, use create_run. A series needs a Batch with its
-        labels, in any order.
+        Nothing is stored: for a measurement that must survive a failure, use create_run. For a series, yield each as a
+        Batch with its labels, in any order.
         """
 
         def requests(two_j: int, settings: pb.ReconstructOptions | None) -> Iterator[pb.ReconstructStreamRequest]:

@@ -88,7 +88,7 @@ def columns_named(table: Any, names: Iterable[str]) -> dict[str, Any]:
 
 def spare_columns(table: Any) -> dict[str, Any]:
     """Those of a table of axes that could split the data, so that the server can doubt them."""
-    spare = {}
+    spare: dict[str, Any] = {}
     for name, column in (columns_of(table) or {}).items():
         if role_and_unit(name)[0] or name.isdigit() or np.ndim(column) != 1 or len(spare) == _MOST_SPARE_COLUMNS:
             continue

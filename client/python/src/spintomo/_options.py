@@ -100,9 +100,9 @@ def labels_named_in(options: pb.ReconstructOptions) -> list[str]:
 def _set_targets(message: pb.ReconstructOptions, targets: Any) -> None:
     if isinstance(targets, str) or not hasattr(targets, "__iter__"):
         raise InvalidInput("targets must be a list or a stack of states, one for each point")
-    if isinstance(targets, np.ndarray) and targets.ndim == 2 and len(targets) == targets.shape[1]:
-        if abs(np.trace(targets) - 1) < 1e-3 and np.linalg.norm(targets) < 1.001:
-            raise InvalidInput("targets is one density matrix, not a row with a ket for each point; give it as target")
+    is_square = isinstance(targets, np.ndarray) and targets.ndim == 2 and len(targets) == targets.shape[1]
+    if is_square and abs(np.trace(targets) - 1) < 1e-3 and np.linalg.norm(targets) < 1.001:
+        raise InvalidInput("targets is one density matrix, not a row with a ket for each point; give it as target")
     message.targets.extend(map(state_message, targets))
 
 

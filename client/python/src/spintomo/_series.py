@@ -172,7 +172,7 @@ def warn_of_series(message: pb.Series, doubts: Sequence[str] = ()) -> None:
     """Each code once, with the points that have it."""
     found: dict[tuple[str, str], list[tuple[pb.SeriesPoint, str]]] = {}
     for point in message.points:
-        own = [pb.Warning(code="NO_RESULT", message=point.error)] if point.error else point.reconstruction.warnings
+        own: Any = [pb.Warning(code="NO_RESULT", message=point.error)] if point.error else point.reconstruction.warnings
         for each in own:
             if not each.harmless:
                 key = (each.code, each.message if each.code == "DOUBTFUL_INPUT" else "")
