@@ -5,6 +5,7 @@
 #include <google/protobuf/text_format.h>
 
 #include <iostream>
+#include <sstream>
 
 #include "operations/operations.h"
 #include "spintomo/error.h"
@@ -13,6 +14,18 @@
 namespace {
 
 using namespace spintomo;
+
+// A label may well be "nan", and a point's error may quote one.
+std::string without_users_text(const std::string& answer) {
+  std::istringstream lines(answer);
+  std::string kept;
+  for (std::string line; std::getline(lines, line);) {
+    const auto has = [&line](const char* words) { return line.find(words) != std::string::npos; };
+    if (!has(" labels: \"") && !has(" label_names: \"") && !has(" error: \"") && !has("splits the data"))
+      kept.append(line).append("\n");
+  }
+  return kept;
+}
 
 template <typename Request, typename Response>
 void attempt(const std::string& words) {
@@ -36,7 +49,7 @@ void attempt(const std::string& words) {
   } catch (const Cancelled&) {
     return;
   }
-  const std::string answer = response.DebugString();
+  const std::string answer = without_users_text(response.DebugString());
   for (const char* bad : {" nan", " -nan", " inf\n", " -inf", " inf "}) {
     if (answer.find(bad) == std::string::npos) continue;
     std::cerr << answer.substr(answer.find(bad) - std::min<std::size_t>(answer.find(bad), 200), 300);
