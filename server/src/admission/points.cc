@@ -16,6 +16,15 @@ constexpr std::int64_t kBytesOfLabel = 500;
 // Of all batches together, which may each have others.
 constexpr int kMostLabelNames = 1000;
 
+bool is_single_shot(const v1::Batch& batch, int axis) {
+  if (batch.kind() == v1::VALUE_KIND_OUTCOMES) return batch.shots().empty() || batch.shots(axis) == 1;
+  if (!batch.levels().empty() || kind_of(batch) != v1::VALUE_KIND_COUNTS) return !batch.levels().empty();
+  const int d = batch.values_size() / batch.theta_size();
+  return std::reduce(batch.values().begin() + axis * d, batch.values().begin() + (axis + 1) * d) == 1;
+}
+
+}  // namespace
+
 // The number in a dictionary of each axis's label.
 class NumberedLabels {
  public:
@@ -42,15 +51,6 @@ class NumberedLabels {
   detail::Dictionary* dictionary_;
   std::vector<int> numbers_;
 };
-
-bool is_single_shot(const v1::Batch& batch, int axis) {
-  if (batch.kind() == v1::VALUE_KIND_OUTCOMES) return batch.shots().empty() || batch.shots(axis) == 1;
-  if (!batch.levels().empty() || kind_of(batch) != v1::VALUE_KIND_COUNTS) return !batch.levels().empty();
-  const int d = batch.values_size() / batch.theta_size();
-  return std::reduce(batch.values().begin() + axis * d, batch.values().begin() + (axis + 1) * d) == 1;
-}
-
-}  // namespace
 
 // Finds the point and the repeat of each axis of one batch.
 class Points::Router {
