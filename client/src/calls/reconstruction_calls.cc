@@ -7,6 +7,13 @@
 namespace spintomo::client {
 namespace {
 
+void refuse_series(const v1::ReconstructOptions& options) {
+  if (!options.by().empty())
+    throw InvalidInput("with `by` the result is a series; call reconstruct_series or start_series");
+}
+
+}  // namespace
+
 // A call that streams its batches. The first message has the spin and the options too.
 template <typename Request, typename Stream>
 struct StreamingCall {
@@ -59,13 +66,6 @@ struct StreamingCall {
   v1::ReconstructStreamResponse response;
   std::unique_ptr<Stream> stream;
 };
-
-void refuse_series(const v1::ReconstructOptions& options) {
-  if (!options.by().empty())
-    throw InvalidInput("with `by` the result is a series; call reconstruct_series or start_series");
-}
-
-}  // namespace
 
 struct ReconstructionStream::Call
     : StreamingCall<v1::ReconstructStreamRequest, grpc::ClientWriter<v1::ReconstructStreamRequest>> {
