@@ -1,6 +1,6 @@
 #include "estimate/leverage.h"
 
-#include "estimate/design.h"
+#include "estimate/rank_design.h"
 #include "sphere/real_harmonics.h"
 #include "support/parallel.h"
 

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "estimate/design.h"
+#include "estimate/rank_design.h"
 #include "model/model.h"
 #include "spintomo/estimate/measurements.h"
 

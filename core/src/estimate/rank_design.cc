@@ -1,4 +1,4 @@
-#include "estimate/design.h"
+#include "estimate/rank_design.h"
 
 #include <numeric>
 
