@@ -14,7 +14,7 @@ detail::DesignKey key_of(Spin spin, const Axes& axes) {
 }
 
 TEST(LargeDesigns, TheAverageLeverageHasTheSumsOfTheExactOne) {
-  const detail::Design design(key_of(spin_of(6), {oracle::random_axes(40, 1), {}}));
+  const detail::RankDesign design(key_of(spin_of(6), {oracle::random_axes(40, 1), {}}));
   const detail::Leverage exact(design, INFINITY);
   const detail::Leverage average(design, 0);
   EXPECT_TRUE(average.rough() && !exact.rough());
@@ -32,18 +32,18 @@ TEST(LargeDesigns, TheAverageLeverageHasTheSumsOfTheExactOne) {
 TEST(LargeDesigns, RanksThatAreNotKeptAreMadeAgainAlike) {
   const Spin spin = spin_of(250);
   const Axes axes = fibonacci_axes(753);
-  const detail::Design design(key_of(spin, axes));
+  const detail::RankDesign design(key_of(spin, axes));
   ASSERT_FALSE(design.stored());
   const Vector state = design.space().coefficients_of({random_state(spin, 1)});
-  EXPECT_LT((design.fit(design.transform().by_rank(state)) - state).norm(), 1e-9);
+  EXPECT_LT((design.fit(design.map().forward(state)) - state).norm(), 1e-9);
 }
 
 TEST(LargeDesigns, AxesThatAreTakenInBlocksGiveTheStateBack) {
   const Spin spin = spin_of(20);
   const Axes axes = fibonacci_axes(820'000);
-  const detail::Design design(key_of(spin, axes));
+  const detail::RankDesign design(key_of(spin, axes));
   const Vector state = design.space().coefficients_of({random_state(spin, 1)});
-  EXPECT_LT((design.fit(design.transform().by_rank(state)) - state).norm(), 1e-10);
+  EXPECT_LT((design.fit(design.map().forward(state)) - state).norm(), 1e-10);
 }
 
 TEST(LargeDesigns, CostlyFiguresComeWithAllQuantities) {

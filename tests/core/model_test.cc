@@ -22,7 +22,7 @@ TEST(Model, ItsDerivativesEqualCentralDifferences) {
         const auto moved = [&](double step) {
           PulseErrors other = pulses;
           other.*parameter += step;
-          return model.with(other).moments().by_rank(state);
+          return model.with(other).map().forward(state);
         };
         EXPECT_LT((model.derivative(turnings, parameter) - (moved(kStep) - moved(-kStep)) / (2 * kStep)).norm(), 1e-5);
       }
@@ -30,7 +30,7 @@ TEST(Model, ItsDerivativesEqualCentralDifferences) {
         const auto moved = [&](double angle) {
           std::vector<Direction> axes = model.axes();
           for (Direction& axis : axes) axis = turned(axis, -angle * Eigen::Vector3d::Unit(about));
-          return MomentMap(space, axes).by_rank(state);
+          return MomentMap(space, axes).forward(state);
         };
         EXPECT_LT((turnings[about] - (moved(kStep) - moved(-kStep)) / (2 * kStep)).norm(), 1e-5);
       }

@@ -51,7 +51,7 @@ Matrix Subject::pulse_shifts(std::span<const LinearEstimate> estimates) const {
   constexpr std::array kBoth = {&PulseErrors::area_error, &PulseErrors::detuning};
   for (Index column = 0; column < shifts.cols(); ++column) {
     const Matrix derivative = sample.model.derivative(turnings, kBoth.at(column));
-    const Vector pulled = sample.design().transform().by_rank_adjoint(derivative, sample.design().weights());
+    const Vector pulled = sample.design().map().adjoint(derivative, sample.design().weights());
     for (Index k = 0; k < shifts.rows(); ++k) {
       const Score& score = estimates[k].score;
       shifts(k, column) =

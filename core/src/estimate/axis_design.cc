@@ -151,7 +151,7 @@ Axes optimal_for(const StateSpace& space, std::int64_t count, const Axes& earlie
 }
 
 // The mean square of the blocks' error, where each moment has the noise that it has in one spin's mixed state.
-double variance_of_blocks(const detail::Design& design, const std::vector<double>& shots) {
+double variance_of_blocks(const detail::RankDesign& design, const std::vector<double>& shots) {
   constexpr int kDraws = 16;
   const Index d = design.space().spin().dimension();
   std::mt19937_64 engine(1);
@@ -182,7 +182,7 @@ Forecast forecast_for(const StateSpace& space, const Axes& axes, const std::vect
     used_shots.push_back(shots[k]);
   }
   if (used_shots.empty()) throw InvalidInput("no axis has any shots or weight");
-  const detail::Design design(detail::design_key(space, spin.two_j(), used.directions, used.weights, used_shots));
+  const detail::RankDesign design(detail::design_key(space, spin.two_j(), used.directions, used.weights, used_shots));
   // Where the axes weigh their shots, the average leverage gives the exact sum.
   const detail::Leverage leverage(design, axes.weights.empty() ? 0 : 1e11);
   double variance = 0;

@@ -6,7 +6,8 @@
 
 namespace spintomo::detail {
 
-Leverage::Leverage(const Design& design, double most_operations) : concentration_(Vector::Zero(design.max_rank() + 1)) {
+Leverage::Leverage(const RankDesign& design, double most_operations)
+    : concentration_(Vector::Zero(design.max_rank() + 1)) {
   const Index ranks = design.max_rank() + 1;
   hat_.resize(ranks, 1);
   variance_gain_.resize(ranks, 1);
@@ -35,11 +36,11 @@ Leverage::Leverage(const Design& design, double most_operations) : concentration
   }
 }
 
-void Leverage::find_on_rings(const Design& design) {
+void Leverage::find_on_rings(const RankDesign& design) {
   std::vector<Vector> inverses;
   design.for_each_rank(design.max_rank(),
                        [&](int /*rank*/, const RankInverse& inverse) { inverses.push_back(inverse.diagonal()); });
-  const std::vector<Ring>& rings = design.transform().harmonics().rings();
+  const std::vector<Ring>& rings = design.map().harmonics().rings();
   const auto recurrence = LegendreRecurrence::reaching(design.max_rank());
   hat_ = variance_gain_ = Matrix::Zero(design.max_rank() + 1, std::ssize(rings));
   columns_.resize(design.size());
@@ -56,7 +57,7 @@ void Leverage::find_on_rings(const Design& design) {
   }
 }
 
-void Leverage::find_for_each_axis(const Design& design) {
+void Leverage::find_for_each_axis(const RankDesign& design) {
   constexpr Index kAxesAtOnce = 80;
   constexpr std::size_t kGroupBytes = 32U << 20U;
   hat_ = variance_gain_ = Matrix::Zero(design.max_rank() + 1, design.size());

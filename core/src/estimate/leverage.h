@@ -6,7 +6,7 @@
 
 namespace spintomo::detail {
 
-class Design;
+class RankDesign;
 
 /// How much each axis bears on the fit of each rank. With c its harmonics and w its weight, an axis's own moment makes
 /// up h = w·cᵀG⁺c of its fitted one (the diagonal of the hat matrix), and its variance adds w²·|G⁺c|² times itself to
@@ -14,7 +14,7 @@ class Design;
 class Leverage {
  public:
   /// Where the exact figures would take more than `most_operations`, each axis gets the average ones.
-  Leverage(const Design& design, double most_operations);
+  Leverage(const RankDesign& design, double most_operations);
 
   /// cᵀG⁺c for each rank.
   auto hat(Index axis) const { return hat_.col(column(axis)).array(); }
@@ -27,8 +27,8 @@ class Leverage {
 
  private:
   Index column(Index axis) const { return columns_.empty() ? std::min(axis, hat_.cols() - 1) : columns_[axis]; }
-  void find_on_rings(const Design& design);
-  void find_for_each_axis(const Design& design);
+  void find_on_rings(const RankDesign& design);
+  void find_for_each_axis(const RankDesign& design);
 
   Matrix hat_;
   Matrix variance_gain_;

@@ -43,7 +43,7 @@ Likelihood::Likelihood(const Model& model, const Measurements& data)
 Vector Likelihood::probabilities(const Vector& components) const {
   Vector seen(shares_.size());
 
-  model_.moments().for_each_block({&components, 1}, [&](const Block& block, std::span<Matrix> moments) {
+  model_.map().for_each_block({&components, 1}, [&](const Block& block, std::span<Matrix> moments) {
     const Matrix all = outcomes_.to_levels(moments[0]);
     for (Index k = 0; k < all.cols(); ++k) {
       for (Index at = starts_[block.members[k]]; at < starts_[block.members[k] + 1]; ++at)
@@ -54,7 +54,7 @@ Vector Likelihood::probabilities(const Vector& components) const {
 }
 
 Vector Likelihood::gradient(const Vector& ratios) const {
-  return model_.moments().gather(space().spin().two_j(), [&](const Block& block) {
+  return model_.map().gather(space().spin().two_j(), [&](const Block& block) {
     Matrix all = Matrix::Zero(model_.detector().outcome_count(), std::ssize(block.members));
     for (Index k = 0; k < all.cols(); ++k) {
       for (Index at = starts_[block.members[k]]; at < starts_[block.members[k] + 1]; ++at)
@@ -70,7 +70,7 @@ double Likelihood::log_likelihood(const Vector& probabilities) const {
 }
 
 double Likelihood::value_and_gradient(const Vector& components, Vector& gradient) const {
-  const MomentMap& transform = model_.moments();
+  const SettingMap& transform = model_.map();
   Vector parts(transform.block_count());
   gradient = transform.round_trip(components, [&](const Block& block, const Matrix& moments) {
     Matrix all = outcomes_.to_levels(moments);

@@ -11,7 +11,7 @@ namespace spintomo::detail {
 namespace {
 
 // Σ weight · moment · harmonic. The moments are made a block at a time, so that they are used while in the cache.
-Vector project(const Measurements& data, const MomentMap& transform, const DesignKey& key, LinearFit& fit) {
+Vector project(const Measurements& data, const SettingMap& transform, const DesignKey& key, LinearFit& fit) {
   return transform.gather(key.max_rank, [&](const Block& block) {
     Matrix moments = fit.moment_map.to_ranks(frequency_matrix(data), block.members);
     for (Index k = 0; k < moments.cols(); ++k) {
@@ -27,7 +27,7 @@ void require_moments(const Measurements& data, LinearFit& fit) {
 }
 
 auto& design_cache() {
-  static BoundedCache<std::monostate, Design> cache(48U << 20U);
+  static BoundedCache<std::monostate, RankDesign> cache(48U << 20U);
   return cache;
 }
 
@@ -36,7 +36,7 @@ constexpr double kNearWeights = 1.5;
 // Below this rank, new factors are quicker than those steps.
 constexpr int kLeastIteratedRank = 100;
 
-bool is_near(const Design& design, const DesignKey& key) {
+bool is_near(const RankDesign& design, const DesignKey& key) {
   DesignKey noisier = key;
   noisier.noise *= kNearWeights;
   if (!design.serves(noisier, false) || design.diagonal() || !design.stored() ||
@@ -48,7 +48,7 @@ bool is_near(const Design& design, const DesignKey& key) {
 }
 
 // Conjugate gradients on the normal equations, whose right side is given.
-Vector solve_from_near(const Design& near, const DesignKey& key, Vector residual) {
+Vector solve_from_near(const RankDesign& near, const DesignKey& key, Vector residual) {
   constexpr int kMostSteps = 30;
   const Vector weights = Eigen::Map<const Vector>(key.weights.data(), near.size());
   Vector solution = Vector::Zero(residual.size());
@@ -60,7 +60,7 @@ Vector solve_from_near(const Design& near, const DesignKey& key, Vector residual
     const double length = pull.dot(residual);
     if (pull.norm() <= 1e-13 * solution.norm() || !(length > 0)) break;
     direction = pull + length / std::exchange(previous, length) * direction;
-    const Vector bend = near.transform().round_trip(direction, [&](const Block& block, const Matrix& moments) {
+    const Vector bend = near.map().round_trip(direction, [&](const Block& block, const Matrix& moments) {
       return Matrix(moments * weights(block.members).asDiagonal());
     });
     solution += length / direction.dot(bend) * direction;
@@ -73,24 +73,24 @@ void solve_for(const Model& model, const Measurements& data, const DesignKey& ke
                bool any_design, LinearFit& fit) {
   auto& cache = design_cache();
   fit.noise = key.noise;
-  fit.design = cache.find([&key](auto /*key*/, const Design& design) { return design.serves(key); });
-  fit.coefficients = sums != nullptr ? sums->projection()
-                                     : project(data, fit.design ? fit.design->transform() : model.moments(), key, fit);
+  fit.design = cache.find([&key](auto /*key*/, const RankDesign& design) { return design.serves(key); });
+  fit.coefficients =
+      sums != nullptr ? sums->projection() : project(data, fit.design ? fit.design->map() : model.map(), key, fit);
   if (fit.design) {
     fit.design->solve({&fit.coefficients, 1});
   } else {
     if (any_design)
-      fit.design = cache.find([&key](auto /*key*/, const Design& design) { return is_near(design, key); });
+      fit.design = cache.find([&key](auto /*key*/, const RankDesign& design) { return is_near(design, key); });
     if (fit.design) {
-      fit.coefficients = solve_from_near(*fit.design, key, fit.coefficients);
+      fit.coefficients = solve_from_near(*fit.design->by_rank(), key, fit.coefficients);
       return;
     }
     const auto solve = [&](int rank, const RankInverse& inverse) {
       solve_rank(key.space, rank, inverse, fit.coefficients);
     };
-    fit.design = cache.put({}, std::make_shared<const Design>(key, solve, cache.most_bytes() / 10 * 9));
+    fit.design = cache.put({}, std::make_shared<const RankDesign>(key, solve, cache.most_bytes() / 10 * 9));
   }
-  const Design& design = *fit.design;
+  const RankDesign& design = *fit.design->by_rank();
   // Normal equations square the condition number. One step of refinement wins those digits back.
   if (!design.diagonal() && design.worst_amplification().factor > 10) {
     require_moments(data, fit);
@@ -101,7 +101,7 @@ void solve_for(const Model& model, const Measurements& data, const DesignKey& ke
 // DesignKey::noise as the residuals show it, for data without shot numbers.
 double noise_from_residuals(const LinearFit& fit) {
   const Design& design = *fit.design;
-  const Index freedom = design.size() * design.max_rank() - (design.determined_parameters() - 1);
+  const Index freedom = design.freedom();
   if (freedom <= 0) return 0;
   return fit.residuals().colwise().squaredNorm().dot(design.weights().transpose()) / static_cast<double>(freedom);
 }
@@ -109,7 +109,7 @@ double noise_from_residuals(const LinearFit& fit) {
 }  // namespace
 
 Matrix LinearFit::residuals() const {
-  Matrix values = design->transform().by_rank(coefficients);
+  Matrix values = design->map().forward(coefficients);
   values = moments - values;
   return values;
 }
@@ -179,11 +179,10 @@ LinearFit fit_linear(const Model& model, const Measurements& data, int max_rank,
   }
   solve_for(model, data, key, sums, !keep_moments && !data.shots().empty(), fit);
   // Evenly spread axes amplify nothing, so they need no second look.
-  if (data.shots().empty() && fit.design->worst_amplification().factor > 2) {
+  if (data.shots().empty() && fit.design->by_rank()->worst_amplification().factor > 2) {
     require_moments(data, fit);
     key.noise = noise_from_residuals(fit);
-    const auto below_noise = [&key](const RankSummary& rank) { return rank.inverse_norm * key.noise >= 1; };
-    if (std::ranges::any_of(fit.design->ranks(), below_noise)) solve_for(model, data, key, sums, false, fit);
+    if (fit.design->inverse_norm() * key.noise >= 1) solve_for(model, data, key, sums, false, fit);
   }
   fit.coefficients[0] = 1 / std::sqrt(model.space().spin().dimension());
   return fit;

@@ -1,7 +1,5 @@
 #include "estimate/rank_design.h"
 
-#include <numeric>
-
 #include "spintomo/work_scope.h"
 #include "support/parallel.h"
 #include "support/text.h"
@@ -20,26 +18,14 @@ constexpr Index kSweepAxes = 30'000;
 // Axes that give more than this times the noise of evenly spread ones get a warning.
 constexpr double kLargeAxisAmplification = 20;
 
-// The last decimal place of angles that were evidently rounded, such as 1.5708; otherwise 0.
-double rounding_step(const std::vector<Direction>& directions, double Direction::*angle) {
-  double step = 1;
-  for (const Direction& direction : directions) {
-    step = std::min(step, decimal_step(direction.*angle));
-    if (step == 0) break;
-  }
-  // Angles like 0.5 and 2 are chosen, not rounded; and 1.57 is within 0.002 of what it stands for.
-  return step > 0.05 ? 0 : std::min(step, 0.002);
-}
-
 }  // namespace
 
-Design::Design(DesignKey key, const RankVisitor& on_rank, std::size_t spare_bytes)
-    : key_(std::move(key)),
-      weights_(Eigen::Map<const Vector>(key_.weights.data(), std::ssize(key_.weights))),
-      transform_(key_.space, key_.directions),
-      diagonal_(!space().of_particles() && transform_.harmonics().separates_orders(weights_, key_.max_rank)),
-      angle_step_(std::max(rounding_step(key_.directions, &Direction::theta),
-                           rounding_step(key_.directions, &Direction::phi))) {
+RankDesign::RankDesign(DesignKey key, const RankVisitor& on_rank, std::size_t spare_bytes)
+    : Design(key.max_rank, key.weights),
+      key_(std::move(key)),
+      map_(key_.space, key_.directions),
+      diagonal_(!space().of_particles() && map_.harmonics().separates_orders(weights(), key_.max_rank)),
+      angle_step_(rounding_of_angles(key_.directions)) {
   const auto keep = [&](int rank, const RankInverse& inverse) {
     ranks_.push_back(inverse.summary());
     if (std::ssize(stored_) == rank &&
@@ -56,7 +42,7 @@ Design::Design(DesignKey key, const RankVisitor& on_rank, std::size_t spare_byte
   }
 }
 
-bool Design::serves(const DesignKey& key, bool same_weights) const {
+bool RankDesign::serves(const DesignKey& key, bool same_weights) const {
   if (key.max_rank != max_rank() || !(key.space == space()) || key.directions != directions() ||
       (same_weights && key.weights != key_.weights))
     return false;
@@ -66,19 +52,14 @@ bool Design::serves(const DesignKey& key, bool same_weights) const {
   return (same_weights && key.noise == key_.noise) || std::ranges::all_of(std::span(ranks_).subspan(1), clear_of_noise);
 }
 
-Cutoffs Design::cutoffs(int rank) const {
-  // Turning the axes by δ lifts a zero eigenvalue to about δ²λ/4, however many axes there are.
-  const double ideal = 1.0 / static_cast<double>(rank_size(rank));
-  const double blind = std::max(1e-13, std::min(angle_step_ * angle_step_ * rank / 4, 0.01 * ideal));
-  return {blind, rank == 0 ? 0 : key_.noise};
-}
+Cutoffs RankDesign::cutoffs(int rank) const { return {blind_below(angle_step_, rank), rank == 0 ? 0 : key_.noise}; }
 
-void Design::make_diagonal_ranks(const RankVisitor& visit) const {
+void RankDesign::make_diagonal_ranks(const RankVisitor& visit) const {
   const auto recurrence = LegendreRecurrence::reaching(max_rank());
   Vector squares = Vector::Zero(LegendreRecurrence::start(max_rank() + 1));
-  for (const Ring& ring : transform_.harmonics().rings()) {
+  for (const Ring& ring : map_.harmonics().rings()) {
     WorkScope::check();
-    const double weight = weights_(ring.members).sum();
+    const double weight = weights()(ring.members).sum();
     for_each_legendre_rank(
         *recurrence, ring.theta, max_rank(), [&](int rank, const Eigen::Ref<const Vector>& legendre) {
           squares.segment(LegendreRecurrence::start(rank), rank + 1) += weight * legendre.cwiseAbs2();
@@ -91,8 +72,8 @@ void Design::make_diagonal_ranks(const RankVisitor& visit) const {
   }
 }
 
-void Design::make_ranks(int first_rank, int last_rank, const RankVisitor& visit) const {
-  const Vector roots = weights_.cwiseSqrt();
+void RankDesign::make_ranks(int first_rank, int last_rank, const RankVisitor& visit) const {
+  const Vector roots = weights().cwiseSqrt();
   const auto few_axes = [this](int rank) { return size() < space().size(rank); };
   const auto invert_group = [&](std::vector<Matrix>& group, bool are_harmonics) {
     std::vector<std::optional<RankInverse>> inverses(group.size());
@@ -142,7 +123,7 @@ void Design::make_ranks(int first_rank, int last_rank, const RankVisitor& visit)
   }
 }
 
-void Design::for_each_rank(int last_rank, const RankVisitor& visit) const {
+void RankDesign::for_each_rank(int last_rank, const RankVisitor& visit) const {
   int rank = 0;
   for (; rank <= last_rank && rank < std::ssize(stored_); ++rank) visit(rank, stored_[rank]);
   if (rank <= last_rank) make_ranks(rank, last_rank, visit);
@@ -154,7 +135,7 @@ void solve_rank(const StateSpace& space, int rank, const RankInverse& inverse, V
   if (!part.isZero(0)) inverse.solve(part);
 }
 
-void Design::solve(std::span<Vector> components) const {
+void RankDesign::solve(std::span<Vector> components) const {
   int last_rank = -1;
   for (const Vector& vector : components) last_rank = std::max(last_rank, space().max_rank_of(vector));
   const auto solve_all = [&](int rank, const RankInverse& inverse) {
@@ -166,7 +147,7 @@ void Design::solve(std::span<Vector> components) const {
   if (kept <= last_rank) make_ranks(kept, last_rank, solve_all);
 }
 
-Vector Design::determined_part(const Vector& components) const {
+Vector RankDesign::determined_part(const Vector& components) const {
   const auto is_whole = [this](int rank) { return ranks_[rank].determined == space().size(rank); };
   const int last_rank = space().max_rank_of(components);
   bool whole = true;
@@ -174,7 +155,7 @@ Vector Design::determined_part(const Vector& components) const {
   if (whole) return components;
   Vector part = components;
   solve({&part, 1});
-  part = transform_.by_rank_adjoint(transform_.by_rank(part), weights_);
+  part = map_.adjoint(map_.forward(part), weights());
   for (int rank = 0; rank <= last_rank; ++rank) {
     if (is_whole(rank))
       part.segment(space().start(rank), space().size(rank)) =
@@ -183,38 +164,38 @@ Vector Design::determined_part(const Vector& components) const {
   return part;
 }
 
-Vector Design::fit(const Matrix& moments) const {
-  Vector coefficients = transform_.by_rank_adjoint(moments, weights_);
-  solve({&coefficients, 1});
-  return coefficients;
+std::unique_ptr<const SettingMap> RankDesign::map_of(std::span<const Index> settings) const {
+  std::vector<Direction> axes;
+  axes.reserve(settings.size());
+  for (const Index setting : settings) axes.push_back(directions()[setting]);
+  return std::make_unique<MomentMap>(space(), axes);
 }
 
-double Design::dot(const Matrix& first, const Matrix& second) const {
-  const Index ranks = std::min(first.rows(), second.rows());
+Vector RankDesign::variances(int last_rank) const {
+  Vector all(space().start(last_rank + 1));
+  for_each_rank(last_rank, [&](int rank, const RankInverse& inverse) {
+    all.segment(space().start(rank), space().size(rank)) = inverse.variances();
+  });
+  return all;
+}
+
+double RankDesign::inverse_trace() const {
   double sum = 0;
-  for (Index axis = 0; axis < weights_.size(); ++axis)
-    sum += weights_[axis] * std::inner_product(&first.coeffRef(0, axis), &first.coeffRef(0, axis) + ranks,
-                                               &second.coeffRef(0, axis), 0.0);
+  for (const RankSummary& rank : ranks_) sum += rank.inverse_trace;
   return sum;
 }
 
-std::shared_ptr<const Leverage> Design::leverage() const {
-  {
-    const std::lock_guard lock(leverage_mutex_);
-    if (leverage_) return leverage_;
-  }
-  auto made = std::make_shared<const Leverage>(*this, 1e11);
-  const std::lock_guard lock(leverage_mutex_);
-  return leverage_ = std::move(made);
+double RankDesign::inverse_norm() const {
+  return std::ranges::max(ranks_, {}, &RankSummary::inverse_norm).inverse_norm;
 }
 
-Index Design::determined_parameters() const {
+Index RankDesign::determined_parameters() const {
   Index count = 0;
   for (const RankSummary& rank : ranks_) count += rank.determined;
   return count;
 }
 
-Design::Amplification Design::worst_amplification() const {
+RankDesign::Amplification RankDesign::worst_amplification() const {
   Amplification worst;
   for (int rank = 1; rank <= max_rank(); ++rank) {
     const RankSummary& summary = ranks_[rank];
@@ -225,7 +206,7 @@ Design::Amplification Design::worst_amplification() const {
   return worst;
 }
 
-std::vector<Warning> Design::warnings() const {
+std::vector<Warning> RankDesign::warnings() const {
   std::vector<std::int64_t> short_ranks;
   Index below_noise = 0;
   for (int rank = 0; rank <= max_rank(); ++rank) {
@@ -261,8 +242,8 @@ std::vector<Warning> Design::warnings() const {
   return warnings;
 }
 
-std::size_t Design::bytes() const {
-  const Index leverage = 16 * (max_rank() + 1) * (diagonal_ ? std::ssize(transform_.harmonics().rings()) : size());
+std::size_t RankDesign::bytes() const {
+  const Index leverage = 16 * (max_rank() + 1) * (diagonal_ ? std::ssize(map_.harmonics().rings()) : size());
   return stored_bytes_ + static_cast<std::size_t>(96 * size() + leverage);
 }
 

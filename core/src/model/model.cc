@@ -30,7 +30,7 @@ Model::Model(const StateSpace& space, std::span<const Direction> aimed, const De
       moments_(space, axes_) {}
 
 Matrix Model::probabilities(const Vector& coefficients) const {
-  return product(detector_->to_probabilities(space().max_rank_of(coefficients)), moments_.by_rank(coefficients));
+  return product(detector_->to_probabilities(space().max_rank_of(coefficients)), moments_.forward(coefficients));
 }
 
 Model::Turnings Model::turnings(const Vector& coefficients) const {
@@ -41,7 +41,7 @@ Model::Turnings Model::turnings(const Vector& coefficients) const {
       for (Index rank = space().of_particles() ? k % 2 : k; rank <= k; first += rank_size(rank), rank += 2)
         rates.segment(first, rank_size(rank)) = turning_of_rank(coefficients.segment(first, rank_size(rank)), about);
     }
-    turnings[about] = moments_.by_rank(rates);
+    turnings[about] = moments_.forward(rates);
   }
   return turnings;
 }

@@ -25,13 +25,13 @@ class Model {
   PulseErrors pulses() const { return pulses_; }
   /// The axes that are really measured.
   const std::vector<Direction>& axes() const { return axes_; }
-  const MomentMap& moments() const { return moments_; }
+  const SettingMap& map() const { return moments_; }
 
   /// A row for each outcome and a column for each axis.
   Matrix probabilities(const Vector& coefficients) const;
 
   /// The derivatives of a state's moments in the angles by which it is turned about x, y and z. Each has the shape of
-  /// MomentMap::by_rank.
+  /// SettingMap::forward.
   using Turnings = std::array<Matrix, 3>;
   Turnings turnings(const Vector& coefficients) const;
   /// Their derivative in a pulse error, which only turns each axis.

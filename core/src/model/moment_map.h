@@ -1,33 +1,28 @@
 #pragma once
 
-#include "model/state_space.h"
-#include "sphere/harmonic_transform.h"
+#include "model/setting_map.h"
 
 namespace spintomo::detail {
 
-/// From a state's coefficients to the moments F_k(n) on fixed axes, a row for each k and a column for each axis, and
-/// the adjoint. The calls mean what those of HarmonicTransform do.
-class MomentMap {
+/// Rotations of the whole spin, with every level read. Row k has F_k(n) = Σ_m f_k(m) P(m|n), which only the
+/// coefficients of rank k move.
+class MomentMap final : public SettingMap {
  public:
-  MomentMap(StateSpace space, std::span<const Direction> axes) : space_(std::move(space)), harmonics_(axes) {}
+  MomentMap(StateSpace space, std::span<const Direction> axes) : SettingMap(std::move(space)), harmonics_(axes) {}
 
-  const StateSpace& space() const { return space_; }
   const HarmonicTransform& harmonics() const { return harmonics_; }
-  Index size() const { return harmonics_.size(); }
-  Index block_count() const { return harmonics_.block_count(); }
+  Index size() const override { return harmonics_.size(); }
+  Index block_count() const override { return harmonics_.block_count(); }
+  Index row_count(int max_rank) const override { return max_rank + 1; }
+  int rank_of_rows(Index rows) const override { return static_cast<int>(rows) - 1; }
 
-  Matrix by_rank(const Vector& coefficients) const;
-  Vector by_rank_adjoint(const Matrix& values, const Vector& weights) const;
-  void for_each_block(std::span<const Vector> vectors,
-                      const std::function<void(const Block&, std::span<Matrix>)>& visit) const;
-  Vector gather(int max_rank, const std::function<Matrix(const Block&)>& values_of) const;
-  Vector round_trip(const Vector& coefficients,
-                    const std::function<Matrix(const Block&, const Matrix&)>& respond) const;
+  void for_each_block(std::span<const Vector> vectors, const BlockVisitor& visit) const override;
+  Vector gather(int max_rank, const BlockValues& values_of) const override;
+  Vector round_trip(const Vector& coefficients, const BlockResponse& respond) const override;
 
  private:
   Vector adjoint_of_parts(int max_rank, const std::vector<Matrix>& parts) const;
 
-  StateSpace space_;
   HarmonicTransform harmonics_;
 };
 

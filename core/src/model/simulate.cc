@@ -76,7 +76,7 @@ Matrix probabilities_of(const Operator& state, std::span<const Direction> aimed,
     axes.push_back(detail::turned(options.pulses.axis(aimed[k]), -times[k] * Eigen::Vector3d(options.drift.data())));
   }
   const detail::Blocks blocks = options.dephase > 0 ? detail::dephased(state, options.dephase) : detail::Blocks{state};
-  Matrix moments = detail::MomentMap(space, axes).by_rank(space.coefficients_of(blocks));
+  Matrix moments = detail::MomentMap(space, axes).forward(space.coefficients_of(blocks));
   for (Index k = 0; options.contrast_loss > 0 && k < times.size(); ++k) {
     for (Index rank = 1; rank < moments.rows(); ++rank)
       moments(rank, k) *= std::pow(1 - options.contrast_loss * times[k], 0.5 * rank * (rank + 1));

@@ -37,7 +37,7 @@ AxisView::AxisView(const Experiment& experiment, std::span<const Direction> aime
   for (const PulseParameter parameter : experiment.calibrated) {
     PulseErrors moved = experiment.pulses;
     moved.*parameter += kPulseStep;
-    derivatives_.emplace_back((model.with(moved).moments().by_rank(seen) - model.moments().by_rank(seen)) / kPulseStep);
+    derivatives_.emplace_back((model.with(moved).map().forward(seen) - model.map().forward(seen)) / kPulseStep);
   }
 }
 

@@ -242,7 +242,7 @@ bool Planner::fixes_quantity(const Allocation& allocation, double shots) const {
     axes.push_back(experiment_.pulses.axis(all.axes[k]));
     each.push_back(all.shares[k] * shots);
   }
-  const Design design(design_key(experiment_.space, experiment_.max_rank(), axes, each, each));
+  const RankDesign design(design_key(experiment_.space, experiment_.max_rank(), axes, each, each));
   if (!linear_) return design.determined_parameters() == experiment_.coefficient_count();
   const Vector probe = probe_.head(experiment_.coefficient_count());
   return is_negligible((probe - design.determined_part(probe)).norm(), probe);

@@ -51,7 +51,7 @@ struct Round {
     scorer.adapt_to(chances);
     estimate = scorer.estimate(probe);
     if (!own.pulses_converged || !scorer.determined(estimate)) return;
-    Matrix influence = sample.design().transform().by_rank(estimate.score.coefficients);
+    Matrix influence = sample.design().map().forward(estimate.score.coefficients);
     add_padded(influence, 1, estimate.score.extras[0]);
     weight = 1 / (variance_under(sample, chances, influence) + 1e-100);
   }

@@ -11,7 +11,7 @@ Sample sample_of(const Modelled& modelled, const Fitted& fitted, const Reconstru
   const Design& design = *fitted.linear.design;
   Sample sample{fitted.model, modelled.data(), fitted.linear, design.leverage(), modelled.pooled_rows()};
   if (options.all_quantities && sample.leverage->rough())
-    sample.leverage = std::make_shared<const Leverage>(design, INFINITY);
+    sample.leverage = std::make_shared<const Leverage>(design.make_leverage(INFINITY));
   return sample;
 }
 
@@ -70,7 +70,7 @@ void warn_of_projection_bias(const Sample& sample, const Vector& projected, Reco
 void suggest_adapting(const Scorer& scorer, Reconstruction& result) {
   constexpr double kHighFidelity = 0.9;
   const Design& design = scorer.sample().design();
-  const bool has_spare_axes = design.size() * design.max_rank() > 2 * design.determined_parameters();
+  const bool has_spare_axes = design.size() * design.moments_each() > 2 * design.determined_parameters();
   if (scorer.adapted() || !scorer.sample().has_shots() || !has_spare_axes) return;
   const Quantity* fidelity = result.quantity("fidelity");
   if (fidelity == nullptr || !fidelity->interval || fidelity->interval->low <= kHighFidelity) return;

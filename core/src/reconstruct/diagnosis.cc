@@ -26,9 +26,8 @@ Findings test_total_spin(const Sample& sample) {
 
 double noise_level(const Sample& sample, const NoiseSurvey& survey) {
   if (sample.has_shots()) return sample.fit.noise;
-  double gain = 1e-300;
-  for (const RankSummary& rank : std::span(sample.design().ranks()).subspan(1)) gain += rank.inverse_trace;
-  return survey.rank_variances.sum() / gain;
+  const double gain = sample.design().inverse_trace() - sample.design().variances(0)[0];
+  return survey.rank_variances.sum() / (gain + 1e-300);
 }
 
 void add_tests(const Sample& sample, const NoiseSurvey& survey, std::span<const std::int64_t> empty_axes,

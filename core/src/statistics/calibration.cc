@@ -104,7 +104,8 @@ FittedPulses fit_pulses(const Model& model, const Measurements& data, int max_ra
       max_rank = rank;
     }
     // Averaged leverages do for a draw of the noise.
-    const Calibration linearised({moved, data, fit, std::make_shared<const Leverage>(*fit.design, 0)}, fitted);
+    const Calibration linearised({moved, data, fit, std::make_shared<const Leverage>(fit.design->make_leverage(0))},
+                                 fitted);
     const double size = linearised.step.cwiseAbs().maxCoeff();
     const double longest = kTrustedPhase / (rank + 2);
     const double damping = size > longest ? longest / size : 1;

@@ -74,22 +74,22 @@ Vector clear_part(const Sample& sample, int max_rank, double noise) {
   const StateSpace& space = sample.space();
   Vector state = sample.fit.coefficients.head(space.start(max_rank + 1));
   const double threshold = 2 * std::log(static_cast<double>(state.size())) + 2;
-  sample.design().for_each_rank(max_rank, [&](int rank, const RankInverse& inverse) {
-    if (rank == 0) return;
-    const double gain = sample.has_shots() ? sample.fit.to_moments.row(rank).squaredNorm() : 1;
-    const Vector variances = noise * gain * inverse.variances();
-    for (Index k = 0; k < space.size(rank); ++k) {
-      double& coefficient = state[space.start(rank) + k];
-      if (!(coefficient * coefficient > threshold * variances[k])) coefficient = 0;
+  const Vector variances = noise * sample.design().variances(max_rank);
+  // The noise of a fit by rank leaves out what undoing the detector adds.
+  const bool is_amplified = sample.has_shots() && sample.design().by_rank() != nullptr;
+  for (int rank = 1; rank <= max_rank; ++rank) {
+    const double gain = is_amplified ? sample.fit.to_moments.row(rank).squaredNorm() : 1;
+    for (Index k = space.start(rank); k < space.start(rank + 1); ++k) {
+      if (!(state[k] * state[k] > threshold * gain * variances[k])) state[k] = 0;
     }
-  });
+  }
   return state;
 }
 
 Findings test_one_spin(const Sample& sample) {
   const Spin spin = sample.space().spin();
   const Matrix residuals =
-      sample.fit.moments.topRows(3) - sample.design().transform().by_rank(sample.fit.coefficients.head(9));
+      sample.fit.moments.topRows(3) - sample.design().map().forward(sample.fit.coefficients.head(9));
   Findings findings = test_faults(sample, residuals, std::array{total_spin_deficit(sample)});
   if (const FaultTest* found = findings.clearest()) {
     findings.warning = {
@@ -108,10 +108,10 @@ FaultFinder::FaultFinder(const Sample& sample, double noise) : sample_(sample) {
   int rank = sample.design().max_rank();
   while (rank > 2 && static_cast<double>(sample.data.size() * sample.space().start(rank + 1)) > kMostWork) --rank;
   const Vector state = clear_part(sample, rank, noise);
-  moments_ = sample.design().transform().by_rank(state);
+  moments_ = sample.design().map().forward(state);
   turnings_ = sample.model.turnings(state);
-  residuals_ = sample.fit.moments.topRows(rank + 1) -
-               sample.design().transform().by_rank(sample.fit.coefficients.head(state.size()));
+  residuals_ =
+      sample.fit.moments.topRows(rank + 1) - sample.design().map().forward(sample.fit.coefficients.head(state.size()));
 }
 
 Findings FaultFinder::test_pulses(std::span<const PulseParameter> parameters) const {

@@ -21,8 +21,7 @@ double beyond_scatter(const Sample& sample, double p_value) {
 
 // Do the axes agree with each other?
 std::optional<double> agreement_p_value(const Sample& sample, const NoiseSurvey& survey) {
-  const Design& design = sample.design();
-  if (design.size() * design.max_rank() <= design.determined_parameters() - 1) return std::nullopt;
+  if (sample.design().freedom() <= 0) return std::nullopt;
   const std::optional<double> p_value = misfit_p_value(survey.axes, misfit_of_readout(sample));
   return p_value ? std::optional(beyond_scatter(sample, *p_value)) : std::nullopt;
 }
@@ -128,7 +127,7 @@ std::optional<FitVerdict> test_stated_errors(const Sample& sample) {
 Vector misfit_scores(const Sample& sample, const NoiseSurvey& survey) {
   return Vector::NullaryExpr(sample.data.size(), [&](Index k) {
     const AxisMisfit& axis = survey.axes[k];
-    const double share = sample.residual_share(k).tail(sample.design().max_rank()).maxCoeff();
+    const double share = sample.residual_share(k).tail(sample.design().moments_each()).maxCoeff();
     return axis.variance > 0 && share > Sample::kLeastResidualShare ? axis.excess / std::sqrt(axis.variance) : 0;
   });
 }

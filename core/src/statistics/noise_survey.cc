@@ -32,9 +32,9 @@ class Surveyor {
     survey_.axes.resize(design.size());
     pair_variances_.setZero(design.size());
     // One column a block, so that the sums do not depend on the order in which blocks are taken.
-    Matrix by_rank = Matrix::Zero(squares_.rows(), design.transform().block_count());
+    Matrix by_rank = Matrix::Zero(squares_.rows(), design.map().block_count());
     Vector totals = Vector::Zero(by_rank.cols());
-    design.transform().for_each_block({&fit_.coefficients, 1}, [&](const Block& block, std::span<Matrix> fitted) {
+    design.map().for_each_block({&fit_.coefficients, 1}, [&](const Block& block, std::span<Matrix> fitted) {
       totals[block.index] = survey_block(block, fitted[0], by_rank.col(block.index));
     });
     if (std::isfinite(totals.sum())) survey_.total_variance = totals.sum();
@@ -56,7 +56,8 @@ class Surveyor {
     Matrix shrunk = sample_.model.detector().to_probabilities(sample_.design().max_rank());
     for (Index rank = 1; rank < shrunk.cols(); ++rank) {
       const double power = fit_.coefficients.segment(space.start(rank), space.size(rank)).squaredNorm();
-      const double excess = power - noise * mixed_variance_[rank] * sample_.design().ranks()[rank].inverse_trace;
+      const double excess =
+          power - noise * mixed_variance_[rank] * sample_.design().by_rank()->ranks()[rank].inverse_trace;
       shrunk.col(rank) *= excess > 0 ? std::sqrt(excess / power) : 0;
     }
     null_map_ = RankMatrix(shrunk.transpose(), symmetry_);

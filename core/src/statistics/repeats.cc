@@ -21,7 +21,7 @@ Matrix weighted_sum(const Model::Turnings& turnings, const Eigen::Ref<const Vect
 // One matrix for all repeats, or one for those of each fold.
 std::vector<Matrix> influences_of(const Design& design, const Score& score) {
   std::vector<Matrix> influences(std::max<std::size_t>(score.extras.size(), 1),
-                                 design.transform().by_rank(score.coefficients));
+                                 design.map().forward(score.coefficients));
   for (std::size_t f = 0; f < influences.size(); ++f) {
     if (!score.extras.empty()) add_padded(influences[f], 1, score.extras[f]);
     influences[f].row(0).setZero();
@@ -34,13 +34,10 @@ std::vector<Matrix> influences_of(const Design& design, const Score& score) {
 Repeats::Repeats(Sample sample, std::span<const RepeatedAxes> axes) : sample_(std::move(sample)), axes_(axes) {
   sample_.repeats = nullptr;
   const Design& design = sample_.design();
-  const Matrix fitted = design.transform().by_rank(sample_.fit.coefficients);
+  const Matrix fitted = design.map().forward(sample_.fit.coefficients);
   for (const RepeatedAxes& repeat : axes) {
     WorkScope::check();
-    std::vector<Direction> directions;
-    directions.reserve(repeat.axes.size());
-    for (const Index axis : repeat.axes) directions.push_back(design.directions()[axis]);
-    maps_.emplace_back(sample_.space(), directions);
+    maps_.push_back(design.map_of(repeat.axes));
     residuals_.emplace_back(sample_.fit.moment_map.to_ranks(repeat.frequencies) - fitted(Eigen::all, repeat.axes));
   }
   find_leverages();
@@ -56,7 +53,7 @@ RepeatSums Repeats::sums_of(std::span<const Matrix> influences) const {
     const Matrix own = influences[fold_of(r) % influences.size()](Eigen::all, axes_[r].axes);
     sums.residuals[r] = own.cwiseProduct(residuals_[r].topRows(own.rows())).colwise().sum().dot(axes_[r].weights);
     sums.shares[r] = own.colwise().squaredNorm().dot(axes_[r].weights);
-    pulls.push_back(maps_[r].by_rank_adjoint(own, axes_[r].weights));
+    pulls.push_back(maps_[r]->adjoint(own, axes_[r].weights));
   }
   std::vector<Vector> solved = pulls;
   sample_.design().solve(solved);
@@ -95,12 +92,12 @@ bool Repeats::measures_a_part_alone(Index repeat, Vector probe) const {
   std::vector<double> sizes;
   for (int step = 0; step < kMostPowers; ++step) {
     WorkScope::check();
-    Matrix moments = maps_[repeat].by_rank(probe);
+    Matrix moments = maps_[repeat]->forward(probe);
     moments.row(0).setZero();
     sizes.push_back(moments.colwise().squaredNorm().dot(own.weights));
     if (sizes.back() <= kNegligible * sizes.front()) return false;
     if (step > 0 && sizes[step] > (1 - kLeastKept) * sizes[step - 1]) return true;
-    probe = maps_[repeat].by_rank_adjoint(moments, own.weights);
+    probe = maps_[repeat]->adjoint(moments, own.weights);
     sample_.design().solve({&probe, 1});
   }
   return false;
@@ -109,7 +106,7 @@ bool Repeats::measures_a_part_alone(Index repeat, Vector probe) const {
 void Repeats::find_total_variance() {
   std::vector<Vector> pulls;
   pulls.reserve(axes_.size());
-  for (Index r = 0; r < count(); ++r) pulls.push_back(maps_[r].by_rank_adjoint(residuals_[r], axes_[r].weights));
+  for (Index r = 0; r < count(); ++r) pulls.push_back(maps_[r]->adjoint(residuals_[r], axes_[r].weights));
   sample_.design().solve(pulls);
   Matrix errors(pulls[0].size(), count());
   for (Index r = 0; r < count(); ++r) errors.col(r) = pulls[r] / std::sqrt(kept_[r]);

@@ -45,7 +45,7 @@ class Repeats {
   Sample sample_;
   std::span<const RepeatedAxes> axes_;
   // For each repeat, on its own axes.
-  std::vector<MomentMap> maps_;
+  std::vector<std::unique_ptr<const SettingMap>> maps_;
   std::vector<Matrix> residuals_;
   // The share of a repeat's noise that its residuals keep.
   Vector kept_;

@@ -37,11 +37,7 @@ struct Sample {
   auto residual_share(Index axis) const { return (1 - design().weights()[axis] * leverage->hat(axis)).max(0); }
 
   /// About the mean square of the estimate's error in the Frobenius norm; 0 without shot numbers.
-  double square_error() const {
-    double sum = 0;
-    for (const RankSummary& rank : design().ranks()) sum += fit.noise * rank.inverse_trace;
-    return sum;
-  }
+  double square_error() const { return fit.noise * design().inverse_trace(); }
 
   /// A residual with a smaller share than this says nothing.
   static constexpr double kLeastResidualShare = 1e-3;

@@ -80,8 +80,7 @@ Matrix Scorer::improve(LinearEstimate& estimate, const Matrix& influence, int fo
   Matrix extra = variance_reduction(sample_, pilots_[fold % pilots_.size()], influence);
   estimate.value += share * design.dot(extra, residuals_);
   if (share < 1) estimate.value += share * design.dot(extra, folds().deviation(fold));
-  if (!design.complete())
-    add_padded(estimate.unseen, -share, design.transform().by_rank_adjoint(extra, design.weights()));
+  if (!design.complete()) add_padded(estimate.unseen, -share, design.map().adjoint(extra, design.weights()));
   return extra;
 }
 
@@ -98,7 +97,7 @@ void Scorer::remove_pulse_errors(LinearEstimate& estimate) const {
 std::vector<LinearEstimate> Scorer::estimates(std::span<const Vector> probes) const {
   std::vector<LinearEstimate> estimates = linear(probes);
   for (LinearEstimate& estimate : estimates) {
-    const Matrix influence = adapted() ? sample_.design().transform().by_rank(estimate.score.coefficients) : Matrix();
+    const Matrix influence = adapted() ? sample_.design().map().forward(estimate.score.coefficients) : Matrix();
     for (int f = 0; f < std::ssize(pilots_); ++f) {
       Matrix extra = improve(estimate, influence, f, 1.0 / static_cast<double>(pilots_.size()));
       estimate.score.extras.push_back(std::move(extra));
@@ -121,7 +120,7 @@ LinearEstimate Scorer::held_out(std::span<const Vector> probes) const {
   mean.value = 0;
   for (int f = 0; f < Folds::kCount; ++f) {
     mean.value += expectation(probes[f], folds().held_out(f)) / Folds::kCount;
-    Matrix influence = sample_.design().transform().by_rank(parts[f].score.coefficients);
+    Matrix influence = sample_.design().map().forward(parts[f].score.coefficients);
     if (adapted()) {
       const Matrix extra = improve(mean, influence, f, 1.0 / Folds::kCount);
       add_padded(influence, 1, extra);

@@ -84,7 +84,7 @@ void Score::add(double factor, const Score& other) {
 }
 
 double Score::response(const Design& design, const Matrix& change) const {
-  double sum = design.dot(design.transform().by_rank(coefficients), change);
+  double sum = design.dot(design.map().forward(coefficients), change);
   for (const Matrix& extra : extras) sum += design.dot(extra, change) / static_cast<double>(extras.size());
   return sum;
 }
@@ -110,8 +110,8 @@ Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Inde
   const Folds* needed_folds = std::ranges::any_of(scores, &Score::differs_by_fold) ? folds : nullptr;
 
   // One part a block, so that the sums do not depend on the order in which blocks are taken.
-  std::vector<BlockNoise::Part> parts(design.transform().block_count());
-  design.transform().for_each_block(vectors, [&](const Block& block, std::span<Matrix> influences) {
+  std::vector<BlockNoise::Part> parts(design.map().block_count());
+  design.map().for_each_block(vectors, [&](const Block& block, std::span<Matrix> influences) {
     const BlockNoise noise(sample, needed_folds, quadratic, block.members, influences.back());
     BlockNoise::Part& part = parts[block.index];
     std::vector<Matrix> factors(joint);

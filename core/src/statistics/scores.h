@@ -8,7 +8,7 @@ namespace spintomo::detail {
 /// Every estimate is Σ_axes weight · (the mean of a score over that axis's shots), and every error bar is the noise of
 /// such a sum. The score of the outcome m on an axis is Σ_λ influence(λ, axis) · f_λ(m), after the detector is undone.
 struct Score {
-  /// The influence is MomentMap::by_rank of these,
+  /// The influence is SettingMap::forward of these,
   Vector coefficients;
   /// plus this: nothing, one matrix, or one for the shots of each fold.
   std::vector<Matrix> extras;

@@ -8,23 +8,24 @@
 namespace spintomo::detail {
 namespace {
 
-Design design_of(int two_j, const Directions& axes, const std::vector<double>& shots = {}) {
-  return Design(design_key(StateSpace::one_spin(spin_of(two_j)), two_j, axes, std::vector(axes.size(), 1.0), shots));
+RankDesign design_of(int two_j, const Directions& axes, const std::vector<double>& shots = {}) {
+  return RankDesign(
+      design_key(StateSpace::one_spin(spin_of(two_j)), two_j, axes, std::vector(axes.size(), 1.0), shots));
 }
 
 // x, y, and a third axis that rises by `tilt` out of their plane.
 Directions nearly_in_a_plane(double tilt) { return {{kPi / 2, 0}, {kPi / 2, kPi / 2}, {kPi / 2 - tilt, kPi}}; }
 
-TEST(Design, TheAmplificationIsThatOfTheInverseNormalMatrix) {
+TEST(RankDesign, TheAmplificationIsThatOfTheInverseNormalMatrix) {
   for (const double tilt : {0.039, 0.043}) {
     const double trace = 3 * (2 + (1 + std::pow(std::cos(tilt), 2)) / std::pow(std::sin(tilt), 2));
-    const Design design = design_of(1, nearly_in_a_plane(tilt));
+    const RankDesign design = design_of(1, nearly_in_a_plane(tilt));
     EXPECT_THAT(design.worst_amplification().factor, close_to(std::sqrt(trace / 9)));
     EXPECT_EQ(design.warnings().size(), trace / 9 > 400 ? 1 : 0);
   }
 }
 
-TEST(Design, WhatRoundedAnglesOrTheNoiseCouldMakeIsNotDetermined) {
+TEST(RankDesign, WhatRoundedAnglesOrTheNoiseCouldMakeIsNotDetermined) {
   // A step of 0.001 can lift an eigenvalue to 2.5e-7, and here the least one is a sixth of the tilt's square.
   for (const auto& [theta, parameters] : {std::pair(1.570, 3), {1.569, 4}}) {
     const Directions axes = {{1.571, 0}, {1.571, 1.571}, {theta, 3.142}};
@@ -35,14 +36,14 @@ TEST(Design, WhatRoundedAnglesOrTheNoiseCouldMakeIsNotDetermined) {
     EXPECT_EQ(design_of(1, nearly_in_a_plane(0.01), {shots, shots, shots}).determined_parameters(), parameters);
 }
 
-TEST(Design, ItsBytesCoverTheLeverageOfEachAxisAndRank) {
+TEST(RankDesign, ItsBytesCoverTheLeverageOfEachAxisAndRank) {
   const auto bytes = [](int axes) { return design_of(3, oracle::random_axes(axes, 1)).bytes(); };
   EXPECT_EQ(bytes(101) - bytes(100), 96 + 2 * 4 * sizeof(double));
 }
 
-TEST(Design, ServesOtherShotsOnlyWhileTheirNoiseHidesNothing) {
+TEST(RankDesign, ServesOtherShotsOnlyWhileTheirNoiseHidesNothing) {
   const Directions axes = nearly_in_a_plane(0.01);
-  const Design design = design_of(1, axes, {1e6, 1e6, 1e6});
+  const RankDesign design = design_of(1, axes, {1e6, 1e6, 1e6});
   for (const auto& [shots, serves] : {std::pair(9'000.0, false), {11'000.0, true}})
     EXPECT_EQ(design.serves(design_key(design.space(), 1, axes, {1, 1, 1}, {shots, shots, shots})), serves);
 }
@@ -51,7 +52,7 @@ TEST(Leverage, IsTheDiagonalOfTheHatMatrixOnRingsAndOffThem) {
   Directions rings;
   for (int k = 0; k < 15; ++k) rings.push_back({0.4 + 0.5 * (k % 3), 2 * kPi * (k - k % 3) / 15});
   for (const Directions& axes : {rings, oracle::random_axes(100, 1)}) {
-    const Design design = design_of(2, axes);
+    const RankDesign design = design_of(2, axes);
     const double weight = 1 / static_cast<double>(axes.size());
     for (const Index axis : {Index{1}, std::ssize(axes) - 1}) {
       Matrix pulse = Matrix::Zero(3, std::ssize(axes));
@@ -61,7 +62,7 @@ TEST(Leverage, IsTheDiagonalOfTheHatMatrixOnRingsAndOffThem) {
                   close_to(design.fit(pulse).squaredNorm()));
     }
   }
-  const Design uneven = design_of(1, {{0, 0}, {0, 0}, {kPi / 2, 0}, {kPi / 2, kPi / 2}});
+  const RankDesign uneven = design_of(1, {{0, 0}, {0, 0}, {kPi / 2, 0}, {kPi / 2, kPi / 2}});
   EXPECT_THAT(uneven.leverage()->concentration()[1], close_to((4 + 16 + 16) / 100.0));
   EXPECT_THAT(Leverage(uneven, 0).concentration()[1], close_to(1.0 / 3));
 }
@@ -69,7 +70,7 @@ TEST(Leverage, IsTheDiagonalOfTheHatMatrixOnRingsAndOffThem) {
 TEST(Leverage, IsRoughOnlyIfItWouldTakeMoreOperationsThanAllowed) {
   // Each of 20 axes takes two products with the inverse of each rank, whose sides are 1, 3 and 5.
   constexpr double kOperations = 20 * 2 * 2 * (1 + 9 + 25);
-  const Design design = design_of(2, oracle::random_axes(20, 1));
+  const RankDesign design = design_of(2, oracle::random_axes(20, 1));
   EXPECT_FALSE(Leverage(design, kOperations).rough());
   EXPECT_TRUE(Leverage(design, kOperations - 1).rough());
 }

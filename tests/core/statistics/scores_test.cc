@@ -154,7 +154,7 @@ TEST(Scores, SingleShotsBesideRepeatedOnesShowTheirResiduals) {
 
 Score with_fold_factors(const Sampled& sampled, const Score& whole, const std::vector<double>& factors) {
   Score folded{0.5 * whole.coefficients, {}};
-  const Matrix influence = sampled.fit.design->transform().by_rank(whole.coefficients);
+  const Matrix influence = sampled.fit.design->map().forward(whole.coefficients);
   for (const double factor : factors) folded.extras.emplace_back((factor - 0.5) * influence);
   return folded;
 }
