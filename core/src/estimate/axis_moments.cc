@@ -8,7 +8,7 @@
 namespace spintomo::detail {
 namespace {
 
-// Both kinds of data are stretches of shots along one direction.
+// All kinds of data are stretches of shots along one direction.
 struct StretchesOfOutcomes {
   Index size() const { return std::ssize(outcomes.stretches()); }
   Direction axis(Index k) const { return outcomes.stretches()[k].axis; }
@@ -33,6 +33,23 @@ struct StretchesOfTable {
   }
 
   const Measurements& data;
+};
+
+// Three values stand for the shots of a row: they have its mean and variance, no skew, and the kurtosis.
+struct StretchesOfSummaries {
+  Index size() const { return data.size(); }
+  Direction axis(Index k) const { return data.settings().directions()[k]; }
+  bool shows_variance(Index k) const { return data.rows()[k].shots > 1.0; }
+  void for_each_outcome(Index k, const auto& visit) const {
+    const Summaries::Row& row = data.rows()[k];
+    const double shots = row.shots.value_or(1);
+    const double second = row.shots ? row.variance * (shots - 1) / shots : row.variance;
+    visit(row.mean, shots * (1 - 1 / kurtosis));
+    for (const double sign : {-1, 1}) visit(row.mean + sign * std::sqrt(kurtosis * second), shots / (2 * kurtosis));
+  }
+
+  const Summaries& data;
+  double kurtosis;
 };
 
 void add_central_moments(const auto& stretches, Index k, AxisMoments& sums) {
@@ -82,10 +99,32 @@ std::vector<AxisMoments> of_all(const auto& stretches) {
   return in_two_passes(stretches, all);
 }
 
+// Shots whose mean is within a standard deviation of ±j must be skewed away from there. This is the least third moment
+// that the edge allows, as far as the kurtosis has room for it.
+double forced_third(const AxisMoments& axis, double j, double kurtosis) {
+  const double room = std::max(j - std::abs(axis.mean), 1e-12);
+  const double least = axis.second * (axis.second / room - room);
+  return -std::copysign(std::clamp(least, 0.0, std::sqrt((kurtosis - 1) * std::pow(axis.second, 3))), axis.mean);
+}
+
+std::vector<RepeatMoments> of_each_repeat(const auto& stretches, std::span<const std::int64_t> repeat_of_stretch,
+                                          double particles) {
+  if (repeat_of_stretch.empty()) return {};
+  std::vector<RepeatMoments> repeats;
+  for (const std::vector<Index>& group : rows_by_repeat(repeat_of_stretch))
+    repeats.push_back({in_two_passes(stretches, group), particles});
+  return repeats;
+}
+
 }  // namespace
 
 std::vector<AxisMoments> moments_by_axis(const Outcomes& outcomes) { return of_all(StretchesOfOutcomes{outcomes}); }
 std::vector<AxisMoments> moments_by_axis(const Measurements& data) { return of_all(StretchesOfTable{data}); }
+std::vector<AxisMoments> moments_by_axis(const Summaries& data, double kurtosis) {
+  std::vector<AxisMoments> axes = of_all(StretchesOfSummaries{data, kurtosis});
+  for (AxisMoments& axis : axes) axis.third += forced_third(axis, data.particles() / 2, kurtosis);
+  return axes;
+}
 
 std::vector<RepeatMoments> moments_by_repeat(const Outcomes& outcomes) {
   if (!outcomes.has_repeats()) return {};
@@ -105,12 +144,11 @@ std::vector<RepeatMoments> moments_by_repeat(const Outcomes& outcomes) {
 }
 
 std::vector<RepeatMoments> moments_by_repeat(const Measurements& data) {
-  if (data.repeats().empty()) return {};
-  const StretchesOfTable stretches{data};
-  std::vector<RepeatMoments> repeats;
-  for (const std::vector<Index>& group : rows_by_repeat(data.repeats()))
-    repeats.push_back({in_two_passes(stretches, group), static_cast<double>(data.spin().two_j())});
-  return repeats;
+  return of_each_repeat(StretchesOfTable{data}, data.repeats(), data.spin().two_j());
+}
+
+std::vector<RepeatMoments> moments_by_repeat(const Summaries& data, double kurtosis) {
+  return of_each_repeat(StretchesOfSummaries{data, kurtosis}, data.repeats(), data.particles());
 }
 
 }  // namespace spintomo::detail

@@ -4,6 +4,7 @@
 
 #include "spintomo/estimate/measurements.h"
 #include "spintomo/estimate/outcomes.h"
+#include "spintomo/estimate/summaries.h"
 
 namespace spintomo::detail {
 
@@ -33,9 +34,12 @@ struct RepeatMoments {
 /// In the order in which the directions first occur.
 std::vector<AxisMoments> moments_by_axis(const Outcomes& outcomes);
 std::vector<AxisMoments> moments_by_axis(const Measurements& data);
+/// Each row is taken to have no skew, and this kurtosis.
+std::vector<AxisMoments> moments_by_axis(const Summaries& data, double kurtosis);
 
 /// Empty if the data belong to no repeats. Throws InvalidInput for a single one.
 std::vector<RepeatMoments> moments_by_repeat(const Outcomes& outcomes);
 std::vector<RepeatMoments> moments_by_repeat(const Measurements& data);
+std::vector<RepeatMoments> moments_by_repeat(const Summaries& data, double kurtosis);
 
 }  // namespace spintomo::detail

@@ -60,7 +60,7 @@ std::optional<Measurements> widened(const Measurements& data, double noise) {
   for (Index axis = 0; axis < data.size(); ++axis) {
     counts.segment(margin, frequencies.rows()) = data.shots()[axis] * frequencies.col(axis);
     if (!data.repeats().empty()) table.set_repeat(data.repeats()[axis]);
-    add_counts(table, data.directions()[axis], counts, data.weights()[axis]);
+    add_counts(table, data.settings()[axis], counts, data.weights()[axis]);
   }
   return table;
 }

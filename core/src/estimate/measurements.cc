@@ -5,6 +5,7 @@
 
 #include "kernels/kernels.h"
 #include "spintomo/error.h"
+#include "spintomo/model/readout.h"
 #include "support/rounding.h"
 #include "support/text.h"
 
@@ -22,6 +23,24 @@ constexpr double kMostShots = 9e18;
 std::pair<double, double> range_of(ValueKind kind) {
   if (kind == ValueKind::kCounts) return {0, kLargestCount};
   return kind == ValueKind::kProbabilities ? std::pair(-1e-9, 1 + 1e-6) : std::pair(-kLargestValue, kLargestValue);
+}
+
+double total_of(ValueKind kind, std::span<const double> values, const auto& name_of_outcome) {
+  const auto [least, most] = range_of(kind);
+  const double total = kernels::sum_within(std::ssize(values), values.data(), least, most, kind == ValueKind::kCounts);
+  for (std::int64_t outcome = 0; std::isnan(total) && outcome < std::ssize(values); ++outcome) {
+    try {
+      check_outcome(kind, values[outcome]);
+    } catch (const InvalidInput& error) {
+      throw InvalidInput(text("at ", name_of_outcome(outcome), ", ", error.what()));
+    }
+  }
+  const double excess = std::abs(total - 1);
+  if (kind == ValueKind::kProbabilities && total != 0 && excess > 1e-6 && excess > detail::rounding_allowance(values)) {
+    throw InvalidInput(text("the probabilities sum to ", detail::rounded(total, 7),
+                            ", not 1; add the missing outcomes, or give them as populations to have them normalised"));
+  }
+  return total;
 }
 
 }  // namespace
@@ -53,21 +72,13 @@ double checked_total(Spin spin, ValueKind kind, std::span<const double> values) 
     throw InvalidInput(
         text("there are ", values.size(), " values, but spin ", spin.name(), " has ", spin.dimension(), " outcomes"));
   }
-  const auto [least, most] = range_of(kind);
-  const double total = kernels::sum_within(std::ssize(values), values.data(), least, most, kind == ValueKind::kCounts);
-  for (std::int64_t level = 0; std::isnan(total) && level < spin.dimension(); ++level) {
-    try {
-      check_outcome(kind, values[level]);
-    } catch (const InvalidInput& error) {
-      throw InvalidInput(text("at m = ", half_integer_name(spin.m(level)), ", ", error.what()));
-    }
-  }
-  const double excess = std::abs(total - 1);
-  if (kind == ValueKind::kProbabilities && total != 0 && excess > 1e-6 && excess > detail::rounding_allowance(values)) {
-    throw InvalidInput(text("the probabilities sum to ", detail::rounded(total, 7),
-                            ", not 1; add the missing outcomes, or give them as populations to have them normalised"));
-  }
-  return total;
+  return total_of(kind, values, [spin](std::int64_t level) { return "m = " + half_integer_name(spin.m(level)); });
+}
+
+double checked_total(const std::vector<std::string>& outcomes, ValueKind kind, std::span<const double> values) {
+  if (values.size() != outcomes.size())
+    throw InvalidInput(text("there are ", values.size(), " values for ", outcomes.size(), " outcomes"));
+  return total_of(kind, values, [&outcomes](std::int64_t k) { return detail::in_quotes(outcomes[k]); });
 }
 
 void check_weight(double weight) {
@@ -91,15 +102,26 @@ void Precision::check(ValueKind kind, std::size_t count) const {
   }
 }
 
+Measurements::Measurements(Spin spin, ValueKind kind, std::vector<std::string> outcomes)
+    : spin_(spin), kind_(kind), outcomes_(std::move(outcomes)) {
+  check_outcome_names(outcomes_);
+}
+
 void Measurements::add(Direction axis, std::span<const double> values, std::optional<double> weight) {
-  add(axis, values, weight, {});
+  add(Setting(axis), values, weight);
 }
 
 void Measurements::add(Direction axis, std::span<const double> values, std::optional<double> weight,
                        const Precision& precision) {
-  check_direction(axis);
+  add(Setting(axis), values, weight, precision);
+}
+
+void Measurements::add(const Setting& setting, std::span<const double> values, std::optional<double> weight,
+                       const Precision& precision) {
+  check_direction(setting.axis());
   precision.check(kind_, values.size());
-  const double total = checked_total(spin_, kind_, values);
+  const double total =
+      outcomes_.empty() ? checked_total(spin_, kind_, values) : checked_total(outcomes_, kind_, values);
   if (weight) check_weight(*weight);
   if (size() > 0 && weight.has_value() != weights_given_) {
     throw InvalidInput("some axes have a weight and others have none; give a weight for every axis or for none");
@@ -116,7 +138,7 @@ void Measurements::add(Direction axis, std::span<const double> values, std::opti
     return;
   }
   weights_given_ = weight.has_value();
-  directions_.push_back(axis);
+  settings_.push_back(setting);
   if (repeat_) repeats_.push_back(*repeat_);
   weights_.push_back(weight.value_or(shots.value_or(1)));
   const auto added = frequencies_.insert(frequencies_.end(), values.begin(), values.end());
@@ -139,9 +161,31 @@ void Measurements::set_repeat(std::int64_t repeat) {
 }
 
 void Measurements::reserve(std::int64_t axes) {
-  directions_.reserve(axes);
+  settings_.reserve(axes);
   weights_.reserve(axes);
-  frequencies_.reserve(axes * spin_.dimension());
+  frequencies_.reserve(axes * outcome_count());
+}
+
+Measurements Measurements::with_outcomes(std::vector<std::string> outcomes) const {
+  check_outcome_names(outcomes);
+  std::vector<Index> places;
+  for (const std::string& name : outcomes_) {
+    places.push_back(std::ranges::find(outcomes, name) - outcomes.begin());
+    if (places.back() == std::ssize(outcomes))
+      throw InvalidInput(text("the outcome ", detail::in_quotes(name), " is no row of `readout`"));
+  }
+  if (places.empty()) throw InvalidInput("the outcomes are levels, and have no names");
+  Measurements other = *this;
+  other.outcomes_ = std::move(outcomes);
+  const auto spread = [&](const std::vector<double>& own, std::vector<double>& wider) {
+    if (own.empty()) return;
+    wider.assign(size() * other.outcome_count(), 0);
+    Eigen::Map<Matrix>(wider.data(), other.outcome_count(), size())(places, Eigen::all) =
+        Eigen::Map<const Matrix>(own.data(), outcome_count(), size());
+  };
+  spread(frequencies_, other.frequencies_);
+  spread(errors_, other.errors_);
+  return other;
 }
 
 std::int64_t Measurements::axis_number(std::int64_t index) const {

@@ -24,6 +24,15 @@ void Outcomes::set_repeat(std::int64_t repeat) {
   repeat_ = repeat;
 }
 
+void Outcomes::add(const Setting& setting, double m, double shots, std::optional<double> particles) {
+  if (!setting.turns_whole_spin()) {
+    throw InvalidInput(text("the setting ", detail::in_quotes(setting.name()),
+                            " is no turn of the whole spin, so its outcomes must be levels, and no real m"));
+  }
+  add(setting.axis(), m, shots, particles);
+  if (setting.kind() != Setting::Kind::kAxis && examples_.are_single_pulses()) examples_.push_back(setting);
+}
+
 void Outcomes::add(Direction axis, double m, double shots, std::optional<double> particles) {
   const std::int64_t repeat = repeat_.value_or(0);
   const bool same = !stretches_.empty() && stretches_.back().axis == axis && stretches_.back().repeat == repeat;
@@ -39,6 +48,7 @@ void Outcomes::add(Direction axis, double m, double shots, std::optional<double>
     throw InvalidInput("some shots give their number of particles and others do not; give it for all or for none");
   if (shots == 0) return;
   if (!same) stretches_.push_back({.axis = axis, .repeat = repeat});
+  if (size() == 0) examples_.push_back(Setting(axis));
   m_.push_back(m);
   shots_.push_back(shots);
   stretches_.back().end = size();

@@ -14,7 +14,7 @@ constexpr double kAngleStep = 1e-10;
 constexpr double kMostPooledShots = 1e15;
 
 DirectionKey key_of(const Measurements& rows, std::int64_t row) {
-  return DirectionKey(rows.directions()[row], rows.weights()[row] / rows.shots()[row]);
+  return {rows.settings()[row], rows.weights()[row] / rows.shots()[row]};
 }
 
 std::int64_t steps_in(double value) { return static_cast<std::int64_t>(value / kAngleStep + 1e12 + 0.5); }  // NOLINT
@@ -29,16 +29,16 @@ DirectionKey::DirectionKey(Direction direction, double weight_of_a_shot) {
 }
 
 std::size_t DirectionKey::Hash::operator()(const DirectionKey& key) const {
-  std::uint64_t hash = 0;
+  std::uint64_t hash = key.fingerprint;
   for (const std::int64_t digit : key.digits) hash = (hash ^ static_cast<std::uint64_t>(digit)) * 0x9E3779B97F4A7C15U;
   return hash ^ hash >> 32U;
 }
 
-void add_counts(Measurements& table, Direction axis, const Vector& counts, std::optional<double> weight) {
+void add_counts(Measurements& table, const Setting& setting, const Vector& counts, std::optional<double> weight) {
   const bool whole = table.kind() == ValueKind::kCounts;
   const double shots = std::round(counts.sum());
   const Vector values = whole ? Vector(counts.array().rint()) : Vector(counts / counts.sum());
-  table.add(axis, {values.data(), static_cast<std::size_t>(values.size())}, weight,
+  table.add(setting, {values.data(), static_cast<std::size_t>(values.size())}, weight,
             whole ? Precision() : Precision{shots});
 }
 
@@ -66,14 +66,15 @@ void PooledCounts::add(const Measurements& rows) {
 
 void PooledCounts::add(const Measurements& rows, std::int64_t first, std::int64_t end) {
   kind_ = rows.kind();
-  const Index d = spin_.dimension();
+  outcomes_ = rows.outcomes();
+  const Index d = rows.outcome_count();
   Vector counts(d);
   for (std::int64_t row = first; row < end; ++row, ++row_count_) {
     const double shots = rows.shots()[row];
     const auto [place, fresh] = places_.try_emplace(key_of(rows, row), axes_.size());
     if (fresh || axes_[place->second].shots + shots > kMostPooledShots) {
       place->second = axes_.size();
-      axes_.push_back({rows.directions()[row], 0, 0, Vector::Zero(d)});
+      axes_.push_back({rows.settings()[row], 0, 0, Vector::Zero(d)});
       pooled_rows_.push_back({.first_row = row_count_, .timed_counts = Vector::Zero(d)});
     }
     counts = shots * Eigen::Map<const Vector>(&rows.frequencies()[row * d], d);
@@ -96,9 +97,9 @@ void PooledCounts::add(const Measurements& rows, std::int64_t first, std::int64_
 }
 
 Measurements PooledCounts::axes() const {
-  Measurements pooled(spin_, kind_);
+  Measurements pooled(spin_, kind_, outcomes_);
   pooled.reserve(std::ssize(axes_));
-  for (const Axis& axis : axes_) add_counts(pooled, axis.direction, axis.counts, std::min(axis.weight, 1e150));
+  for (const Axis& axis : axes_) add_counts(pooled, axis.setting, axis.counts, std::min(axis.weight, 1e150));
   return pooled;
 }
 

@@ -12,11 +12,15 @@ namespace spintomo::detail {
 /// Equal for directions that stand for the same pulse, up to rounding.
 struct DirectionKey {
   explicit DirectionKey(Direction direction, double weight_of_a_shot = 1);
+  DirectionKey(const Setting& setting, double weight_of_a_shot) : DirectionKey(setting.axis(), weight_of_a_shot) {
+    fingerprint = setting.fingerprint();
+  }
   bool operator==(const DirectionKey&) const = default;
   struct Hash {
     std::size_t operator()(const DirectionKey& key) const;
   };
   std::array<std::int64_t, 3> digits;
+  std::uint64_t fingerprint = 0;
 };
 
 /// What the tests of the fit need to know of the rows that were pooled into one axis. A row's time is its index.
@@ -33,7 +37,7 @@ struct PooledRows {
 };
 
 /// Adds an axis to a table of counts, or to one of probabilities with their shots, whose counts need not be whole.
-void add_counts(Measurements& table, Direction axis, const Vector& counts, std::optional<double> weight);
+void add_counts(Measurements& table, const Setting& setting, const Vector& counts, std::optional<double> weight);
 
 /// Counts with the rows of each direction added up. That changes no estimate, and shows the variance of single shots.
 class PooledCounts {
@@ -42,7 +46,7 @@ class PooledCounts {
   /// Nothing unless `rows` are counts in which a direction repeats.
   static std::optional<PooledCounts> of(const Measurements& rows);
 
-  /// Adds the rows that were measured next.
+  /// Adds the rows that were measured next, which must have the same outcomes.
   void add(const Measurements& rows);
   /// Only some of them, without the empty ones.
   void add(const Measurements& rows, std::int64_t first, std::int64_t end);
@@ -58,7 +62,7 @@ class PooledCounts {
 
  private:
   struct Axis {
-    Direction direction;
+    Setting setting;
     double weight = 0;
     double shots = 0;
     Vector counts;
@@ -66,6 +70,7 @@ class PooledCounts {
 
   Spin spin_;
   ValueKind kind_ = ValueKind::kCounts;
+  std::vector<std::string> outcomes_;
   std::unordered_map<DirectionKey, std::size_t, DirectionKey::Hash> places_;
   std::vector<Axis> axes_;
   std::vector<PooledRows> pooled_rows_;

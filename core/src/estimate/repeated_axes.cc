@@ -33,7 +33,7 @@ std::vector<RepeatedAxes> axes_by_repeat(const Measurements& rows, std::span<con
       if (places.try_emplace(axis_of(row), std::ssize(repeat.axes)).second) repeat.axes.push_back(axis_of(row));
     }
     repeat.weights.setZero(std::ssize(repeat.axes));
-    repeat.frequencies.setZero(rows.spin().dimension(), std::ssize(repeat.axes));
+    repeat.frequencies.setZero(rows.outcome_count(), std::ssize(repeat.axes));
     for (const Index row : own_rows) {
       const Index place = places[axis_of(row)];
       const double weight = std::max(rows.weights()[row] / total, 1e-300);

@@ -3,9 +3,11 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
+#include "spintomo/model/setting.h"
 #include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 
@@ -29,6 +31,9 @@ void check_outcome(ValueKind kind, double value);
 /// The sum of one axis's values; throws InvalidInput if they cannot be of this kind.
 double checked_total(Spin spin, ValueKind kind, std::span<const double> values);
 
+/// The same for outcomes with these names.
+double checked_total(const std::vector<std::string>& outcomes, ValueKind kind, std::span<const double> values);
+
 /// Throws InvalidInput unless the weight is finite and not negative.
 void check_weight(double weight);
 
@@ -47,11 +52,16 @@ struct Precision {
 class Measurements {
  public:
   Measurements(Spin spin, ValueKind kind) : spin_(spin), kind_(kind) {}
+  /// Of outcomes with these names, which are rows of ReconstructOptions::readout. An axis has a value for each.
+  Measurements(Spin spin, ValueKind kind, std::vector<std::string> outcomes);
 
   /// Adds one axis with 2j+1 values, m = +j first. Give a weight for every axis or for none. An axis with nothing
   /// in it, or with weight 0, is only noted in empty_axes(). If it throws InvalidInput, nothing has changed.
   void add(Direction axis, std::span<const double> values, std::optional<double> weight = std::nullopt);
   void add(Direction axis, std::span<const double> values, std::optional<double> weight, const Precision& precision);
+  /// The same for any setting, which then counts as an axis.
+  void add(const Setting& setting, std::span<const double> values, std::optional<double> weight = std::nullopt,
+           const Precision& precision = {});
 
   /// The axes that are added from now on belong to the repeat of this number, which may have occurred before. Error
   /// bars then hold the scatter between the repeats. Call it before the first axis, or never.
@@ -60,11 +70,19 @@ class Measurements {
   /// Room for this many axes in all.
   void reserve(std::int64_t axes);
 
+  /// The same data with these named outcomes, of which any new ones were never seen. Throws InvalidInput if one of ours
+  /// is not among them.
+  Measurements with_outcomes(std::vector<std::string> outcomes) const;
+
   Spin spin() const { return spin_; }
   ValueKind kind() const { return kind_; }
-  std::int64_t size() const { return std::ssize(directions_); }
-  const std::vector<Direction>& directions() const { return directions_; }
-  /// Each axis's values over their sum: 2j+1 numbers an axis, one axis after another.
+  std::int64_t size() const { return settings_.size(); }
+  const Settings& settings() const { return settings_; }
+  const std::vector<Direction>& directions() const { return settings_.directions(); }
+  /// Empty if the outcomes are the levels.
+  const std::vector<std::string>& outcomes() const { return outcomes_; }
+  Index outcome_count() const { return outcomes_.empty() ? spin_.dimension() : std::ssize(outcomes_); }
+  /// Each axis's values over their sum: a number for each outcome, one axis after another.
   const std::vector<double>& frequencies() const { return frequencies_; }
   /// The shots of each axis; empty unless the values are counts, or came with their shots.
   const std::vector<double>& shots() const { return shots_; }
@@ -85,7 +103,8 @@ class Measurements {
  private:
   Spin spin_;
   ValueKind kind_;
-  std::vector<Direction> directions_;
+  std::vector<std::string> outcomes_;
+  Settings settings_;
   std::vector<double> frequencies_;
   std::vector<double> shots_;
   std::vector<double> errors_;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "spintomo/model/setting.h"
 #include "spintomo/spin/direction.h"
 
 namespace spintomo {
@@ -22,6 +23,10 @@ class Outcomes {
   /// Adds `shots` shots that gave m, each with that many `particles`: give those for every row or for none. A row of
   /// no shots is skipped. If it throws InvalidInput, nothing has changed.
   void add(Direction axis, double m, double shots = 1, std::optional<double> particles = std::nullopt);
+  /// The same for any turn of the whole spin.
+  void add(const Setting& setting, double m, double shots = 1, std::optional<double> particles = std::nullopt);
+  /// The first setting, and the first that was not one pulse. They stand for all in ReconstructOptions::check.
+  const Settings& examples() const { return examples_; }
 
   /// As in Measurements.
   void set_repeat(std::int64_t repeat);
@@ -48,6 +53,7 @@ class Outcomes {
  private:
   std::optional<double> particles_;
   std::optional<std::int64_t> repeat_;
+  Settings examples_;
   std::vector<Stretch> stretches_;
   std::vector<double> m_;
   std::vector<double> shots_;
