@@ -22,6 +22,9 @@ OptionTable option_table(ReconstructOptions& options) {
        "linear by default; adapted ones are narrower and take longer"},
       {kMethod, "contrast", Words(), "C[,ERROR]", "for moments: the mean spin's length over N/2, measured apart"},
 
+      {kEstimate, "kurtosis", &options.kurtosis, "K",
+       "for means and variances: that of m, which sets the variances' errors; 3 by default, as for normal shots",
+       Range{"the fourth central moment over the square of the variance", 1, 1e6}},
       {kEstimate, "quantity", Option::List{.split_at_commas = true}, "NAME,...",
        "work out and print only these, each in full"},
       {kEstimate, "tolerance", &options.tolerance, "T", "how far below its maximum mle may leave the log-likelihood",

@@ -1,5 +1,7 @@
 #include "spintomo/analysis/options.h"
 
+#include <set>
+
 #include "analysis/option_table.h"
 #include "model/state_space.h"
 #include "spintomo/error.h"
@@ -27,6 +29,17 @@ void check_observable(const Operator& observable, std::size_t number, Spin spin)
         text("observable ", number, " is not Hermitian; give its Hermitian and anti-Hermitian parts apart"));
 }
 
+void check_matrices(const std::vector<Setting>& settings, Spin spin) {
+  std::set<std::string_view> names;
+  for (const Setting& setting : settings) {
+    const std::string subject = "the setting " + detail::in_quotes(setting.name());
+    if (setting.kind() != Setting::Kind::kMatrix || setting.matrix().rows() != spin.dimension())
+      throw InvalidInput(text(subject, " has ", setting.matrix().rows(), " levels, and spin ", spin.name(), " has ",
+                              spin.dimension()));
+    if (!names.insert(setting.name()).second) throw InvalidInput(subject + " is defined twice");
+  }
+}
+
 }  // namespace
 
 std::string_view name_of(Method method) {
@@ -46,6 +59,7 @@ void ReconstructOptions::check() const {
                             "; give a number above 0 and up to 1"));
   for (const std::string& name : quantities) check_quantity(name, false);
   if (method != Method::kMoments) {
+    refuse_if(kurtosis.has_value(), "kurtosis", "only a table of means and variances needs one");
     if (contrast)
       throw InvalidInput("tomography measures the mean spin itself; drop `contrast`, or use `method=moments`");
     return;
@@ -56,6 +70,7 @@ void ReconstructOptions::check() const {
   refuse_if(rho_only, "rho_only", kNoState);
   refuse_if(multipoles, "multipoles", kNoState);
   refuse_if(elements, "elements", kNoState);
+  refuse_if(response.has_value(), "response", "the method of moments needs m itself");
   refuse_if(readout.has_value(), "readout",
             "the method of moments knows a detector only by `flips` and `detection_noise`");
 }
@@ -70,27 +85,54 @@ void ReconstructOptions::check(Spin spin) const {
   }
   if (readout && readout->spin() != spin)
     throw InvalidInput(text("the readout matrix has the wrong size for spin ", spin.name()));
+  if (response && response->spin() != spin)
+    throw InvalidInput(text("the `response` has the wrong length for spin ", spin.name()));
+  check_matrices(settings, spin);
   if (target && checked_state(*target).rows() != spin.dimension())
     throw InvalidInput(text("the target has the wrong size for spin ", spin.name()));
   for (std::size_t k = 0; k < observables.size(); ++k) check_observable(observables[k], k + 1, spin);
 }
 
-void check_options_for_map(const ReconstructOptions& options) {
-  if (options.method == Method::kMaximumLikelihood || options.method == Method::kMoments) {
+void ReconstructOptions::check(const Settings& measured) const {
+  const auto first_that = [&measured](const auto& fits) {
+    std::int64_t k = 0;
+    while (!fits(measured[k])) ++k;
+    return "the setting " + detail::in_quotes(measured[k].name());
+  };
+  if (!settings.empty() && measured.size() > 0 && measured.turn_whole_spin())
     throw InvalidInput(
-        text(name_of(options.method),
-             " needs the outcomes along each axis; for Q or W, the projected method gives a physical state"));
+        "the data give axes, and name no matrix; drop `settings`, or give the column setting in their place");
+  if (!measured.turn_whole_spin()) {
+    const std::string reason = first_that([](const Setting& setting) { return !setting.turns_whole_spin(); }) +
+                               " is no turn of the whole spin";
+    refuse_if(method == Method::kMoments, "method", reason + ", so it measures no component of J");
+    refuse_if(particles, "particles", reason + ", so it does not say what happens to the smaller total spins");
   }
-  if (options.readout)
-    throw InvalidInput("a readout matrix needs the outcomes along each axis, and cannot be undone in Q or W");
-  constexpr const char* kNoOutcomes = "Q and W do not hold the outcomes along each axis";
-  refuse_if(options.particles, "particles", kNoOutcomes);
-  refuse_if(options.flips != Flips(), "flips", kNoOutcomes);
-  refuse_if(options.detection_noise != 0, "detection_noise", kNoOutcomes);
-  refuse_if(options.pulses.area_error != 0, "area_error", kNoOutcomes);
-  refuse_if(options.pulses.detuning != 0, "detuning", kNoOutcomes);
-  refuse_if(options.calibrate_area || options.calibrate_detuning, "calibrate", kNoOutcomes);
-  refuse_if(options.error_bars == ErrorBars::kAdapted, "error_bars", kNoOutcomes);
+  if (measured.are_single_pulses()) return;
+  const std::string reason = first_that([](const Setting& setting) { return setting.kind() != Setting::Kind::kAxis; }) +
+                             " is not one pulse on the whole spin, and only those have an area and a detuning here";
+  refuse_if(calibrate_area || calibrate_detuning, "calibrate", reason);
+  refuse_if(pulses.area_error != 0, "area_error", reason);
+  refuse_if(pulses.detuning != 0, "detuning", reason);
 }
+
+void ReconstructOptions::check(SignalKind kind) const {
+  if (method == Method::kMoments)
+    throw InvalidInput("moments needs the outcomes along each axis, or their mean and variance; drop `method`");
+  refuse_if(detection_noise != 0, "detection_noise", "the noise of a signal is in its errors or its residuals");
+  refuse_if(kind != SignalKind::kGiven && response, "response", "Q, W and the parity have a response of their own");
+  if (readout && (readout->matrix().rows() != readout->matrix().cols() || readout->calibration_shots().size() > 0)) {
+    throw InvalidInput(
+        "before a signal, `readout` must be a square matrix of probabilities; give the outcomes themselves, or put the "
+        "matrix into `response`");
+  }
+  if (kind != SignalKind::kWigner) return;
+  constexpr const char* kOfOneSpin = "W is worked out from the state of one spin, and no detector reads it";
+  refuse_if(particles, "particles", kOfOneSpin);
+  refuse_if(flips != Flips(), "flips", kOfOneSpin);
+  refuse_if(readout.has_value(), "readout", kOfOneSpin);
+}
+
+void check_options_for_map(const ReconstructOptions& options) { options.check(SignalKind::kHusimi); }
 
 }  // namespace spintomo

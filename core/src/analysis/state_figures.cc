@@ -85,7 +85,8 @@ SpinFigures spin_figures(const Subject& subject) {
   const Matrix jacobian = centring_jacobian(evidence.estimate);
   evidence.estimate = centred(evidence.estimate);
   evidence.noise = [&](const std::vector<Vector>& sums) { return noise_of_sums(*scorer, moments, jacobian, sums); };
-  return {evidence, values, product(jacobian, subject.pulse_shifts(moments))};
+  const Matrix shifts = subject.pulse_shifts(moments);
+  return {evidence, values, shifts.size() > 0 ? product(jacobian, shifts) : shifts};
 }
 
 CatFigures::CatFigures(const Subject& subject, Effort effort) {
@@ -134,7 +135,7 @@ Estimate pure_fidelity(const Subject& subject, const Operator& target) {
   Estimate figure = subject.linear(estimate, &noise);
   if (!figure.determined) return figure;
   const Matrix shifts = 0.01 * subject.pulse_shifts({&estimate, 1});
-  figure.sensitivity = {shifts(0), shifts(1)};
+  if (shifts.size() > 0) figure.sensitivity = {shifts(0), shifts(1)};
   return figure;
 }
 

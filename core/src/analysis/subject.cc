@@ -44,7 +44,8 @@ std::vector<Estimate> Subject::linear(std::span<const Vector> probes, Effort eff
 
 Matrix Subject::pulse_shifts(std::span<const LinearEstimate> estimates) const {
   const Sample& sample = scorer->sample();
-  Index size = scorer->plain() ? 0 : sample.fit.coefficients.size();
+  if (!sample.model.has_pulse_errors()) return {};
+  Index size = scorer->plain() && sample.design().by_rank() != nullptr ? 0 : sample.fit.coefficients.size();
   for (const LinearEstimate& estimate : estimates) size = std::max(size, estimate.score.coefficients.size());
   const Model::Turnings turnings = sample.model.turnings(sample.fit.coefficients.head(size));
   Matrix shifts(estimates.size(), 2);

@@ -19,7 +19,7 @@ struct Subject {
   Vector eigenvalues;
   /// Whether the data fix every parameter.
   bool complete = false;
-  /// Both null for data without statistics, such as a sampled map. Those fix each rank below `determined_ranks`.
+  /// Both null for data without statistics, such as a computed map. Those fix each rank below `determined_ranks`.
   const Scorer* scorer = nullptr;
   const NoiseSurvey* survey = nullptr;
   int determined_ranks = 0;
@@ -30,7 +30,8 @@ struct Subject {
   Estimate linear(const LinearEstimate& estimate, const ScoreNoise* noise) const;
   /// The part of a probe that data without statistics do not fix.
   Vector unseen(const Vector& probe) const;
-  /// How each estimate moves with the area error and with the detuning: a row for each.
+  /// How each estimate moves with the area error and with the detuning: a row for each. It is empty unless each setting
+  /// is one pulse.
   Matrix pulse_shifts(std::span<const LinearEstimate> estimates) const;
 };
 

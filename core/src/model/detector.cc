@@ -16,6 +16,9 @@ constexpr int kLargestRegularisedRank = 100;
 // A rank of which more than this is out of the detector's sight is left undetermined.
 constexpr double kLargestUnseenShare = 0.1;
 
+// A detector whose inverse multiplies the noise of some rank by more than this is fitted as it reads.
+constexpr double kLargestHarmlessGain = 5;
+
 bool is_usable(const Matrix& inverse) {
   return inverse.allFinite() && inverse.cwiseAbs().maxCoeff() <= kLargestInverse;
 }
@@ -78,6 +81,14 @@ void Detector::add_noise(double sigma, Index margin) {
   }));
 }
 
+void Detector::add_signals(const Matrix& chances, std::vector<int> signal_of_setting) {
+  signals_ = perfect() ? chances : product(chances, matrix_);
+  signal_of_setting_ = std::move(signal_of_setting);
+  matrix_.resize(2, spin_.dimension());
+  matrix_ << signals_.row(0), 1 - signals_.row(0).array();
+  inverse_ = Matrix();
+}
+
 Matrix Detector::to_probabilities(int max_rank) const {
   const auto tables = SpinTables::of(spin_);
   if (perfect()) return tables->chebyshev_transposed.leftCols(max_rank + 1);
@@ -85,6 +96,33 @@ Matrix Detector::to_probabilities(int max_rank) const {
 }
 
 bool Detector::invertible() const { return perfect() || (inverse_.size() > 0 && is_usable(inverse_)); }
+
+bool Detector::resolves_levels() const {
+  return perfect() ||
+         (invertible() && unfolding(spin_.two_j(), 0).to_moments.rowwise().norm().maxCoeff() <= kLargestHarmlessGain);
+}
+
+Detector::Basis Detector::basis() const {
+  const Index d = spin_.dimension();
+  if (resolves_levels())
+    return {unfolding(spin_.two_j(), 0).to_moments, to_probabilities(spin_.two_j()), {Matrix::Identity(d, d)}};
+  const Matrix combinations = SpinTables::of(Spin::from_dimension(outcome_count()))->chebyshev;
+  const Vector in_mixed_state = matrix_.rowwise().mean();
+  const double root = std::sqrt(static_cast<double>(d));
+  Basis basis{combinations.colwise() - combinations.lazyProduct(in_mixed_state), combinations.transpose(), {}};
+  basis.to_moments.row(0).setConstant(1 / root);
+  basis.to_probabilities.col(0) = root * in_mixed_state;
+  Matrix chances = matrix_;
+  for (Index signal = 0; signal < std::max<Index>(signals_.rows(), 1); ++signal) {
+    if (reads_signals()) chances << signals_.row(signal), 1 - signals_.row(signal).array();
+    Matrix gains = outer_product(product(combinations, chances), SpinTables::of(spin_)->chebyshev);
+    gains = (gains.array().abs() < kNegligibleGain * gains.cwiseAbs().maxCoeff()).select(0, gains);
+    gains.row(0).setZero();
+    gains.col(0) = Vector::Unit(outcome_count(), 0);
+    basis.gains.push_back(std::move(gains));
+  }
+  return basis;
+}
 
 Matrix Detector::undone(const Matrix& frequencies) const {
   return !perfect() && invertible() ? product(inverse_, frequencies) : frequencies;

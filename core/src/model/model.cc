@@ -13,6 +13,13 @@ std::vector<Direction> each_of(std::span<const Direction> axes, const auto& chan
   return changed;
 }
 
+// Named outcomes that blur the levels are fitted as they were read, unless the state is too large for that.
+bool is_undone_by_rank(const StateSpace& space, const Detector& detector) {
+  if (detector.reads_signals()) return false;
+  if (!detector.has_names() || detector.resolves_levels()) return true;
+  return detector.outcome_count() >= space.spin().dimension() && space.parameter_count() > kLargestDenseSystem;
+}
+
 }  // namespace
 
 Direction turned(Direction axis, const Eigen::Vector3d& rotation) {
@@ -23,15 +30,49 @@ Direction turned(Direction axis, const Eigen::Vector3d& rotation) {
 }
 
 Model::Model(const StateSpace& space, std::span<const Direction> aimed, const Detector& detector, PulseErrors pulses)
-    : aimed_(aimed),
-      detector_(&detector),
-      pulses_(pulses),
-      axes_(each_of(aimed, [pulses](Direction axis) { return pulses.axis(axis); })),
-      moments_(space, axes_) {}
+    : aimed_(aimed), detector_(&detector), pulses_(pulses) {
+  make_map(space);
+}
+
+Model::Model(const StateSpace& space, const Settings& aimed, const Detector& detector, PulseErrors pulses)
+    : aimed_(aimed.directions()), settings_(&aimed), detector_(&detector), pulses_(pulses) {
+  make_map(space);
+}
+
+Model Model::with(PulseErrors pulses) const {
+  if (settings_ == nullptr) return {space(), aimed_, *detector_, pulses};
+  return {space(), *settings_, *detector_, pulses};
+}
+
+void Model::make_map(const StateSpace& space) {
+  axes_ = each_of(aimed_, [this](Direction axis) { return pulses_.axis(axis); });
+  const bool turns_whole_spin = settings_ == nullptr || settings_->turn_whole_spin();
+  if (turns_whole_spin && is_undone_by_rank(space, *detector_)) {
+    map_ = std::make_shared<const MomentMap>(space, axes_);
+    return;
+  }
+  Detector::Basis basis = detector_->basis();
+  to_moments_ = std::move(basis.to_moments);
+  to_probabilities_ = std::move(basis.to_probabilities);
+  dense_map_ = std::make_shared<const ResponseMap>(space, turns_whole_spin ? Settings(axes_) : *settings_,
+                                                   std::move(basis.gains), detector_->signal_of_setting());
+  map_ = dense_map_;
+}
+
+Matrix Model::to_probabilities(int max_rank) const {
+  return dense_map_ ? to_probabilities_ : detector_->to_probabilities(max_rank);
+}
 
 Matrix Model::probabilities(const Vector& coefficients) const {
-  return product(detector_->to_probabilities(space().max_rank_of(coefficients)), moments_.forward(coefficients));
+  return product(to_probabilities(space().max_rank_of(coefficients)), map_->forward(coefficients));
 }
+
+Matrix Model::levels(const Vector& coefficients) const {
+  const Matrix by_rank = (dense_map_ ? dense_map_->before_detector() : *map_).forward(coefficients);
+  return product(Detector(space().spin()).to_probabilities(static_cast<int>(by_rank.rows()) - 1), by_rank);
+}
+
+Vector Model::white_noise() const { return to_probabilities(0).col(0) / std::sqrt(space().spin().dimension()); }
 
 Model::Turnings Model::turnings(const Vector& coefficients) const {
   Turnings turnings;
@@ -41,7 +82,7 @@ Model::Turnings Model::turnings(const Vector& coefficients) const {
       for (Index rank = space().of_particles() ? k % 2 : k; rank <= k; first += rank_size(rank), rank += 2)
         rates.segment(first, rank_size(rank)) = turning_of_rank(coefficients.segment(first, rank_size(rank)), about);
     }
-    turnings[about] = moments_.forward(rates);
+    turnings[about] = map_->forward(rates);
   }
   return turnings;
 }

@@ -4,31 +4,53 @@
 
 #include "model/detector.h"
 #include "model/moment_map.h"
+#include "model/response_map.h"
 
 namespace spintomo::detail {
 
 /// `axis` turned about `rotation` by the length of that vector, in radians.
 Direction turned(Direction axis, const Eigen::Vector3d& rotation);
 
+/// A dense fit solves one system, for its unknowns or for its readings, whichever are fewer. This is the most.
+inline constexpr Index kLargestDenseSystem = Index{Setting::kMostLevels} * Setting::kMostLevels;
+
 /// What a state makes an apparatus read:
-///     probabilities = detector( Σ_blocks tomogram(block, axis(setting, pulse errors)) )
+///     probabilities = detector( Σ_blocks diagonal of U(setting, pulse errors) · block · U† )
 /// Simulation, the estimators and the error bars know the experiment only through this.
 class Model {
  public:
   /// `aimed` and `detector` must outlive this.
   Model(const StateSpace& space, std::span<const Direction> aimed, const Detector& detector, PulseErrors pulses = {});
+  /// The settings must have their matrices.
+  Model(const StateSpace& space, const Settings& aimed, const Detector& detector, PulseErrors pulses = {});
   /// The same experiment with other pulses.
-  Model with(PulseErrors pulses) const { return {space(), aimed_, *detector_, pulses}; }
+  Model with(PulseErrors pulses) const;
 
-  const StateSpace& space() const { return moments_.space(); }
+  const StateSpace& space() const { return map_->space(); }
   const Detector& detector() const { return *detector_; }
   PulseErrors pulses() const { return pulses_; }
+  /// Whether each setting is one pulse, so that PulseErrors describes them.
+  bool has_pulse_errors() const { return settings_ == nullptr || settings_->are_single_pulses(); }
   /// The axes that are really measured.
   const std::vector<Direction>& axes() const { return axes_; }
-  const SettingMap& map() const { return moments_; }
+  const SettingMap& map() const { return *map_; }
 
-  /// A row for each outcome and a column for each axis.
+  /// That same map; null if the moments are the ranks.
+  const std::shared_ptr<const ResponseMap>& dense_map() const { return dense_map_; }
+  /// Null if the settings turn the whole spin.
+  const UnitaryMap* unitaries() const { return dense_map_ ? dense_map_->unitaries() : nullptr; }
+  /// With that map: from the frequencies to the moments.
+  const Matrix& to_moments() const { return to_moments_; }
+  /// From the moments that the ranks up to this one move, to the probabilities of the outcomes.
+  Matrix to_probabilities(int max_rank) const;
+  RankMatrix::Symmetry symmetry() const { return dense_map_ ? RankMatrix::Symmetry::kNone : detector_->symmetry(); }
+
+  /// A row for each outcome and a column for each setting.
   Matrix probabilities(const Vector& coefficients) const;
+  /// The same for the levels, before the detector.
+  Matrix levels(const Vector& coefficients) const;
+  /// The probabilities of the mixed state, which are the same in every setting.
+  Vector white_noise() const;
 
   /// The derivatives of a state's moments in the angles by which it is turned about x, y and z. Each has the shape of
   /// SettingMap::forward.
@@ -38,11 +60,18 @@ class Model {
   Matrix derivative(const Turnings& turnings, double PulseErrors::*parameter) const;
 
  private:
+  void make_map(const StateSpace& space);
+
   std::span<const Direction> aimed_;
+  // Null for plain axes.
+  const Settings* settings_ = nullptr;
   const Detector* detector_;
   PulseErrors pulses_;
   std::vector<Direction> axes_;
-  MomentMap moments_;
+  std::shared_ptr<const SettingMap> map_;
+  std::shared_ptr<const ResponseMap> dense_map_;
+  Matrix to_moments_;
+  Matrix to_probabilities_;
 };
 
 }  // namespace spintomo::detail

@@ -17,7 +17,11 @@ OptionTable apparatus_options(PulseErrors& pulses, double& detection_noise) {
   const auto [area_error, detuning] = pulse_options(pulses);
   return {
       {Topic::kApparatus, "readout", Option::Words(), "FILE",
-       "a matrix of P(read row | true column), or of calibration counts; m = +j first"},
+       "a matrix of P(read row | true column), or of calibration counts; m = +j first, and rows may be named outcomes"},
+      {Topic::kApparatus, "response", Option::Words(), "R",
+       "what each level adds to a signal: numbers from m = +j down; m, parity, Q or W; or a file with a named row for "
+       "each signal"},
+      {Topic::kApparatus, "settings", Option::Words(), "FILE", "a unitary for each name in the column setting"},
       {Topic::kApparatus, "flips", Option::Words(), "UP,DOWN",
        "the chances that one particle's up is read as down, and its down as up"},
       {Topic::kApparatus, "detection_noise", &detection_noise, "SIGMA",
@@ -25,6 +29,15 @@ OptionTable apparatus_options(PulseErrors& pulses, double& detection_noise) {
       area_error,
       detuning,
   };
+}
+
+Option signal_noise_option(Topic topic, double& signal_noise) {
+  return {topic,
+          "signal_noise",
+          &signal_noise,
+          "SIGMA",
+          "Gaussian noise on one shot's signal, besides the spin's own",
+          Range{"a standard deviation", 0, 1e100}};
 }
 
 OptionTable option_table(SimulateOptions& options) {
@@ -37,6 +50,8 @@ OptionTable option_table(SimulateOptions& options) {
        "the radians by which the state turns during the scan; one number is about z"},
       {kSimulation, "contrast_loss", &options.contrast_loss, "SHARE",
        "the share of the mean spin that is lost during the scan", kShare},
+      signal_noise_option(kSimulation, options.signal_noise),
+      {kSimulation, "summaries", &options.summaries, "", "give the mean and the variance of m on each axis"},
   };
   OptionTable table = apparatus_options(options.pulses, options.detection_noise);
   table.insert(table.end(), std::begin(own), std::end(own));

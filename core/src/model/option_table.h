@@ -16,6 +16,7 @@ namespace spintomo::detail {
 std::array<Option, 2> pulse_options(PulseErrors& pulses);
 /// What simulation and reconstruction both know of the apparatus.
 OptionTable apparatus_options(PulseErrors& pulses, double& detection_noise);
+Option signal_noise_option(Topic topic, double& signal_noise);
 OptionTable option_table(SimulateOptions& options);
 
 /// With the defaults.

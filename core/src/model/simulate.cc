@@ -8,7 +8,9 @@
 #include "model/dephasing.h"
 #include "model/model.h"
 #include "model/option_table.h"
+#include "spintomo/basis/multipoles.h"
 #include "spintomo/error.h"
+#include "spintomo/spin/rotations.h"
 #include "spintomo/work_scope.h"
 #include "support/text.h"
 
@@ -59,29 +61,134 @@ void check(const SimulateOptions& options) {
     throw InvalidInput("`drift` is above 100 radians, or not finite");
 }
 
-Matrix probabilities_of(const Operator& state, std::span<const Direction> aimed, const SimulateOptions& options) {
+void check(const SimulateOptions& options, const Settings& settings) {
+  const auto refuse_if = [](bool is_given, std::string_view option, std::string_view reason) {
+    if (is_given) throw InvalidInput(text(reason, "; drop `", option, '`'));
+  };
+  const bool has_names = options.readout && options.readout->matrix().rows() != options.readout->matrix().cols();
+  refuse_if(options.signal_noise > 0 && !options.response, "signal_noise", "without `response` there is no signal");
+  refuse_if(has_names && options.response, "readout", "before a signal, the readout matrix must be square");
+  if (options.response || has_names || !settings.turn_whole_spin()) {
+    refuse_if(options.detection_noise > 0, "detection_noise", "this apparatus does not read m along an axis");
+    refuse_if(options.summaries, "summaries", "this apparatus does not read m along an axis");
+  }
+  if (!settings.turn_whole_spin()) {
+    constexpr const char* kOfOneSpin = "these settings are no turns of the whole spin, so they act on one spin alone";
+    refuse_if(options.depolarise > 0, "depolarise", kOfOneSpin);
+    refuse_if(options.dephase > 0, "dephase", kOfOneSpin);
+  }
+  if (settings.are_single_pulses()) return;
+  constexpr const char* kOfOnePulse = "only a single pulse on the whole spin has an area and a detuning here";
+  refuse_if(options.pulses.area_error != 0, "area_error", kOfOnePulse);
+  refuse_if(options.pulses.detuning != 0, "detuning", kOfOnePulse);
+}
+
+// From 0 for the first setting to 1 for the last.
+Vector times_of(const Settings& settings) { return Vector::LinSpaced(settings.size(), 0, settings.size() > 1 ? 1 : 0); }
+
+// What random small turns leave of each rank.
+Vector kept_of_ranks(Spin spin, double contrast) {
+  return Vector::NullaryExpr(spin.dimension(),
+                             [contrast](Index rank) { return std::pow(contrast, 0.5 * rank * (rank + 1)); });
+}
+
+Matrix moments_along_axes(const Operator& state, const Settings& aimed, const SimulateOptions& options) {
   const Spin spin = Spin::from_dimension(state.rows());
   const auto space = options.dephase > 0 ? detail::StateSpace::particles(spin) : detail::StateSpace::one_spin(spin);
+  const Vector times = times_of(aimed);
+  std::vector<Direction> axes;
+  for (Index k = 0; k < times.size(); ++k) {
+    check_direction(aimed.directions()[k]);
+    axes.push_back(
+        detail::turned(options.pulses.axis(aimed.directions()[k]), -times[k] * Eigen::Vector3d(options.drift.data())));
+  }
+  const detail::Blocks blocks = options.dephase > 0 ? detail::dephased(state, options.dephase) : detail::Blocks{state};
+  Matrix moments = detail::MomentMap(space, axes).forward(space.coefficients_of(blocks));
+  for (Index k = 0; options.contrast_loss > 0 && k < times.size(); ++k)
+    moments.col(k).array() *= kept_of_ranks(spin, 1 - options.contrast_loss * times[k]).array();
+  return moments;
+}
+
+Matrix moments_after_unitaries(const Operator& state, const Settings& settings, const SimulateOptions& options) {
+  const Spin spin = Spin::from_dimension(state.rows());
+  const Vector times = times_of(settings);
+  const Eigen::Vector3d drift(options.drift.data());
+  Matrix chances(spin.dimension(), settings.size());
+  for (Index k = 0; k < times.size(); ++k) {
+    WorkScope::check();
+    Operator unitary = settings[k].unitary(spin);
+    if (drift.norm() > 0) {
+      const Direction about = Direction::of_vector(drift.x(), drift.y(), drift.z());
+      unitary = detail::operator_product(unitary, rotation(spin, about, times[k] * drift.norm()));
+    }
+    const Operator faded =
+        Multipoles::of(state).scaled(kept_of_ranks(spin, 1 - options.contrast_loss * times[k])).to_operator();
+    chances.col(k) = detail::operator_product(unitary, faded).cwiseProduct(unitary.conjugate()).real().rowwise().sum();
+  }
+  return detail::inner_product(detail::Detector(spin).to_probabilities(spin.two_j()), chances);
+}
+
+Matrix probabilities_of(const Operator& state, const Settings& settings, const SimulateOptions& options) {
+  const Spin spin = Spin::from_dimension(state.rows());
   detail::Detector detector(spin);
   // White noise on a particle is the same along every axis, so it acts like a detector that misreads it.
   detector.add(Flips{options.depolarise / 2, options.depolarise / 2});
   detector.add(options.flips);
   // Calibration counts stand for their frequencies here.
-  if (options.readout) detector.add(Readout(spin, options.readout->matrix()));
-
-  const Vector times = Vector::LinSpaced(std::ssize(aimed), 0, aimed.size() > 1 ? 1 : 0);
-  std::vector<Direction> axes;
-  for (Index k = 0; k < times.size(); ++k) {
-    check_direction(aimed[k]);
-    axes.push_back(detail::turned(options.pulses.axis(aimed[k]), -times[k] * Eigen::Vector3d(options.drift.data())));
-  }
-  const detail::Blocks blocks = options.dephase > 0 ? detail::dephased(state, options.dephase) : detail::Blocks{state};
-  Matrix moments = detail::MomentMap(space, axes).forward(space.coefficients_of(blocks));
-  for (Index k = 0; options.contrast_loss > 0 && k < times.size(); ++k) {
-    for (Index rank = 1; rank < moments.rows(); ++rank)
-      moments(rank, k) *= std::pow(1 - options.contrast_loss * times[k], 0.5 * rank * (rank + 1));
-  }
+  if (options.readout) detector.add(Readout(spin, options.readout->matrix(), options.readout->outcomes()));
+  const Matrix moments = settings.turn_whole_spin()
+                             ? moments_along_axes(state, settings, options)
+                             : moments_after_unitaries(state, settings.defined_by(options.settings, spin), options);
   return detail::product(detector.to_probabilities(spin.two_j()), moments);
+}
+
+Simulation signals_of(const Matrix& probabilities, const Response& response, std::span<const std::int64_t> shots,
+                      double signal_noise, std::mt19937_64& engine) {
+  Simulation simulation;
+  simulation.signals.setZero(response.rows().rows(), probabilities.cols());
+  simulation.signal_errors = simulation.signals;
+  std::normal_distribution<double> normal;
+  for (Index row = 0; row < response.rows().rows(); ++row) {
+    const Vector values = response.rows().row(row);
+    const Matrix counts = draw(probabilities, shots, engine);
+    for (Index k = 0; k < counts.cols(); ++k) {
+      const double each = std::max(static_cast<double>(shots[k]), 1.0);
+      const Vector offsets = values.array() - values.dot(probabilities.col(k));
+      const double variance = offsets.cwiseAbs2().dot(probabilities.col(k).cwiseMax(0)) + signal_noise * signal_noise;
+      simulation.signals(row, k) = values.dot(counts.col(k)) / each + signal_noise / std::sqrt(each) * normal(engine);
+      simulation.signal_errors(row, k) = std::sqrt(variance / each);
+    }
+  }
+  return simulation;
+}
+
+Vector noisy_outcomes(const Matrix& all_counts, double sigma, std::mt19937_64& engine) {
+  const Spin spin = Spin::from_dimension(all_counts.rows());
+  Vector outcomes(std::llround(all_counts.sum()));
+  std::normal_distribution<double> noise(0, sigma);
+  double* next = outcomes.data();
+  for (const auto& counts : all_counts.colwise()) {
+    double* const first = next;
+    for (Index level = 0; level < counts.size(); ++level)
+      next = std::generate_n(next, std::llround(counts[level]), [&] { return spin.m(level) + noise(engine); });
+    std::shuffle(first, next, engine);
+  }
+  return outcomes;
+}
+
+Matrix summaries_of(const Simulation& simulation) {
+  const Vector levels = projections(Spin::from_dimension(simulation.counts.rows()));
+  Matrix summaries(2, simulation.counts.cols());
+  for (Index k = 0, first = 0; k < summaries.cols(); ++k) {
+    const double shots = simulation.counts.col(k).sum();
+    const bool is_listed = simulation.outcomes.size() > 0;
+    const Vector values = is_listed ? Vector(simulation.outcomes.segment(first, std::llround(shots))) : levels;
+    const Vector counts = is_listed ? Vector::Ones(values.size()) : Vector(simulation.counts.col(k));
+    first += values.size();
+    summaries(0, k) = values.dot(counts) / std::max(shots, 1.0);
+    summaries(1, k) = (values.array() - summaries(0, k)).square().matrix().dot(counts) / std::max(shots - 1, 1.0);
+  }
+  return summaries;
 }
 
 }  // namespace
@@ -94,10 +201,18 @@ Matrix simulate_counts(const Matrix& probabilities, std::int64_t shots, std::uin
 
 Simulation simulate(const Operator& state, std::span<const Direction> axes, std::span<const std::int64_t> shots,
                     const SimulateOptions& options) {
+  return simulate(state, Settings({axes.begin(), axes.end()}), shots, options);
+}
+
+Simulation simulate(const Operator& state, const Settings& settings, std::span<const std::int64_t> shots,
+                    const SimulateOptions& options) {
   constexpr double kMostNoisyShots = 1e8;
   check(options);
+  check(options, settings);
   if (state.rows() != state.cols()) throw InvalidInput("the state is not a square matrix");
-  if (shots.size() != axes.size()) throw InvalidInput("give a number of shots for every axis");
+  if (options.response && options.response->spin().dimension() != state.rows())
+    throw InvalidInput("the `response` has the wrong length for this state");
+  if (std::ssize(shots) != settings.size()) throw InvalidInput("give a number of shots for every axis");
   for (const std::int64_t each : shots) check_shots(each, 0);
   const double total = std::accumulate(shots.begin(), shots.end(), 0.0);
   if (total == 0) check_shots(0, 1);
@@ -105,18 +220,12 @@ Simulation simulate(const Operator& state, std::span<const Direction> axes, std:
     throw LimitExceeded("with `detection_noise` every shot is listed, and these are over 1e8; take fewer");
 
   std::mt19937_64 engine(options.seed);
-  Simulation simulation{draw(probabilities_of(state, axes, options), shots, engine), {}};
-  if (options.detection_noise == 0) return simulation;
-  const Spin spin = Spin::from_dimension(state.rows());
-  simulation.outcomes.resize(static_cast<Index>(total));
-  std::normal_distribution<double> noise(0, options.detection_noise);
-  double* next = simulation.outcomes.data();
-  for (const auto& counts : simulation.counts.colwise()) {
-    double* const first = next;
-    for (Index level = 0; level < counts.size(); ++level)
-      next = std::generate_n(next, std::llround(counts[level]), [&] { return spin.m(level) + noise(engine); });
-    std::shuffle(first, next, engine);
-  }
+  const Matrix probabilities = probabilities_of(state, settings, options);
+  if (options.response) return signals_of(probabilities, *options.response, shots, options.signal_noise, engine);
+  Simulation simulation{draw(probabilities, shots, engine), {}};
+  if (options.detection_noise > 0)
+    simulation.outcomes = noisy_outcomes(simulation.counts, options.detection_noise, engine);
+  if (options.summaries) simulation.summaries = summaries_of(simulation);
   return simulation;
 }
 

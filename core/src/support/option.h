@@ -30,7 +30,7 @@ inline constexpr Range kPositive{"a positive number", 0, INFINITY, Range::Ends::
 inline constexpr Range kShare{"a share", 0, 1};
 
 /// A command takes all options of a topic, or none.
-enum class Topic { kApparatus, kQuestion, kMethod, kEstimate, kSelection, kSeries, kSimulation, kPlan };
+enum class Topic { kApparatus, kQuestion, kMethod, kEstimate, kSelection, kSeries, kSimulation, kPlan, kListedPlan };
 
 struct Option {
   /// An option that is more than a switch or one number has code of its own at each end of the wire.

@@ -8,6 +8,8 @@
 #include "spintomo/matrix.h"
 #include "spintomo/model/apparatus.h"
 #include "spintomo/model/readout.h"
+#include "spintomo/model/response.h"
+#include "spintomo/model/setting.h"
 #include "spintomo/warning.h"
 
 namespace spintomo {
@@ -17,7 +19,7 @@ enum class Method {
   kLinear,
   /// The density operator nearest to the linear estimate.
   kProjected,
-  /// The density operator of greatest multinomial likelihood.
+  /// The density operator of greatest multinomial likelihood. For signals without counts, that of least squares.
   kMaximumLikelihood,
   /// Only ⟨J⟩, its covariance and what follows from them, for any number of particles. It gives no ρ.
   kMoments,
@@ -80,17 +82,28 @@ struct ReconstructOptions {
   /// Fills Reconstruction::scan.
   bool scan = false;
 
+  /// For Signals of SignalKind::kGiven. It acts after `flips` and `readout`.
+  std::optional<Response> response = std::nullopt;
+  /// Made by Setting::of_matrix. Each defines the settings of its name, in place of any matrix that they came with.
+  std::vector<Setting> settings = {};
+  /// For Summaries: that of m on every axis, which sets the errors of the variances. By default 3, as for normal shots.
+  std::optional<double> kurtosis = std::nullopt;
+
   static constexpr int kLargestFullyAnalysedTwoJ = 200;
 
   /// Throws InvalidInput if the options contradict each other or the spin.
   void check(Spin spin) const;
   /// The part of that which needs no spin.
   void check() const;
+  /// Throws InvalidInput if they have no meaning for such settings.
+  void check(const Settings& measured) const;
+  /// The same for signals of that kind.
+  void check(SignalKind kind) const;
   /// Throws InvalidInput unless these options can give such a quantity.
   void check_quantity(std::string_view name, bool needs_error_bar) const;
 };
 
-/// Throws InvalidInput if the options need the outcomes of a tomogram.
+/// The same as ReconstructOptions::check for Q.
 void check_options_for_map(const ReconstructOptions& options);
 
 }  // namespace spintomo

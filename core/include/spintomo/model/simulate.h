@@ -4,10 +4,13 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "spintomo/matrix.h"
 #include "spintomo/model/apparatus.h"
 #include "spintomo/model/readout.h"
+#include "spintomo/model/response.h"
+#include "spintomo/model/setting.h"
 
 namespace spintomo {
 
@@ -31,17 +34,32 @@ struct SimulateOptions {
   /// Gaussian noise on m.
   double detection_noise = 0;
   std::uint64_t seed = 0;
+  /// With one, each of its rows is read as the mean over shots of its own.
+  std::optional<Response> response = std::nullopt;
+  /// Gaussian noise on one shot's signal.
+  double signal_noise = 0;
+  /// As in ReconstructOptions.
+  std::vector<Setting> settings = {};
+  /// Gives the mean and the variance of m, in place of the shots.
+  bool summaries = false;
 };
 
 struct Simulation {
-  /// A column for each axis, before any `detection_noise`.
+  /// A row for each outcome and a column for each axis, before any `detection_noise`. Empty with a response.
   Matrix counts;
   /// With `detection_noise`: the m of every shot, axis by axis.
   Vector outcomes;
+  /// With a response: a row for each of its own, and their true standard errors.
+  Matrix signals = {};
+  Matrix signal_errors = {};
+  /// With `summaries`: the mean above the sample variance.
+  Matrix summaries = {};
 };
 
 /// `shots[k]` shots of a physical state on axis k.
 Simulation simulate(const Operator& state, std::span<const Direction> axes, std::span<const std::int64_t> shots,
+                    const SimulateOptions& options = {});
+Simulation simulate(const Operator& state, const Settings& settings, std::span<const std::int64_t> shots,
                     const SimulateOptions& options = {});
 
 }  // namespace spintomo
