@@ -31,6 +31,7 @@ double blind_below(double rounding, int rank) {
 }
 
 Vector Design::determined_part(const Vector& probe) const {
+  if (determined_parameters() == space().start(max_rank_ + 1)) return probe;
   Vector solved = probe;
   solved[0] = 0;
   solve({&solved, 1});

@@ -36,6 +36,28 @@ Leverage::Leverage(const RankDesign& design, double most_operations)
   }
 }
 
+Leverage::Leverage(Index moments, Index kinds, std::vector<int> kind_of_setting, double concentration, bool is_rough)
+    : hat_(Matrix::Ones(moments + 1, kinds)),
+      frames_(moments > 1 ? Matrix::Zero(hat_.rows() * hat_.rows(), kinds) : Matrix()),
+      variance_gain_(Matrix::Zero(hat_.rows() * hat_.rows(), kinds)),
+      columns_(std::move(kind_of_setting)),
+      concentration_(Vector::Constant(1, concentration)),
+      rough_(is_rough) {}
+
+void Leverage::set(Index kind, const Matrix& hat, const Matrix& variance_gain) {
+  const Index moments = hat.rows();
+  const auto whole = [&](Matrix& all) { return Eigen::Map<Matrix>(all.col(kind).data(), moments + 1, moments + 1); };
+  whole(variance_gain_).bottomRightCorner(moments, moments) = variance_gain;
+  if (!has_frames()) {
+    hat_(1, kind) = hat(0, 0);
+    return;
+  }
+  const auto [values, vectors] = symmetric_spectrum(hat);
+  hat_.col(kind).tail(moments) = values;
+  whole(frames_)(0, 0) = 1;
+  whole(frames_).bottomRightCorner(moments, moments) = vectors;
+}
+
 void Leverage::find_on_rings(const RankDesign& design) {
   std::vector<Vector> inverses;
   design.for_each_rank(design.max_rank(),

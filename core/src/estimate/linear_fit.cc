@@ -4,6 +4,7 @@
 #include <utility>
 #include <variant>
 
+#include "estimate/dense_design.h"
 #include "estimate/design_cache.h"
 #include "support/bounded_cache.h"
 
@@ -27,7 +28,7 @@ void require_moments(const Measurements& data, LinearFit& fit) {
 }
 
 auto& design_cache() {
-  static BoundedCache<std::monostate, RankDesign> cache(48U << 20U);
+  static BoundedCache<std::monostate, Design> cache(48U << 20U);
   return cache;
 }
 
@@ -36,7 +37,9 @@ constexpr double kNearWeights = 1.5;
 // Below this rank, new factors are quicker than those steps.
 constexpr int kLeastIteratedRank = 100;
 
-bool is_near(const RankDesign& design, const DesignKey& key) {
+bool is_near(const Design& any, const DesignKey& key) {
+  if (any.by_rank() == nullptr) return false;
+  const RankDesign& design = *any.by_rank();
   DesignKey noisier = key;
   noisier.noise *= kNearWeights;
   if (!design.serves(noisier, false) || design.diagonal() || !design.stored() ||
@@ -73,14 +76,16 @@ void solve_for(const Model& model, const Measurements& data, const DesignKey& ke
                bool any_design, LinearFit& fit) {
   auto& cache = design_cache();
   fit.noise = key.noise;
-  fit.design = cache.find([&key](auto /*key*/, const RankDesign& design) { return design.serves(key); });
+  fit.design = cache.find([&key](auto /*key*/, const Design& design) {
+    return design.by_rank() != nullptr && design.by_rank()->serves(key);
+  });
   fit.coefficients =
       sums != nullptr ? sums->projection() : project(data, fit.design ? fit.design->map() : model.map(), key, fit);
   if (fit.design) {
     fit.design->solve({&fit.coefficients, 1});
   } else {
     if (any_design)
-      fit.design = cache.find([&key](auto /*key*/, const RankDesign& design) { return is_near(design, key); });
+      fit.design = cache.find([&key](auto /*key*/, const Design& design) { return is_near(design, key); });
     if (fit.design) {
       fit.coefficients = solve_from_near(*fit.design->by_rank(), key, fit.coefficients);
       return;
@@ -106,7 +111,118 @@ double noise_from_residuals(const LinearFit& fit) {
   return fit.residuals().colwise().squaredNorm().dot(design.weights().transpose()) / static_cast<double>(freedom);
 }
 
+// The noise of a measured readout matrix gives a gain to ranks that have none. This is about three standard errors of
+// that, as an eigenvalue of G.
+double noise_of_gains(const Detector& detector) {
+  constexpr double kClearVariances = 9;
+  if (detector.calibration_shots().size() == 0 || detector.resolves_levels()) return 0;
+  const Eigen::ArrayXd of_one_shot = 1 - detector.matrix().colwise().squaredNorm().transpose().array();
+  return kClearVariances * (of_one_shot / detector.calibration_shots().array().max(1)).mean() /
+         detector.spin().dimension();
+}
+
+void solve_densely(const Model& model, std::span<const double> weights, double noise, LinearFit& fit) {
+  fit.design = design_cache().find([&](auto /*key*/, const Design& design) {
+    const auto* dense = dynamic_cast<const DenseDesign*>(&design);
+    return dense != nullptr && dense->serves(*model.dense_map(), weights, noise);
+  });
+  if (!fit.design)
+    fit.design = design_cache().put({}, std::make_shared<const DenseDesign>(model.dense_map(), weights, noise));
+  fit.coefficients = fit.design->fit(fit.moments);
+  // Normal equations square the condition number. One step of refinement wins those digits back.
+  fit.coefficients += fit.design->fit(fit.residuals());
+}
+
+LinearFit fit_densely(const Model& model, const Measurements& data, int max_rank) {
+  const std::vector<double> weights = normalised_weights(data.weights());
+  LinearFit fit;
+  fit.to_moments = model.to_moments();
+  fit.moment_map = RankMatrix(fit.to_moments, RankMatrix::Symmetry::kNone);
+  require_moments(data, fit);
+  const bool states_noise = !data.shots().empty() || !data.errors().empty();
+  if (states_noise) fit.noise = noise_of_moments(model, data, fit);
+  const double of_gains = noise_of_gains(model.detector());
+  solve_densely(model, weights, std::max(fit.noise, of_gains), fit);
+  if (!states_noise) {
+    fit.noise = noise_of_moments(model, data, fit);
+    if (fit.design->inverse_norm() * fit.noise >= 1) solve_densely(model, weights, std::max(fit.noise, of_gains), fit);
+  }
+  fit.max_rank = std::min(max_rank, fit.design->max_rank());
+  return fit;
+}
+
+LinearFit fit_by_rank(const Model& model, const Measurements& data, int max_rank, bool keep_moments,
+                      RunningSums* sums) {
+  DesignKey key = design_key(model.space(), max_rank, model.axes(), data.weights(), data.shots());
+  LinearFit fit;
+  Detector::Unfolding unfolding = model.detector().unfolding(max_rank, key.noise);
+  fit.to_moments = std::move(unfolding.to_moments);
+  fit.bias = std::move(unfolding.bias);
+  key.max_rank = static_cast<int>(fit.to_moments.rows()) - 1;
+  fit.moment_map = RankMatrix(fit.to_moments, model.detector().symmetry());
+  if (keep_moments && sums != nullptr && sums->row_count() == data.size()) fit.moments = sums->take_moments();
+  if (keep_moments && fit.moments.size() == 0) {
+    fit.moments.resize(key.max_rank + 1, data.size());
+    sums = nullptr;
+  }
+  solve_for(model, data, key, sums, !keep_moments && !data.shots().empty(), fit);
+  // Evenly spread axes amplify nothing, so they need no second look.
+  if (data.shots().empty() && fit.design->by_rank()->worst_amplification().factor > 2) {
+    require_moments(data, fit);
+    key.noise = noise_from_residuals(fit);
+    if (fit.design->inverse_norm() * key.noise >= 1) solve_for(model, data, key, sums, false, fit);
+  }
+  fit.max_rank = key.max_rank;
+  return fit;
+}
+
 }  // namespace
+
+Index LinearFit::determined_parameters() const {
+  const Index fitted = design->determined_parameters();
+  if (max_rank == design->max_rank()) return fitted;
+  // At least so many of the ranks that are kept.
+  return std::max<Index>(size() - (coefficients.size() - fitted), 1);
+}
+
+Vector LinearFit::shift(const Matrix& change) const {
+  Vector moved = design->fit(change);
+  if (is_rescaled) moved -= moved[0] / coefficients[0] * coefficients;
+  moved[0] = 0;
+  return moved;
+}
+
+Vector LinearFit::at_unit_trace(const Vector& probe) const {
+  Vector kept = probe.head(std::min(probe.size(), size()));
+  kept[0] = 0;
+  if (is_rescaled) kept[0] = -expectation(kept, coefficients) / coefficients[0];
+  return kept;
+}
+
+Matrix stated_covariance(const Measurements& data, const LinearFit& fit, Index setting) {
+  const Eigen::Map<const Vector> errors(&data.errors()[setting * data.outcome_count()], data.outcome_count());
+  const Matrix shifts = (fit.to_moments.colwise() - fit.moments.col(setting)) * errors.asDiagonal();
+  return shifts.lazyProduct(shifts.transpose());
+}
+
+double noise_of_moments(const Model& model, const Measurements& data, const LinearFit& fit) {
+  if (data.shots().empty() && data.errors().empty()) return noise_from_residuals(fit);
+  const Vector white = model.white_noise();
+  const Vector means = fit.to_moments.lazyProduct(white);
+  const double of_one_shot = fit.to_moments.cwiseAbs2().lazyProduct(white).sum() - means.squaredNorm();
+  const std::vector<double> weights = normalised_weights(data.weights());
+  double sum = 0;
+  for (Index k = 0; k < data.size(); ++k)
+    sum += weights[k] * weights[k] *
+           (data.shots().empty() ? stated_covariance(data, fit, k).trace() : of_one_shot / data.shots()[k]);
+  return sum / static_cast<double>(fit.to_moments.rows() - 1);
+}
+
+std::vector<double> normalised_weights(std::vector<double> weights) {
+  const double total = std::reduce(weights.begin(), weights.end());
+  for (double& weight : weights) weight /= total;
+  return weights;
+}
 
 Matrix LinearFit::residuals() const {
   Matrix values = design->map().forward(coefficients);
@@ -116,8 +232,7 @@ Matrix LinearFit::residuals() const {
 
 DesignKey design_key(const StateSpace& space, int max_rank, std::vector<Direction> directions,
                      std::vector<double> weights, const std::vector<double>& shots) {
-  const double total = std::reduce(weights.begin(), weights.end());
-  for (double& weight : weights) weight /= total;
+  weights = normalised_weights(std::move(weights));
   // One shot's f_λ(m) has the variance 1/d in the mixed state, and no more than that on average in any other.
   double noise = 0;
   for (std::size_t k = 0; k < shots.size(); ++k)
@@ -165,26 +280,12 @@ Matrix RunningSums::take_moments() {
 }
 
 LinearFit fit_linear(const Model& model, const Measurements& data, int max_rank, bool keep_moments, RunningSums* sums) {
-  DesignKey key = design_key(model.space(), max_rank, model.axes(), data.weights(), data.shots());
-  LinearFit fit;
-  Detector::Unfolding unfolding = model.detector().unfolding(max_rank, key.noise);
-  fit.to_moments = std::move(unfolding.to_moments);
-  fit.bias = std::move(unfolding.bias);
-  key.max_rank = static_cast<int>(fit.to_moments.rows()) - 1;
-  fit.moment_map = RankMatrix(fit.to_moments, model.detector().symmetry());
-  if (keep_moments && sums != nullptr && sums->row_count() == data.size()) fit.moments = sums->take_moments();
-  if (keep_moments && fit.moments.size() == 0) {
-    fit.moments.resize(key.max_rank + 1, data.size());
-    sums = nullptr;
-  }
-  solve_for(model, data, key, sums, !keep_moments && !data.shots().empty(), fit);
-  // Evenly spread axes amplify nothing, so they need no second look.
-  if (data.shots().empty() && fit.design->by_rank()->worst_amplification().factor > 2) {
-    require_moments(data, fit);
-    key.noise = noise_from_residuals(fit);
-    if (fit.design->inverse_norm() * key.noise >= 1) solve_for(model, data, key, sums, false, fit);
-  }
+  LinearFit fit =
+      model.dense_map() ? fit_densely(model, data, max_rank) : fit_by_rank(model, data, max_rank, keep_moments, sums);
   fit.coefficients[0] = 1 / std::sqrt(model.space().spin().dimension());
+  const Detector& detector = model.detector();
+  const bool is_coarse = (model.dense_map() || detector.has_names()) && !detector.resolves_levels();
+  if (is_coarse && detector.calibration_shots().size() > 0) fit.levels = model.levels(fit.coefficients);
   return fit;
 }
 

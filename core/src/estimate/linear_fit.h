@@ -10,7 +10,7 @@ namespace spintomo::detail {
 
 /// One column an axis.
 inline Eigen::Map<const Matrix> frequency_matrix(const Measurements& data) {
-  return {data.frequencies().data(), data.spin().dimension(), data.size()};
+  return {data.frequencies().data(), data.outcome_count(), data.size()};
 }
 
 /// The state that minimises Σ_axes weight · Σ_m (frequency − Tr ρΠ)², and of least norm among those.
@@ -26,11 +26,26 @@ struct LinearFit {
   RankMatrix moment_map;
   /// The measured F_λ(n) = Σ_m f_λ(m) w(m, n), one column an axis. It may be empty unless it was asked for.
   Matrix moments;
-  /// The estimate.
+  /// The fit, of which estimate() is reported.
   Vector coefficients;
+  /// The highest rank that is. Where ranks are coupled, higher ones are fitted too, so that they do not leak into it.
+  int max_rank = 0;
+  /// Whether the values were divided by the trace that they gave, which makes every estimate a ratio.
+  bool is_rescaled = false;
+  /// The chance of each level in each setting as the fit has it, if a measured readout matrix cannot be undone.
+  Matrix levels;
 
+  Index size() const { return design->space().start(max_rank + 1); }
+  Vector estimate() const { return coefficients.head(size()); }
+  /// Whether the estimate has every parameter.
+  bool complete() const { return design->complete() && max_rank == design->max_rank(); }
+  Index determined_parameters() const;
   /// Measured minus fitted moments.
   Matrix residuals() const;
+  /// How far the coefficients move, at unit trace, if the moments move by `change`.
+  Vector shift(const Matrix& change) const;
+  /// The adjoint of that constraint: the probe that a score must solve for.
+  Vector at_unit_trace(const Vector& probe) const;
 };
 
 /// The part of a linear fit that needs only one axis at a time, done while the others are still being measured.
@@ -60,11 +75,21 @@ class RunningSums {
   std::int64_t row_count_ = 0;
 };
 
-/// It stops below `max_rank` if the detector hides the higher ranks. Without `keep_moments` only the coefficients are
-/// exact: the design may be one of the same axes with somewhat other weights. `sums` must hold the rows that `data`
-/// are, or were pooled from.
+/// By rank where the model allows that, and otherwise dense. It stops below `max_rank` if the detector hides the higher
+/// ranks. Without `keep_moments` only the coefficients are exact: the design may be one of the same axes with somewhat
+/// other weights. `sums` must hold the rows that `data` are, or were pooled from.
 LinearFit fit_linear(const Model& model, const Measurements& data, int max_rank, bool keep_moments = true,
                      RunningSums* sums = nullptr);
+
+/// The variance of a mean moment over all settings, as in DesignKey: from the shots or the stated errors, or else from
+/// the residuals. The fit needs its moments, and without shots or errors its design and its coefficients.
+double noise_of_moments(const Model& model, const Measurements& data, const LinearFit& fit);
+
+/// The covariance of one setting's moments, from the errors that came with its values.
+Matrix stated_covariance(const Measurements& data, const LinearFit& fit, Index setting);
+
+/// Over their sum.
+std::vector<double> normalised_weights(std::vector<double> weights);
 
 /// The key of axes with these weights, of any scale. `shots` is empty if there are no shot numbers.
 DesignKey design_key(const StateSpace& space, int max_rank, std::vector<Direction> directions,

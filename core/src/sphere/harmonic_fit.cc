@@ -1,6 +1,7 @@
 #include "sphere/harmonic_fit.h"
 
-#include "sphere/rank_inverse.h"
+#include <numeric>
+
 #include "sphere/real_harmonics.h"
 #include "spintomo/error.h"
 #include "spintomo/work_scope.h"
@@ -62,13 +63,15 @@ std::optional<Matrix> ring_spectra(const HarmonicTransform& transform, const Vec
 
 class Fitter {
  public:
-  Fitter(std::span<const Direction> points, const Vector& values, const Vector& weights, int max_rank, double cutoff)
+  Fitter(std::span<const Direction> points, const Vector& values, const Vector& weights, int max_rank, double cutoff,
+         KeptSystems kept)
       : points_(points),
         transform_(points),
         values_(values),
         weights_(weights),
         max_rank_(max_rank),
-        cutoffs_{1e-12, cutoff} {
+        cutoffs_{1e-12, cutoff},
+        keeps_systems_(kept == KeptSystems::kAll) {
     fit_.coefficients = fit_.variances = Vector::Zero(component_count(max_rank));
     fit_.determined_ranks = max_rank + 1;
   }
@@ -81,6 +84,7 @@ class Fitter {
       fit_.determined = fit_.coefficients.size();
       fit_.inverse_norm = 1;
     } else if (const std::optional<Matrix> spectra = ring_spectra(transform_, values_, weights_, max_rank_)) {
+      fit_.on_rings = true;
       fit_each_order(*spectra);
     } else {
       fit_all_at_once();
@@ -135,7 +139,8 @@ class Fitter {
       }
       Matrix gram = Matrix::Zero(harmonics.rows(), harmonics.rows());
       add_gram(gram, harmonics);
-      const RankInverse inverse = RankInverse::of_gram(gram, cutoffs_);
+      const auto system = std::make_shared<const RankInverse>(RankInverse::of_gram(gram, cutoffs_));
+      const RankInverse& inverse = *system;
       const auto solve = [&](const Vector& sampled) {
         return Vector(inverse.apply(harmonics.lazyProduct(sampled).eval()));
       };
@@ -147,10 +152,11 @@ class Fitter {
         const Vector target = spectra.row(c).transpose().cwiseProduct(roots.matrix());
         Vector solution = solve(target);
         solution += solve(target - sample(solution));
-        for (Index k = 0; k < solution.size(); ++k) {
-          fit_.coefficients[rank_start(order + k) + c] = solution[k];
-          fit_.variances[rank_start(order + k) + c] = variances[k];
-        }
+        std::vector<Index> components(solution.size());
+        for (Index k = 0; k < solution.size(); ++k) components[k] = rank_start(order + k) + c;
+        fit_.coefficients(components) = solution;
+        fit_.variances(components) = variances;
+        if (keeps_systems_) fit_.systems.push_back({std::move(components), system});
       }
       const Vector generic = generic_vector(harmonics.rows());
       record(inverse, order == 0 ? 1 : 2, generic - solve(sample(generic)), [order](Index k) { return order + k; });
@@ -172,7 +178,7 @@ class Fitter {
       });
       return all;
     };
-    const RankInverse inverse = [&] {
+    RankInverse inverse = [&] {
       if (transform_.size() < size) return RankInverse::of_columns(weighted_harmonics(0, transform_.size()), cutoffs_);
       Matrix gram = Matrix::Zero(size, size);
       for (Index first = 0; first < transform_.size(); first += 256)
@@ -186,6 +192,10 @@ class Fitter {
     record(inverse, 1,
            generic - solve(analysis(transform_, weights_.cwiseProduct(synthesis(transform_, generic)), max_rank_)),
            [](Index k) { return std::sqrt(k); });
+    if (!keeps_systems_) return;
+    std::vector<Index> all(size);
+    std::iota(all.begin(), all.end(), 0);
+    fit_.systems.push_back({std::move(all), std::make_shared<const RankInverse>(std::move(inverse))});
   }
 
   std::span<const Direction> points_;
@@ -194,10 +204,17 @@ class Fitter {
   const Vector& weights_;
   int max_rank_;
   Cutoffs cutoffs_;
+  bool keeps_systems_;
   HarmonicFit fit_;
 };
 
 }  // namespace
+
+Matrix HarmonicFit::solved(Matrix sums) const {
+  for (const System& system : systems)
+    sums(system.components, Eigen::all) = system.inverse->apply(Matrix(sums(system.components, Eigen::all)));
+  return sums;
+}
 
 Vector synthesis(const HarmonicTransform& transform, const Vector& coefficients) {
   return transform.summed(normalised(coefficients));
@@ -210,8 +227,8 @@ bool is_exact_quadrature(const HarmonicTransform& transform, const Vector& weigh
 }
 
 HarmonicFit fit_harmonics(std::span<const Direction> points, const Vector& values, const Vector& weights, int max_rank,
-                          double cutoff) {
-  return Fitter(points, values, weights, max_rank, cutoff).run();
+                          double cutoff, KeptSystems kept) {
+  return Fitter(points, values, weights, max_rank, cutoff, kept).run();
 }
 
 }  // namespace spintomo::detail

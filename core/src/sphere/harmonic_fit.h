@@ -1,6 +1,9 @@
 #pragma once
 
+#include <memory>
+
 #include "sphere/harmonic_transform.h"
+#include "sphere/rank_inverse.h"
 
 namespace spintomo::detail {
 
@@ -20,11 +23,26 @@ struct HarmonicFit {
   int determined_ranks = 0;
   /// An upper bound on the largest eigenvalue of the inverse normal matrix.
   double inverse_norm = 0;
+
+  /// A block of the inverse normal matrix.
+  struct System {
+    std::vector<Index> components;
+    std::shared_ptr<const RankInverse> inverse;
+  };
+  /// If they were to be kept. An exact quadrature has none, as its normal matrix is 1.
+  std::vector<System> systems;
+  /// There is then a system for each order, which takes the azimuths of each ring as evenly spaced.
+  bool on_rings = false;
+
+  /// The inverse normal matrix times each column.
+  Matrix solved(Matrix sums) const;
 };
+
+enum class KeptSystems { kNone, kAll };
 
 /// Eigenvalues of the normal matrix up to `cutoff` count as zero. Throws LimitExceeded past kLargestScatteredRank.
 HarmonicFit fit_harmonics(std::span<const Direction> points, const Vector& values, const Vector& weights, int max_rank,
-                          double cutoff);
+                          double cutoff, KeptSystems kept = KeptSystems::kNone);
 
 /// The function that the coefficients stand for.
 Vector synthesis(const HarmonicTransform& transform, const Vector& coefficients);
