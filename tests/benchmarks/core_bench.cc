@@ -1,4 +1,5 @@
 #include "estimate/maximum_likelihood.h"
+#include "estimate/multinomial_likelihood.h"
 #include "fixtures.h"
 #include "native_product.h"
 
@@ -113,7 +114,7 @@ void growth_of_mle_iteration(benchmark::State& state) {
   const Measurements data = simulated(spin, cone_axes(spin), 1000);
   const detail::Detector detector(spin);
   const detail::Model model(detail::StateSpace::one_spin(spin), data.directions(), detector);
-  const detail::Likelihood likelihood(model, data);
+  const detail::MultinomialLikelihood likelihood(model, data);
   const detail::Blocks factor = {Operator::Identity(spin.dimension(), spin.dimension()) / std::sqrt(spin.dimension())};
   detail::Blocks slope;
   for ([[maybe_unused]] auto iteration : state)

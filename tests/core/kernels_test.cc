@@ -1,7 +1,7 @@
 #include "kernels/kernels.h"
 
 #include "basis/bands.h"
-#include "estimate/likelihood.h"
+#include "estimate/multinomial_likelihood.h"
 #include "model/rank_matrix.h"
 #include "sphere/real_harmonics.h"
 #include "spintomo/maps/maps.h"
@@ -79,7 +79,7 @@ TEST(Kernels, TheLikelihoodInOnePassEqualsItsDefinition) {
     const Measurements data = oracle::measured(counts, axes, ValueKind::kCounts);
     const detail::Detector detector(spin);
     const detail::Model model(detail::StateSpace::one_spin(spin), axes.directions, detector);
-    const detail::Likelihood likelihood(model, data);
+    const detail::MultinomialLikelihood likelihood(model, data);
     const Eigen::ArrayXXd p = tomogram(tried, axes.directions);
     const Eigen::ArrayXXd towards = tomogram(rho, axes.directions);
     at_every_width([&] {

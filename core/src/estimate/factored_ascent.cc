@@ -7,6 +7,8 @@ namespace {
 
 // After this many evaluations for each block, the projected gradient gains more than L-BFGS does.
 constexpr int kEvaluationsPerBlock = 200;
+// On a lopsided likelihood it crawls, so it is the last resort.
+constexpr int kLopsidedEvaluations = 2000;
 // The most white noise in the start.
 constexpr double kMostNoise = 0.3;
 // The first step, over the size of the smallest column.
@@ -50,8 +52,10 @@ class FactoredAscent {
       }
       return progress.converged || progress.iterations >= stop.most_iterations;
     };
+    const int evaluations =
+        likelihood_.is_lopsided() ? kLopsidedEvaluations : kEvaluationsPerBlock * static_cast<int>(factor_.size());
     minimise([this](const Vector& point, Vector& gradient) { return loss(point, gradient); }, point_, first_step_,
-             1e-15, kEvaluationsPerBlock * static_cast<int>(factor_.size()), enough);
+             1e-15, evaluations, enough);
     set_factor(point_);
     const double trace = inner(factor_, factor_);
     for (const Operator& block : factor_) {

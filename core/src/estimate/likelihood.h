@@ -1,43 +1,53 @@
 #pragma once
 
-#include <vector>
+#include <memory>
 
-#include "model/model.h"
-#include "spintomo/estimate/measurements.h"
+#include "estimate/linear_fit.h"
 
 namespace spintomo::detail {
 
-/// The multinomial likelihood of the measurements. Only the outcomes that were seen enter it, so probabilities and
-/// counts are vectors over those.
+/// How likely the measurements are in a state. It is concave, and depends on the state through its **means**, the
+/// numbers that it predicts for the data.
+///
+/// Off unit trace it goes on as shots · ln Tr ρ plus its value at ρ/Tr ρ. Its gradient is then shots · R, with
+/// Tr ρR = 1.
 class Likelihood {
  public:
-  /// An axis without shot numbers counts as this many shots.
+  /// An axis without shot numbers or errors counts as this many shots, at most.
   static constexpr double kNotionalShots = 1e6;
 
-  /// `model` must outlive this.
-  Likelihood(const Model& model, const Measurements& data);
+  Likelihood(const Likelihood&) = delete;
+  Likelihood& operator=(const Likelihood&) = delete;
+  virtual ~Likelihood() = default;
 
   const StateSpace& space() const { return model_.space(); }
-  double shots() const { return shots_; }
-  /// Each seen outcome's share of all shots.
-  const Vector& shares() const { return shares_; }
+  /// Or as many as would give the same precision.
+  virtual double shots() const = 0;
+  /// Whether some elements of ρ may be read far more often than others, as pulses between two levels read populations.
+  bool is_lopsided() const { return model_.unitaries() != nullptr; }
 
-  Vector probabilities(const Vector& components) const;
-  /// The components of R = Σ ratio · Π. With the ratios share/probability it is the gradient of one shot's
-  /// log-likelihood.
-  Vector gradient(const Vector& ratios) const;
-  /// Σ count · ln p; −∞ unless every probability is positive.
-  double log_likelihood(const Vector& probabilities) const;
-  /// The log-likelihood of a state and, if that is finite, the components of R for it, in one pass over the axes.
-  double value_and_gradient(const Vector& components, Vector& gradient) const;
+  virtual Vector means(const Vector& components) const = 0;
+  /// −∞ if the means rule the data out.
+  virtual double log_likelihood(const Vector& means) const = 0;
+  /// The components of R, for a state with these means.
+  virtual Vector gradient(const Vector& means) const = 0;
+  /// By how much the slope of one shot's log-likelihood falls along a step, times the step; ∞ if it leads too far.
+  /// Unlike a difference of logarithms, that keeps its digits at the top.
+  virtual double curvature(const Vector& before, const Vector& after) const = 0;
+  /// Whether means beyond those of a state stay well away from ruling the data out.
+  virtual bool is_safe(const Vector& ahead, const Vector& of_state) const = 0;
+  /// The log-likelihood at any trace and, if that is finite, the components of R, in one pass over the settings.
+  virtual double value_and_gradient(const Vector& components, Vector& gradient) const = 0;
+
+ protected:
+  explicit Likelihood(const Model& model) : model_(model) {}
+  const Model& model() const { return model_; }
 
  private:
   const Model& model_;
-  RankMatrix outcomes_;
-  std::vector<Index> starts_;  // Where each axis's outcomes start.
-  std::vector<std::int16_t> levels_;
-  Vector shares_;
-  double shots_ = 0;
 };
+
+/// Normal for signals without counts, and otherwise multinomial. `model` must outlive it.
+std::unique_ptr<Likelihood> likelihood_of(const Model& model, const Measurements& data, const LinearFit& fit);
 
 }  // namespace spintomo::detail

@@ -11,7 +11,7 @@ namespace {
 
 struct Iterate {
   Blocks rho;
-  Vector probabilities;
+  Vector means;
 };
 
 // Accelerated projected gradient with restarts (Shang, Zhang and Ng, arXiv:1609.07881).
@@ -20,20 +20,20 @@ class Ascent {
   Ascent(const Likelihood& likelihood, const Blocks& start) : likelihood_(likelihood), current_(at(start)) {
     const Iterate mixed = at(likelihood.space().mixed());
     // What the fully mixed state forbids, every state forbids.
-    if (!std::isfinite(likelihood.log_likelihood(mixed.probabilities))) {
+    if (!std::isfinite(likelihood.log_likelihood(mixed.means))) {
       throw InvalidInput(
           "the data have an outcome that this detector gives for no state, so there is no likeliest state; look for "
-          "readings beyond m = ±j, and check the spin and `detection_noise`");
+          "readings beyond m = ±j, and check the spin, `readout` and `detection_noise`");
     }
     // A seen outcome that the start all but forbids would make the first steps tiny, so some white noise is added.
     const Iterate given = current_;
-    double height = likelihood.log_likelihood(given.probabilities);
+    double height = likelihood.log_likelihood(given.means);
     for (const double noise : {1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.1, 0.5}) {
-      Vector probabilities = (1 - noise) * given.probabilities + noise * mixed.probabilities;
-      const double blurred = likelihood.log_likelihood(probabilities);
+      Vector means = (1 - noise) * given.means + noise * mixed.means;
+      const double blurred = likelihood.log_likelihood(means);
       if (blurred < height) break;
       height = blurred;
-      current_ = {mixture(1 - noise, given.rho, noise, mixed.rho), std::move(probabilities)};
+      current_ = {mixture(1 - noise, given.rho, noise, mixed.rho), std::move(means)};
     }
     ahead_ = current_;
   }
@@ -48,11 +48,7 @@ class Ascent {
     for (; step_ > 1e-18; step_ /= 2) {
       WorkScope::check();
       Iterate next = at(Projection(mixture(1, ahead_.rho, step_, slope)).state());
-      if (!(next.probabilities.minCoeff() > 1e-100)) continue;
-      // The change of the gradient along the step. Unlike a difference of logarithms, it keeps its digits at the top.
-      const auto before = ahead_.probabilities.array();
-      const auto after = next.probabilities.array();
-      const double curvature = (likelihood_.shares().array() * (after - before).square() / (after * before)).sum();
+      const double curvature = likelihood_.curvature(ahead_.means, next.means);
       if (step_ * curvature > std::pow(distance_between(next.rho, ahead_.rho), 2) + 1e-30) continue;
       accept(std::move(next));
       return true;
@@ -64,12 +60,9 @@ class Ascent {
   }
 
  private:
-  Iterate at(const Blocks& rho) const {
-    return {rho, likelihood_.probabilities(likelihood_.space().coefficients_of(rho))};
-  }
+  Iterate at(const Blocks& rho) const { return {rho, likelihood_.means(likelihood_.space().coefficients_of(rho))}; }
   Blocks gradient(const Iterate& point) const {
-    return likelihood_.space().observable_of(
-        likelihood_.gradient(likelihood_.shares().cwiseQuotient(point.probabilities)));
+    return likelihood_.space().observable_of(likelihood_.gradient(point.means));
   }
 
   void accept(Iterate next) {
@@ -77,12 +70,11 @@ class Ascent {
     if (inner(mixture(1, ahead_.rho, -1, next.rho), move) > 0) momentum_ = 1;
     const double following = (1 + std::sqrt(1 + 4 * momentum_ * momentum_)) / 2;
     const double push = (momentum_ - 1) / following;
-    ahead_ = {mixture(1, next.rho, push, move),
-              next.probabilities + push * (next.probabilities - current_.probabilities)};
+    ahead_ = {mixture(1, next.rho, push, move), next.means + push * (next.means - current_.means)};
     current_ = std::move(next);
     momentum_ = following;
     step_ = std::min(step_ * 1.1, 1e3);
-    if ((ahead_.probabilities - 0.1 * current_.probabilities).minCoeff() <= 0) {
+    if (!likelihood_.is_safe(ahead_.means, current_.means)) {
       ahead_ = current_;
       momentum_ = 1;
     }
@@ -100,8 +92,7 @@ class Ascent {
 LikeliestState maximise_likelihood(const Likelihood& likelihood, const Blocks& start, StoppingRule stop) {
   LikeliestState best = ascend_by_factor(likelihood, start, stop);
   if (best.convergence.converged) {
-    best.log_likelihood =
-        likelihood.log_likelihood(likelihood.probabilities(likelihood.space().coefficients_of(best.state)));
+    best.log_likelihood = likelihood.log_likelihood(likelihood.means(likelihood.space().coefficients_of(best.state)));
     return best;
   }
   Ascent ascent(likelihood, best.state);
@@ -110,7 +101,7 @@ LikeliestState maximise_likelihood(const Likelihood& likelihood, const Blocks& s
     const bool last = stuck || iteration == stop.most_iterations;
     if ((iteration - first) % 5 == 0 || last) {
       const double gap = ascent.gap();
-      const double height = likelihood.log_likelihood(ascent.current().probabilities);
+      const double height = likelihood.log_likelihood(ascent.current().means);
       if (iteration == first || gap <= stop.tolerance || height >= best.log_likelihood)
         best = {ascent.current().rho, height, {gap <= stop.tolerance, 0, gap}};
       best.convergence.iterations = iteration;

@@ -1,4 +1,5 @@
 #include "estimate/maximum_likelihood.h"
+#include "estimate/multinomial_likelihood.h"
 #include "model/blocks.h"
 #include "spintomo/spin/states.h"
 #include "support/sampling.h"
@@ -20,7 +21,7 @@ TEST(MaximumLikelihood, TheStatedGapIsTheDenseOneAndTheIterationsAreFew) {
   const Directions axes = oracle::random_axes(30, 1);
   const Matrix counts = oracle::drawn(oracle::tomogram(random_state(spin_of(7), 1), axes), 300, 1);
   const Sampled sampled(oracle::counted(counts, axes));
-  const Likelihood likelihood(sampled.model, sampled.data);
+  const MultinomialLikelihood likelihood(sampled.model, sampled.data);
   const Blocks start = sampled.model.space().state_of(sampled.fit.coefficients);
   for (const auto& [tolerance, iterations] : {std::pair(0.1, 13), {1e-7, 70}}) {
     const LikeliestState found = maximise_likelihood(likelihood, start, {tolerance, 10'000});
@@ -37,7 +38,7 @@ TEST(MaximumLikelihood, ValuesWithoutShotsCountAsANotionalNumberByTheirWeights) 
   const Measurements data =
       oracle::measured(Matrix{{1.2, 0.25}, {-0.2, 0.75}}, {{{0, 0}, {1, 0}}, {1, 3}}, ValueKind::kPopulations);
   const Sampled sampled(data);
-  const Likelihood likelihood(sampled.model, sampled.data);
+  const MultinomialLikelihood likelihood(sampled.model, sampled.data);
   EXPECT_THAT(likelihood.shots(), close_to(2 * Likelihood::kNotionalShots));
   EXPECT_LT(real_distance(likelihood.shares(), Vector{{0.25, 0.1875, 0.5625}}), 1e-12);
 }
