@@ -43,7 +43,7 @@ struct NoiseSurvey {
   std::vector<AxisMisfit> between_rows;
   /// An unbiased estimate of Tr C, by which |fit|² exceeds the purity; nothing if the data cannot show it.
   std::optional<double> total_variance;
-  /// Tr C for each rank: with counts that of the mixed state, which is the largest on the whole.
+  /// Tr C for each system of the design: with counts that of the mixed state, which is the largest on the whole.
   Vector rank_variances;
   /// Tr C², from the same.
   double square_trace = 0;
