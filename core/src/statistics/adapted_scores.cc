@@ -15,13 +15,19 @@ constexpr double kLeastVarianceDrop = 2e-3;
 
 Matrix with_noise(const Model& model, const Matrix& probabilities, double noise_share) {
   const double share = std::clamp(noise_share, kLeastNoise, 1.0);
-  const Vector white = model.detector().to_probabilities(0) / std::sqrt(model.space().spin().dimension());
-  Matrix mixed = ((1 - share) * probabilities.cwiseMax(0)).colwise() + share * white;
+  Matrix mixed = ((1 - share) * probabilities.cwiseMax(0)).colwise() + share * model.white_noise();
   return mixed * mixed.colwise().sum().cwiseInverse().asDiagonal();
 }
 
 // Half the gradient of the variance in the influence, for the product Design::dot.
 Matrix times_covariance(const Sample& sample, const Matrix& probabilities, const Matrix& influence) {
+  if (sample.model.detector().reads_signals() && !sample.has_shots()) {
+    // The noise of a signal does not depend on the state. Without errors it is what the weights say.
+    Matrix pulls = influence;
+    for (Index axis = 0; sample.has_errors() && axis < pulls.cols(); ++axis)
+      pulls.col(axis) *= sample.design().weights()[axis] * stated_covariance(sample.data, sample.fit, axis).trace();
+    return pulls;
+  }
   Matrix scores = sample.fit.moment_map.to_levels(influence);
   for (Index axis = 0; axis < scores.cols(); ++axis) {
     const double per_shot = sample.has_shots() ? sample.design().weights()[axis] / sample.shots(axis) : 1;
@@ -39,7 +45,7 @@ Matrix noisy_probabilities(const Model& model, const Vector& coefficients, doubl
 
 Matrix pilot_probabilities(const Sample& sample, const Vector& estimate) {
   const StateSpace& space = sample.space();
-  if (sample.design().complete()) {
+  if (sample.fit.complete()) {
     const Projection nearest(space.state_of(estimate));
     const Vector physical = space.coefficients_of(nearest.state());
     return noisy_probabilities(sample.model, physical, (physical - estimate).norm());

@@ -42,9 +42,7 @@ BlockNoise::BlockNoise(const Sample& sample, const Folds* folds, const std::opti
       pairs_.push_back(quadratic->on_axis(&all_.coeffRef(0, axis), &sample.fit.moments.coeffRef(0, axis)));
   }
   if (sample.model.detector().calibration_shots().size() == 0) return;
-  Matrix weighted(all_.rows(), size());
-  for (Index k = 0; k < size(); ++k) weighted.col(k) = weight(k) * all_.col(axes[k]);
-  levels_ = sample.model.detector().undone(weighted);
+  levels_ = sample.levels(axes) * sample.design().weights()(axes).asDiagonal();
 }
 
 void BlockNoise::add(const Score& score, const Matrix& plain, Index first_rank, Part& part, Matrix* factor) const {
@@ -162,16 +160,23 @@ Vector BlockNoise::add_without_repeats(const OnAxes& score, Index k, int parts, 
 ScoreNoise::Residual BlockNoise::residual_of(const Matrix& influence, Index k, int parts) const {
   const auto left_in_residual = sample_.residual_share(axes_[k]);
   ScoreNoise::Residual residual;
-  for (Index rank = 1; rank < influence.rows(); ++rank) {
-    const double share = weight(k) * influence(rank, k) * influence(rank, k) / parts;
-    residual.share += share;
-    residual.kept += share * left_in_residual[rank] / parts;
-    if (left_in_residual[rank] < Sample::kLeastResidualShare) {
-      residual.unseen += share;
-      continue;
+  const auto add_parts = [&](const auto& own, const auto& difference) {
+    for (Index row = 1; row < own.size(); ++row) {
+      const double share = weight(k) * own[row] * own[row] / parts;
+      residual.share += share;
+      residual.kept += share * left_in_residual[row] / parts;
+      if (left_in_residual[row] < Sample::kLeastResidualShare) {
+        residual.unseen += share;
+        continue;
+      }
+      residual.error += own[row] * difference[row] / std::sqrt(left_in_residual[row]);
     }
-    const double difference = sample_.fit.moments(rank, axes_[k]) - fitted_(rank, k);
-    residual.error += influence(rank, k) * difference / std::sqrt(left_in_residual[rank]);
+  };
+  const auto difference = sample_.fit.moments.col(axes_[k]) - fitted_.col(k);
+  if (sample_.leverage->has_frames()) {
+    add_parts(sample_.in_frame(axes_[k], influence.col(k)), sample_.in_frame(axes_[k], difference));
+  } else {
+    add_parts(influence.col(k), difference);
   }
   residual.error *= weight(k) / std::sqrt(parts);
   if (sample_.has_shots()) residual.third_cumulant = residual.error * residual.error * residual.error;

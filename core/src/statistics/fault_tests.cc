@@ -24,7 +24,7 @@ struct Times {
     for (const PooledRows& pooled : sample.pooled_rows) rows += pooled.rows;
     const double duration = rows - 1;
     variance.resize(mean.size());
-    Matrix trends(sample.data.spin().dimension(), mean.size());
+    Matrix trends(sample.data.outcome_count(), mean.size());
     for (Index axis = 0; axis < mean.size(); ++axis) {
       const PooledRows& pooled = sample.pooled_rows[axis];
       const double time = pooled.time / sample.shots(axis);
@@ -105,13 +105,19 @@ Findings test_one_spin(const Sample& sample) {
 }
 
 FaultFinder::FaultFinder(const Sample& sample, double noise) : sample_(sample) {
-  int rank = sample.design().max_rank();
+  int rank = sample.fit.max_rank;
   while (rank > 2 && static_cast<double>(sample.data.size() * sample.space().start(rank + 1)) > kMostWork) --rank;
   const Vector state = clear_part(sample, rank, noise);
-  moments_ = sample.design().map().forward(state);
   turnings_ = sample.model.turnings(state);
-  residuals_ =
-      sample.fit.moments.topRows(rank + 1) - sample.design().map().forward(sample.fit.coefficients.head(state.size()));
+  // Random small turns shrink rank λ at λ(λ+1)/2 times the rate at which they shrink ⟨J⟩.
+  Vector rates = state;
+  for (int own = 0; own <= rank; ++own)
+    rates.segment(sample.space().start(own), sample.space().size(own)) *= -0.5 * own * (own + 1);
+  shrinking_ = sample.design().map().forward(rates);
+  // A fit by rank has residuals of the low ranks alone.
+  const Index fitted = sample.design().by_rank() != nullptr ? state.size() : sample.fit.coefficients.size();
+  residuals_ = sample.fit.moments.topRows(shrinking_.rows()) -
+               sample.design().map().forward(sample.fit.coefficients.head(fitted));
 }
 
 Findings FaultFinder::test_pulses(std::span<const PulseParameter> parameters) const {
@@ -162,10 +168,7 @@ Findings FaultFinder::test_drift() const {
     fault.within_information = sample_.design().dot(fault.within, fault.within);
   };
   for (int about = 0; about < 3; ++about) add(text("drift_", "xyz"[about]), turnings_[about]);
-  // Random small turns shrink rank λ at λ(λ+1)/2 times the rate at which they shrink ⟨J⟩.
-  const Vector rates =
-      Vector::NullaryExpr(moments_.rows(), [](Index rank) { return static_cast<double>(rank * (rank + 1)) / 2; });
-  add("contrast_loss", -(rates.asDiagonal() * moments_));
+  add("contrast_loss", shrinking_);
   Findings findings = test_faults(sample_, residuals_, faults);
   if (const FaultTest* found = findings.clearest()) {
     FaultTest magnitude = *found;

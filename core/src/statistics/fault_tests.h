@@ -30,7 +30,7 @@ class FaultFinder {
  private:
   const Sample& sample_;
   Model::Turnings turnings_;
-  Matrix moments_;
+  Matrix shrinking_;
   Matrix residuals_;
 };
 

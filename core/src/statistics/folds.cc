@@ -63,7 +63,17 @@ Index random_level(const Eigen::Ref<const Vector>& frequencies, std::mt19937_64&
 }
 
 Vector studentised(const Sample& sample, const Matrix& residuals, Index axis) {
-  return residuals.col(axis).array() / sample.residual_share(axis).max(Sample::kLeastResidualShare).sqrt();
+  const auto roots = sample.residual_share(axis).max(Sample::kLeastResidualShare).sqrt();
+  if (!sample.leverage->has_frames()) return residuals.col(axis).array() / roots;
+  return sample.out_of_frame(axis, sample.in_frame(axis, residuals.col(axis)).array() / roots);
+}
+
+// Noise of the right size, up to its sign. A dense fit may leave too few residuals, so it draws on any stated errors.
+Vector without_shots(const Sample& sample, const Matrix& residuals, Index axis, std::mt19937_64& engine) {
+  if (!sample.has_errors() || sample.design().by_rank() != nullptr) return studentised(sample, residuals, axis);
+  Vector errors = sample.errors(axis);
+  for (double& error : errors) error *= random_sign(engine);
+  return (sample.fit.to_moments.colwise() - sample.fit.moments.col(axis)).lazyProduct(errors);
 }
 
 }  // namespace
@@ -74,7 +84,7 @@ Matrix noise_draw(const Sample& sample, const Matrix& residuals, std::mt19937_64
   for (Index axis = 0; axis < noise.cols(); ++axis) {
     const double sign = random_sign(engine);
     if (!sample.shows_variance(axis)) {
-      noise.col(axis) = sign * studentised(sample, residuals, axis);
+      noise.col(axis) = sign * without_shots(sample, residuals, axis, engine);
       continue;
     }
     const Index level = random_level(frequencies.col(axis), engine);
@@ -131,7 +141,7 @@ void Folds::deal_shots(const Sample& sample) {
   const Matrix residuals = undealt.empty() ? Matrix() : sample.fit.residuals();
   for (const Index axis : undealt) {
     // As if one fold had got the whole residual.
-    const Vector residual = studentised(sample, residuals, axis);
+    const Vector residual = without_shots(sample, residuals, axis, engine);
     const std::uint64_t owner = engine() % kCount;
     for (std::size_t f = 0; f < kCount; ++f) deviations_[f].col(axis) = (f == owner ? kCount - 1 : -1) * residual;
   }
@@ -155,14 +165,14 @@ void Folds::deal_repeats(const Sample& sample, const Repeats& repeats) {
   for (int f = 0; f < kCount; ++f) deviations_[f] = scale * (deviations_[f] - shares[f] * whole);
 }
 
-Folds::Folds(const Sample& sample) : estimate_(sample.fit.coefficients) {
-  for (Matrix& part : frequencies_) part.setZero(sample.data.spin().dimension(), sample.data.size());
+Folds::Folds(const Sample& sample) : estimate_(sample.fit.estimate()) {
+  for (Matrix& part : frequencies_) part.setZero(sample.data.outcome_count(), sample.data.size());
   if (sample.repeats != nullptr) {
     deal_repeats(sample, *sample.repeats);
   } else {
     deal_shots(sample);
   }
-  for (int f = 0; f < kCount; ++f) shifts_[f] = sample.design().fit(deviations_[f]);
+  for (int f = 0; f < kCount; ++f) shifts_[f] = sample.fit.shift(deviations_[f]).head(estimate_.size());
 }
 
 }  // namespace spintomo::detail

@@ -35,9 +35,11 @@ std::string worst_axes(const Sample& sample, const Vector& badness,
   std::ranges::partial_sort(order, order.begin() + shown, {}, [&](Index axis) { return -badness[axis]; });
   std::string words;
   for (Index k = 0; k < shown; ++k) {
-    const Direction axis = sample.data.directions()[order[k]];
-    words += text(k > 0 ? ", " : "", "axis ", number_of(order[k]), " (theta ", rounded(axis.theta, 4), ", phi ",
-                  rounded(axis.phi, 4), ')');
+    const Setting setting = sample.data.settings()[order[k]];
+    const std::string angles =
+        text("theta ", rounded(setting.axis().theta, 4), ", phi ", rounded(setting.axis().phi, 4));
+    words += text(k > 0 ? ", " : "", "axis ", number_of(order[k]), " (",
+                  setting.name().empty() ? angles : in_quotes(setting.name()), ')');
   }
   return words;
 }
@@ -70,7 +72,8 @@ AxisMisfit misfit_of_readout(const Sample& sample) {
   constexpr int kDraws = 32;
   const Detector& detector = sample.model.detector();
   if (detector.calibration_shots().size() == 0) return {};
-  const Matrix levels = detector.undone(frequency_matrix(sample.data));
+  const Matrix levels =
+      sample.fit.levels.size() > 0 ? sample.fit.levels : detector.undone(frequency_matrix(sample.data));
   std::mt19937_64 engine(1);
   std::normal_distribution<double> normal;
   Eigen::ArrayXd squares(kDraws);
@@ -107,7 +110,7 @@ std::optional<FitVerdict> test_stated_errors(const Sample& sample) {
     Eigen::ArrayXd variances = Eigen::ArrayXd::Zero(residuals.rows());
     for (Index level = 0; level < sample.errors(k).size(); ++level) {
       const Vector shift = sample.errors(k)[level] * (sample.fit.to_moments.col(level) - sample.fit.moments.col(k));
-      variances += shift.array().square();
+      variances += sample.in_frame(k, shift).array().square();
     }
     expected[k] = design.weights()[k] * (variances * sample.residual_share(k)).sum();
     whole += design.weights()[k] * variances.sum();
@@ -121,6 +124,19 @@ std::optional<FitVerdict> test_stated_errors(const Sample& sample) {
                                         " times as much as their errors allow, so the error bars are too small. Check "
                                         "the errors, or leave them out to have the scatter used.")};
   }
+  return verdict;
+}
+
+std::optional<FitVerdict> test_errors_and_positivity(const Sample& sample, const NoiseSurvey& survey,
+                                                     const Vector& eigenvalues) {
+  const std::optional<FitVerdict> of_residuals = test_stated_errors(sample);
+  const double positivity = positivity_p_value(sample, survey, eigenvalues) / (of_residuals ? kPositivityShare : 1);
+  if (of_residuals && (of_residuals->warning || of_residuals->p_value <= positivity)) return of_residuals;
+  FitVerdict verdict{positivity, std::nullopt};
+  if (positivity >= kAlarmBelow) return verdict;
+  verdict.warning = {
+      "POOR_FIT", text("No physical state comes as close to the values as their errors ask; ", p_in_words(positivity),
+                       ". Check their scale and offset against the response, and the errors.")};
   return verdict;
 }
 

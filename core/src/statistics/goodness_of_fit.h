@@ -37,6 +37,11 @@ FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vecto
 /// it.
 std::optional<FitVerdict> test_stated_errors(const Sample& sample);
 
+/// The same, and whether a physical state lies as near as the errors ask. The survey must hold those errors, as that of
+/// a dense fit does.
+std::optional<FitVerdict> test_errors_and_positivity(const Sample& sample, const NoiseSurvey& survey,
+                                                     const Vector& eigenvalues);
+
 /// Each axis's excess over shot noise in standard deviations, and 0 where it cannot be tested.
 Vector misfit_scores(const Sample& sample, const NoiseSurvey& survey);
 

@@ -90,7 +90,7 @@ MomentFit::MomentFit(std::vector<AxisMoments> axes, MomentModel model, bool shot
   }
   typical_variance_ = std::max(typical_variance_ / shots, model_.particles / 4);
   seen_ = find_seen();
-  kurtosis_ = pooled_kurtosis(axes_);
+  kurtosis_ = model_.kurtosis.value_or(pooled_kurtosis(axes_));
 
   const PulseErrors given = model_.pulses;
   for (; steps_ < kPlainSteps; ++steps_) step(Pulses::kFixed);

@@ -16,6 +16,8 @@ struct MomentModel {
   double detection_noise = 0;
   PulseErrors pulses;
   std::vector<PulseParameter> calibrated;
+  /// Of data that cannot show their own.
+  std::optional<double> kurtosis = std::nullopt;
 
   /// Flips shrink and shift m. This gives an axis's moments in the units of the true spin.
   AxisMoments unflipped(const AxisMoments& read) const;

@@ -14,7 +14,7 @@ constexpr int kMostSearchedAxes = 2000;
 
 Vector nearest_physical(const Sample& sample) {
   const StateSpace& space = sample.space();
-  return space.coefficients_of(Projection(space.state_of(sample.fit.coefficients)).state());
+  return space.coefficients_of(Projection(space.state_of(sample.fit.estimate())).state());
 }
 
 }  // namespace
@@ -24,6 +24,8 @@ double distance_from_states(const Sample& sample, const Vector& eigenvalues) {
   const StateSpace& space = sample.space();
   const Design& design = sample.design();
   const Vector& fit = sample.fit.coefficients;
+  // Ranks that are fitted only to be left out may be all noise.
+  if (sample.fit.max_rank < design.max_rank()) return 0;
   if (design.complete() && !space.of_particles()) {
     const Vector values = eigenvalues.size() > 0 ? eigenvalues : eigenvalues_of(space.state_of(fit));
     return (values - nearest_probabilities(values)).norm();
@@ -47,8 +49,10 @@ double distance_from_states(const Sample& sample, const Vector& eigenvalues) {
 double positivity_p_value(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues) {
   if (!(survey.square_trace > 0)) return 1;
   const Vector& calibration = sample.model.detector().calibration_shots();
+  const double gain = sample.design().by_rank() != nullptr ? 1 : sample.design().inverse_norm();
   // Each level of a measured readout matrix adds at most about this to the square length of the noise.
-  const double of_readout = calibration.size() > 0 ? sample.fit.to_moments.squaredNorm() / calibration.minCoeff() : 0;
+  const double of_readout =
+      calibration.size() > 0 ? gain * sample.fit.to_moments.squaredNorm() / calibration.minCoeff() : 0;
   const double trace = survey.rank_variances.sum();
   const double mean = of_readout + std::max(trace, survey.total_variance.value_or(0));
   const double freedom = trace * trace / survey.square_trace;
@@ -61,7 +65,7 @@ double positivity_p_value(const Sample& sample, const NoiseSurvey& survey, const
 }
 
 bool is_within_noise_of_a_state(const Sample& sample, const NoiseSurvey& survey, const Vector& eigenvalues) {
-  if (!sample.design().complete()) return false;
+  if (!sample.fit.complete()) return false;
   // Otherwise the noise is judged by the scatter about the fit, which a fault of the apparatus also makes.
   if (!sample.has_shots() && !sample.has_errors()) return false;
   const double distance = sample.space().of_particles() ? (sample.fit.coefficients - nearest_physical(sample)).norm()

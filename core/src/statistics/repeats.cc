@@ -110,6 +110,7 @@ void Repeats::find_total_variance() {
   sample_.design().solve(pulls);
   Matrix errors(pulls[0].size(), count());
   for (Index r = 0; r < count(); ++r) errors.col(r) = pulls[r] / std::sqrt(kept_[r]);
+  errors.row(0).setZero();
   total_variance_ = errors.squaredNorm();
   const bool has_few = count() < errors.rows();
   square_trace_ = (has_few ? inner_product(errors, errors) : outer_product(errors, errors)).squaredNorm();

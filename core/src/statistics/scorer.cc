@@ -40,7 +40,7 @@ void Scorer::adapt(const std::optional<Operator>& target) {
       return;
     }
   }
-  const bool truncated = sample_.design().max_rank() < sample_.space().spin().two_j();
+  const bool truncated = sample_.fit.max_rank < sample_.space().spin().two_j();
   for (int f = 0; f < Folds::kCount; ++f) {
     pilots_.push_back(truncated ? frequencies_of_other_folds(sample_, folds(), f)
                                 : pilot_probabilities(sample_, folds().pilot(f)));
@@ -55,19 +55,17 @@ void Scorer::adapt_to(Matrix probabilities) {
 std::vector<LinearEstimate> Scorer::linear(std::span<const Vector> probes) const {
   const Design& design = sample_.design();
   std::vector<Vector> solved;
-  for (const Vector& probe : probes) {
-    solved.emplace_back(probe.head(std::min(probe.size(), sample_.fit.coefficients.size())));
-    solved.back()[0] = 0;  // The trace is known.
-  }
+  for (const Vector& probe : probes) solved.push_back(sample_.fit.at_unit_trace(probe));
   design.solve(solved);
   std::vector<LinearEstimate> estimates(probes.size());
   for (std::size_t k = 0; k < probes.size(); ++k) {
     LinearEstimate& estimate = estimates[k];
     estimate.probe = probes[k];
-    estimate.value = expectation(probes[k], sample_.fit.coefficients);
-    if (!design.complete()) {
+    const Index reached = std::min(probes[k].size(), sample_.fit.size());
+    estimate.value = probes[k].head(reached).dot(sample_.fit.coefficients.head(reached));
+    if (!sample_.fit.complete()) {
       estimate.unseen = probes[k];
-      estimate.unseen.head(solved[k].size()) -= design.determined_part(probes[k].head(solved[k].size()));
+      add_padded(estimate.unseen, -1, design.determined_part(probes[k].head(reached)));
     }
     estimate.score.coefficients = std::move(solved[k]);
   }
@@ -80,7 +78,7 @@ Matrix Scorer::improve(LinearEstimate& estimate, const Matrix& influence, int fo
   Matrix extra = variance_reduction(sample_, pilots_[fold % pilots_.size()], influence);
   estimate.value += share * design.dot(extra, residuals_);
   if (share < 1) estimate.value += share * design.dot(extra, folds().deviation(fold));
-  if (!design.complete()) add_padded(estimate.unseen, -share, design.map().adjoint(extra, design.weights()));
+  if (!sample_.fit.complete()) add_padded(estimate.unseen, -share, design.map().adjoint(extra, design.weights()));
   return extra;
 }
 

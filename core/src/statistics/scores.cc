@@ -41,11 +41,10 @@ bool is_quadratic(const StateSpace& space, const Score& score) {
   return score.extras.empty() || score.extras[0].rows() <= 3;
 }
 
-// Rank 0 is the same for every shot, and every vector reaches rank 1.
-Vector varying_part(const StateSpace& space, const Vector& coefficients) {
+// So that its influence has a row beyond the trace.
+Vector reaching_rank_one(const StateSpace& space, const Vector& coefficients) {
   Vector part = Vector::Zero(std::max(space.start(2), coefficients.size()));
   part.head(coefficients.size()) = coefficients;
-  part[0] = 0;
   return part;
 }
 
@@ -97,15 +96,17 @@ Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Inde
   std::vector<Index> first_ranks;
   vectors.reserve(scores.size() + 1);
   for (const Score* score : scores) {
-    vectors.push_back(varying_part(space, score->coefficients));
-    first_ranks.push_back(space.of_particles() ? 0 : RingTransform::Support(vectors.back()).first_rank);
+    vectors.push_back(reaching_rank_one(space, score->coefficients));
+    first_ranks.push_back(
+        space.of_particles() || design.by_rank() == nullptr ? 0 : RingTransform::Support(vectors.back()).first_rank);
   }
   const bool needs_residuals = !sample.has_shots() || std::ranges::count(sample.data.shots(), 1.0) > 0;
   if (needs_residuals) vectors.push_back(sample.fit.coefficients);
 
   const bool are_quadratic = std::ranges::all_of(scores, [&](const Score* each) { return is_quadratic(space, *each); });
   std::optional<QuadraticScores> quadratic;
-  if (are_quadratic && design.max_rank() >= 2 && sample.model.detector().perfect() && sample.has_shots())
+  if (are_quadratic && design.by_rank() != nullptr && design.max_rank() >= 2 && sample.model.detector().perfect() &&
+      sample.has_shots())
     quadratic.emplace(sample.fit);
   const Folds* needed_folds = std::ranges::any_of(scores, &Score::differs_by_fold) ? folds : nullptr;
 

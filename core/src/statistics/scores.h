@@ -6,7 +6,7 @@
 namespace spintomo::detail {
 
 /// Every estimate is Σ_axes weight · (the mean of a score over that axis's shots), and every error bar is the noise of
-/// such a sum. The score of the outcome m on an axis is Σ_λ influence(λ, axis) · f_λ(m), after the detector is undone.
+/// such a sum. An outcome's score is the axis's column of the influence, times the moments that one such shot has.
 struct Score {
   /// The influence is SettingMap::forward of these,
   Vector coefficients;
