@@ -3,7 +3,6 @@
 #include <numbers>
 
 #include "basis/gains.h"
-#include "sphere/harmonic_fit.h"
 #include "spintomo/error.h"
 #include "support/rounding.h"
 #include "support/text.h"
@@ -24,18 +23,22 @@ constexpr double kPositiveErrors = 3;
 constexpr double kRescalingErrors = 4;
 // Points that give more than this times the noise of evenly spread ones get a warning.
 constexpr double kLargeAmplification = 20;
+// Residuals count as noise once they pass this many times the rounding of the values, and this share of the largest.
+constexpr double kClearOfRounding = 3;
+constexpr double kRoundingOfArithmetic = 1e-9;
 
 class MapInversion {
  public:
-  MapInversion(const SampledMap& map, int max_rank)
+  MapInversion(const Signals& map, std::span<const Direction> points, int max_rank, KeptSystems kept)
       : map_(map),
+        points_(points),
+        kept_systems_(kept),
         spin_(map.spin()),
-        husimi_(map.kind() == MapKind::kHusimi),
-        transform_(map.directions()),
+        husimi_(map.kind() == SignalKind::kHusimi),
+        transform_(points),
         values_(Eigen::Map<const Vector>(map.values().data(), map.size())),
         weights_(Eigen::Map<const Vector>(map.weights().data(), map.size())),
-        gains_((husimi_ ? outcome_gains(spin_, spin_.j()) : wigner_gains(spin_))
-                   .cwiseQuotient(rank_sizes(spin_).cwiseSqrt())),
+        gains_(gains_of_map(spin_, map.kind()).cwiseQuotient(rank_sizes(spin_).cwiseSqrt())),
         wanted_(max_rank) {
     weights_ /= weights_.sum();
     fit_as_high_as_possible();
@@ -44,7 +47,7 @@ class MapInversion {
     add_warnings();
   }
 
-  void describe(InvertedMap& result) const {
+  void describe(InvertedMap& result) {
     result.components = Multipoles(spin_, fit_.coefficients.head(component_count(kept_)))
                             .scaled(gains_.cwiseInverse() / scale_)
                             .components();
@@ -56,6 +59,11 @@ class MapInversion {
     result.amplification = gains_[0] / gains_[kept_];
     result.residuals = residuals_;
     result.warnings = warnings_;
+    if (std::ranges::count(warnings_, "RESCALED", &Warning::code) > 0) result.scale = scale_;
+    const double digits = kClearOfRounding * rounding() + kRoundingOfArithmetic * values_.cwiseAbs().maxCoeff();
+    result.shows_noise = residuals_.cwiseAbs2().dot(weights_) > digits * digits;
+    result.lacks_only_the_trace = fit_.determined_ranks == 0 && fit_.determined + 1 == component_count(spin_.two_j());
+    result.harmonics = std::move(fit_);
   }
 
  private:
@@ -63,7 +71,7 @@ class MapInversion {
   bool complete() const { return fit_.determined == fit_.coefficients.size(); }
 
   void least_squares(int max_rank, double cutoff) {
-    fit_ = fit_harmonics(map_.directions(), values_, weights_, max_rank, cutoff);
+    fit_ = fit_harmonics(points_, values_, weights_, max_rank, cutoff, kept_systems_);
     residuals_ = values_ - synthesis(transform_, fit_.coefficients);
     const Index freedom = map_.size() - fit_.determined;
     noise_ = freedom > 0 ? residuals_.cwiseAbs2().dot(weights_) / static_cast<double>(freedom) : 0;
@@ -195,7 +203,9 @@ class MapInversion {
                                                    " times the noise of evenly spread ones. Sample the gaps.")});
   }
 
-  const SampledMap& map_;
+  const Signals& map_;
+  std::span<const Direction> points_;
+  KeptSystems kept_systems_;
   Spin spin_;
   bool husimi_;
   HarmonicTransform transform_;
@@ -215,6 +225,14 @@ class MapInversion {
 
 }  // namespace
 
-InvertedMap::InvertedMap(const SampledMap& map, int max_rank) { MapInversion(map, max_rank).describe(*this); }
+Vector gains_of_map(Spin spin, SignalKind kind) {
+  return kind == SignalKind::kHusimi ? outcome_gains(spin, spin.j()) : wigner_gains(spin);
+}
+
+InvertedMap::InvertedMap(const Signals& map, int max_rank, PulseErrors pulses, KeptSystems kept) {
+  std::vector<Direction> points = map.settings().directions();
+  for (Direction& point : points) point = pulses.axis(point);
+  MapInversion(map, points, max_rank, kept).describe(*this);
+}
 
 }  // namespace spintomo::detail

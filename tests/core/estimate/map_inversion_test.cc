@@ -20,7 +20,7 @@ InvertedMap rippled_husimi(const Operator& rho, double noise, double scale = 1) 
     const double ripple = size * std::legendre(rank, std::cos(axes.directions[k].theta));
     map.add(axes.directions[k], scale * (values[k] + ripple), axes.weights[k]);
   }
-  return {map, spin.two_j()};
+  return {map.signals(), spin.two_j()};
 }
 
 // For a spin 1/2, Q = (1 + r·n)/2. Rank 1 has the power r²/2, and 18 times the variance of a harmonic.
@@ -81,7 +81,7 @@ TEST(TraceOfAMap, IsLessCertainOnOneSideOfTheSphere) {
       for (int k = 0; k < 4; ++k)
         map.add({std::acos(z), k * kPi / 2}, trace / 2 + kError / std::sqrt(10) * std::cos(k * kPi));
     }
-    EXPECT_EQ(std::ranges::count(codes(InvertedMap(map, 1).warnings), "RESCALED"), rescaled ? 1 : 0) << trace;
+    EXPECT_EQ(std::ranges::count(codes(InvertedMap(map.signals(), 1).warnings), "RESCALED"), rescaled ? 1 : 0) << trace;
   }
 }
 
@@ -91,7 +91,7 @@ InvertedMap near_the_equator(double latitude, double ripple) {
   for (const double theta : {kPi / 2 - latitude, kPi / 2 + latitude}) {
     for (int k = 0; k < 4; ++k) map.add({theta, k * kPi / 2}, 0.5 + ripple * std::cos(k * kPi));
   }
-  return {map, 1};
+  return {map.signals(), 1};
 }
 
 TEST(UnevenPoints, AreNamedIfTheyGiveTwentyTimesTheNoise) {
