@@ -11,6 +11,8 @@
 #include "spintomo/estimate/map_samples.h"
 #include "spintomo/estimate/measurements.h"
 #include "spintomo/estimate/outcomes.h"
+#include "spintomo/estimate/signals.h"
+#include "spintomo/estimate/summaries.h"
 #include "spintomo/statistics/fault_test.h"
 #include "spintomo/warning.h"
 
@@ -45,6 +47,12 @@ struct Scan {
   Vector parities = {};
   Vector parity_errors = {};
   Vector fitted_parities = {};
+  /// In place of those, unless m is read along axes: the signal, or else the frequency of the first outcome.
+  Vector signals = {};
+  Vector signal_errors = {};
+  Vector fitted_signals = {};
+  /// Setting::name of each axis; empty if none has one.
+  std::vector<std::string> names = {};
 };
 
 struct Reconstruction {
@@ -86,14 +94,18 @@ struct Reconstruction {
 /// The density operator behind the measurements. With the weights of an exact quadrature the linear method is the
 /// paper's
 ///     ρ = Σ_λ (2λ+1)/4π ∫ f_λ(n·J) Tr[ρ f_λ(n·J)] dn,
-/// and on any other axes the weighted least-squares solution of least norm.
+/// and on any other axes, or with any other settings and detector, the weighted least-squares solution of least norm.
 Reconstruction reconstruct(const Measurements& data, const ReconstructOptions& options = {});
 
 /// From shots with any real m: by the method of moments, or by tomography with `detection_noise`.
 Reconstruction reconstruct(const Outcomes& data, const ReconstructOptions& options);
 
-/// Table VII's inversion of Q or W, by the linear or the projected method. Off an exact quadrature it is least squares.
-/// Of Q it keeps the ranks that stand above the noise. The quantities have no error bars.
+/// From a real signal, by least squares. For Q or W that is Table VII's inversion, and of Q the linear estimate keeps
+/// the ranks that stand above the noise. A map whose residuals are only rounding gets no error bars.
+Reconstruction reconstruct(const Signals& data, const ReconstructOptions& options = {});
 Reconstruction reconstruct(const SampledMap& map, const ReconstructOptions& options = {});
+
+/// By the method of moments, which the options must name.
+Reconstruction reconstruct(const Summaries& data, const ReconstructOptions& options);
 
 }  // namespace spintomo

@@ -1,3 +1,6 @@
+#include <numbers>
+
+#include "estimate/multinomial_likelihood.h"
 #include "model/blocks.h"
 #include "reconstruct/diagnosis.h"
 #include "reconstruct/results.h"
@@ -24,8 +27,8 @@ bool has_weight_in_the_largest_spin(const Scorer& scorer) {
 
 // Nothing if the state rules out an outcome that was seen.
 std::optional<double> log_likelihood_of(const Sample& sample, const Vector& coefficients) {
-  const Likelihood likelihood(sample.model, sample.data);
-  const double height = likelihood.log_likelihood(likelihood.probabilities(coefficients));
+  const MultinomialLikelihood likelihood(sample.model, sample.data);
+  const double height = likelihood.log_likelihood(likelihood.means(coefficients));
   return std::isfinite(height) ? std::optional(height) : std::nullopt;
 }
 
@@ -56,7 +59,7 @@ Sources sources_of(const Subject& subject, const std::optional<Calibration>& cal
 void warn_of_projection_bias(const Sample& sample, const Vector& projected, Reconstruction& result) {
   constexpr double kClearErrors = 2;
   constexpr double kRounding = 1e-8;
-  const Vector& linear = sample.fit.coefficients;
+  const Vector linear = sample.fit.estimate();
   const Vector moved = sample.design().determined_part(projected.head(linear.size()) - linear);
   if (moved.norm() < kClearErrors * std::sqrt(sample.square_error() + kRounding)) return;
   result.warnings.push_back(
@@ -78,8 +81,12 @@ void suggest_adapting(const Scorer& scorer, Reconstruction& result) {
       "The state is near its target, so `error_bars=adapted` should give a clearly narrower interval from these data.");
 }
 
-Residuals residuals_of_rows(const Measurements& rows, const Model& of_pooled, const ReconstructOptions& options) {
-  const Model model(of_pooled.space(), rows.directions(), of_pooled.detector(), of_pooled.pulses());
+Residuals residuals_of_rows(const Measurements& rows, const Fitted& fitted, const ReconstructOptions& options) {
+  // Those of a map are in the unit of its values, and a chance moves the moment of two outcomes by √2.
+  if (fitted.map != nullptr) return {std::numbers::sqrt2 * fitted.map->residuals.cwiseAbs(), {}};
+  const Model& of_pooled = fitted.model;
+  const Settings settings = rows.settings().defined_by(options.settings, of_pooled.space().spin());
+  const Model model(of_pooled.space(), settings, of_pooled.detector(), of_pooled.pulses());
   const LinearFit fit = fit_linear(model, rows, wanted_rank(options, model.space().spin()));
   const Sample sample{model, rows, fit, fit.design->leverage()};
   return residuals_of(sample, NoiseSurvey(sample));
@@ -102,9 +109,11 @@ void analyse(const Modelled& modelled, const Fitted& fitted, const Blocks& state
   if (options.error_bars == ErrorBars::kAdapted) scorer.adapt(options.target);
   if (space.of_particles() && !has_weight_in_the_largest_spin(scorer)) result.rho = Operator();
 
-  const bool is_linear = options.method == Method::kLinear;
-  const bool has_complete_axes = sample.design().complete();
-  Subject subject{space, state, is_linear ? sample.fit.coefficients : space.coefficients_of(state),
+  const bool lacks_ranks = result.max_rank < sample.fit.max_rank;
+  // Whether the state is the fit itself.
+  const bool is_linear = options.method == Method::kLinear && fitted.map == nullptr;
+  const bool has_complete_axes = sample.fit.complete() && !lacks_ranks;
+  Subject subject{space, state, is_linear ? sample.fit.estimate() : space.coefficients_of(state),
                   add_eigenvalues(state, result)};
   // Pulse errors that could not be calibrated leave the state open, however complete the axes.
   subject.complete = has_complete_axes && !(calibration && calibration->moves_state(sample));
@@ -112,18 +121,18 @@ void analyse(const Modelled& modelled, const Fitted& fitted, const Blocks& state
   subject.survey = &survey;
 
   add_tests(sample, survey, modelled.empty_axes(), is_linear ? subject.eigenvalues : Vector(), options, result);
-  if (is_linear) excuse_negative_eigenvalue(sample, survey, subject.eigenvalues, result);
+  if (options.method == Method::kLinear && !lacks_ranks)
+    excuse_negative_eigenvalue(sample, survey, subject.eigenvalues, result);
   if (sample.has_shots() && !result.fit.log_likelihood && is_physical(subject.eigenvalues))
     result.fit.log_likelihood = log_likelihood_of(sample, subject.coefficients);
   add_figures(sources_of(subject, calibration, options), result);
-  if (options.method == Method::kProjected && !has_complete_axes)
+  if (options.method == Method::kProjected && !sample.fit.complete())
     warn_of_projection_bias(sample, subject.coefficients, result);
   suggest_adapting(scorer, result);
 
   if (options.residuals) {
     const bool were_pooled = &modelled.rows() != &modelled.data();
-    result.residuals =
-        were_pooled ? residuals_of_rows(modelled.rows(), fitted.model, options) : residuals_of(sample, survey);
+    result.residuals = were_pooled ? residuals_of_rows(modelled.rows(), fitted, options) : residuals_of(sample, survey);
   }
   if (options.scan) {
     result.scan = scan_of(sample, has_complete_axes ? subject.coefficients : sample.fit.coefficients);

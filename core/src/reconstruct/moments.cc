@@ -61,7 +61,8 @@ Reconstruction analysed(std::vector<AxisMoments> axes, std::span<const RepeatMom
   check_particles(particles);
   for (const AxisMoments& axis : axes) check_mean(axis, particles, options.detection_noise);
   MomentFit fit(std::move(axes),
-                {particles, options.flips, options.detection_noise, options.pulses, calibrated_parameters(options)},
+                {particles, options.flips, options.detection_noise, options.pulses, calibrated_parameters(options),
+                 options.kurtosis},
                 shots_known);
   if (!repeats.empty()) fit.take_repeats(repeats);
   SpinEvidence evidence = fit.evidence();
@@ -107,6 +108,22 @@ Reconstruction from_moments(const Measurements& data, const ReconstructOptions& 
 
 Reconstruction from_moments(const Outcomes& data, const ReconstructOptions& options) {
   return analysed(moments_by_axis(data), moments_by_repeat(data), data.particles(), true, options);
+}
+
+Reconstruction from_moments(const Summaries& data, ReconstructOptions options) {
+  constexpr double kOfNormalShots = 3;
+  const bool is_assumed = !options.kurtosis;
+  const double kurtosis = options.kurtosis.value_or(kOfNormalShots);
+  options.kurtosis = kurtosis;
+  const bool has_shots = data.shot_count() > 0;
+  Reconstruction result = analysed(moments_by_axis(data, kurtosis), moments_by_repeat(data, kurtosis), data.particles(),
+                                   has_shots, options);
+  if (has_shots && is_assumed) {
+    result.notes.emplace_back(
+        "The errors of the variances assume normal shots, with a kurtosis of 3. Heavier tails make them too small; "
+        "then give `kurtosis`, or the shots themselves.");
+  }
+  return result;
 }
 
 }  // namespace spintomo::detail

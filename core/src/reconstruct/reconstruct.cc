@@ -1,12 +1,43 @@
 #include "spintomo/reconstruct.h"
 
 #include "estimate/binning.h"
-#include "estimate/map_inversion.h"
 #include "reconstruct/results.h"
 #include "spintomo/error.h"
-#include "spintomo/spin/states.h"
+#include "support/text.h"
 
 namespace spintomo {
+namespace {
+
+using detail::in_quotes;
+using detail::text;
+
+// The data are shots, by level or by name.
+void check_for_outcomes(const std::vector<std::string>& names, const ReconstructOptions& options) {
+  if (options.kurtosis) throw InvalidInput("shots show their own kurtosis; drop `kurtosis`");
+  if (options.response)
+    throw InvalidInput("these are outcomes, and no signal; drop `response`, or give `readout` in its place");
+  const bool is_square = !options.readout || options.readout->matrix().rows() == options.readout->matrix().cols();
+  if (names.empty() && !is_square) {
+    throw InvalidInput(text("the outcomes are values of m, and `readout` has ", options.readout->matrix().rows(),
+                            " named rows; give each outcome by one of those names"));
+  }
+  if (names.empty()) return;
+  const std::string subject = "the outcome " + in_quotes(names[0]);
+  if (options.method == Method::kMoments || options.detection_noise > 0)
+    throw InvalidInput(
+        text(subject, " is no value of m; drop `", options.detection_noise > 0 ? "detection_noise" : "method", '`'));
+  if (!options.readout || options.readout->outcomes().empty())
+    throw InvalidInput(subject + " is no value of m; give `readout`, with a named row for each outcome");
+  if (names.size() == 1) throw InvalidInput(subject + " is the only one; give the counts of the others too");
+}
+
+// With the outcomes that the detector has; nothing if the data have those already.
+std::optional<Measurements> for_detector(const Measurements& data, const ReconstructOptions& options) {
+  if (data.outcomes().empty()) return detail::widened(data, options.detection_noise);
+  return data.with_outcomes(options.readout.value().outcomes());
+}
+
+}  // namespace
 
 const Quantity* Reconstruction::quantity(std::string_view name) const {
   const auto found = std::ranges::find(quantities, name, &Quantity::name);
@@ -22,8 +53,10 @@ Reconstruction detail::reconstruct(const Measurements& data, const ReconstructOp
                            ? "there are no measurements; give at least one axis"
                            : "every axis is empty or has weight 0; there is nothing to reconstruct from");
   }
+  check_for_outcomes(data.outcomes(), options);
+  options.check(data.settings());
   const bool moments = options.method == Method::kMoments;
-  const std::optional<Measurements> wide = moments ? std::nullopt : widened(data, options.detection_noise);
+  const std::optional<Measurements> wide = moments ? std::nullopt : for_detector(data, options);
   Reconstruction result =
       moments ? from_moments(data, options) : by_tomography(wide ? *wide : data, data.spin(), options, head_start);
   add_empty_axes(empty_axes, result);
@@ -37,6 +70,8 @@ Reconstruction reconstruct(const Measurements& data, const ReconstructOptions& o
 Reconstruction reconstruct(const Outcomes& data, const ReconstructOptions& options) {
   options.check();
   if (data.size() == 0) throw InvalidInput("there are no measurements; give at least one shot");
+  check_for_outcomes({}, options);
+  options.check(data.examples());
   if (options.method == Method::kMoments) return detail::from_moments(data, options);
   if (data.particles_vary() || data.particles() != std::round(data.particles()))
     throw InvalidInput("tomography needs the same number of particles in every shot; use `method=moments`");
@@ -50,32 +85,13 @@ Reconstruction reconstruct(const Outcomes& data, const ReconstructOptions& optio
   return detail::by_tomography(detail::binned(data, spin, options.detection_noise), spin, options);
 }
 
-Reconstruction reconstruct(const SampledMap& map, const ReconstructOptions& options) {
-  options.check(map.spin());
-  check_options_for_map(options);
-  if (map.size() == 0) throw InvalidInput("the map has no points with any weight");
-  const auto space = detail::StateSpace::one_spin(map.spin());
-  detail::InvertedMap inverted(map, detail::wanted_rank(options, map.spin()));
-  detail::Blocks state = space.state_of(inverted.components);
-  if (options.method == Method::kProjected) {
-    state = {nearest_state(state[0])};
-    inverted.components = space.coefficients_of(state);
-  }
-  Reconstruction result;
-  detail::set_state(space, state, result);
-  result.warnings = std::move(inverted.warnings);
-  result.determined_parameters = inverted.determined_parameters;
-  result.parameter_count = space.parameter_count();
-  result.max_rank = inverted.kept_rank;
-  result.amplification = inverted.amplification;
-  if (options.rho_only) return result;
-  detail::Subject subject{space, state, inverted.components, detail::add_eigenvalues(state, result),
-                          result.determined_parameters == result.parameter_count};
-  subject.determined_ranks = inverted.determined_ranks;
-  detail::add_figures({options, static_cast<double>(map.spin().two_j()), &subject}, result);
-  if (options.residuals) result.residuals.sizes = inverted.residuals.cwiseAbs();
-  if (options.scan) result.scan = {map.directions(), {inverted.residuals.cwiseAbs(), {}}};
-  return result;
+Reconstruction reconstruct(const Summaries& data, const ReconstructOptions& options) {
+  if (options.method != Method::kMoments)
+    throw InvalidInput("means and variances fix no state; use `method=moments`, or give the outcomes themselves");
+  options.check();
+  options.check(data.settings());
+  if (data.size() == 0) throw InvalidInput("there are no measurements; give at least one axis");
+  return detail::from_moments(data, options);
 }
 
 }  // namespace spintomo

@@ -29,9 +29,17 @@ void add_unconverged_calibration(Reconstruction& result);
 void add_unrepeated(Reconstruction& result);
 std::vector<PulseParameter> calibrated_parameters(const ReconstructOptions& options);
 
+/// Whether the data are a map of one spin and no more, so that a fit by harmonics serves.
+bool is_plain_map(const Signals& data, const ReconstructOptions& options);
+/// Whether such a map is fitted densely all the same, unless it has to be rescaled.
+bool may_adapt_densely(const Signals& map, const ReconstructOptions& options);
+/// The highest rank that such a signal shows after a turn of the whole spin.
+int highest_rank_in(const Response& response);
+
 /// By the method of moments.
 Reconstruction from_moments(const Measurements& data, const ReconstructOptions& options);
 Reconstruction from_moments(const Outcomes& data, const ReconstructOptions& options);
+Reconstruction from_moments(const Summaries& data, ReconstructOptions options);
 
 /// `spin` is that of the state. The table of `rows` may have further outcomes beyond each end.
 Reconstruction by_tomography(const Measurements& rows, Spin spin, const ReconstructOptions& options,

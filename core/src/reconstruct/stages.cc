@@ -15,7 +15,7 @@ void warn_of_lost_ranks(const Fitted& fitted, const ReconstructOptions& options,
   const int wanted = wanted_rank(options, spin);
   const int kept = fitted.linear.design->max_rank();
   const double gain = fitted.linear.to_moments.rowwise().norm().maxCoeff();
-  if (kept < wanted) {
+  if (kept < wanted && fitted.linear.design->by_rank() != nullptr) {
     warnings.push_back(
         {"ILL_CONDITIONED", text("The detector blurs the ranks above ", kept,
                                  " beyond what these shots can undo. What depends on them is not determined, and the "
@@ -30,6 +30,20 @@ void warn_of_lost_ranks(const Fitted& fitted, const ReconstructOptions& options,
   }
 }
 
+// Maximum likelihood cuts no rank off.
+void add_map_warnings_of_mle(const Fitted& fitted, std::vector<Warning>& warnings) {
+  std::ranges::copy_if(fitted.map->warnings, std::back_inserter(warnings),
+                       [](const Warning& warning) { return warning.code != "TRUNCATED"; });
+  if (fitted.linear.max_rank == fitted.model.space().spin().two_j()) return;
+  warnings.push_back({"ILL_CONDITIONED", text("These data support the ranks up to ", fitted.linear.max_rank,
+                                              ". In the higher ones, rho is only one of the states that fit.")});
+}
+
+std::optional<Settings> defined_settings(const Settings& settings, const ReconstructOptions& options, Spin spin) {
+  options.check(settings);
+  return settings.turn_whole_spin() ? std::nullopt : std::optional(settings.defined_by(options.settings, spin));
+}
+
 Warning unconverged(const Convergence& convergence, double tolerance) {
   return {"NOT_CONVERGED", text("After ", counted(convergence.iterations, "iteration", "iterations"),
                                 " the log-likelihood may still be ", rounded(convergence.optimality_gap),
@@ -39,13 +53,16 @@ Warning unconverged(const Convergence& convergence, double tolerance) {
 
 }  // namespace
 
-Modelled::Modelled(const Measurements& rows, Spin spin, const ReconstructOptions& options, const PooledCounts* pooled)
+Modelled::Modelled(const Measurements& rows, Detector detector, const ReconstructOptions& options,
+                   const PooledCounts* pooled)
     : rows_(rows),
       pooled_here_(pooled != nullptr ? std::nullopt : PooledCounts::of(rows)),
       pooled_(pooled_here_ ? &*pooled_here_ : pooled),
       pooled_axes_(pooled_here_ ? std::optional(pooled_here_->axes()) : std::nullopt),
-      detector_(detector_for(options, spin, (rows.spin().two_j() - spin.two_j()) / 2)),
-      model_(space_for(options, spin), data().directions(), detector_, options.pulses) {
+      detector_(std::move(detector)),
+      settings_(defined_settings(data().settings(), options, detector_.spin())),
+      model_(space_for(options, detector_.spin()), settings_ ? *settings_ : data().settings(), detector_,
+             options.pulses) {
   if (rows.repeats().empty()) return;
   repeats_ = axes_by_repeat(rows, rows.repeats(),
                             pooled_here_ ? std::span(pooled_here_->axis_of_row()) : std::span<const Index>());
@@ -74,30 +91,44 @@ StoppingRule stopping_rule(const ReconstructOptions& options) { return {options.
 
 Estimated estimate_state(const Fitted& fitted, const Measurements& data, const ReconstructOptions& options,
                          const Blocks* earlier) {
-  Blocks linear = fitted.model.space().state_of(fitted.linear.coefficients);
+  Blocks linear =
+      fitted.model.space().state_of(fitted.map != nullptr ? fitted.map->components : fitted.linear.estimate());
   if (options.method == Method::kLinear) return {std::move(linear)};
   if (options.method == Method::kProjected) return {Projection(linear).state()};
   // Where the data leave the state open, the answer would depend on the start.
-  const bool warm = earlier != nullptr && earlier->size() == linear.size() && fitted.linear.design->complete();
-  LikeliestState best =
-      maximise_likelihood(Likelihood(fitted.model, data), warm ? *earlier : linear, stopping_rule(options));
+  const bool warm = earlier != nullptr && earlier->size() == linear.size() && fitted.linear.complete();
+  LikeliestState best = maximise_likelihood(*likelihood_of(fitted.model, data, fitted.linear), warm ? *earlier : linear,
+                                            stopping_rule(options));
   Estimated estimated{std::move(best.state), best.convergence};
   if (!data.shots().empty()) estimated.log_likelihood = best.log_likelihood;
   return estimated;
+}
+
+void describe_map(const InvertedMap& map, Reconstruction& result) {
+  result.warnings = map.warnings;
+  result.determined_parameters = map.determined_parameters;
+  result.max_rank = map.kept_rank;
+  result.amplification = map.amplification;
 }
 
 Reconstruction described(const Fitted& fitted, const Estimated& estimated, const ReconstructOptions& options) {
   const Design& design = *fitted.linear.design;
   Reconstruction result;
   set_state(design.space(), estimated.state, result);
-  result.determined_parameters = design.determined_parameters();
+  result.determined_parameters = fitted.linear.determined_parameters();
   result.parameter_count = design.space().parameter_count();
-  result.max_rank = design.max_rank();
+  result.max_rank = fitted.linear.max_rank;
   result.fit.convergence = estimated.convergence;
   result.fit.log_likelihood = estimated.log_likelihood;
   result.warnings = design.warnings();
   if (!fitted.pulses_converged) add_unconverged_calibration(result);
-  warn_of_lost_ranks(fitted, options, result.warnings);
+  if (fitted.map == nullptr) {
+    warn_of_lost_ranks(fitted, options, result.warnings);
+  } else if (options.method == Method::kMaximumLikelihood) {
+    add_map_warnings_of_mle(fitted, result.warnings);
+  } else {
+    describe_map(*fitted.map, result);
+  }
   if (estimated.convergence && !estimated.convergence->converged)
     result.warnings.push_back(unconverged(*estimated.convergence, options.tolerance));
   return result;
@@ -110,15 +141,22 @@ std::optional<RunningSums> running_sums(const ReconstructOptions& options, Spin 
                          wanted_rank(options, spin), !options.rho_only);
 }
 
-Reconstruction by_tomography(const Measurements& rows, Spin spin, const ReconstructOptions& options,
-                             HeadStart head_start) {
-  const Modelled modelled(rows, spin, options, head_start.pooled);
-  const Fitted fitted = fit_model(modelled.model(), modelled.data(), options, head_start.sums);
-  const Estimated estimated = estimate_state(fitted, modelled.data(), options, head_start.estimate);
+Reconstruction finished(const Modelled& modelled, const Fitted& fitted, const ReconstructOptions& options,
+                        const Blocks* earlier) {
+  const Estimated estimated = estimate_state(fitted, modelled.data(), options, earlier);
   Reconstruction result = described(fitted, estimated, options);
   result.repeat_count = std::ssize(modelled.repeats());
   if (!options.rho_only) analyse(modelled, fitted, estimated.state, options, result);
   return result;
+}
+
+Reconstruction by_tomography(const Measurements& rows, Spin spin, const ReconstructOptions& options,
+                             HeadStart head_start) {
+  Detector detector = detector_for(options, spin, (rows.spin().two_j() - spin.two_j()) / 2);
+  if (!rows.outcomes().empty()) detector.name_outcomes();
+  const Modelled modelled(rows, std::move(detector), options, head_start.pooled);
+  const Fitted fitted = fit_model(modelled.model(), modelled.data(), options, head_start.sums);
+  return finished(modelled, fitted, options, head_start.estimate);
 }
 
 }  // namespace spintomo::detail

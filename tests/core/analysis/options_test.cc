@@ -105,17 +105,25 @@ TEST(Options, AQuantityMustBeOneThatTheyCanGive) {
   EXPECT_THAT(refusal_for(options, "purity"), HasSubstr("no quantity"));
 }
 
-TEST(Options, AMapTakesNoneThatNeedsOutcomes) {
-  for (const Change& change : std::vector<Change>{
-           [](auto& o) { o.method = Method::kMoments; }, [](auto& o) { o.method = Method::kMaximumLikelihood; },
-           [](auto& o) { o.particles = true; }, [](auto& o) { o.flips.up = 0.1; },
-           [](auto& o) { o.detection_noise = 1; }, [](auto& o) { o.pulses.area_error = 0.1; },
-           [](auto& o) { o.pulses.detuning = 0.1; }, [](auto& o) { o.calibrate_area = true; },
-           [](auto& o) { o.calibrate_detuning = true; }, [](auto& o) { o.error_bars = ErrorBars::kAdapted; }}) {
-    ReconstructOptions options;
+TEST(Options, ASignalTakesNoneThatNeedsOutcomes) {
+  for (const auto& [change, cause] : std::vector<std::pair<Change, std::string>>{
+           {[](auto& o) { o.method = Method::kMoments; }, "outcomes along each axis"},
+           {[](auto& o) { o.detection_noise = 1; }, "drop `detection_noise`"},
+           {[](auto& o) { o.response = Response::projection(Spin::from_two_j(2)); }, "a response of their own"}}) {
+    ReconstructOptions options{.method = Method::kMaximumLikelihood};
     EXPECT_NO_THROW(check_options_for_map(options));
     change(options);
-    EXPECT_THAT(complaint([&] { check_options_for_map(options); }), HasSubstr("outcomes along each axis"));
+    EXPECT_THAT(complaint([&] { check_options_for_map(options); }), HasSubstr(cause));
+  }
+}
+
+TEST(Options, WTakesNoDetectorAndNoParticles) {
+  for (const Change& change :
+       std::vector<Change>{[](auto& o) { o.particles = true; }, [](auto& o) { o.flips.up = 0.1; }}) {
+    ReconstructOptions options;
+    change(options);
+    EXPECT_NO_THROW(options.check(SignalKind::kHusimi));
+    EXPECT_THAT(complaint([&] { options.check(SignalKind::kWigner); }), HasSubstr("no detector reads it"));
   }
 }
 
