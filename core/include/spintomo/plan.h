@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "spintomo/estimate/axis_design.h"
 #include "spintomo/reconstruct.h"
 #include "spintomo/sphere/axes.h"
 
@@ -29,6 +30,10 @@ struct PlanOptions {
   /// For the closed loop: the error holds the scatter between the rounds, and the loop takes more rounds in place of
   /// longer ones. If the data belong to repeats, those are the rounds.
   bool repeats = false;
+  /// For a response: Gaussian noise on one shot's signal, besides the spin's own.
+  double signal_noise = 0;
+  /// For a list of settings: every one gets the same shots, even if a state is given.
+  bool even_shots = false;
 };
 
 struct Plan {
@@ -48,6 +53,31 @@ Plan plan_axes(const Operator& state, const PlanOptions& options, const Axes& ea
 
 /// The forecast for axes that are given. Their weights, if any, are their shots.
 Plan forecast_quantity(const Operator& state, const Axes& axes, const PlanOptions& options, const Axes& earlier = {});
+
+/// Settings with the shots of each, or with none.
+struct ListedSettings {
+  Settings settings;
+  std::vector<double> shots = {};
+};
+
+/// Whether the detector of these options needs plan_settings in place of the functions above, as it does not resolve
+/// the levels. So do settings that are not one pulse on the whole spin.
+bool needs_listed_settings(const ReconstructOptions& options, Spin spin);
+
+struct SettingsPlan {
+  ListedSettings list;
+  /// Of the linear estimate from those shots, and any earlier ones. It has no `error_ratio`.
+  Forecast forecast;
+  /// With a state: as in Plan.
+  std::optional<double> expected_error = std::nullopt;
+  std::optional<double> shots_needed = std::nullopt;
+};
+
+/// What any settings will give with any detector. If they come without shots and there is a `state`, the shots are
+/// shared out for the least error of the quantity, and each setting keeps some. With `axis_count`, only so many of the
+/// settings are chosen. Throws InvalidInput if they cannot fix the quantity.
+SettingsPlan plan_settings(Spin spin, const std::optional<Operator>& state, const ListedSettings& list,
+                           const PlanOptions& options, const ListedSettings& earlier = {});
 
 struct NextRound {
   /// Empty once `finished`.

@@ -59,6 +59,10 @@ void check_loop(const Measurements& data, std::span<const std::int64_t> ends, co
   check_plan(options, data.spin());
   if (data.size() > 0 && data.shots().empty())
     throw InvalidInput(text("the closed loop needs counts, and these are ", name_of(data.kind())));
+  if (!data.settings().turn_whole_spin() || !data.outcomes().empty() ||
+      needs_listed_settings(options.analysis, data.spin()))
+    throw InvalidInput("the closed loop chooses axes, so it needs turns of the whole spin and the counts of each m");
+  options.analysis.check(data.settings());
   if (!std::ranges::is_sorted(ends) || (ends.empty() ? 0 : ends.back()) != data.size() ||
       (!ends.empty() && ends[0] < 0))
     throw InvalidInput("the ends of the rounds must rise to the number of axes");
@@ -77,13 +81,11 @@ spintomo::NextRound spintomo::plan_next_round(const Measurements& data, std::spa
                                               const PlanOptions& options) {
   using namespace detail;
   check_loop(data, round_ends, options);
-  const Setting setting{options, space_for(options.analysis, data.spin()),
-                        detector_for(options.analysis, data.spin(), 0)};
+  const Loop loop{options, space_for(options.analysis, data.spin()), detector_for(options.analysis, data.spin(), 0)};
   const std::vector<std::int64_t> ends = options.repeats && !data.repeats().empty()
                                              ? ends_of_repeats(data)
                                              : std::vector(round_ends.begin(), round_ends.end());
-  const RoundsEstimate so_far =
-      options.quantity == "rho" ? RoundsEstimate() : estimate_from_rounds(setting, data, ends);
+  const RoundsEstimate so_far = options.quantity == "rho" ? RoundsEstimate() : estimate_from_rounds(loop, data, ends);
   NextRound next{{}, so_far.quantity};
   if (so_far.disagree && !options.repeats) {
     next.warnings.push_back({"POOR_FIT",
@@ -96,11 +98,11 @@ spintomo::NextRound spintomo::plan_next_round(const Measurements& data, std::spa
   next.finished = options.error && reached <= *options.error;
   if (next.finished) return next;
 
-  const Pilot pilot = pilot_before(setting, data, data.size());
+  const Pilot pilot = pilot_before(loop, data, data.size());
   PlanOptions goal = options;
-  if (!tangent_at(setting, pilot)) goal.quantity = "rho";
+  if (!tangent_at(loop, pilot)) goal.quantity = "rho";
   const bool aimed = options.error && goal.quantity == options.quantity;
-  const Planner planner(goal, setting.space, pilot.state, pilot.noise);
+  const Planner planner(goal, loop.space, pilot.state, pilot.noise);
   const auto count = static_cast<double>(planner.axis_count());
   const double before = data.shot_count();
   double shots = options.shots ? count * *options.shots : std::max(count * kFirstShots, before);

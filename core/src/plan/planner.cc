@@ -66,6 +66,8 @@ Planner::Planner(const PlanOptions& options, const StateSpace& space, const Bloc
           {},
           {}} {
   const Spin spin = space.spin();
+  if (needs_listed_settings(options.analysis, spin))
+    throw InvalidInput("this plan needs a detector that resolves the levels; plan a list of settings in its place");
   const bool of_pulses = options.quantity == "area_error" || options.quantity == "detuning";
   if (of_pulses) options.analysis.check_quantity(options.quantity, true);
   Blocks noisy = mixture(1 - noise, state, noise, space.mixed());

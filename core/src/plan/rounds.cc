@@ -24,10 +24,10 @@ Measurements pooled(const Measurements& rows, std::int64_t first, std::int64_t e
 }
 
 // The fit refers to `data`.
-Fitted fit_of(const Setting& setting, const Measurements& data) {
-  ReconstructOptions analysis = setting.options.analysis;
+Fitted fit_of(const Loop& loop, const Measurements& data) {
+  ReconstructOptions analysis = loop.options.analysis;
   analysis.rho_only = false;
-  return fit_model(Model(setting.space, data.directions(), setting.detector, analysis.pulses), data, analysis, nullptr);
+  return fit_model(Model(loop.space, data.settings(), loop.detector, analysis.pulses), data, analysis, nullptr);
 }
 
 bool is_informed(const Pilot& pilot) { return pilot.noise < 1; }
@@ -39,15 +39,15 @@ std::optional<Calibration> calibration_of(const Sample& sample, const Reconstruc
 }
 
 struct Round {
-  Round(const Setting& setting, const Measurements& rows, std::int64_t first, std::int64_t end, const Pilot& pilot,
+  Round(const Loop& loop, const Measurements& rows, std::int64_t first, std::int64_t end, const Pilot& pilot,
         const Vector& probe)
       : end_row(end),
         data(pooled(rows, first, end)),
-        own(fit_of(setting, data)),
+        own(fit_of(loop, data)),
         sample{own.model, data, own.linear, own.linear.design->leverage()},
-        calibration(calibration_of(sample, setting.options.analysis)),
+        calibration(calibration_of(sample, loop.options.analysis)),
         scorer(sample, calibration) {
-    const Matrix chances = noisy_probabilities(own.model, setting.space.coefficients_of(pilot.state), pilot.noise);
+    const Matrix chances = noisy_probabilities(own.model, loop.space.coefficients_of(pilot.state), pilot.noise);
     scorer.adapt_to(chances);
     estimate = scorer.estimate(probe);
     if (!own.pulses_converged || !scorer.determined(estimate)) return;
@@ -86,12 +86,12 @@ bool disagree(const std::list<Round>& rounds) {
 }
 
 // The turns of the state are seen best by one fit of all rows.
-double turn_shift_of(const Setting& setting, const Measurements& rows, const std::list<Round>& rounds) {
+double turn_shift_of(const Loop& loop, const Measurements& rows, const std::list<Round>& rounds) {
   std::vector<std::int64_t> round_of_row;
   for (const Round& round : rounds) round_of_row.resize(round.end_row, round.end_row);
   round_of_row.resize(rows.size(), rounds.back().end_row);
   const std::vector<RepeatedAxes> axes = axes_by_repeat(rows, round_of_row, {});
-  const Fitted all = fit_of(setting, rows);
+  const Fitted all = fit_of(loop, rows);
   const Sample sample{all.model, rows, all.linear, all.linear.design->leverage()};
   return Repeats(sample, axes)
       .errors_of(Scorer(sample).unadapted(rounds.back().estimate.probe).score)
@@ -104,12 +104,12 @@ Scatter scatter_of(const std::list<Round>& rounds, const Vector& shares, double 
   return ClusterErrors(sums).scatter;
 }
 
-RoundsEstimate combined(const Setting& setting, const Measurements& rows, const std::list<Round>& rounds,
+RoundsEstimate combined(const Loop& loop, const Measurements& rows, const std::list<Round>& rounds,
                         Tangent::Side side) {
   if (rounds.empty()) return {};
   // The tangents of any other quantity differ between the rounds, and so may their means.
   const bool rounds_disagree = side == Tangent::Side::kExact && disagree(rounds);
-  const bool holds_scatter = setting.options.repeats || rounds_disagree;
+  const bool holds_scatter = loop.options.repeats || rounds_disagree;
   // A round whose shot noise is small is no closer to the mean of a state that wanders.
   Vector shares(rounds.size());
   for (Index k = 0; const Round& round : rounds) shares[k++] = holds_scatter ? round.data.shot_count() : round.weight;
@@ -126,11 +126,11 @@ RoundsEstimate combined(const Setting& setting, const Measurements& rows, const 
   double caution = 1;
   if (holds_scatter) {
     Scatter scatter = scatter_of(rounds, shares, value);
-    if (scatter.known) scatter.turn_shift = turn_shift_of(setting, rows, rounds);
+    if (scatter.known) scatter.turn_shift = turn_shift_of(loop, rows, rounds);
     noise.set_scatter(scatter);
     caution = caution_in_stopping(scatter.freedom);
   }
-  Quantity quantity{{value, true, value}, setting.options.quantity};
+  Quantity quantity{{value, true, value}, loop.options.quantity};
   quantity.convex = side == Tangent::Side::kBelow;
   if (std::optional<Interval> error = noise.interval()) {
     error->low *= caution;
@@ -147,18 +147,19 @@ RoundsEstimate combined(const Setting& setting, const Measurements& rows, const 
 
 }  // namespace
 
-Pilot pilot_before(const Setting& setting, const Measurements& rows, std::int64_t end) {
-  const StateSpace& space = setting.space;
-  const std::optional<Operator>& target = setting.options.analysis.target;
+Pilot pilot_before(const Loop& loop, const Measurements& rows, std::int64_t end) {
+  const StateSpace& space = loop.space;
+  const std::optional<Operator>& target = loop.options.analysis.target;
   const Blocks aim = target ? in_largest_block(space, nearest_state(checked_state(*target))) : Blocks();
-  if (end == 0) return target ? Pilot{aim, setting.options.noise} : Pilot{space.mixed(), 1};
+  if (end == 0) return target ? Pilot{aim, loop.options.noise} : Pilot{space.mixed(), 1};
 
   // A guess need not be the very likeliest state.
   constexpr StoppingRule kRough{.tolerance = 1, .most_iterations = 300};
   const Measurements data = pooled(rows, 0, end);
-  const Fitted earlier = fit_of(setting, data);
-  const Blocks likeliest =
-      maximise_likelihood(Likelihood(earlier.model, data), space.state_of(earlier.linear.coefficients), kRough).state;
+  const Fitted earlier = fit_of(loop, data);
+  const Blocks likeliest = maximise_likelihood(*likelihood_of(earlier.model, data, earlier.linear),
+                                               space.state_of(earlier.linear.coefficients), kRough)
+                               .state;
   // About the weight that n shots can miss in the other levels.
   const double missed = std::min(0.5, std::sqrt(static_cast<double>(space.spin().dimension()) / data.shot_count()) / 2);
   const double fidelity = target ? inner(aim, likeliest) / inner(aim, aim) : 0;
@@ -167,23 +168,22 @@ Pilot pilot_before(const Setting& setting, const Measurements& rows, std::int64_
   return {mixture(0.5, likeliest, 0.5, aim), std::max(1 - fidelity, missed) / 2};
 }
 
-std::optional<Tangent> tangent_at(const Setting& setting, const Pilot& pilot) {
-  const std::string& name = setting.options.quantity;
+std::optional<Tangent> tangent_at(const Loop& loop, const Pilot& pilot) {
+  const std::string& name = loop.options.quantity;
   if (name == "rho") return std::nullopt;
-  const Spin spin = setting.space.spin();
+  const Spin spin = loop.space.spin();
   // Any state with a mean spin shows whether the quantity is linear.
-  Blocks state = mixture(1 - pilot.noise, pilot.state, pilot.noise, setting.space.mixed());
+  Blocks state = mixture(1 - pilot.noise, pilot.state, pilot.noise, loop.space.mixed());
   if (!is_informed(pilot)) state[0] += pure_state(dicke_ket(spin, spin.j()));
-  Tangent tangent = tangent_of(name, {setting.options.analysis, setting.space, state});
+  Tangent tangent = tangent_of(name, {loop.options.analysis, loop.space, state});
   return is_informed(pilot) || tangent.side == Tangent::Side::kExact ? std::optional(tangent) : std::nullopt;
 }
 
-RoundsEstimate estimate_from_rounds(const Setting& setting, const Measurements& rows,
-                                    std::span<const std::int64_t> ends) {
+RoundsEstimate estimate_from_rounds(const Loop& loop, const Measurements& rows, std::span<const std::int64_t> ends) {
   std::list<Round> rounds;
   std::int64_t first = 0;
-  Pilot pilot = pilot_before(setting, rows, 0);
-  std::optional<Tangent> tangent = tangent_at(setting, pilot);
+  Pilot pilot = pilot_before(loop, rows, 0);
+  std::optional<Tangent> tangent = tangent_at(loop, pilot);
   std::vector<double> shots_before(rows.size() + 1);
   std::partial_sum(rows.shots().begin(), rows.shots().end(), shots_before.begin() + 1);
   for (const std::int64_t end : ends) {
@@ -191,7 +191,7 @@ RoundsEstimate estimate_from_rounds(const Setting& setting, const Measurements& 
     const double shots = shots_before[end] - shots_before[first];
     if (shots == 0 || (shots < kLeastGrowth * shots_before[first] && !is_last)) continue;
     if (tangent) {
-      rounds.emplace_back(setting, rows, first, end, pilot, tangent->probe);
+      rounds.emplace_back(loop, rows, first, end, pilot, tangent->probe);
       if (rounds.back().weight == 0) {
         rounds.pop_back();
         continue;
@@ -199,10 +199,10 @@ RoundsEstimate estimate_from_rounds(const Setting& setting, const Measurements& 
     }
     if (is_last) break;
     first = end;
-    pilot = pilot_before(setting, rows, first);
-    tangent = tangent_at(setting, pilot);
+    pilot = pilot_before(loop, rows, first);
+    tangent = tangent_at(loop, pilot);
   }
-  return tangent ? combined(setting, rows, rounds, tangent->side) : RoundsEstimate();
+  return tangent ? combined(loop, rows, rounds, tangent->side) : RoundsEstimate();
 }
 
 }  // namespace spintomo::detail

@@ -13,7 +13,7 @@ namespace spintomo::detail {
 /// A round has at least this share of the shots before it, which bounds their number. A smaller one joins the next.
 inline constexpr double kLeastGrowth = 0.1;
 
-struct Setting {
+struct Loop {
   const PlanOptions& options;
   StateSpace space;
   Detector detector;
@@ -26,10 +26,10 @@ struct Pilot {
 };
 
 /// From the target and the rows before `end`.
-Pilot pilot_before(const Setting& setting, const Measurements& rows, std::int64_t end);
+Pilot pilot_before(const Loop& loop, const Measurements& rows, std::int64_t end);
 
 /// Nothing for the whole state, or for a quantity that is not linear before anything is known.
-std::optional<Tangent> tangent_at(const Setting& setting, const Pilot& pilot);
+std::optional<Tangent> tangent_at(const Loop& loop, const Pilot& pilot);
 
 struct RoundsEstimate {
   /// Nothing until a round fixes the quantity.
@@ -39,7 +39,6 @@ struct RoundsEstimate {
 };
 
 /// `ends` has the index after each round.
-RoundsEstimate estimate_from_rounds(const Setting& setting, const Measurements& rows,
-                                    std::span<const std::int64_t> ends);
+RoundsEstimate estimate_from_rounds(const Loop& loop, const Measurements& rows, std::span<const std::int64_t> ends);
 
 }  // namespace spintomo::detail

@@ -21,8 +21,8 @@ class ClosedLoop : public testing::Test {
       data.add(axes[k], std::array{values(0, k), values(1, k)}, std::nullopt, {shots});
     ends.push_back(data.size());
   }
-  Setting setting() const { return {options, StateSpace::one_spin(spin_of(1)), Detector(spin_of(1))}; }
-  std::optional<Quantity> estimate() const { return estimate_from_rounds(setting(), data, ends).quantity; }
+  Loop loop() const { return {options, StateSpace::one_spin(spin_of(1)), Detector(spin_of(1))}; }
+  std::optional<Quantity> estimate() const { return estimate_from_rounds(loop(), data, ends).quantity; }
   NextRound next() const { return plan_next_round(data, ends, options); }
   static double shots_in(const NextRound& round) {
     return std::reduce(round.plan.shots.begin(), round.plan.shots.end(), 0.0);
@@ -34,15 +34,15 @@ class ClosedLoop : public testing::Test {
 };
 
 TEST_F(ClosedLoop, ThePilotIsTheTargetThenHalfWayToItOrTheLikeliestStateAlone) {
-  EXPECT_EQ(pilot_before(setting(), data, 0).noise, 0.02);
+  EXPECT_EQ(pilot_before(loop(), data, 0).noise, 0.02);
   measure(qubit(0.2, 0, 0.6), kXyzAxes, 600);
-  const Pilot near = pilot_before(setting(), data, 3);
+  const Pilot near = pilot_before(loop(), data, 3);
   EXPECT_LT(distance(near.state[0], qubit(0.1, 0, 0.8)), 1e-3);
   EXPECT_THAT(near.noise, close_to(0.1, 1e-2));
   options.analysis.target = qubit(0.8, 0, 0.4 + 0.2);
-  EXPECT_THAT(pilot_before(setting(), data, 3).noise, close_to(0.12, 1e-2));
+  EXPECT_THAT(pilot_before(loop(), data, 3).noise, close_to(0.12, 1e-2));
   options.analysis.target = qubit(0, 0.6, 0.8);
-  const Pilot far = pilot_before(setting(), data, 3);
+  const Pilot far = pilot_before(loop(), data, 3);
   EXPECT_LT(distance(far.state[0], qubit(0.2, 0, 0.6)), 1e-3);
   EXPECT_THAT(far.noise, close_to(std::sqrt(2.0 / 1800) / 2));
 }
@@ -79,7 +79,7 @@ TEST_F(ClosedLoop, ARoundThatIsSmallOrFixesNothingJoinsTheNext) {
 
 TEST_F(ClosedLoop, AQuantityThatIsNotLinearGetsABoundOnceSomethingIsKnown) {
   options.analysis.target.reset();
-  EXPECT_TRUE(tangent_at(setting(), pilot_before(setting(), data, 0)));
+  EXPECT_TRUE(tangent_at(loop(), pilot_before(loop(), data, 0)));
   options.quantity = "coherence";
   measure(qubit(0.6, 0, 0.2), kXyzAxes, 1e4);
   EXPECT_FALSE(estimate());
