@@ -110,9 +110,15 @@ std::string system_in_words(int two_j, double particles) {
   return particles == two_j ? counted(two_j, "particle", "particles") : text(two_j, " particles on average");
 }
 
+std::string settings_in_words(const v1::Reconstruction& result) {
+  if (result.value_kind() == "signals") return counted(result.axis_count(), "reading", "readings");
+  return result.has_unitaries() ? counted(result.axis_count(), "setting", "settings")
+                                : counted(result.axis_count(), "axis", "axes");
+}
+
 std::string summary_in_words(const v1::Reconstruction& result) {
-  return text(system_in_words(result.two_j(), result.particles()), ": ", result.value_kind(), " on ",
-              counted(result.axis_count(), "axis", "axes"),
+  return text(system_in_words(result.two_j(), result.particles()), ": ", result.value_kind(),
+              result.value_kind() == "signals" || result.has_unitaries() ? " from " : " on ", settings_in_words(result),
               result.shot_count() > 0 ? ", " + counted(result.shot_count(), "shot", "shots") : "",
               ". Method: ", result.method(), ". The data fix ", result.determined_parameters(), " of ",
               parameter_count(result), " parameters.");

@@ -23,6 +23,8 @@ std::string undetermined_in_words(const v1::Reconstruction& result);
 std::int64_t parameter_count(const v1::Reconstruction& result);
 /// "Spin 7/2" or "20 particles".
 std::string system_in_words(int two_j, double particles);
+/// "7 axes", "7 settings", or for signals, of which an axis may have several, "21 readings".
+std::string settings_in_words(const v1::Reconstruction& result);
 /// What was used and how much it fixes.
 std::string summary_in_words(const v1::Reconstruction& result);
 /// Empty if there is nothing to say.

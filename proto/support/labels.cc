@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "spintomo/error.h"
 #include "support/text.h"
@@ -23,6 +24,19 @@ void copy_labels(const v1::LabelColumn& from, std::span<const int> axes, v1::Lab
   for (const int axis : axes) to.add_indices(values.number_of(from.values(label_index(from, axis))));
   for (const std::string& value : values.texts()) to.add_values(value);
   if (values.size() == 1) to.clear_indices();
+}
+
+// Without the unitaries that the part does not name.
+void copy_definitions(const v1::Definitions& from, v1::Batch& part) {
+  v1::Definitions& to = *part.mutable_definitions();
+  const std::set<std::string_view> named(part.settings().begin(), part.settings().end());
+  for (const v1::NamedUnitary& unitary : from.settings()) {
+    if (named.contains(unitary.name())) *to.add_settings() = unitary;
+  }
+  if (from.response().ByteSizeLong() > 0) *to.mutable_response() = from.response();
+  *to.mutable_readout() = from.readout();
+  *to.mutable_readout_outcomes() = from.readout_outcomes();
+  to.DiscardUnknownFields();
 }
 
 void spell_out_indices(v1::LabelColumn& column, int rows) {
@@ -83,8 +97,19 @@ std::string canonical_label(std::string_view label) {
   return is_whole ? std::to_string(static_cast<std::int64_t>(*number)) : exact(*number);
 }
 
+Direction identity_of(std::string_view setting) {
+  // No angle is so large, and 52 bits fit a double.
+  constexpr double kBeyondAngles = 1e3;
+  return {kBeyondAngles, static_cast<double>(std::hash<std::string_view>()(setting) >> 12U)};
+}
+
+Direction identity_of(const v1::Batch& batch, int axis) {
+  if (!batch.theta().empty()) return {batch.theta(axis), batch.phi(axis)};
+  return identity_of(batch.pulses().empty() ? batch.settings(axis) : batch.pulses(axis));
+}
+
 int labelled_rows(const v1::Batch& batch) {
-  if (!batch.theta().empty()) return batch.theta_size();
+  if (axes_in(batch) > 0) return axes_in(batch);
   int rows = 0;
   for (const v1::LabelColumn& column : batch.labels())
     rows = std::max(rows, column.indices().empty() ? column.values_size() : column.indices_size());
@@ -106,12 +131,12 @@ void set_label(const std::string& name, const std::string& value, v1::Batch& bat
 
 v1::Batch axes_of_batch(const v1::Batch& batch, std::span<const int> axes) {
   // A stored batch must lose nothing, so a new field has to be copied here.
-  constexpr int kFieldsCopied = 10;
+  constexpr int kFieldsCopied = 15;
   if (v1::Batch::descriptor()->field_count() != kFieldsCopied) throw Error("a field of the batch cannot be copied");
   v1::Batch part;
   part.set_kind(batch.kind());
   if (axes.empty()) return part;
-  const int count = batch.theta_size();
+  const int count = axes_in(batch);
   copy_entries(batch.theta(), count, axes, *part.mutable_theta());
   copy_entries(batch.phi(), count, axes, *part.mutable_phi());
   copy_entries(batch.values(), count, axes, *part.mutable_values());
@@ -120,14 +145,19 @@ v1::Batch axes_of_batch(const v1::Batch& batch, std::span<const int> axes) {
   copy_entries(batch.shots(), count, axes, *part.mutable_shots());
   copy_entries(batch.errors(), count, axes, *part.mutable_errors());
   copy_entries(batch.particles(), count, axes, *part.mutable_particles());
+  copy_entries(batch.pulses(), count, axes, *part.mutable_pulses());
+  copy_entries(batch.settings(), count, axes, *part.mutable_settings());
+  copy_entries(batch.response_rows(), count, axes, *part.mutable_response_rows());
+  *part.mutable_outcomes() = batch.outcomes();
+  if (batch.definitions().ByteSizeLong() > 0) copy_definitions(batch.definitions(), part);
   for (const v1::LabelColumn& column : batch.labels()) copy_labels(column, axes, *part.add_labels());
   return part;
 }
 
 void extend_labels(v1::Batch& whole, v1::Batch& part) {
-  if (whole.theta().empty()) whole.clear_labels();
-  if (whole.theta().empty() || part.theta().empty()) {
-    if (whole.theta().empty()) whole.mutable_labels()->Swap(part.mutable_labels());
+  if (axes_in(whole) == 0) whole.clear_labels();
+  if (axes_in(whole) == 0 || axes_in(part) == 0) {
+    if (axes_in(whole) == 0) whole.mutable_labels()->Swap(part.mutable_labels());
     part.clear_labels();
     return;
   }
@@ -135,9 +165,8 @@ void extend_labels(v1::Batch& whole, v1::Batch& part) {
   add_missing_columns(whole, part);
   for (v1::LabelColumn& column : *whole.mutable_labels()) {
     const v1::LabelColumn& added = *find_label(part, column.name());
-    spell_out_indices(column, whole.theta_size());
-    for (int row = 0; row < part.theta_size(); ++row)
-      column.add_indices(column.values_size() + label_index(added, row));
+    spell_out_indices(column, axes_in(whole));
+    for (int row = 0; row < axes_in(part); ++row) column.add_indices(column.values_size() + label_index(added, row));
     column.mutable_values()->MergeFrom(added.values());
   }
   part.clear_labels();

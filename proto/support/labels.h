@@ -9,6 +9,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "spintomo/spin/direction.h"
 #include "spintomo/v1/spintomo.pb.h"
 
 namespace spintomo::detail {
@@ -27,6 +28,16 @@ void check_labels(const v1::Batch& batch);
 std::optional<double> number_in_label(std::string_view label);
 /// One spelling for each number, so that "1.0" and "1" are one label.
 std::string canonical_label(std::string_view label);
+
+/// The number of axes in a v1::Batch or in v1::Axes, however they are given.
+template <typename Message>
+int axes_in(const Message& message) {
+  return message.theta_size() + message.pulses_size() + message.settings_size();
+}
+/// Stands for the setting of an axis where only its identity counts: its angles, or else a hash of its name.
+Direction identity_of(const v1::Batch& batch, int axis);
+/// The same for a name.
+Direction identity_of(std::string_view setting);
 
 /// The axes of a batch or, if it has none, the points that it lists.
 int labelled_rows(const v1::Batch& batch);

@@ -52,6 +52,8 @@ std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& re
   for (const char* name : {"observable_", "area_error", "detuning"}) add(name);
   const bool whole = add("purity");
   if (!targeted && result.two_j() > 1 && is_like_a_cat(result)) add("cat_fidelity");
+  // That is what a parity scan is taken for.
+  if (result.value_kind() == "parity" && known_quantity(result, "cat_fidelity") == nullptr) add("coherence");
   add("symmetric_weight");
   const char* squeezing = known_quantity(result, "squeezing_db") != nullptr ? "squeezing_db" : "number_squeezing_db";
   if (!targeted && result.two_j() > 1 && is_near_the_standard_limit(known_quantity(result, squeezing))) {

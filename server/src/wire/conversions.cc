@@ -64,7 +64,8 @@ System read_system(std::int64_t two_j, const v1::ReconstructOptions& options, co
 }
 
 std::string kind_name(std::int64_t kind) {
-  constexpr std::array kNames = {"", "counts", "probabilities", "populations", "Q", "W", "outcomes"};
+  constexpr std::array kNames = {"",  "counts",   "probabilities", "populations", "Q",
+                                 "W", "outcomes", "signals",       "parity",      "summaries"};
   static_assert(kNames.size() == v1::ValueKind_ARRAYSIZE);
   return kind < std::ssize(kNames) ? kNames[kind] : "unknown";
 }
@@ -117,6 +118,8 @@ void check_lengths(const Doubles& theta, const Doubles& phi, const Doubles& weig
 
 std::int64_t count_axes(const v1::Axes& axes, Spin spin) {
   check_lengths(axes.theta(), axes.phi(), axes.weights());
+  if (!axes.pulses().empty() || !axes.settings().empty())
+    throw InvalidInput("pulses and settings can be simulated and planned, but this needs directions");
   if (axes.name().empty() == axes.theta().empty()) {
     throw InvalidInput("give the axes in exactly one way: by name, such as \"gauss\", or as theta and phi");
   }

@@ -55,6 +55,10 @@ void write_scan(const Scan& scan, v1::Scan& out) {
   write_values(scan.parities, *out.mutable_parities());
   write_values(scan.parity_errors, *out.mutable_parity_errors());
   write_values(scan.fitted_parities, *out.mutable_fitted_parities());
+  write_values(scan.signals, *out.mutable_signals());
+  write_values(scan.signal_errors, *out.mutable_signal_errors());
+  write_values(scan.fitted_signals, *out.mutable_fitted_signals());
+  out.mutable_axes()->mutable_settings()->Add(scan.names.begin(), scan.names.end());
 }
 
 }  // namespace
@@ -85,7 +89,7 @@ void write_quantity(const Quantity& quantity, v1::Quantity& out) {
   out.set_scatter_ratio(quantity.interval->scatter_ratio);
 }
 
-void write_result(const Reconstruction& result, std::span<const Direction> axes, v1::Reconstruction& out) {
+void write_result(const Reconstruction& result, const Settings& axes, v1::Reconstruction& out) {
   if (result.rho.size() > 0) write_matrix(result.rho, *out.mutable_rho());
   for (const Operator& block : result.blocks) write_matrix(block, *out.add_blocks());
   out.set_parameter_count(result.parameter_count);
@@ -106,7 +110,11 @@ void write_result(const Reconstruction& result, std::span<const Direction> axes,
     add_estimate(re, *out.mutable_elements_re());
     add_estimate(im, *out.mutable_elements_im());
   }
-  if (result.residuals.sizes.size() > 0) write_residuals(result.residuals, axes, *out.mutable_residuals());
+  if (result.residuals.sizes.size() > 0) {
+    write_residuals(result.residuals, axes.directions(), *out.mutable_residuals());
+    for (std::int64_t k = 0; axes.have_names() && k < axes.size(); ++k)
+      out.mutable_residuals()->add_settings(std::string(axes[k].name()));
+  }
   if (!result.scan.axes.empty()) write_scan(result.scan, *out.mutable_scan());
 }
 

@@ -30,8 +30,11 @@ OPERATOR_KIND_ZEMACH_LEGENDRE: OperatorKind
 VALUE_KIND_COUNTS: ValueKind
 VALUE_KIND_HUSIMI: ValueKind
 VALUE_KIND_OUTCOMES: ValueKind
+VALUE_KIND_PARITY: ValueKind
 VALUE_KIND_POPULATIONS: ValueKind
 VALUE_KIND_PROBABILITIES: ValueKind
+VALUE_KIND_SIGNALS: ValueKind
+VALUE_KIND_SUMMARIES: ValueKind
 VALUE_KIND_UNSPECIFIED: ValueKind
 VALUE_KIND_WIGNER: ValueKind
 
@@ -70,42 +73,56 @@ class AppendBatchResponse(_message.Message):
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., batch_id: _Optional[str] = ..., duplicate: bool = ...) -> None: ...
 
 class Axes(_message.Message):
-    __slots__ = ["name", "phi", "shots", "theta", "weights"]
+    __slots__ = ["name", "phi", "pulses", "settings", "shots", "theta", "weights"]
     NAME_FIELD_NUMBER: _ClassVar[int]
     PHI_FIELD_NUMBER: _ClassVar[int]
+    PULSES_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
     SHOTS_FIELD_NUMBER: _ClassVar[int]
     THETA_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     name: str
     phi: _containers.RepeatedScalarFieldContainer[float]
+    pulses: _containers.RepeatedScalarFieldContainer[str]
+    settings: _containers.RepeatedScalarFieldContainer[str]
     shots: _containers.RepeatedScalarFieldContainer[float]
     theta: _containers.RepeatedScalarFieldContainer[float]
     weights: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, name: _Optional[str] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., shots: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., shots: _Optional[_Iterable[float]] = ..., pulses: _Optional[_Iterable[str]] = ..., settings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Batch(_message.Message):
-    __slots__ = ["errors", "kind", "labels", "levels", "particles", "phi", "shots", "theta", "values", "weights"]
+    __slots__ = ["definitions", "errors", "kind", "labels", "levels", "outcomes", "particles", "phi", "pulses", "response_rows", "settings", "shots", "theta", "values", "weights"]
+    DEFINITIONS_FIELD_NUMBER: _ClassVar[int]
     ERRORS_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     LABELS_FIELD_NUMBER: _ClassVar[int]
     LEVELS_FIELD_NUMBER: _ClassVar[int]
+    OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
     PHI_FIELD_NUMBER: _ClassVar[int]
+    PULSES_FIELD_NUMBER: _ClassVar[int]
+    RESPONSE_ROWS_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
     SHOTS_FIELD_NUMBER: _ClassVar[int]
     THETA_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    definitions: Definitions
     errors: _containers.RepeatedScalarFieldContainer[float]
     kind: ValueKind
     labels: _containers.RepeatedCompositeFieldContainer[LabelColumn]
     levels: _containers.RepeatedScalarFieldContainer[int]
+    outcomes: _containers.RepeatedScalarFieldContainer[str]
     particles: _containers.RepeatedScalarFieldContainer[float]
     phi: _containers.RepeatedScalarFieldContainer[float]
+    pulses: _containers.RepeatedScalarFieldContainer[str]
+    response_rows: _containers.RepeatedScalarFieldContainer[str]
+    settings: _containers.RepeatedScalarFieldContainer[str]
     shots: _containers.RepeatedScalarFieldContainer[float]
     theta: _containers.RepeatedScalarFieldContainer[float]
     values: _containers.RepeatedScalarFieldContainer[float]
     weights: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, kind: _Optional[_Union[ValueKind, str]] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[int]] = ..., shots: _Optional[_Iterable[float]] = ..., errors: _Optional[_Iterable[float]] = ..., particles: _Optional[_Iterable[float]] = ..., labels: _Optional[_Iterable[_Union[LabelColumn, _Mapping]]] = ...) -> None: ...
+    def __init__(self, kind: _Optional[_Union[ValueKind, str]] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[int]] = ..., shots: _Optional[_Iterable[float]] = ..., errors: _Optional[_Iterable[float]] = ..., particles: _Optional[_Iterable[float]] = ..., labels: _Optional[_Iterable[_Union[LabelColumn, _Mapping]]] = ..., pulses: _Optional[_Iterable[str]] = ..., settings: _Optional[_Iterable[str]] = ..., outcomes: _Optional[_Iterable[str]] = ..., response_rows: _Optional[_Iterable[str]] = ..., definitions: _Optional[_Union[Definitions, _Mapping]] = ...) -> None: ...
 
 class ComplexMatrix(_message.Message):
     __slots__ = ["dimension", "im", "re"]
@@ -208,6 +225,18 @@ class CreateRunResponse(_message.Message):
     RUN_FIELD_NUMBER: _ClassVar[int]
     run: Run
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ...) -> None: ...
+
+class Definitions(_message.Message):
+    __slots__ = ["readout", "readout_outcomes", "response", "settings"]
+    READOUT_FIELD_NUMBER: _ClassVar[int]
+    READOUT_OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    RESPONSE_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    readout: _containers.RepeatedScalarFieldContainer[float]
+    readout_outcomes: _containers.RepeatedScalarFieldContainer[str]
+    response: Response
+    settings: _containers.RepeatedCompositeFieldContainer[NamedUnitary]
+    def __init__(self, settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., readout_outcomes: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class DeleteRunRequest(_message.Message):
     __slots__ = ["name"]
@@ -318,26 +347,30 @@ class Fit(_message.Message):
     def __init__(self, log_likelihood_known: bool = ..., log_likelihood: _Optional[float] = ..., p_value_known: bool = ..., p_value: _Optional[float] = ..., convergence_known: bool = ..., converged: bool = ..., iterations: _Optional[int] = ..., optimality_gap: _Optional[float] = ..., tests: _Optional[_Iterable[_Union[FaultTest, _Mapping]]] = ...) -> None: ...
 
 class GenerateAxesRequest(_message.Message):
-    __slots__ = ["after", "axes", "error", "noise", "options", "quantity", "shots", "state", "two_j"]
+    __slots__ = ["after", "axes", "error", "even_shots", "noise", "options", "quantity", "shots", "signal_noise", "state", "two_j"]
     AFTER_FIELD_NUMBER: _ClassVar[int]
     AXES_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
+    EVEN_SHOTS_FIELD_NUMBER: _ClassVar[int]
     NOISE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     QUANTITY_FIELD_NUMBER: _ClassVar[int]
     SHOTS_FIELD_NUMBER: _ClassVar[int]
+    SIGNAL_NOISE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     TWO_J_FIELD_NUMBER: _ClassVar[int]
     after: Axes
     axes: Axes
     error: float
+    even_shots: bool
     noise: float
     options: ReconstructOptions
     quantity: str
     shots: int
+    signal_noise: float
     state: State
     two_j: int
-    def __init__(self, two_j: _Optional[int] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., after: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., state: _Optional[_Union[State, _Mapping]] = ..., quantity: _Optional[str] = ..., error: _Optional[float] = ..., noise: _Optional[float] = ...) -> None: ...
+    def __init__(self, two_j: _Optional[int] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., after: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., state: _Optional[_Union[State, _Mapping]] = ..., quantity: _Optional[str] = ..., error: _Optional[float] = ..., noise: _Optional[float] = ..., signal_noise: _Optional[float] = ..., even_shots: bool = ...) -> None: ...
 
 class GenerateAxesResponse(_message.Message):
     __slots__ = ["axes", "determined_parameters", "error_ratio", "expected_error", "parameter_count", "quantity_error", "shots", "shots_needed", "warnings"]
@@ -422,6 +455,14 @@ class ListRunsResponse(_message.Message):
     next_page_token: str
     runs: _containers.RepeatedCompositeFieldContainer[Run]
     def __init__(self, runs: _Optional[_Iterable[_Union[Run, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class NamedUnitary(_message.Message):
+    __slots__ = ["matrix", "name"]
+    MATRIX_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    matrix: ComplexMatrix
+    name: str
+    def __init__(self, name: _Optional[str] = ..., matrix: _Optional[_Union[ComplexMatrix, _Mapping]] = ...) -> None: ...
 
 class PlanRunRequest(_message.Message):
     __slots__ = ["axis_count", "error", "name", "noise", "options", "quantity", "shots"]
@@ -508,7 +549,7 @@ class Quantity(_message.Message):
     def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ..., least_possible_known: bool = ..., least_possible: _Optional[float] = ..., most_possible_known: bool = ..., most_possible: _Optional[float] = ..., figure_words: _Optional[str] = ..., interval_words: _Optional[str] = ..., scatter_ratio: _Optional[float] = ...) -> None: ...
 
 class ReconstructOptions(_message.Message):
-    __slots__ = ["all_quantities", "apparatus", "by", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "ignore", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "quantities", "readout", "repeats", "residuals", "rho_only", "scan", "target", "targets", "tolerance", "where"]
+    __slots__ = ["all_quantities", "apparatus", "by", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "ignore", "kurtosis", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "quantities", "readout", "readout_outcomes", "repeats", "residuals", "response", "rho_only", "scan", "settings", "target", "targets", "tolerance", "where"]
     ALL_QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     APPARATUS_FIELD_NUMBER: _ClassVar[int]
     BY_FIELD_NUMBER: _ClassVar[int]
@@ -519,6 +560,7 @@ class ReconstructOptions(_message.Message):
     ELEMENTS_FIELD_NUMBER: _ClassVar[int]
     ERROR_BARS_FIELD_NUMBER: _ClassVar[int]
     IGNORE_FIELD_NUMBER: _ClassVar[int]
+    KURTOSIS_FIELD_NUMBER: _ClassVar[int]
     MAX_ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     MAX_RANK_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -527,10 +569,13 @@ class ReconstructOptions(_message.Message):
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
     QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     READOUT_FIELD_NUMBER: _ClassVar[int]
+    READOUT_OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     REPEATS_FIELD_NUMBER: _ClassVar[int]
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
+    RESPONSE_FIELD_NUMBER: _ClassVar[int]
     RHO_ONLY_FIELD_NUMBER: _ClassVar[int]
     SCAN_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
     TARGETS_FIELD_NUMBER: _ClassVar[int]
     TARGET_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FIELD_NUMBER: _ClassVar[int]
@@ -545,6 +590,7 @@ class ReconstructOptions(_message.Message):
     elements: bool
     error_bars: ErrorBars
     ignore: _containers.RepeatedScalarFieldContainer[str]
+    kurtosis: float
     max_iterations: int
     max_rank: int
     method: Method
@@ -553,15 +599,18 @@ class ReconstructOptions(_message.Message):
     particles: bool
     quantities: _containers.RepeatedScalarFieldContainer[str]
     readout: _containers.RepeatedScalarFieldContainer[float]
+    readout_outcomes: _containers.RepeatedScalarFieldContainer[str]
     repeats: str
     residuals: bool
+    response: Response
     rho_only: bool
     scan: bool
+    settings: _containers.RepeatedCompositeFieldContainer[NamedUnitary]
     target: State
     targets: _containers.RepeatedCompositeFieldContainer[State]
     tolerance: float
     where: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ..., particles: bool = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., calibrate_area: bool = ..., calibrate_detuning: bool = ..., contrast: _Optional[float] = ..., contrast_error: _Optional[float] = ..., error_bars: _Optional[_Union[ErrorBars, str]] = ..., observables: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., quantities: _Optional[_Iterable[str]] = ..., scan: bool = ..., where: _Optional[_Iterable[str]] = ..., by: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[_Union[State, _Mapping]]] = ..., repeats: _Optional[str] = ..., ignore: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ..., particles: bool = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., calibrate_area: bool = ..., calibrate_detuning: bool = ..., contrast: _Optional[float] = ..., contrast_error: _Optional[float] = ..., error_bars: _Optional[_Union[ErrorBars, str]] = ..., observables: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., quantities: _Optional[_Iterable[str]] = ..., scan: bool = ..., where: _Optional[_Iterable[str]] = ..., by: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[_Union[State, _Mapping]]] = ..., repeats: _Optional[str] = ..., ignore: _Optional[_Iterable[str]] = ..., readout_outcomes: _Optional[_Iterable[str]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., kurtosis: _Optional[float] = ...) -> None: ...
 
 class ReconstructRequest(_message.Message):
     __slots__ = ["batches", "options", "two_j"]
@@ -618,7 +667,7 @@ class ReconstructStreamResponse(_message.Message):
     def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., series: _Optional[_Union[Series, _Mapping]] = ...) -> None: ...
 
 class Reconstruction(_message.Message):
-    __slots__ = ["amplification", "axis_count", "blocks", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "leading_quantities", "max_rank", "method", "multipoles_im", "multipoles_re", "notes", "parameter_count", "particles", "quantities", "repeat_count", "residuals", "rho", "scan", "shot_count", "summary", "two_j", "value_kind", "warnings"]
+    __slots__ = ["amplification", "axis_count", "blocks", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "has_unitaries", "leading_quantities", "max_rank", "method", "multipoles_im", "multipoles_re", "notes", "outcomes", "parameter_count", "particles", "quantities", "repeat_count", "residuals", "rho", "scan", "shot_count", "summary", "two_j", "value_kind", "warnings"]
     AMPLIFICATION_FIELD_NUMBER: _ClassVar[int]
     AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
@@ -628,12 +677,14 @@ class Reconstruction(_message.Message):
     ELEMENTS_IM_FIELD_NUMBER: _ClassVar[int]
     ELEMENTS_RE_FIELD_NUMBER: _ClassVar[int]
     FIT_FIELD_NUMBER: _ClassVar[int]
+    HAS_UNITARIES_FIELD_NUMBER: _ClassVar[int]
     LEADING_QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     MAX_RANK_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     MULTIPOLES_IM_FIELD_NUMBER: _ClassVar[int]
     MULTIPOLES_RE_FIELD_NUMBER: _ClassVar[int]
     NOTES_FIELD_NUMBER: _ClassVar[int]
+    OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     PARAMETER_COUNT_FIELD_NUMBER: _ClassVar[int]
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
     QUANTITIES_FIELD_NUMBER: _ClassVar[int]
@@ -655,12 +706,14 @@ class Reconstruction(_message.Message):
     elements_im: Estimates
     elements_re: Estimates
     fit: Fit
+    has_unitaries: bool
     leading_quantities: _containers.RepeatedScalarFieldContainer[str]
     max_rank: int
     method: str
     multipoles_im: Estimates
     multipoles_re: Estimates
     notes: _containers.RepeatedScalarFieldContainer[str]
+    outcomes: _containers.RepeatedScalarFieldContainer[str]
     parameter_count: int
     particles: float
     quantities: _containers.RepeatedCompositeFieldContainer[Quantity]
@@ -673,19 +726,31 @@ class Reconstruction(_message.Message):
     two_j: int
     value_kind: str
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ..., blocks: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., scan: _Optional[_Union[Scan, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., particles: _Optional[float] = ..., leading_quantities: _Optional[_Iterable[str]] = ..., summary: _Optional[_Iterable[str]] = ..., repeat_count: _Optional[int] = ...) -> None: ...
+    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ..., blocks: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., scan: _Optional[_Union[Scan, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., particles: _Optional[float] = ..., leading_quantities: _Optional[_Iterable[str]] = ..., summary: _Optional[_Iterable[str]] = ..., repeat_count: _Optional[int] = ..., outcomes: _Optional[_Iterable[str]] = ..., has_unitaries: bool = ...) -> None: ...
 
 class Residuals(_message.Message):
-    __slots__ = ["phi", "scores", "sizes", "theta"]
+    __slots__ = ["phi", "scores", "settings", "sizes", "theta"]
     PHI_FIELD_NUMBER: _ClassVar[int]
     SCORES_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
     SIZES_FIELD_NUMBER: _ClassVar[int]
     THETA_FIELD_NUMBER: _ClassVar[int]
     phi: _containers.RepeatedScalarFieldContainer[float]
     scores: _containers.RepeatedScalarFieldContainer[float]
+    settings: _containers.RepeatedScalarFieldContainer[str]
     sizes: _containers.RepeatedScalarFieldContainer[float]
     theta: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., sizes: _Optional[_Iterable[float]] = ..., scores: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., sizes: _Optional[_Iterable[float]] = ..., scores: _Optional[_Iterable[float]] = ..., settings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Response(_message.Message):
+    __slots__ = ["name", "outcomes", "values"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    outcomes: _containers.RepeatedScalarFieldContainer[str]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, name: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ..., outcomes: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class RetractBatchRequest(_message.Message):
     __slots__ = ["batch_id", "name", "undo"]
@@ -732,22 +797,28 @@ class Run(_message.Message):
     def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., value_kind: _Optional[str] = ..., batch_count: _Optional[int] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., stored_bytes: _Optional[int] = ..., create_time: _Optional[float] = ..., update_time: _Optional[float] = ..., particles: bool = ..., retracted_batch_ids: _Optional[_Iterable[str]] = ..., revision: _Optional[int] = ...) -> None: ...
 
 class Scan(_message.Message):
-    __slots__ = ["axes", "fitted_parities", "fitted_variances", "parities", "parity_errors", "variance_errors", "variances"]
+    __slots__ = ["axes", "fitted_parities", "fitted_signals", "fitted_variances", "parities", "parity_errors", "signal_errors", "signals", "variance_errors", "variances"]
     AXES_FIELD_NUMBER: _ClassVar[int]
     FITTED_PARITIES_FIELD_NUMBER: _ClassVar[int]
+    FITTED_SIGNALS_FIELD_NUMBER: _ClassVar[int]
     FITTED_VARIANCES_FIELD_NUMBER: _ClassVar[int]
     PARITIES_FIELD_NUMBER: _ClassVar[int]
     PARITY_ERRORS_FIELD_NUMBER: _ClassVar[int]
+    SIGNALS_FIELD_NUMBER: _ClassVar[int]
+    SIGNAL_ERRORS_FIELD_NUMBER: _ClassVar[int]
     VARIANCES_FIELD_NUMBER: _ClassVar[int]
     VARIANCE_ERRORS_FIELD_NUMBER: _ClassVar[int]
     axes: Residuals
     fitted_parities: _containers.RepeatedScalarFieldContainer[float]
+    fitted_signals: _containers.RepeatedScalarFieldContainer[float]
     fitted_variances: _containers.RepeatedScalarFieldContainer[float]
     parities: _containers.RepeatedScalarFieldContainer[float]
     parity_errors: _containers.RepeatedScalarFieldContainer[float]
+    signal_errors: _containers.RepeatedScalarFieldContainer[float]
+    signals: _containers.RepeatedScalarFieldContainer[float]
     variance_errors: _containers.RepeatedScalarFieldContainer[float]
     variances: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, axes: _Optional[_Union[Residuals, _Mapping]] = ..., variances: _Optional[_Iterable[float]] = ..., variance_errors: _Optional[_Iterable[float]] = ..., fitted_variances: _Optional[_Iterable[float]] = ..., parities: _Optional[_Iterable[float]] = ..., parity_errors: _Optional[_Iterable[float]] = ..., fitted_parities: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, axes: _Optional[_Union[Residuals, _Mapping]] = ..., variances: _Optional[_Iterable[float]] = ..., variance_errors: _Optional[_Iterable[float]] = ..., fitted_variances: _Optional[_Iterable[float]] = ..., parities: _Optional[_Iterable[float]] = ..., parity_errors: _Optional[_Iterable[float]] = ..., fitted_parities: _Optional[_Iterable[float]] = ..., signals: _Optional[_Iterable[float]] = ..., signal_errors: _Optional[_Iterable[float]] = ..., fitted_signals: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Series(_message.Message):
     __slots__ = ["label_names", "leading_quantities", "points"]
@@ -770,7 +841,7 @@ class SeriesPoint(_message.Message):
     def __init__(self, labels: _Optional[_Iterable[str]] = ..., error: _Optional[str] = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
 
 class SimulateRequest(_message.Message):
-    __slots__ = ["apparatus", "axes", "contrast_loss", "dephase", "depolarise", "drift", "readout", "seed", "shots", "state", "two_j"]
+    __slots__ = ["apparatus", "axes", "contrast_loss", "dephase", "depolarise", "drift", "readout", "readout_outcomes", "response", "seed", "settings", "shots", "signal_noise", "state", "summaries", "two_j"]
     APPARATUS_FIELD_NUMBER: _ClassVar[int]
     AXES_FIELD_NUMBER: _ClassVar[int]
     CONTRAST_LOSS_FIELD_NUMBER: _ClassVar[int]
@@ -778,9 +849,14 @@ class SimulateRequest(_message.Message):
     DEPOLARISE_FIELD_NUMBER: _ClassVar[int]
     DRIFT_FIELD_NUMBER: _ClassVar[int]
     READOUT_FIELD_NUMBER: _ClassVar[int]
+    READOUT_OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    RESPONSE_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
     SHOTS_FIELD_NUMBER: _ClassVar[int]
+    SIGNAL_NOISE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
+    SUMMARIES_FIELD_NUMBER: _ClassVar[int]
     TWO_J_FIELD_NUMBER: _ClassVar[int]
     apparatus: Apparatus
     axes: Axes
@@ -789,11 +865,16 @@ class SimulateRequest(_message.Message):
     depolarise: float
     drift: _containers.RepeatedScalarFieldContainer[float]
     readout: _containers.RepeatedScalarFieldContainer[float]
+    readout_outcomes: _containers.RepeatedScalarFieldContainer[str]
+    response: Response
     seed: int
+    settings: _containers.RepeatedCompositeFieldContainer[NamedUnitary]
     shots: int
+    signal_noise: float
     state: State
+    summaries: bool
     two_j: int
-    def __init__(self, two_j: _Optional[int] = ..., state: _Optional[_Union[State, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., seed: _Optional[int] = ..., readout: _Optional[_Iterable[float]] = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., depolarise: _Optional[float] = ..., dephase: _Optional[float] = ..., drift: _Optional[_Iterable[float]] = ..., contrast_loss: _Optional[float] = ...) -> None: ...
+    def __init__(self, two_j: _Optional[int] = ..., state: _Optional[_Union[State, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., seed: _Optional[int] = ..., readout: _Optional[_Iterable[float]] = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., depolarise: _Optional[float] = ..., dephase: _Optional[float] = ..., drift: _Optional[_Iterable[float]] = ..., contrast_loss: _Optional[float] = ..., readout_outcomes: _Optional[_Iterable[str]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., signal_noise: _Optional[float] = ..., summaries: bool = ...) -> None: ...
 
 class SimulateResponse(_message.Message):
     __slots__ = ["batch", "two_j", "warnings"]
