@@ -153,8 +153,8 @@ TEST_F(CostOfData, OfASampledMapIsADenseSystemUnlessItsRingsAreFull) {
       points.push_back({0.1 * (1 + k % 30), 2 * kPi * (k - k % 30) / (30 * azimuths)});
     take(19, points, v1::VALUE_KIND_WIGNER);
     const double count = 30 * azimuths;
-    const Cost own =
-        less(cost({}), {2 * server::matrix_cost(spin_of(19)).operations, 2 * server::matrix_cost(spin_of(19)).bytes});
+    const Cost own = less(cost({.rho_only = true}), {2 * server::matrix_cost(spin_of(19)).operations,
+                                                     2 * server::matrix_cost(spin_of(19)).bytes});
     const bool full = azimuths == 39;
     EXPECT_THAT(own.operations,
                 covers(full ? count * 20 * 100 : (2 * count + 9 * kUnknowns) * kUnknowns * kUnknowns, 1.3));

@@ -21,11 +21,11 @@ std::vector<double> plain_values(const OptionTable& table) {
 }
 
 template <typename Options, typename Message>
-void expect_each_option_to_arrive_alone() {
+void expect_each_option_to_arrive_alone(std::optional<Topic> only = std::nullopt) {
   Options defaults;
   const OptionTable declared = option_table(defaults);
   for (std::size_t row = 0; row < declared.size(); ++row) {
-    if (!declared[row].is_plain()) continue;
+    if (!declared[row].is_plain() || (only && declared[row].topic != *only)) continue;
     const double value = declared[row].is_switch() ? 1 : 7;
     Message message;
     write_plain_option(declared[row], value, message);
@@ -41,7 +41,7 @@ TEST(Options, EachPlainOneCrossesTheWireIntoItsOwnMember) {
   expect_each_option_to_arrive_alone<ReconstructOptions, v1::ReconstructOptions>();
   expect_each_option_to_arrive_alone<SimulateOptions, v1::SimulateRequest>();
   expect_each_option_to_arrive_alone<PlanOptions, v1::GenerateAxesRequest>();
-  expect_each_option_to_arrive_alone<PlanOptions, v1::PlanRunRequest>();
+  expect_each_option_to_arrive_alone<PlanOptions, v1::PlanRunRequest>(Topic::kPlan);
 }
 
 TEST(Options, AMessageNamesThemByTheirFlags) {

@@ -2,8 +2,11 @@
 
 #include "admission/costs.h"
 
+#include <unordered_set>
+
+#include "estimate/dense_design.h"
 #include "estimate/design_cache.h"
-#include "reconstruct/head_start.h"
+#include "reconstruct/results.h"
 #include "sphere/harmonic_fit.h"
 #include "support/text.h"
 
@@ -46,10 +49,10 @@ Cost factorization_cost(double ranks, double axes, bool particles) {
           std::min(all_factors, kept) + 6 * kBytes * unknowns * side};
 }
 
-Cost inversion_cost(const SampledMap& map) {
+Cost inversion_cost(const Signals& map) {
   const double d = map.spin().dimension();
   const auto points = static_cast<double>(map.size());
-  const detail::HarmonicTransform transform(map.directions());
+  const detail::HarmonicTransform transform(map.settings().directions());
   double on_rings = 0;
   for (const detail::Ring& ring : transform.rings()) {
     if (static_cast<double>(ring.members.size()) >= 2 * d - 1 || std::abs(std::sin(ring.theta)) < 1e-14)
@@ -68,6 +71,41 @@ bool lie_on_rings(const Measurements& table, int max_rank) {
 }
 
 Cost times(double factor, const Cost& cost) { return {factor * cost.operations, cost.bytes}; }
+
+// The default analysis of a map, as far as it may be made, with the factors that it keeps.
+Cost map_statistics_cost(const Signals& map, const ReconstructOptions& options) {
+  const double d = map.spin().dimension();
+  const bool is_insisted = !map.errors().empty() || !map.shots().empty() || !map.repeats().empty() ||
+                           options.all_quantities || !options.quantities.empty() ||
+                           options.method == Method::kMaximumLikelihood;
+  if (!is_insisted && (options.rho_only || d > ReconstructOptions::kLargestFullyAnalysedTwoJ + 1)) return {};
+  const auto points = static_cast<double>(map.size());
+  const double passes = kAnalysisPasses + (options.method == Method::kMaximumLikelihood ? 2 * kTypicalIterations : 0);
+  return {passes * points * d * (d + 100) + d * d * d * d,
+          kBytes * (d * d * d / 2 + 2 * kFoldCopies * points) + 3 * kAxisBytes * points};
+}
+
+// Counts of the same setting are pooled before the fit, and single shots would otherwise seem a huge problem.
+double distinct_axes(const Intake& intake) {
+  const auto* table = std::get_if<Measurements>(&intake.data());
+  if (table == nullptr || table->shots().empty()) return static_cast<double>(intake.size());
+  std::unordered_set<detail::DirectionKey, detail::DirectionKey::Hash> keys;
+  for (std::int64_t k = 0; k < table->size(); ++k)
+    keys.emplace(table->settings()[k], table->weights()[k] / table->shots()[k]);
+  return static_cast<double>(keys.size());
+}
+
+// The moments of one setting in a dense fit; 0 if the fit is by rank.
+double dense_moments(const Intake& intake, const ReconstructOptions& options) {
+  const Spin spin = intake.system().spin.value();
+  if (std::holds_alternative<Signals>(intake.data())) return 1;
+  if (intake.reads_levels_along_axes()) return 0;
+  if (!options.readout) return spin.two_j() + 14 * std::min<double>(options.detection_noise, Spin::kMaxTwoJ);
+  const auto outcomes = static_cast<double>(options.readout->matrix().rows());
+  const bool is_too_large =
+      outcomes >= spin.dimension() && detail::space_for(options, spin).parameter_count() > detail::kLargestDenseSystem;
+  return is_too_large ? 0 : outcomes - 1;
+}
 
 }  // namespace
 
@@ -107,6 +145,21 @@ Cost plan_cost(Spin spin, bool particles, double axes) {
          Cost{10 * kSearchOperations, 5 * kBytes * std::min(pass.operations, kMostHarmonics) + 3e7};
 }
 
+Cost dense_cost(Spin spin, const ReconstructOptions& options, double settings, double moments, bool are_unitaries) {
+  const double d = spin.dimension();
+  const int max_rank = options.response && !are_unitaries ? detail::highest_rank_in(*options.response) : spin.two_j();
+  const auto unknowns = static_cast<double>(detail::space_for(options, spin).start(max_rank + 1) - 1);
+  const double readings = settings * moments;
+  const double side = std::min(unknowns, readings);
+  detail::DenseDesign::check_size(unknowns, readings);
+  // The normal matrix and the leverages; an eigenvalue decomposition; and the blocks of each setting.
+  const double operations =
+      6 * readings * unknowns * side + 12 * side * side * side + 40 * readings * moments * moments;
+  const Cost of_unitaries{settings * d * d * d * (10 * d + 16 * kAnalysisPasses), 8 * kBytes * settings * d * d};
+  return Cost{operations, kBytes * (6 * unknowns * side + 4 * readings * (moments + kFoldCopies) + 4096 * unknowns)} +
+         (are_unitaries ? of_unitaries : Cost());
+}
+
 Cost map_cost(Spin spin, const v1::Axes& axes, int values_each) {
   const double d = spin.dimension();
   const auto count = static_cast<double>(count_axes(axes, spin));
@@ -116,7 +169,9 @@ Cost map_cost(Spin spin, const v1::Axes& axes, int values_each) {
          Cost{count * d * (shared ? 4 + d / 100 : 8 * d), 5 * kBytes * count * values_each};
 }
 
-Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& options) {
+Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& given) {
+  const std::optional<ReconstructOptions> completed = intake.completed(given);
+  const ReconstructOptions& options = completed ? *completed : given;
   const auto* outcomes = std::get_if<Outcomes>(&intake.data());
   const auto axes = static_cast<double>(outcomes != nullptr ? std::ssize(outcomes->stretches()) : intake.size());
   if (options.method == Method::kMoments || !intake.system().spin)
@@ -127,7 +182,11 @@ Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& options
   const Cost matrices{2 * blocks * matrix_cost(spin).operations, 2 * blocks * matrix_cost(spin).bytes};
   const bool every_number = options.elements || options.multipoles;
   Cost cost = matrices + (every_number ? Cost{10 * d * d * d * d, kBytes * d * d * (6 * d * blocks + 75)} : Cost());
-  if (const auto* map = std::get_if<SampledMap>(&intake.data())) return cost + inversion_cost(*map);
+  const auto* signals = std::get_if<Signals>(&intake.data());
+  if (signals != nullptr && detail::is_plain_map(*signals, options)) {
+    cost = cost + inversion_cost(*signals) + map_statistics_cost(*signals, options);
+    if (!detail::may_adapt_densely(*signals, options)) return cost;
+  }
 
   const bool adapted = options.error_bars == ErrorBars::kAdapted;
   const bool folds = options.method != Method::kLinear || options.all_quantities || !options.quantities.empty();
@@ -149,6 +208,10 @@ Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& options
     const double iterations = std::min<double>(detail::stopping_rule(options).most_iterations, kTypicalIterations);
     cost = cost +
            Cost{iterations * (2 * pass.operations + matrices.operations / 2), 8 * kBytes * seen + 2 * matrices.bytes};
+  }
+  if (const double moments = dense_moments(intake, options); moments > 0) {
+    return cost + times(1 + (calibrated ? kCalibrationSteps : 0),
+                        dense_cost(spin, options, distinct_axes(intake), moments, intake.has_unitaries()));
   }
   const int max_rank = std::min(options.max_rank.value_or(spin.two_j()), spin.two_j());
   const Cost factors = factorization_cost(max_rank + 1, axes, options.particles);

@@ -18,7 +18,9 @@ Cost design_cost(Spin spin, bool particles, const v1::Axes& axes, double earlier
 Cost plan_cost(Spin spin, bool particles, double axes);
 /// Of evaluating a state on that many axes, or of the adjoint.
 Cost pass_cost(Spin spin, bool particles, double axes);
-Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& options);
+/// Of a dense fit of that many settings, with so many moments each. Throws LimitExceeded if it is beyond the limit.
+Cost dense_cost(Spin spin, const ReconstructOptions& options, double settings, double moments, bool are_unitaries);
+Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& given);
 
 bool is_optimal(const v1::Axes& axes);
 

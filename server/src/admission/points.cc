@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "labels.h"
 #include "support/text.h"
 
 namespace spintomo::server {
@@ -19,7 +20,7 @@ constexpr int kMostLabelNames = 1000;
 bool is_single_shot(const v1::Batch& batch, int axis) {
   if (batch.kind() == v1::VALUE_KIND_OUTCOMES) return batch.shots().empty() || batch.shots(axis) == 1;
   if (!batch.levels().empty() || kind_of(batch) != v1::VALUE_KIND_COUNTS) return !batch.levels().empty();
-  const int d = batch.values_size() / batch.theta_size();
+  const int d = batch.values_size() / detail::axes_in(batch);
   return std::reduce(batch.values().begin() + axis * d, batch.values().begin() + (axis + 1) * d) == 1;
 }
 
@@ -77,7 +78,7 @@ class Points::Router {
     for (int row = 0, rows = detail::labelled_rows(batch_); row < rows; ++row) {
       if (!meets(of_points_, row)) continue;
       const int point = point_of(row);
-      if (batch_.theta().empty() || !meets(of_axes_, row)) continue;
+      if (detail::axes_in(batch_) == 0 || !meets(of_axes_, row)) continue;
       Intake::Part& part = parts[point];
       part.axes.push_back(row);
       const int repeat = repeats_ ? repeat_of(row, *repeats_) : 0;
@@ -113,7 +114,10 @@ class Points::Router {
   void watch_splits(int row, int point, int repeat) {
     if (unnamed_.empty()) return;
     const std::uint64_t group = static_cast<std::uint64_t>(point) << 32U | static_cast<std::uint32_t>(repeat);
-    if (!points_.splits_.next({{batch_.theta(row), batch_.phi(row)}, group, 0, is_single_shot(batch_, row)})) return;
+    const std::uint64_t row_of_response =
+        batch_.response_rows().empty() ? 0 : std::hash<std::string>()(batch_.response_rows(row));
+    if (!points_.splits_.next({detail::identity_of(batch_, row), group, row_of_response, is_single_shot(batch_, row)}))
+      return;
     for (const auto& [number, labels] : unnamed_) {
       points_.splits_.see(
           number, labels != nullptr ? detail::canonical_label(labels->values(detail::label_index(*labels, row))) : "");
@@ -152,29 +156,35 @@ int Points::point_of(const std::vector<int>& key) {
 std::int64_t Points::bytes() const {
   const std::int64_t of_points =
       is_series() ? std::ssize(points_) * (kBytesOfPoint + kBytesOfLabel * std::ssize(values_)) : 0;
-  return data_bytes_ + of_points + kBytesOfLabel * repeats_.size() + static_cast<std::int64_t>(splits_.bytes());
+  return data_bytes_ + glossary_.bytes() + of_points + kBytesOfLabel * repeats_.size() +
+         static_cast<std::int64_t>(splits_.bytes());
 }
 
 void Points::add(const v1::Batch& batch, Budget::Lease& memory, const std::string& place) {
   if (selection_.empty() && batch.labels().empty() && columns_.size() == 0) {
     points_[0].intake.add(batch, memory, place);
     data_bytes_ = points_[0].intake.bytes();
-    axes_ += batch.theta_size();
+    axes_ += detail::axes_in(batch);
     return;
   }
   const auto here = [&place] { return place; };
   at_place(here, [&] { Intake(system_, *limits_).check_shape(batch); });
-  checked_size(system_, kind_of(batch), axes_ + batch.theta_size(), *limits_);
-  memory.grow_to(bytes() + bytes_of(system_, kind_of(batch), batch.theta_size()));
-  axes_ += batch.theta_size();
-  dropped_ += batch.theta_size();
+  checked_size(system_, batch, axes_ + detail::axes_in(batch), *limits_);
+  const auto reserve = [&](std::int64_t of_names) {
+    limits_->require(&Limits::max_stream_bytes, static_cast<double>(of_names), "the size of the settings in bytes");
+    memory.grow_to(bytes() + bytes_of(system_, batch, detail::axes_in(batch)));
+  };
+  reserve(0);
+  const Meanings meanings = at_place(here, [&] { return glossary_.read(batch, system_, reserve); });
+  axes_ += detail::axes_in(batch);
+  dropped_ += detail::axes_in(batch);
   for (const auto& [number, part] : at_place(here, [&] { return Router(*this, batch).parts(); })) {
     Point& point = points_[number];
     // The shape of a large batch is not checked again for each of its points.
     if (point.intake.axis_count() > 0 && point.intake.kind() != kind_of(batch))
       at_place(here, [&] { point.intake.check_shape(batch); });
     const std::int64_t before = point.intake.bytes();
-    point.intake.add(batch, part, place);
+    point.intake.add(batch, meanings, part, place);
     data_bytes_ += point.intake.bytes() - before;
     dropped_ -= std::ssize(part.axes);
   }

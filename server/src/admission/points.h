@@ -55,6 +55,7 @@ class Points {
   detail::Dictionary repeats_;
   detail::Dictionary columns_;
   detail::SplitFinder splits_;
+  Glossary glossary_;
   std::int64_t axes_ = 0;
   std::int64_t dropped_ = 0;
   std::int64_t data_bytes_ = 0;

@@ -65,7 +65,7 @@ std::vector<int> axes_where(std::span<const detail::Condition> conditions, const
   std::vector<ConditionOnBatch> tests;
   for (const detail::Condition& condition : conditions) tests.emplace_back(condition, batch);
   std::vector<int> axes;
-  for (int axis = 0; axis < batch.theta_size(); ++axis) {
+  for (int axis = 0; axis < detail::axes_in(batch); ++axis) {
     if (std::ranges::all_of(tests, [axis](ConditionOnBatch& test) { return test.holds(axis); })) axes.push_back(axis);
   }
   return axes;
