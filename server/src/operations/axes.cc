@@ -4,6 +4,7 @@
 
 #include "admission/costs.h"
 #include "admission/selection.h"
+#include "operations/listed_axes.h"
 #include "operations/operations.h"
 #include "operations/options.h"
 #include "spintomo/estimate/axis_design.h"
@@ -18,11 +19,10 @@ constexpr double kDefaultShots = 1000;
 
 class AxesAnswer {
  public:
-  AxesAnswer(const v1::GenerateAxesRequest& request, Resources& resources)
+  AxesAnswer(const v1::GenerateAxesRequest& request, Spin spin, PlanOptions options, Resources& resources)
       : request_(request),
-        spin_(read_spin(request.two_j(), is_given(request.state()) ? request.state() : request.options().target(),
-                        resources.limits, true)),
-        options_(read_plan_options(request, read_options(request.options(), {spin_.two_j(), spin_}, resources))),
+        spin_(spin),
+        options_(std::move(options)),
         particles_(options_.analysis.particles && options_.analysis.method != Method::kMoments),
         after_(!request.after().name().empty() || !request.after().theta().empty() || !request.after().phi().empty()) {
     const double count = limit_axes(request.axes(), spin_, 1, resources.limits);
@@ -129,7 +129,14 @@ class AxesAnswer {
 void answer(const v1::GenerateAxesRequest& request, Resources& resources, v1::GenerateAxesResponse& response) {
   if (!Selection(request.options()).empty())
     throw InvalidInput("a plan of axes has no labels; drop `where`, `by`, `repeats` and `ignore`");
-  AxesAnswer axes(request, resources);
+  const Spin spin = read_spin(request.two_j(), is_given(request.state()) ? request.state() : request.options().target(),
+                              resources.limits, true);
+  PlanOptions options = read_plan_options(request, read_options(request.options(), {spin.two_j(), spin}, resources));
+  if (needs_listed_plan(request, options, spin))
+    return answer_listed(request, std::move(options), spin, resources, response);
+  if (options.signal_noise > 0) throw InvalidInput("without `response` there is no signal; drop `signal_noise`");
+  options.analysis.check(Settings(std::vector<Direction>(1)));
+  AxesAnswer axes(request, spin, std::move(options), resources);
   resources.pool.run(axes.cost, ComputePool::Caller::kUnary, [&] { axes.write(response); });
 }
 

@@ -4,6 +4,7 @@
 #include "analysis/option_table.h"
 #include "option_fields.h"
 #include "support/text.h"
+#include "wire/experiments.h"
 
 namespace spintomo::server {
 namespace {
@@ -31,7 +32,9 @@ void read_matrices(const v1::ReconstructOptions& options, Spin spin, Reconstruct
   const v1::State& target = options.targets().empty() ? options.target() : options.targets(0);
   if (is_given(target) || !options.targets().empty())
     read.target = at_place([] { return "the target"; }, [&] { return read_state(target, spin); });
-  read.readout = read_readout(options.readout(), spin);
+  read.readout = read_readout(options.readout(), options.readout_outcomes(), spin);
+  read.response = read_response(options.response(), spin);
+  read.settings = read_unitaries(options.settings(), spin);
   for (const v1::ComplexMatrix& matrix : options.observables()) {
     read.observables.push_back(at_place([&] { return text("observable ", read.observables.size() + 1); },
                                         [&] { return read_matrix(matrix); }));
@@ -70,16 +73,21 @@ ReconstructOptions read_options(const v1::ReconstructOptions& options, const Sys
     throw InvalidInput("`targets` has a state for each point of a series; give it with `by`, and without `target`");
 
   const bool matrices = is_given(options.target()) || !options.targets().empty() || !options.readout().empty() ||
-                        !options.observables().empty();
+                        !options.observables().empty() || options.response().ByteSizeLong() > 0 ||
+                        !options.settings().empty();
   if (!system.spin) {
     if (read.method != Method::kMoments) read_system(system.two_j, options, resources.limits);
-    if (matrices) throw InvalidInput("the method of moments gives no state; drop `target`, `observable` and `readout`");
+    if (matrices)
+      throw InvalidInput(
+          "the method of moments gives no state; drop `target`, `observable`, `readout`, `response` and `settings`");
     read.check();
     return read;
   }
+  constexpr int kFewUnitaries = 1000;
   // Making a large target or inverting a large readout matrix is a computation of its own.
-  if (system.spin->dimension() > 128 && matrices) {
-    resources.pool.run(matrix_cost(*system.spin), ComputePool::Caller::kUnary,
+  if ((system.spin->dimension() > 128 && matrices) || options.settings_size() > kFewUnitaries) {
+    const Cost each = matrix_cost(*system.spin);
+    resources.pool.run({each.operations * (1 + options.settings_size()), each.bytes}, ComputePool::Caller::kUnary,
                        [&] { read_matrices(options, *system.spin, read); });
   } else {
     read_matrices(options, *system.spin, read);

@@ -11,11 +11,18 @@ namespace {
 
 using detail::text;
 
+// The method of moments pools the rows of each direction.
+Settings axes_of_residuals(const Reconstruction& result, const ReconstructOptions& options, const Settings& measured) {
+  if (result.residuals.sizes.size() == 0) return {};
+  return options.method == Method::kMoments ? Settings(result.scan.axes) : measured;
+}
+
 Reconstruction from_table(const Measurements& table, const ReconstructOptions& options, detail::HeadStart head_start,
                           v1::Reconstruction& out) {
   if (head_start.sums != nullptr) head_start.sums->catch_up(table);
   Reconstruction result = detail::reconstruct(table, options, head_start);
-  write_result(result, options.method == Method::kMoments ? result.scan.axes : table.directions(), out);
+  write_result(result, axes_of_residuals(result, options, table.settings()), out);
+  out.mutable_outcomes()->Add(table.outcomes().begin(), table.outcomes().end());
   out.set_axis_count(head_start.pooled != nullptr ? head_start.pooled->row_count() : table.size());
   return result;
 }
@@ -24,7 +31,7 @@ Reconstruction from_outcomes(const Outcomes& outcomes, const ReconstructOptions&
   Reconstruction result = reconstruct(outcomes, options);
   std::vector<Direction> axes;
   for (const Outcomes::Stretch& stretch : outcomes.stretches()) axes.push_back(stretch.axis);
-  write_result(result, options.method == Method::kMoments ? result.scan.axes : axes, out);
+  write_result(result, axes_of_residuals(result, options, Settings(axes)), out);
   out.set_axis_count(std::ssize(axes));
   out.set_two_j(static_cast<int>(std::lround(outcomes.particles())));
   if (outcomes.particles_vary()) out.set_particles(outcomes.particles());
@@ -35,12 +42,14 @@ Reconstruction from_any(const Intake::Data& data, const ReconstructOptions& opti
                         v1::Reconstruction& out) {
   if (const auto* table = std::get_if<Measurements>(&data)) return from_table(*table, options, head_start, out);
   if (const auto* outcomes = std::get_if<Outcomes>(&data)) return from_outcomes(*outcomes, options, out);
-  if (const auto* map = std::get_if<SampledMap>(&data)) {
-    Reconstruction result = reconstruct(*map, options);
-    write_result(result, map->directions(), out);
-    out.set_axis_count(map->size());
+  const auto from_rows = [&](const auto& rows) {
+    Reconstruction result = reconstruct(rows, options);
+    write_result(result, axes_of_residuals(result, options, rows.settings()), out);
+    out.set_axis_count(rows.size());
     return result;
-  }
+  };
+  if (const auto* signals = std::get_if<Signals>(&data)) return from_rows(*signals);
+  if (const auto* summaries = std::get_if<Summaries>(&data)) return from_rows(*summaries);
   head_start.pooled = &std::get<detail::PooledCounts>(data);
   return from_table(head_start.pooled->axes(), options, head_start, out);
 }
@@ -52,10 +61,14 @@ void reconstruct_point(const Intake& intake, const ReconstructOptions& options, 
   out.set_two_j(static_cast<int>(intake.system().two_j));
   if (options.particles) out.set_particles(out.two_j());
   const auto start = std::chrono::steady_clock::now();
-  Reconstruction result = from_any(intake.data(), options, {nullptr, head_starts.sums, head_starts.estimate}, out);
+  const std::optional<ReconstructOptions> completed = intake.completed(options);
+  detail::RunningSums* sums = intake.reads_levels_along_axes() ? head_starts.sums : nullptr;
+  Reconstruction result =
+      from_any(intake.data(), completed ? *completed : options, {nullptr, sums, head_starts.estimate}, out);
   out.set_compute_seconds(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   if (head_starts.estimate != nullptr && options.method == Method::kMaximumLikelihood)
     *head_starts.estimate = options.particles ? std::move(result.blocks) : detail::Blocks{std::move(result.rho)};
+  out.set_has_unitaries(intake.has_unitaries());
   out.set_value_kind(kind_name(intake.kind()));
   out.set_shot_count(static_cast<std::int64_t>(intake.shot_count()));
   out.set_method(std::string(name_of(options.method)));

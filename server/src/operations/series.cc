@@ -51,11 +51,19 @@ void write_point(const Points& points, int number, const Analysis& analysis, v1:
   }
 }
 
+Cost cost_of_point(const Intake& intake, const ReconstructOptions& options) {
+  try {
+    return reconstruction_cost(intake, options);
+  } catch (const InvalidInput&) {
+    return {};  // The point will say the same in place of its result.
+  }
+}
+
 std::vector<Cost> costs_of(const Points& points, const ReconstructOptions& options, const Limits& limits) {
   std::vector<Cost> costs;
   double operations = 0;
   for (const Points::Point& point : points.all()) {
-    costs.push_back(reconstruction_cost(point.intake, options) + Cost{kLeastOperationsOfPoint, 0});
+    costs.push_back(cost_of_point(point.intake, options) + Cost{kLeastOperationsOfPoint, 0});
     operations += costs.back().operations;
   }
   limits.require(&Limits::max_work, std::ceil(operations / 1e9), "the work, in billions of operations,");

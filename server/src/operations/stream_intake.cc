@@ -55,9 +55,9 @@ void StreamIntake::add(std::int64_t two_j, const v1::ReconstructOptions& given, 
   has_rows_ = has_rows_ || detail::labelled_rows(batch) > 0;
   if (points_->all().empty()) return;
   const Intake::Data& data = points_->all()[0].intake.data();
-  if (std::holds_alternative<SampledMap>(data)) check_options_for_map(options_);
+  if (const auto* signals = std::get_if<Signals>(&data)) options_.check(signals->kind());
   const auto* rows = std::get_if<Measurements>(&data);
-  if (rows != nullptr && !points_->is_series()) work_ahead(*rows);
+  if (rows != nullptr && !points_->is_series() && points_->all()[0].intake.reads_levels_along_axes()) work_ahead(*rows);
 }
 
 const Points& StreamIntake::points() const {
