@@ -77,7 +77,7 @@ def test_a_store_of_format_1_opens_whole(tmp_path):
 @pytest.mark.parametrize(
     "change, complaint",
     [
-        ("UPDATE spintomo_format SET version = 4", "newer"),
+        ("UPDATE spintomo_format SET version = 99", "newer"),
         ("DROP TABLE spintomo_format", "other tables"),
         ("UPDATE spintomo_chunks SET data = substr(data, 1, length(data) - 1) || x'41'", "checksum"),
         ("DELETE FROM spintomo_chunks WHERE number = 1", "missing"),

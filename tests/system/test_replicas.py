@@ -240,7 +240,7 @@ def test_a_server_may_start_before_its_database(database):
 def test_a_newer_store_is_refused(database):
     store = database.new_store()
     output("run", "list", "--store", store)
-    database.call("psql", store, "-c", "UPDATE spintomo_format SET version = 4")
+    database.call("psql", store, "-c", "UPDATE spintomo_format SET version = 99")
     assert "newer" in call("run", "list", "--store", store).stderr
 
 

@@ -14,21 +14,35 @@ int room_for_labels(const v1::Batch& batch) {
   int room = 0;
   for (const v1::LabelColumn& column : batch.labels()) {
     std::size_t longest = 0;
-    for (int axis = 0; axis < batch.theta_size(); ++axis)
+    for (int axis = 0; axis < detail::axes_in(batch); ++axis)
       longest = std::max(longest, column.values(detail::label_index(column, axis)).size());
     room += 2 + static_cast<int>(longest / 8);
   }
   return room;
 }
 
+// The same for its pulses, its unitary and the name of its signal.
+int room_for_names(const v1::Batch& batch) {
+  std::size_t bytes = 0;
+  for (const auto* names : {&batch.pulses(), &batch.settings(), &batch.response_rows()}) {
+    if (!names->empty()) bytes += 8 + std::ranges::max(*names, {}, &std::string::size).size();
+  }
+  // A chunk holds each unitary once, so a few of them take no more room however many axes there are.
+  constexpr std::size_t kFewBytes = 1U << 19U;
+  const auto& unitaries = batch.definitions().settings();
+  if (!unitaries.empty() && batch.definitions().ByteSizeLong() > kFewBytes)
+    bytes += std::ranges::max(unitaries, {}, &v1::NamedUnitary::ByteSizeLong).ByteSizeLong();
+  return static_cast<int>(bytes / 8);
+}
+
 }  // namespace
 
 std::vector<std::string> chunks_of(const v1::Batch& batch) {
-  const int each = (batch.values_size() + batch.errors_size()) / batch.theta_size() + room_for_labels(batch);
-  const int axes_in_chunk = (1 << 17) / (each + 4);
+  const int each = (batch.values_size() + batch.errors_size()) / detail::axes_in(batch) + room_for_labels(batch);
+  const int axes_in_chunk = std::max((1 << 17) / (each + room_for_names(batch) + 4), 1);
   std::vector<std::string> chunks;
-  for (int first = 0; first < batch.theta_size(); first += axes_in_chunk) {
-    std::vector<int> axes(std::min(axes_in_chunk, batch.theta_size() - first));
+  for (int first = 0; first < detail::axes_in(batch); first += axes_in_chunk) {
+    std::vector<int> axes(std::min(axes_in_chunk, detail::axes_in(batch) - first));
     std::iota(axes.begin(), axes.end(), first);
     v1::Batch part = detail::axes_of_batch(batch, axes);
     part.set_kind(kind_of(batch));

@@ -64,7 +64,7 @@ void export_page(RunStore& store, RunRecord run, const v1::ExportRunRequest& req
   for (const Chunk& chunk : store.read(run, token.next)) {
     ++token.next;
     v1::Batch batch = selected(chunk, selection, token);
-    if (batch.theta().empty() || run.retracted.batch_ids.contains(chunk.batch_id)) continue;
+    if (detail::axes_in(batch) == 0 || run.retracted.batch_ids.contains(chunk.batch_id)) continue;
     *response.add_batches() = std::move(batch);
     response.add_batch_ids(chunk.batch_id);
   }

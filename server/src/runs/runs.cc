@@ -1,6 +1,7 @@
 #include "runs/runs.h"
 
 #include "batch_ids.h"
+#include "labels.h"
 #include "operations/options.h"
 #include "runs/chunks.h"
 #include "runs/export.h"
@@ -20,13 +21,33 @@ void check_label(const std::string& label, std::string_view what) {
   }
 }
 
+bool is_map(std::int64_t kind) { return kind == v1::VALUE_KIND_HUSIMI || kind == v1::VALUE_KIND_WIGNER; }
+
+// A run of Q or W that began without shots or errors goes on without them. Files with such columns have always been
+// appended to it. Nothing if the batch can stay as it is.
+std::optional<v1::Batch> as_more_of(const RunRecord& run, const v1::Batch& batch) {
+  const bool drops_shots = !batch.shots().empty() && !run.has(RunRecord::kWithShots);
+  const bool drops_errors = !batch.errors().empty() && !run.has(RunRecord::kWithErrors);
+  if (run.batches == 0 || !is_map(run.kind) || !(drops_shots || drops_errors)) return std::nullopt;
+  v1::Batch bare = batch;
+  if (drops_shots) bare.clear_shots();
+  if (drops_errors) bare.clear_errors();
+  return bare;
+}
+
 std::int64_t traits_of(const v1::Batch& batch) {
   const auto bit = [](bool set, std::int64_t trait) { return set ? trait : 0; };
   const bool outcomes = batch.kind() == v1::VALUE_KIND_OUTCOMES;
+  const bool is_noisy_map = is_map(batch.kind()) && (!batch.shots().empty() || !batch.errors().empty());
+  const bool is_new =
+      batch.theta().empty() || !batch.outcomes().empty() || batch.kind() > v1::VALUE_KIND_OUTCOMES || is_noisy_map;
   return bit(outcomes, RunRecord::kOfOutcomes) | bit(!outcomes && !batch.shots().empty(), RunRecord::kWithShots) |
          bit(!batch.errors().empty(), RunRecord::kWithErrors) |
          bit(!batch.particles().empty(), RunRecord::kWithParticles) |
-         bit(!batch.labels().empty(), RunRecord::kWithLabels);
+         bit(!batch.labels().empty(), RunRecord::kWithLabels) | bit(is_new, RunRecord::kOfAnyApparatus) |
+         bit(!batch.pulses().empty(), RunRecord::kWithPulses) |
+         bit(!batch.settings().empty(), RunRecord::kWithSettings) |
+         bit(!batch.outcomes().empty() || !batch.response_rows().empty(), RunRecord::kWithNamedOutcomes);
 }
 
 void check_fits_run(const v1::Batch& batch, const RunRecord& run) {
@@ -40,7 +61,10 @@ void check_fits_run(const v1::Batch& batch, const RunRecord& run) {
   }
   for (const auto& [trait, name] : {std::pair(RunRecord::kWithShots, "shots"),
                                     {RunRecord::kWithErrors, "errors"},
-                                    {RunRecord::kWithParticles, "numbers of particles"}}) {
+                                    {RunRecord::kWithParticles, "numbers of particles"},
+                                    {RunRecord::kWithNamedOutcomes, "names of outcomes"},
+                                    {RunRecord::kWithPulses, "pulses"},
+                                    {RunRecord::kWithSettings, "names of settings"}}) {
     if (run.has(trait) != ((traits_of(batch) & trait) != 0))
       throw InvalidInput(
           text("the run's values have ", run.has(trait) ? "" : "no ", name, "; give them in every batch or in none"));
@@ -49,8 +73,8 @@ void check_fits_run(const v1::Batch& batch, const RunRecord& run) {
 
 v1::ReconstructOptions completed(v1::ReconstructOptions options, const RunRecord& run) {
   if (run.has(RunRecord::kOfParticles)) options.set_particles(true);
-  if (run.has(RunRecord::kWithParticles) && options.method() == v1::METHOD_UNSPECIFIED)
-    options.set_method(v1::METHOD_MOMENTS);
+  const bool needs_moments = run.has(RunRecord::kWithParticles) || run.kind == v1::VALUE_KIND_SUMMARIES;
+  if (needs_moments && options.method() == v1::METHOD_UNSPECIFIED) options.set_method(v1::METHOD_MOMENTS);
   return options;
 }
 
@@ -109,17 +133,18 @@ void Runs::answer(const v1::GetRunRequest& request, v1::GetRunResponse& response
 }
 
 void Runs::answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse& response) {
-  const v1::Batch& batch = request.batch();
   const std::string id = request.batch_id().empty() ? detail::fresh_batch_id() : request.batch_id();
   check_label(id, "the batch's id");
   RunRecord run = find(request.name());
+  const std::optional<v1::Batch> bare = as_more_of(run, request.batch());
+  const v1::Batch& batch = bare ? *bare : request.batch();
   const System system = system_of(run, resources_.limits);
   double shots = 0;
   {
     Intake intake(system, resources_.limits);
     Budget::Lease memory(resources_.buffers);
     intake.add(batch, memory, "batch " + in_quotes(id));
-    if (batch.theta().empty()) throw InvalidInput("the batch has no axes");
+    if (detail::axes_in(batch) == 0) throw InvalidInput("the batch has no axes");
     shots = intake.shot_count();
   }
   if (detail::find_label(batch, detail::kBatchLabel) != nullptr)
@@ -134,10 +159,10 @@ void Runs::answer(const v1::AppendBatchRequest& request, v1::AppendBatchResponse
     grown.kind = kind_of(batch);
     grown.weighted = !batch.weights().empty();
     grown.traits |= traits_of(batch);
-    grown.axes += batch.theta_size();
+    grown.axes += detail::axes_in(batch);
     grown.shots += static_cast<std::int64_t>(shots);
     // What is stored must stay small enough to estimate from.
-    checked_size(system, kind_of(batch), grown.axes, resources_.limits);
+    checked_size(system, batch, grown.axes, resources_.limits);
     resources_.limits.require(&Limits::max_stored_bytes, static_cast<double>(stored_bytes),
                               "the size of all runs, in bytes,");
   };

@@ -40,8 +40,8 @@ struct RunRecord {
   std::int64_t created = 0;
   std::int64_t updated = 0;
 
-  /// Bits that share a column with `weighted`. A store that holds any has the format version 2, and for the last two
-  /// the version 3.
+  /// Bits that share a column with `weighted`. A store that holds any has the format version 2, from kWithLabels on the
+  /// version 3, and from kOfAnyApparatus on the version 4.
   enum Trait : std::int64_t {
     kOfParticles = 2,
     kOfOutcomes = 4,
@@ -49,7 +49,12 @@ struct RunRecord {
     kWithErrors = 16,
     kWithParticles = 32,
     kWithLabels = 64,
-    kWithRetractions = 128
+    kWithRetractions = 128,
+    /// Pulses, matrices, names, definitions, or a kind of values with their lists, that version 3 has no place for.
+    kOfAnyApparatus = 256,
+    kWithNamedOutcomes = 512,
+    kWithPulses = 1024,
+    kWithSettings = 2048
   };
   std::int64_t traits = 0;
   bool has(Trait trait) const { return (traits & trait) != 0; }

@@ -13,7 +13,7 @@ using detail::text;
 
 constexpr int kMostConnections = 8;
 constexpr auto kLongestConnectionWait = std::chrono::seconds(15);
-constexpr std::int64_t kFormatVersion = 3;
+constexpr std::int64_t kFormatVersion = 4;
 constexpr std::array kSchema = {"CREATE TABLE spintomo_format (version BIGINT NOT NULL)",
                                 "CREATE TABLE spintomo_runs (id BIGINT PRIMARY KEY, name TEXT NOT NULL UNIQUE, two_j "
                                 "BIGINT NOT NULL, kind BIGINT NOT NULL, weighted BIGINT NOT NULL, "
@@ -69,12 +69,14 @@ bool recover(SqlConnection& connection, const std::exception& failure) {
 
 void raise_format(SqlConnection& connection, std::int64_t traits) {
   if (traits == 0) return;
-  const std::int64_t version = traits >= RunRecord::kWithLabels ? 3 : 2;
   // Of two servers that do this at once, the second waits for the row, and then finds nothing to do.
-  const bool raised =
-      !connection.run("UPDATE spintomo_format SET version = $1 WHERE version < $1 RETURNING version", {version})
-           .empty();
-  if (raised && version == 3) connection.run(kRetractionsTable);
+  const auto raise_to = [&connection](std::int64_t version) {
+    return !connection.run("UPDATE spintomo_format SET version = $1 WHERE version < $1 RETURNING version", {version})
+                .empty();
+  };
+  raise_to(2);
+  if (traits >= RunRecord::kWithLabels && raise_to(3)) connection.run(kRetractionsTable);
+  if (traits >= RunRecord::kOfAnyApparatus) raise_to(4);
 }
 
 std::unique_ptr<SqlConnection> SqlPool::connect() {
