@@ -15,6 +15,7 @@ HINTS = {
     ),
     "two alike": ("theta_a,theta_b,az,m\n0,1,0,1/2\n", "theta=COLUMN,phi=az,count=COLUMN"),
     "values": ("setting,word,fraction\nX,01,0.3\nY,10,0.7\n", "axis=setting,bitstring=word,probability=fraction"),
+    "a signal needs no m": ("tilt,az,parity\n0,1,0.3\n", "theta=tilt,phi=az"),
     "pulses": ("drive_phase,area,m\n0,1,1/2\n", "pulse_area=area,pulse_phase=drive_phase"),
 }
 

@@ -148,6 +148,8 @@ std::vector<std::string> likely_groups(std::span<const Array> arrays, bool needs
   for (const auto& [group, header] : headers) {
     all.push_back(group);
     if (header.direction_roles().empty()) continue;
+    // Files keep notes on the apparatus under such names, so they count only beside values.
+    if (is_named_setting(header.direction_roles()[0]) && header.known_count() == 1 && headers.size() > 1) continue;
     with_direction.push_back(group);
     if (header.known_count() > std::ssize(header.direction_roles())) with_values.push_back(group);
   }
@@ -218,9 +220,14 @@ std::vector<Array> arrays_in_part(const Source& source) {
 
 std::vector<Member> members_of(const Source& source, const std::vector<ColumnChoice>& choices) {
   const std::vector<Array> arrays = table_arrays(source);
-  std::vector<Member> members = choices.empty() ? members_in(arrays, {only_group(source, arrays, true)})
-                                                : chosen_members(source, arrays, choices);
+  std::vector<ColumnChoice> typed;
+  std::vector<ColumnChoice> implied;
+  std::ranges::partition_copy(choices, std::back_inserter(implied), std::back_inserter(typed),
+                              &ColumnChoice::is_implied);
+  std::vector<Member> members =
+      typed.empty() ? members_in(arrays, {only_group(source, arrays, true)}) : chosen_members(source, arrays, typed);
   Header header = header_of(members);
+  apply_choices(implied, header);
   if (header.direction_roles().empty())
     source.file.fail("no group of its arrays names a direction. " + arrays_in_words(source));
   header.drop_spare_roles();

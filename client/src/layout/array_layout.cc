@@ -4,6 +4,7 @@
 #include <numeric>
 #include <set>
 
+#include "labels.h"
 #include "layout/named_columns.h"
 #include "layout/outcome_side.h"
 #include "spintomo/error.h"
@@ -20,10 +21,13 @@ constexpr std::size_t kMostSides = 8;
 constexpr std::size_t kMostIgnored = 100;
 constexpr std::size_t kMostOutcomes = 1U << 20U;
 
-bool is_outcome(Role role) { return role == Role::kM || role == Role::kLevel || role == Role::kBits; }
+bool is_outcome(Role role) {
+  return role == Role::kM || role == Role::kLevel || role == Role::kBits || role == Role::kName;
+}
 bool is_of_shots(Role role) { return is_outcome(role) || role == Role::kUp || role == Role::kDown; }
 bool is_of_axis(Role role) {
-  return role == Role::kHusimi || role == Role::kWigner || role == Role::kOutcome || role == Role::kLabel;
+  return is_signal(role) || role == Role::kOutcome || role == Role::kLabel || role == Role::kNamedValue ||
+         role == Role::kMean || role == Role::kVariance;
 }
 
 bool is_name_of_particles(const Side& side) {
@@ -47,14 +51,16 @@ class Arranger {
   Arranger(const Source& source, const ReadOptions& options)
       : source_(source),
         options_(options),
-        members_(members_of(source, parse_choices(options.columns))),
+        members_(members_of(source, choices_of(options))),
         header_(header_of(members_)),
         direction_roles_(header_.direction_roles()),
         named_(named_columns(options)) {
     for (const Member& member : members_) {
-      if (!member.array.fault.empty() && is_needed(member.column.role)) values_of(member.array, source_.file);
+      if (!member.array.fault.empty() && is_needed(member.column.role) && member.column.role != Role::kName)
+        values_of(member.array, source_.file);
     }
     choose_lead();
+    demote_labels_of_levels();
     place_directions();
     place_others();
     find_inner_sides();
@@ -102,6 +108,21 @@ class Arranger {
     if (size_of(lead_->array.shape) > kMostElements) refuse_as_too_large(source_.file);
   }
 
+  // A list named "outcome" beside a table of values labels levels, unless it names rows of the detector.
+  void demote_labels_of_levels() {
+    const std::optional<std::size_t> place = header_.find(Role::kName);
+    if (!place || !is_value(lead_->column.role) || size_of(members_[*place].array.shape) == size_of(lead_->array.shape))
+      return;
+    Member& names = members_[*place];
+    if (names.array.fault.empty() && size_of(names.array.shape) > 0 &&
+        size_of(names.array.shape) <= kMostNoteElements) {
+      const std::string first = detail::canonical_label(values_of(names.array, source_.file).cell(0));
+      if (std::ranges::count(options_.outcomes, first) > 0) return;
+    }
+    names.column.role = Role::kUnknown;
+    header_ = header_of(members_);
+  }
+
   // A list without a dimension of its own is the coordinate of the dimension that has its name.
   std::vector<Side> own_sides(const Member& member) const {
     std::vector<Side> sides = sides_of(member.array);
@@ -131,7 +152,7 @@ class Arranger {
     if (squeezed(direction.array) == squeezed(lead_->array)) return frame_.without({});
     Places free = frame_.without(axis_sides_);
     std::erase_if(free, [this](std::size_t k) { return is_outcome_side(source_, frame_.sides[k]); });
-    const std::size_t sides_of_grid = is_of_axis(lead_->column.role) ? 2 : 3;
+    const std::size_t sides_of_grid = is_of_axis(lead_->column.role) && !header_.find(Role::kName) ? 2 : 3;
     const bool may_be_grid = direction_roles_.size() == 2 && sides.size() == 1 && frame_.sides.size() >= sides_of_grid;
     const bool shares_dimension = sides.size() == 1 && !placed_.empty() && !sides[0].dimension.empty() &&
                                   placed_.back().member->array.dimensions == direction.array.dimensions;
@@ -198,7 +219,7 @@ class Arranger {
   // What names the outcomes: the bit strings, m, or with --levels the level.
   const Placed* outcome_member() const {
     const bool levels_first = options_.levels != Levels::kNone;
-    for (const Role role : {Role::kBits, levels_first ? Role::kLevel : Role::kM, Role::kM, Role::kLevel}) {
+    for (const Role role : {Role::kBits, levels_first ? Role::kLevel : Role::kM, Role::kM, Role::kLevel, Role::kName}) {
       const auto found = std::ranges::find(placed_, role, &Placed::role);
       if (found != placed_.end()) return &*found;
     }
@@ -211,7 +232,8 @@ class Arranger {
     if (left.empty()) return;
     const Role role = lead_->column.role;
     if (role == Role::kBits) find_particle_side(left);
-    if (is_value(role)) inner_side_ = outcome_side_among(left);
+    if (is_value(role) || (role == Role::kSignal && outcome_member() != nullptr))
+      inner_side_ = outcome_side_among(left);
     if (is_of_shots(role) && !left.empty()) inner_side_ = left.back();
     if (inner_side_) std::erase(left, *inner_side_);
     for (const std::size_t side : left) {
@@ -222,7 +244,8 @@ class Arranger {
     }
     further_sides_ = left;
     const Placed* named = outcome_member();
-    const bool lists_outcomes = !lead_->array.keys.empty() || (named != nullptr && named->places.size() > 1);
+    const bool lists_outcomes =
+        !lead_->array.keys.empty() || (named != nullptr && (named->places.size() > 1 || named->role() == Role::kName));
     if (is_value(role) && inner_side_ && !lists_outcomes) label_inner_side(named);
   }
 

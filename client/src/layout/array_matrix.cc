@@ -1,6 +1,7 @@
 #include "layout/array_matrix.h"
 
 #include <algorithm>
+#include <set>
 
 #include "layout/matrix_labels.h"
 #include "layout/outcome_side.h"
@@ -167,7 +168,98 @@ MatrixLabels labels_of(const Source& source, const Array& matrix, std::span<cons
   return labels;
 }
 
+std::vector<Array> arrays_with_sides(const Source& source, std::size_t count) {
+  std::vector<Array> arrays = arrays_in_part(source);
+  std::erase_if(arrays, [count](const Array& array) { return array.is_note || squeezed(array).size() != count; });
+  return arrays;
+}
+
+// A list of so many texts; or else one that is named for what it labels. Empty if there is none.
+std::vector<std::string> names_beside(const Source& source, std::size_t count, std::string_view usual_names) {
+  std::vector<std::string> names;
+  for (const Array& list : arrays_with_sides(source, 1)) {
+    if (size_of(list.shape) != count || !list.fault.empty()) continue;
+    const ArrayValues values = values_of(list, source.file);
+    const bool is_usual = is_named(list, usual_names);
+    if (!is_usual && (!values.is_text(0) || !names.empty() || LevelLabels(values, false).is_whole_spin())) continue;
+    names.clear();
+    for (std::size_t k = 0; k < count; ++k) names.push_back(values.cell(k));
+    if (is_usual) break;
+  }
+  return names;
+}
+
+// "x90/re" and "x90_re" are both of the setting x90.
+std::string name_of_setting(const Source& source, const Array& matrix) {
+  std::string name = name_of(matrix);
+  if (has_role(matrix, Role::kRe) && !group_of(matrix).empty()) {
+    name.erase(name.rfind('/'));
+  } else if (imaginary_part(source, matrix) != nullptr && name.find('_') != kNowhere) {
+    name.erase(name.rfind('_'));
+  }
+  return name.substr(name.rfind('/') + 1);
+}
+
 }  // namespace
+
+std::optional<NumberArray> named_rows_of_arrays(const Source& source, const ReadOptions& options) {
+  const std::vector<Array> matrices = arrays_with_sides(source, 2);
+  if (matrices.size() == 1) {
+    const std::vector<Side> sides = sides_of(matrices[0]);
+    NumberArray found{sides[0].size, sides[1].size, elements_of(source, matrices[0]),
+                      names_beside(source, sides[0].size, "outcome outcomes name names labels")};
+    if (found.row_names.empty()) return std::nullopt;
+    MatrixLabels labels(/*of_readout=*/true);
+    for (const std::string& label : labels_along(source, matrices[0], sides[1], kRowSide)) labels.see_column(label);
+    return labels.with_levels_in_order(std::move(found), source.file.name(), options);
+  }
+  const std::vector<Array> rows = arrays_with_sides(source, 1);
+  NumberArray found{rows.size(), rows.empty() ? 0 : size_of(rows[0].shape), {}};
+  const auto is_row = [&](const Array& row) {
+    return size_of(row.shape) == found.columns && !is_name_of_levels(leaf_of(row));
+  };
+  if (!matrices.empty() || rows.size() < 2 || !std::ranges::all_of(rows, is_row)) return std::nullopt;
+  for (const Array& row : rows) {
+    std::ranges::copy(elements_of(source, row), std::back_inserter(found.values));
+    found.row_names.push_back(leaf_of(row));
+  }
+  return found;
+}
+
+std::vector<std::pair<std::string, NumberArray>> named_matrices_of(const Source& source, const ReadOptions& options) {
+  std::vector<std::pair<std::string, NumberArray>> named;
+  if (!arrays_with_sides(source, 3).empty()) {
+    std::vector<NumberArray> stack = stack_of_arrays(source, options);
+    const std::vector<std::string> names = names_beside(source, stack.size(), "setting settings name names");
+    for (std::size_t k = 0; k < stack.size(); ++k)
+      named.emplace_back(names.empty() ? std::to_string(k) : names[k], std::move(stack[k]));
+    return named;
+  }
+  for (const Array& array : arrays_in_part(source)) {
+    if (!array.fault.empty() && !array.is_note) values_of(array, source.file);
+  }
+  const std::vector<Array> matrices = arrays_with_sides(source, 2);
+  std::set<std::string> imaginary;
+  for (const Array& matrix : matrices) {
+    if (const Array* part = imaginary_part(source, matrix)) imaginary.insert(part->path);
+  }
+  std::size_t elements = 0;
+  for (const Array& matrix : matrices) {
+    if (imaginary.contains(matrix.path)) continue;
+    const std::vector<Side> sides = sides_of(matrix);
+    if (sides[0].size != sides[1].size)
+      source.file.fail(text("the setting ", listed(matrix), " is not square, so it is not unitary"));
+    elements += size_of(matrix.shape);
+    if (elements > kMostElements) refuse_as_too_large(source.file);
+    const NumberArray found{sides[0].size, sides[1].size, elements_of(source, matrix)};
+    named.emplace_back(name_of_setting(source, matrix),
+                       labels_of(source, matrix, sides, MatrixForm::kOperator)
+                           .arranged(found, source.file.name(), named.empty() ? options : ReadOptions()));
+  }
+  if (named.empty())
+    source.file.fail(text("it holds ", listed(arrays_in_part(source)), "; give a square matrix under each name"));
+  return named;
+}
 
 NumberArray matrix_of_arrays(const Source& source, MatrixForm form, const ReadOptions& options) {
   const Array matrix = chosen_matrix(source, form);

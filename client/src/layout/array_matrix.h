@@ -9,6 +9,12 @@ namespace spintomo::client {
 /// With m = +j first. A ket is one column.
 NumberArray matrix_of_arrays(const Source& source, MatrixForm form, const ReadOptions& options);
 
+/// A list for each name, or one matrix with a list of the names of its rows. Nothing if the file has neither.
+std::optional<NumberArray> named_rows_of_arrays(const Source& source, const ReadOptions& options);
+
+/// A square matrix under each name, or one stack of them with or without a list of names.
+std::vector<std::pair<std::string, NumberArray>> named_matrices_of(const Source& source, const ReadOptions& options);
+
 /// The matrices of a stack, or the rows of a table as kets.
 std::vector<NumberArray> stack_of_arrays(const Source& source, const ReadOptions& options);
 

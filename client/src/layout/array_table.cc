@@ -27,9 +27,11 @@ class ArrayTable final : public LabelledTable {
     head.header.drop_spare_roles();
     for (const auto& [key, value] : layout_.settings) head.settings[key] = {value};
     for (const Role role : head.header.direction_roles()) directions_.push_back(head.header.find(role).value_or(0));
-    for (const Role role : {Role::kCount, Role::kProbability, Role::kPopulation, Role::kOutcome, Role::kLabel,
-                            Role::kHusimi, Role::kWigner, Role::kUp, Role::kDown})
+    for (const Role role :
+         {Role::kCount, Role::kProbability, Role::kPopulation, Role::kOutcome, Role::kLabel, Role::kHusimi,
+          Role::kWigner, Role::kUp, Role::kDown, Role::kSignal, Role::kParity, Role::kMean, Role::kNamedValue})
       std::ranges::copy(head.header.find_all(role), std::back_inserter(values_));
+    if (values_.empty()) values_ = head.header.find_all(Role::kName);
     if (values_.empty()) values_ = head.header.find_all(head.header.find(Role::kBits) ? Role::kBits : Role::kM);
     ignored = layout_.ignored;
     doubts = layout_.doubts;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "layout/header.h"
+#include "spintomo/client/input_files.h"
 #include "spintomo/error.h"
 #include "support/text.h"
 #include "text/cells.h"
@@ -30,7 +31,8 @@ ColumnChoice parse_choice(std::string_view entry) {
   if (equals == kNowhere || choice.name.empty() || choice.meaning.role == Role::kUnknown) {
     throw InvalidInput(text("--columns has ", in_quotes(entry),
                             "; give NAME=COLUMN, where NAME is one such as theta, phi, axis, m, "
-                            "m=+1, bitstring, up, down, count, probability, population, shots, error or weight"));
+                            "m=+1, bitstring, up, down, count, probability, population, shots, error, weight, pulses, "
+                            "setting, outcome, signal, parity, mean or variance"));
   }
   const std::size_t colon = choice.name.find(':');
   choice.number = place_in(choice.name.substr(0, colon));
@@ -52,6 +54,25 @@ std::optional<std::pair<std::size_t, std::size_t>> range_in(const Header& header
   const std::optional<std::size_t> last = column_named(header, choice.name.substr(colon + 1));
   if (!first || !last || *last < *first) return std::nullopt;
   return std::pair(*first, *last - *first + 1);
+}
+
+// Columns such as "0" and "1" or "up" and "down" are levels unless every outcome has one.
+void name_outcomes(const std::vector<ColumnChoice>& choices, Header& header) {
+  std::vector<std::pair<std::size_t, const Column*>> found;
+  bool are_all_there = true;
+  bool look_like_levels = false;
+  for (const ColumnChoice& choice : choices) {
+    if (choice.meaning.role != Role::kNamedValue) continue;
+    const std::optional<std::size_t> place = column_named(header, choice.name);
+    const Role role = place ? header.columns[*place].role : Role::kM;
+    const bool is_free = role == Role::kUnknown || role == Role::kLabel || role == Role::kUp || role == Role::kDown;
+    are_all_there = are_all_there && is_free;
+    look_like_levels = look_like_levels || (is_free && role != Role::kUnknown);
+    if (is_free) found.emplace_back(*place, &choice.meaning);
+  }
+  if (look_like_levels && !are_all_there) return;
+  for (const auto& [place, meaning] : found)
+    header.columns[place] = {Role::kNamedValue, header.columns[place].name, "", 0, meaning->family};
 }
 
 }  // namespace
@@ -83,12 +104,25 @@ std::vector<ColumnChoice> parse_choices(std::string_view words) {
   return choices;
 }
 
+std::vector<ColumnChoice> choices_of(const ReadOptions& options) {
+  std::vector<ColumnChoice> choices = parse_choices(options.columns);
+  const auto chooses_direction = [](const ColumnChoice& choice) {
+    return Header{{choice.meaning}}.overrides(parse_column("setting")) || choice.meaning.role == Role::kSetting;
+  };
+  if (!options.settings.empty() && std::ranges::none_of(choices, chooses_direction))
+    choices.push_back({.meaning = {Role::kSetting, "", "", 0, "known"}, .name = "setting", .is_implied = true});
+  for (const std::string& name : options.outcomes)
+    choices.push_back({.meaning = {Role::kNamedValue, "", "", 0, name}, .name = name, .is_implied = true});
+  return choices;
+}
+
 bool apply_choices(const std::vector<ColumnChoice>& choices, Header& header) {
   Header chosen;
   std::vector<std::size_t> places;
   for (const ColumnChoice& choice : choices) {
+    if (choice.meaning.role == Role::kNamedValue) continue;
     const std::optional<std::pair<std::size_t, std::size_t>> range = range_in(header, choice);
-    if (!range && names_register(choice)) continue;
+    if (!range && (names_register(choice) || choice.is_implied)) continue;
     if (!range) return false;
     const auto [first, count] = *range;
     for (std::size_t k = 0; k < count; ++k) {
@@ -111,6 +145,7 @@ bool apply_choices(const std::vector<ColumnChoice>& choices, Header& header) {
     if (std::ranges::count(places, places[k]) > 1) return false;
     header.columns[places[k]] = chosen.columns[k];
   }
+  name_outcomes(choices, header);
   return true;
 }
 

@@ -35,6 +35,13 @@ constexpr auto kNames = std::to_array<std::pair<Role, std::string_view>>({
     {Role::kDown, "down ndown"},
     {Role::kShots, "shots nshots numshots repetitions"},
     {Role::kError, "error errors err stderr standarderror uncertainty"},
+    {Role::kSignal, "signal signals"},
+    {Role::kParity, "parity parities"},
+    {Role::kMean, "mean means"},
+    {Role::kVariance, "variance variances var"},
+    {Role::kName, "outcome outcomes"},
+    {Role::kPulses, "pulses"},
+    {Role::kSetting, "setting"},
     {Role::kRow, "m_row"},
     {Role::kColumn, "m_column"},
     {Role::kRe, "re real"},
@@ -112,7 +119,9 @@ bool read_error(const std::string& name, Column& column) {
     rest.erase(rest.find_last_not_of(" _") + 1);
     const bool outcome = read_outcome(rest, column);
     const std::size_t bracket = std::min(rest.find_first_of("([/%"), rest.size());
-    if (!outcome && !is_value(role_of(rest.substr(0, bracket))) && bare(rest.substr(0, bracket)) != "p") return false;
+    const Role owner = role_of(rest.substr(0, bracket));
+    if (!outcome && !is_value(owner) && !is_signal(owner) && bare(rest.substr(0, bracket)) != "p") return false;
+    if (!outcome && is_signal(owner)) column.family = name_of(owner);
     column.role = outcome ? Role::kOutcomeError : Role::kError;
     if (name.find('%') != kNowhere) column.unit = "%";
     return true;
@@ -124,7 +133,9 @@ const std::vector<std::vector<Role>>& direction_sets() {
   static const std::vector<std::vector<Role>> kSets = {{Role::kTheta, Role::kPhi},
                                                        {Role::kNx, Role::kNy, Role::kNz},
                                                        {Role::kPulseArea, Role::kPulsePhase},
-                                                       {Role::kAxis}};
+                                                       {Role::kAxis},
+                                                       {Role::kPulses},
+                                                       {Role::kSetting}};
   return kSets;
 }
 
@@ -132,6 +143,9 @@ const std::vector<std::vector<Role>>& direction_sets() {
 int score(const Header& header) {
   // The word "axis" alone is more often part of a title.
   if (header.direction_roles().empty() || (header.known_count() == 1 && header.columns.size() > 1)) return 0;
+  const bool is_only_a_title =
+      header.columns.size() == 1 && header.columns[0].role == Role::kSetting && header.columns[0].family.empty();
+  if (is_only_a_title) return 0;
   int points = 2 * header.known_count();
   for (const Column& column : header.columns) points += radians_in(column.unit) ? 1 : 0;
   return points;
@@ -158,6 +172,10 @@ std::vector<std::string> column_names(std::string_view line, char delimiter) {
 }
 
 bool is_value(Role role) { return role == Role::kCount || role == Role::kProbability || role == Role::kPopulation; }
+
+bool is_signal(Role role) {
+  return role == Role::kSignal || role == Role::kParity || role == Role::kHusimi || role == Role::kWigner;
+}
 
 std::string_view name_of(Role role) {
   const auto* found = std::ranges::find(kNames, role, &std::pair<Role, std::string_view>::first);
@@ -205,20 +223,54 @@ bool Header::overrides(const Column& other) const {
   const auto is_wide = [](Role role) { return role == Role::kOutcome || role == Role::kLabel; };
   const auto is_atoms = [](Role role) { return role == Role::kUp || role == Role::kDown; };
   const auto names_outcome = [&](Role role) {
-    return role == Role::kM || role == Role::kLevel || role == Role::kBits || role == Role::kHusimi ||
-           role == Role::kWigner || is_wide(role) || is_atoms(role);
+    return role == Role::kM || role == Role::kLevel || role == Role::kBits || is_signal(role) || is_wide(role) ||
+           is_atoms(role) || role == Role::kName || role == Role::kMean;
+  };
+  const auto go_together = [&](Role own, Role another) {
+    return (is_atoms(own) && is_atoms(another)) || (own == Role::kM && another == Role::kWigner) ||
+           (own == Role::kSignal && another == Role::kName) || (own == Role::kName && another == Role::kSignal);
   };
   return std::ranges::any_of(columns, [&](const Column& own) {
     if (own.role == other.role) return own.m == other.m || own.role == Role::kLabel;
     if (set_of(own.role) != direction_sets().end())
       return set_of(other.role) != direction_sets().end() && set_of(other.role) != set_of(own.role);
     if (is_value(own.role)) return is_value(other.role) || other.role == Role::kWigner;
-    return names_outcome(own.role) && names_outcome(other.role) && !(is_atoms(own.role) && is_atoms(other.role)) &&
-           !(own.role == Role::kM && other.role == Role::kWigner);
+    if (own.role >= Role::kSignal && own.role <= Role::kMean && is_value(other.role)) return true;
+    return names_outcome(own.role) && names_outcome(other.role) && !go_together(own.role, other.role);
   });
 }
 
 void Header::drop_spare_roles() {
+  drop_spare_roles_of_levels();
+  const auto has_any = [this](std::initializer_list<Role> roles) {
+    return std::ranges::any_of(roles, [this](Role role) { return find(role).has_value(); });
+  };
+  const auto drop = [this](std::initializer_list<Role> roles) {
+    for (Column& column : columns) {
+      if (std::ranges::count(roles, column.role) > 0) column = {Role::kUnknown, column.name, {}, 0};
+    }
+  };
+  for (const Role role : {Role::kPulses, Role::kSetting}) {
+    if (direction_roles() != std::vector{role}) drop({role});
+  }
+  // Each of these counts only where nothing before it says what was read.
+  if (has_any(
+          {Role::kM, Role::kLevel, Role::kOutcome, Role::kBits, Role::kUp, Role::kLabel, Role::kHusimi, Role::kWigner}))
+    drop({Role::kName, Role::kSignal, Role::kNamedValue, Role::kParity, Role::kMean});
+  if (has_any({Role::kCount, Role::kProbability, Role::kPopulation}))
+    drop({Role::kSignal, Role::kNamedValue, Role::kParity, Role::kMean});
+  if (has_any({Role::kSignal})) drop({Role::kNamedValue, Role::kParity, Role::kMean});
+  if (has_any({Role::kNamedValue})) drop({Role::kName, Role::kParity, Role::kMean});
+  if (has_any({Role::kParity})) drop({Role::kName, Role::kMean});
+  if (!has_any({Role::kMean}) || !has_any({Role::kVariance})) drop({Role::kMean, Role::kVariance});
+  if (has_any({Role::kMean})) drop({Role::kName});
+  for (Column& column : columns) {
+    if (column.role == Role::kError && !column.family.empty() && !find(role_of(detail::lower_case(column.family))))
+      column = {Role::kUnknown, column.name, {}, 0};
+  }
+}
+
+void Header::drop_spare_roles_of_levels() {
   const bool named =
       find(Role::kM) || find(Role::kLevel) || find(Role::kOutcome) || find(Role::kHusimi) || find(Role::kWigner);
   const bool by_axis = direction_roles() == std::vector{Role::kAxis};

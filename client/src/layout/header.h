@@ -8,6 +8,8 @@
 
 namespace spintomo::client {
 
+struct ReadOptions;
+
 enum class Role {
   kUnknown,
   kTheta,
@@ -34,9 +36,19 @@ enum class Role {
   kDown,
   /// An outcome whose name has a number but no "m=", such as "N_+1" or "P0".
   kLabel,
+  kSignal,
+  kParity,
+  kMean,
+  kVariance,
+  /// The values of one outcome or signal of the wide form, whose name is the column's family.
+  kNamedValue,
   kShots,
   kError,
   kOutcomeError,
+  /// The name of the row's outcome.
+  kName,
+  kPulses,
+  kSetting,
   // Of a matrix or a ket.
   kRow,
   kColumn,
@@ -57,7 +69,8 @@ struct Column {
   std::string name;
   /// In lower case, such as "deg"; empty if none is given.
   std::string unit;
-  /// For an outcome: its number, and the word before that, such as "p" or "population".
+  /// For an outcome: its number, and the word before that, such as "p" or "population". The family of an error is the
+  /// name of the signal that it belongs to, if its own name says so.
   double m = 0;
   std::string family = {};
 
@@ -83,6 +96,9 @@ struct Header {
   void drop_spare_roles();
   /// The roles that give the direction, in order; empty if there is no whole set.
   std::vector<Role> direction_roles() const;
+
+ private:
+  void drop_spare_roles_of_levels();
 };
 
 /// One entry of --columns.
@@ -92,11 +108,15 @@ struct ColumnChoice {
   /// If the name is a number from 1, or a range of them; otherwise 0.
   std::size_t number = 0;
   std::size_t last = 0;
+  /// It comes from the names in another file, and counts only if there is such a column.
+  bool is_implied = false;
 };
 /// The family of the outcomes or the particles in such a range.
 inline constexpr const char* kRangeFamily = "range";
 
 std::vector<ColumnChoice> parse_choices(std::string_view words);
+/// Those of --columns, and then those that the names of outcomes and of settings imply.
+std::vector<ColumnChoice> choices_of(const ReadOptions& options);
 /// Whether it is such as "register_2", a part of the bit strings.
 bool names_register(const ColumnChoice& choice);
 /// With or without its unit, and exactly if that can be had.
@@ -115,6 +135,10 @@ std::vector<std::string> column_names(std::string_view line, char delimiter);
 std::string_view name_of(Role role);
 /// A count, a probability or a population.
 bool is_value(Role role);
+/// One real reading: Q, W, the parity or any signal.
+bool is_signal(Role role);
+/// Pulses or the name of a unitary, which take the place of a direction.
+inline bool is_named_setting(Role role) { return role == Role::kPulses || role == Role::kSetting; }
 
 /// The column that one name stands for.
 Column parse_column(std::string_view name);

@@ -79,12 +79,17 @@ Role kind_of_values(const ColumnSample& column) {
 class Suggestion {
  public:
   explicit Suggestion(std::span<const ColumnSample> columns) : columns_(columns), taken_(columns.size()) {
-    for (const ColumnSample& column : columns) header_.columns.push_back(parse_column(last_part(column)));
+    for (const ColumnSample& column : columns) {
+      Column& parsed = header_.columns.emplace_back(parse_column(last_part(column)));
+      if (parsed.role == Role::kSetting && holds_axis_names(column)) parsed.role = Role::kUnknown;
+    }
     header_.drop_spare_roles();
     add_direction();
-    if (!header_.find(Role::kOutcome) && !header_.find(Role::kLabel) && !header_.find(Role::kUp) &&
-        !header_.find(Role::kHusimi) && !header_.find(Role::kWigner))
-      add_outcomes();
+    const auto holds_readings = [](Role role) {
+      return role == Role::kOutcome || role == Role::kLabel || role == Role::kUp || role == Role::kMean ||
+             is_signal(role);
+    };
+    if (std::ranges::none_of(header_.columns, holds_readings, &Column::role)) add_outcomes();
   }
 
   std::string flag() const { return "--columns " + (entries_.empty() ? "NAME=COLUMN,..." : entries_); }
@@ -153,7 +158,7 @@ class Suggestion {
     };
     std::optional<std::size_t> values = only(like_values);
     const bool wide = std::ranges::any_of(columns_, &ColumnSample::is_wide);
-    if (!keep(Role::kM) && !keep(Role::kLevel) && !keep(Role::kBits)) {
+    if (!keep(Role::kM) && !keep(Role::kLevel) && !keep(Role::kBits) && !keep(Role::kName)) {
       const std::optional<std::size_t> bits = only(holds_bit_strings);
       std::optional<std::size_t> m = only(holds_every_m);
       if (!m && !bits) m = only(named("outcome outcomes projection"));

@@ -19,6 +19,7 @@ class LineTable final : public LabelledTable {
     head = find_head(*lines_, choices_, of_matrix);
     doubts = lines_->doubts();
     direction_cell_ = head.header.find(head.header.direction_roles().at(0)).value_or(0) + head.index_cells;
+    direction_role_ = head.header.direction_roles().at(0);
     // A sheet may also hold whole lines of CSV in its first column.
     typed_ = !lines_->is_text() && head.header.delimiter == '\t';
   }
@@ -35,11 +36,13 @@ class LineTable final : public LabelledTable {
   bool skips_segment_head(std::string_view row);
   bool split_row(std::string_view row);
   bool is_direction(std::string_view cell);
+  void join_pulses();
   void check_width() const;
 
   std::unique_ptr<LineReader> lines_;
   std::vector<ColumnChoice> choices_;
   std::size_t direction_cell_ = 0;
+  Role direction_role_ = Role::kUnknown;
   bool typed_ = false;
   // A row of several lines. The cells point into it.
   std::string joined_;
@@ -105,6 +108,7 @@ bool LineTable::next() {
       continue;
     }
     const bool whole = split_row(row);
+    if (direction_role_ == Role::kPulses && head.header.delimiter == ',') join_pulses();
     const std::string_view first = direction_cell_ < cells.texts.size() ? cells.texts[direction_cell_] : "";
     const bool worded = first.empty() || first[0] > '9' || first[0] < '+';
     const bool readable = !worded || is_direction(first);
@@ -123,9 +127,25 @@ bool LineTable::next() {
 
 bool LineTable::is_direction(std::string_view cell) {
   if (!cell.empty() && cell == last_direction_) return true;
-  if (!named_axis(cell) && !cell_number(cell, DecimalMark::kPoint, Magnitude::kSmall)) return false;
+  const bool is_one = is_named_setting(direction_role_)
+                          ? parse_column(cell).role != direction_role_
+                          : named_axis(cell) || cell_number(cell, DecimalMark::kPoint, Magnitude::kSmall);
+  if (!is_one) return false;
   last_direction_ = cell;
   return true;
+}
+
+// A person may leave the comma in x90(0,1) without quotes.
+void LineTable::join_pulses() {
+  std::vector<std::string_view>& texts = cells.texts;
+  while (direction_cell_ + 1 < texts.size()) {
+    std::string_view& pulses = texts[direction_cell_];
+    const std::size_t open = pulses.rfind('(');
+    const std::string_view rest = texts[direction_cell_ + 1];
+    if (open == kNowhere || pulses.find(')', open) != kNowhere || rest.find(')') == kNowhere) return;
+    pulses = {pulses.data(), rest.data() + rest.size()};
+    texts.erase(texts.begin() + static_cast<std::ptrdiff_t>(direction_cell_) + 1);
+  }
 }
 
 void LineTable::check_width() const {

@@ -7,6 +7,7 @@
 #include "spintomo/error.h"
 #include "support/text.h"
 #include "text/cells.h"
+#include "text/label_cells.h"
 
 namespace spintomo::client {
 namespace {
@@ -100,7 +101,17 @@ void MatrixLabels::see_label(std::string_view label, int side, std::vector<doubl
   if (of_readout_) transposed_ -= side * side_in(words);
 }
 
-void MatrixLabels::see_row(std::string_view label) { see_label(label, kRowSide, rows_); }
+void MatrixLabels::see_row(std::string_view label) {
+  row_names_.push_back(label_in_cell(label));
+  see_label(label, kRowSide, rows_);
+}
+
+void MatrixLabels::set_rows(std::vector<double> labels) {
+  row_names_.clear();
+  for (const double label : labels) row_names_.push_back(detail::exact(label));
+  rows_ = std::move(labels);
+}
+
 void MatrixLabels::see_column(std::string_view label) { see_label(label, kColumnSide, columns_); }
 
 NumberArray MatrixLabels::arranged(const NumberArray& found, const std::string& file_name,
@@ -114,8 +125,23 @@ NumberArray MatrixLabels::arranged(const NumberArray& found, const std::string& 
       const auto [row, column] = is_transposed() && !is_ket ? std::pair(c, r) : std::pair(r, c);
       array.values.push_back(found.values[places.rows[row] * found.columns + (is_ket ? 0 : places.columns[column])]);
     }
+    if (row_names_.size() == array.rows && !is_transposed()) array.row_names.push_back(row_names_[places.rows[r]]);
   }
   return array;
+}
+
+NumberArray MatrixLabels::with_levels_in_order(NumberArray found, const std::string& file_name,
+                                               const ReadOptions& options) const {
+  const std::optional<std::vector<std::size_t>> places = order_of(columns_, found.columns);
+  if (!places && (ascending_ || !columns_.empty()) && options.on_doubt) {
+    options.on_doubt(detail::text("The columns of ", detail::in_quotes(file_name),
+                                  " were read with m = +j first, as their labels are not the levels of one spin. Label "
+                                  "each, as in m=+1/2."));
+  }
+  const std::vector<std::complex<double>> given = found.values;
+  for (std::size_t k = 0; places && k < given.size(); ++k)
+    found.values[k] = given[k - k % found.columns + (*places)[k % found.columns]];
+  return found;
 }
 
 MatrixLabels::Order MatrixLabels::order(std::size_t size, const std::string& file_name) const {

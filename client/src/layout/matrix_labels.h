@@ -17,6 +17,8 @@ struct NumberArray {
   std::size_t rows = 0;
   std::size_t columns = 0;
   std::vector<std::complex<double>> values;
+  /// The label of each row, if each has one.
+  std::vector<std::string> row_names = {};
 };
 
 inline constexpr int kRowSide = -1;
@@ -41,13 +43,15 @@ class MatrixLabels {
   void see_row(std::string_view label);
   void see_column(std::string_view label);
   void set_columns(std::vector<double> labels) { columns_ = std::move(labels); }
-  void set_rows(std::vector<double> labels) { rows_ = std::move(labels); }
+  void set_rows(std::vector<double> labels);
 
   /// Whether the file's rows are our columns.
   bool is_transposed() const { return transposed_ > 0; }
   /// A square matrix or a column with m = +j first, and for a readout a column for each prepared level. A doubt names
   /// the file, and goes to the options.
   NumberArray arranged(const NumberArray& found, const std::string& file_name, const ReadOptions& options) const;
+  /// The same for a matrix whose rows are no levels, and stay as they are.
+  NumberArray with_levels_in_order(NumberArray found, const std::string& file_name, const ReadOptions& options) const;
 
  private:
   struct Order {
@@ -62,6 +66,7 @@ class MatrixLabels {
   bool of_readout_;
   std::vector<double> rows_;
   std::vector<double> columns_;
+  std::vector<std::string> row_names_;
   // A label that says nothing that we understand.
   std::string unknown_;
   // Above 0 if the rows are called what our columns are, or the columns what our rows are.

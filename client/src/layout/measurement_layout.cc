@@ -76,7 +76,7 @@ void lay_out_long(const TableReader& table, Layout& layout) {
       (layout.kind == v1::VALUE_KIND_PROBABILITIES || layout.kind == v1::VALUE_KIND_POPULATIONS))
     refuse(table,
            "there is no column of values; name one count, probability or population, or choose it with --columns");
-  if (layout.levels != Levels::kNone && !layout.two_j && !layout.of_bits)
+  if (layout.levels != Levels::kNone && !layout.two_j && !layout.of_bits && !layout.of_names)
     refuse(table, "level numbers do not show the spin; give --spin with --levels");
   if (layout.form == Form::kLong && header.find_all(Role::kError).size() == 1)
     layout.error_columns = header.find_all(Role::kError);
@@ -134,7 +134,7 @@ void lay_out_wide(const TableReader& table, Layout& layout) {
 
 void lay_out_map(const TableReader& table, Layout& layout) {
   const Header& header = table.header();
-  layout.form = Form::kMap;
+  layout.form = Form::kSignals;
   const bool wigner =
       header.find(Role::kWigner) && (layout.kind != v1::VALUE_KIND_HUSIMI || !header.find(Role::kHusimi));
   const v1::ValueKind named = wigner ? v1::VALUE_KIND_WIGNER : v1::VALUE_KIND_HUSIMI;
@@ -149,11 +149,66 @@ void lay_out_map(const TableReader& table, Layout& layout) {
            "Q looks like a quadrature beside I; choose the column of outcomes with --columns m=COLUMN, or pass "
            "--values husimi if it is the Husimi function");
   }
+  if (layout.kind == v1::VALUE_KIND_SIGNALS)
+    refuse(table,
+           "Q and W have a response of their own; drop --response, or choose the column with --columns signal=COLUMN");
   if (layout.kind != v1::VALUE_KIND_UNSPECIFIED && layout.kind != named)
     refuse(table, "--values contradicts the column of the map; drop it, or rename the column");
   layout.kind = named;
-  if (!layout.two_j)
-    refuse(table, "a map does not show its spin; give --spin, or a line such as \"# spin: 7/2\" above the header");
+}
+
+void lay_out_signals(const TableReader& table, Layout& layout) {
+  const Header& header = table.header();
+  const bool is_parity = header.find(Role::kParity).has_value();
+  if (is_parity && layout.kind == v1::VALUE_KIND_SIGNALS)
+    refuse(table, "the parity has a response of its own; drop --response");
+  if (layout.kind != v1::VALUE_KIND_UNSPECIFIED &&
+      layout.kind != (is_parity ? v1::VALUE_KIND_PARITY : v1::VALUE_KIND_SIGNALS))
+    refuse(table, "--values contradicts the column of the signal; drop it, or rename the column");
+  layout.form = Form::kSignals;
+  layout.kind = is_parity ? v1::VALUE_KIND_PARITY : v1::VALUE_KIND_SIGNALS;
+  layout.value_columns = header.find_all(is_parity ? Role::kParity : Role::kSignal);
+  layout.of_names = header.find(Role::kName).has_value();
+  layout.m_column = header.find(Role::kName).value_or(0);
+}
+
+void lay_out_named_columns(const TableReader& table, Layout& layout) {
+  const Header& header = table.header();
+  layout.form = layout.kind == v1::VALUE_KIND_SIGNALS ? Form::kSignals : Form::kWide;
+  layout.of_names = true;
+  layout.value_columns = header.find_all(Role::kNamedValue);
+  for (const std::string& name : layout.names) {
+    const auto has_it = [&](std::size_t column) { return header.columns[column].family == name; };
+    if (layout.form == Form::kWide && std::ranges::none_of(layout.value_columns, has_it))
+      refuse(table,
+             text("the outcome ", in_quotes(name), " of --readout has no column; add one, even if it holds zeros"));
+  }
+}
+
+void lay_out_summaries(const TableReader& table, Layout& layout) {
+  if (layout.kind != v1::VALUE_KIND_UNSPECIFIED) refuse(table, "--values contradicts the means and variances; drop it");
+  layout.form = Form::kSummaries;
+  layout.kind = v1::VALUE_KIND_SUMMARIES;
+  layout.value_columns = {table.header().find(Role::kMean).value_or(0),
+                          table.header().find(Role::kVariance).value_or(0)};
+}
+
+// Numbers are values of m, unless a detector names its outcomes.
+bool holds_names(TableReader& table, std::size_t column, const Layout& layout) {
+  if (!layout.names.empty()) return true;
+  table.rewind();
+  return table.next() && !table.maybe_number(column);
+}
+
+// The error that goes with the values: the one that is named for them, or else the only one.
+std::vector<std::size_t> error_of_signal(const Header& header, const Layout& layout) {
+  const std::string_view signal = name_of(header.columns[layout.value_columns[0]].role);
+  for (const std::string_view family : {signal, std::string_view()}) {
+    std::vector<std::size_t> columns = header.find_all(Role::kError);
+    std::erase_if(columns, [&](std::size_t column) { return header.columns[column].family != family; });
+    if (columns.size() == 1) return columns;
+  }
+  return {};
 }
 
 void lay_out_atoms(const TableReader& table, const ReadOptions& options, Layout& layout) {
@@ -171,12 +226,16 @@ void lay_out_atoms(const TableReader& table, const ReadOptions& options, Layout&
 }  // namespace
 
 bool has_outcomes(const Header& header) {
-  return std::ranges::any_of(std::array{Role::kM, Role::kLevel, Role::kOutcome, Role::kBits, Role::kUp, Role::kLabel},
+  return std::ranges::any_of(std::array{Role::kM, Role::kLevel, Role::kOutcome, Role::kBits, Role::kUp, Role::kLabel,
+                                        Role::kName, Role::kNamedValue, Role::kSignal, Role::kParity, Role::kMean},
                              [&](Role role) { return header.find(role).has_value(); });
 }
 
-Layout::Layout(const TableReader& table, const ReadOptions& options)
-    : levels(options.levels), kind(stated_kind(table, options)), likely_kind(options.likely_kind) {
+Layout::Layout(TableReader& table, const ReadOptions& options)
+    : names(options.outcomes),
+      levels(options.levels),
+      kind(stated_kind(table, options)),
+      likely_kind(options.likely_kind) {
   const Header& header = table.header();
   find_size(table, options, *this);
   std::optional<std::size_t> outcome = header.find(Role::kM);
@@ -190,6 +249,10 @@ Layout::Layout(const TableReader& table, const ReadOptions& options)
   if (!of_bits && !(options.up.empty() && options.lost.empty()))
     refuse(table,
            "--up and --lost are for bit strings, and no column holds those; choose it with --columns bitstring=COLUMN");
+  if (header.find(Role::kName) && !header.find(Role::kSignal)) {
+    outcome = header.find(Role::kName);
+    of_names = holds_names(table, outcome.value_or(0), *this);
+  }
   if (outcome || of_bits) {
     m_column = of_bits ? header.find(Role::kBits).value_or(0) : *outcome;
     lay_out_long(table, *this);
@@ -199,27 +262,42 @@ Layout::Layout(const TableReader& table, const ReadOptions& options)
     lay_out_map(table, *this);
   } else if (header.find(Role::kUp)) {
     lay_out_atoms(table, options, *this);
+  } else if (header.find(Role::kSignal) || header.find(Role::kParity)) {
+    lay_out_signals(table, *this);
+  } else if (header.find(Role::kNamedValue)) {
+    lay_out_named_columns(table, *this);
+  } else if (header.find(Role::kMean)) {
+    lay_out_summaries(table, *this);
   } else {
     refuse(table,
            "no column holds outcomes (m with count, probability or population; a column for each, such as m=+1; "
-           "bitstring; up and down; or Q or W). " +
+           "bitstring; up and down; outcome; signal, parity, Q or W; or mean and variance). " +
                table.table().columns_in_words());
   }
-  if (form != Form::kMap && (kind == v1::VALUE_KIND_HUSIMI || kind == v1::VALUE_KIND_WIGNER))
-    refuse(table, "--values names a map, but the file holds outcomes");
-  if ((form == Form::kLong || form == Form::kWide) && header.find_all(Role::kShots).size() == 1)
+  if (form != Form::kSignals && is_map()) refuse(table, "--values names a map, but the file holds outcomes");
+  if (form != Form::kSignals && kind == v1::VALUE_KIND_SIGNALS)
+    refuse(table, "--response is for a signal, and this file has none; choose it with --columns signal=COLUMN");
+  if (!two_j && (of_names || kind == v1::VALUE_KIND_SIGNALS)) two_j = options.likely_two_j;
+  if (!two_j && (of_names || form == Form::kSignals || form == Form::kSummaries)) {
+    refuse(table, text(is_map() ? "a map does not show its spin" : "these values do not show the spin",
+                       "; give --spin or --particles, or a line such as \"# spin: 7/2\" above the header"));
+  }
+  if (form != Form::kSingleShots && form != Form::kAtoms && header.find_all(Role::kShots).size() == 1)
     shots_column = header.find(Role::kShots);
+  if (form == Form::kSignals) error_columns = error_of_signal(header, *this);
 }
 
 std::string Layout::meaning_of(const Header& header, std::size_t column) const {
   const Column& about = header.columns[column];
   const bool of_value = std::ranges::count(value_columns, column) > 0;
+  if (about.role == Role::kNamedValue) return "outcome=" + about.family;
   if (form == Form::kWide && of_value && about.role != Role::kUp && about.role != Role::kDown)
     return text(levels == Levels::kNone ? "m=" : "level=",
                 detail::exact(labels[std::ranges::find(value_columns, column) - value_columns.begin()]));
-  const bool used = of_value || (column == m_column && form != Form::kWide && form != Form::kMap) ||
-                    about.role == Role::kBits || column == shots_column ||
-                    std::ranges::count(error_columns, column) > 0 ||
+  const bool has_column_of_outcomes =
+      form == Form::kSignals ? about.role == Role::kName : form != Form::kWide && form != Form::kSummaries;
+  const bool used = of_value || (column == m_column && has_column_of_outcomes) || about.role == Role::kBits ||
+                    column == shots_column || std::ranges::count(error_columns, column) > 0 ||
                     std::ranges::count(header.direction_roles(), about.role) > 0 || about.role == Role::kWeight ||
                     (form == Form::kAtoms && about.role == Role::kCount);
   return used ? std::string(name_of(about.role)) : "";

@@ -80,7 +80,7 @@ class Search {
     for (const ColumnChoice& choice : choices) {
       if (choice.number > 0) numbered.columns.push_back(choice.meaning);
     }
-    by_numbers_ = numbered.columns.size() == choices.size() && !numbered.direction_roles().empty();
+    by_numbers_ = std::ssize(numbered.columns) == typed_choices() && !numbered.direction_roles().empty();
     for (std::string_view line;
          head.first_row_line == 0 && lines.next(line) && lines.line_number() < kLongestPreamble;) {
       line_ = line;
@@ -95,6 +95,8 @@ class Search {
   TableHead head;
 
  private:
+  std::ptrdiff_t typed_choices() const { return std::ranges::count(choices_, false, &ColumnChoice::is_implied); }
+
   void take(const std::string& line) {
     const bool comment = comment_in(line).has_value();
     const bool below = head.header_line > 0;
@@ -170,6 +172,7 @@ class Search {
   bool starts_with_direction() const {
     const std::vector<Role> roles = head.header.direction_roles();
     return !roles.empty() && std::ranges::all_of(roles, [this](Role role) {
+      if (is_named_setting(role)) return !cell_of(role).empty();
       return role == Role::kAxis ? named_axis(cell_of(role)).has_value()
                                  : is_number(cell_of(role)) || angle_with_unit(cell_of(role), DecimalMark::kDetect);
     });
@@ -247,11 +250,10 @@ class Search {
     if (head.remarks.empty() || above_.empty()) lines_.file().fail("it is empty");
     if (seen_.empty()) lines_.file().fail("it is neither text nor of a format that is known; save it as CSV text");
     const UnknownTable table = unknown_table(seen_);
-    lines_.fail_at(
-        table.line,
-        text(choices_.empty() ? "no header names a direction (theta,phi or nx,ny,nz or pulse_area,pulse_phase or axis)"
-                              : "no line has each column of --columns once, and a direction",
-             ". ", columns_in_words(table.columns)));
+    lines_.fail_at(table.line, text(typed_choices() == 0 ? "no header names a direction (theta,phi or nx,ny,nz or "
+                                                           "pulse_area,pulse_phase or axis), pulses or a setting"
+                                                         : "no line has each column of --columns once, and a direction",
+                                    ". ", columns_in_words(table.columns)));
   }
 
   LineReader& lines_;

@@ -7,6 +7,7 @@
 #include "layout/sheet_choice.h"
 #include "spintomo/estimate/measurements.h"
 #include "support/text.h"
+#include "text/label_cells.h"
 
 namespace spintomo::client {
 namespace {
@@ -15,6 +16,8 @@ using detail::in_quotes;
 using detail::text;
 using std::numbers::pi;
 
+// The θ of what stands for a named setting.
+constexpr double kBeyondAngles = 1e3;
 constexpr int kRowsToSample = 2'000;
 constexpr std::size_t kCellsToSample = 20'000;
 
@@ -27,7 +30,7 @@ bool has_header(std::string_view rows, const std::vector<ColumnChoice>& choices)
 
 std::unique_ptr<LabelledTable> table_in(Source& source, const ReadOptions& options) {
   if (source.has_arrays()) return table_of_arrays(source, options);
-  const std::vector<ColumnChoice> choices = parse_choices(options.columns);
+  const std::vector<ColumnChoice> choices = choices_of(options);
   const auto suits = [&choices](std::string_view rows) { return has_header(rows, choices); };
   return table_of_lines(lines_of(source, suits), choices, false);
 }
@@ -104,7 +107,10 @@ void TableReader::split_registers() {
 void TableReader::check_columns() const {
   std::map<std::pair<Role, double>, const Column*> seen;
   for (const Column& column : header_.columns) {
-    if (column.role == Role::kUnknown || column.role >= Role::kLabel || column.family == kRangeFamily) continue;
+    const bool must_be_alone = column.role < Role::kLabel ||
+                               (column.role >= Role::kSignal && column.role <= Role::kVariance) ||
+                               (column.role >= Role::kName && column.role <= Role::kSetting);
+    if (column.role == Role::kUnknown || !must_be_alone || column.family == kRangeFamily) continue;
     const auto [earlier, fresh] = seen.emplace(std::pair(column.role, column.m), &column);
     // The same angle in two units says the same twice, and so do an outcome's count and its probability.
     const bool other_unit = radians_in(column.unit) && radians_in(earlier->second->unit) != radians_in(column.unit);
@@ -196,7 +202,8 @@ Magnitude TableReader::magnitude(std::size_t column) const {
   const Role role = header_.columns[column].role;
   const bool large = role == Role::kCount || role == Role::kPopulation || role == Role::kOutcome ||
                      role == Role::kWeight || role == Role::kLabel || role == Role::kUp || role == Role::kDown ||
-                     role == Role::kShots;
+                     role == Role::kShots || role == Role::kSignal || role == Role::kNamedValue ||
+                     role == Role::kMean || role == Role::kVariance;
   return large ? Magnitude::kAny : Magnitude::kSmall;
 }
 
@@ -261,13 +268,32 @@ double TableReader::angle(std::size_t part) {
   return units_->radians(part, value);
 }
 
+Role TableReader::setting_role() const {
+  const Role role = header_.columns[direction_columns_[0]].role;
+  return is_named_setting(role) ? role : Role::kUnknown;
+}
+
+Direction TableReader::identity_of_setting() {
+  const std::size_t column = direction_columns_[0];
+  const bool of_pulses = setting_role() == Role::kPulses;
+  if (cell(column) == kUncalculated) refuse_cell(column);
+  if (is_empty(column))
+    fail(text("the cell for ", in_quotes(header_.columns[column].name), " is empty",
+              of_pulses ? "; give I for no pulses" : ""));
+  const std::string label = label_in_cell(cell(column));
+  const int number = settings_.number_of(of_pulses ? label : detail::canonical_label(label));
+  return {kBeyondAngles, static_cast<double>(number)};
+}
+
 Direction TableReader::direction() {
   bool same = last_direction_.has_value();
   for (std::size_t part = 0; same && part < direction_columns_.size(); ++part)
     same = cell(direction_columns_[part]) == last_direction_cells_[part];
   if (same) return *last_direction_;
   Direction axis;
-  if (direction_columns_.size() == 1) {
+  if (setting_role() != Role::kUnknown) {
+    axis = identity_of_setting();
+  } else if (direction_columns_.size() == 1) {
     const std::optional<Direction> named = named_axis(cell(direction_columns_[0]));
     if (cell(direction_columns_[0]) == kUncalculated) refuse_cell(direction_columns_[0]);
     if (!named)

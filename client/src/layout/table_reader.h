@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "labels.h"
 #include "layout/angles.h"
 #include "layout/table.h"
 #include "spintomo/error.h"
@@ -38,7 +39,15 @@ class TableReader {
   /// Back to before the first row of data.
   void rewind() { table_->rewind(); }
 
+  /// For pulses or a named unitary it is no direction, and only tells the settings apart.
   Direction direction();
+  /// Role::kPulses or Role::kSetting; or Role::kUnknown if the rows give directions.
+  Role setting_role() const;
+  /// The settings are numbered from 0 as they occur. These take what direction() gave.
+  static int number_of_setting(Direction identity) { return static_cast<int>(identity.phi); }
+  const std::string& name_of_setting(Direction identity) const {
+    return settings_.texts()[number_of_setting(identity)];
+  }
   /// Throws InvalidInput if the cell is not a number.
   double number(std::size_t column) const;
   /// The same, but NaN if the cell is empty or says that it has no value.
@@ -68,6 +77,7 @@ class TableReader {
   Magnitude magnitude(std::size_t column) const;
   [[noreturn]] void refuse_cell(std::size_t column) const;
   double angle(std::size_t part);
+  Direction identity_of_setting();
 
   std::unique_ptr<LabelledTable> table_;
   // The table's columns, and after them the registers of its bit strings if one was chosen.
@@ -80,6 +90,7 @@ class TableReader {
   std::optional<std::size_t> weight_column_;
   std::optional<AngleUnits> units_;
   std::vector<std::string> doubts_;
+  detail::Dictionary settings_;
   // Rows of the long form repeat their direction and weight, which need not be parsed again.
   std::array<std::string, 3> last_direction_cells_;
   std::optional<Direction> last_direction_;

@@ -62,6 +62,13 @@ struct ReadOptions {
   std::vector<std::string> labels = {};
   /// The data are for a stored run, which changes the advice on a column that splits them.
   bool for_run = false;
+  /// The names of the rows of the readout matrix or the response, if they are known. The column "outcome" must then
+  /// hold those, and columns of those names hold the values of a wide form.
+  std::vector<std::string> outcomes = {};
+  /// The names of the unitaries, if they are known. The column "setting" then takes the place of any direction.
+  std::vector<std::string> settings = {};
+  /// What the size of a detector's matrix shows, for a file of names or signals that does not say.
+  std::optional<std::int64_t> likely_two_j = std::nullopt;
 };
 
 /// What a file measures.
@@ -71,6 +78,8 @@ struct MeasuredSystem {
   bool particles = false;
   /// Every shot has its own number of particles, which needs the method of moments.
   bool particles_vary = false;
+  /// The values are means and variances, which need that method too.
+  bool of_summaries = false;
 };
 
 /// Receives a measurement file's axes, in order, while the file is read.
@@ -115,14 +124,15 @@ FileSummary read_measurement_files(const std::vector<std::string>& paths, const 
 /// A whole measurement file as the batches of one request.
 v1::ReconstructRequest read_measurements(const std::string& path, const ReadOptions& options = {});
 
-/// Adds the axes of `part` to `whole`. Both must be valid, and of one kind.
+/// Adds the axes of `part` to `whole`. Both must be valid, and of one kind. Throws InvalidInput unless both give their
+/// axes in the same way. The definitions of `part` are not kept.
 void extend_batch(v1::Batch& whole, v1::Batch part, Spin spin);
 
 /// The same for any number of particles.
 void extend_batch(v1::Batch& whole, v1::Batch part, std::int64_t two_j);
 
-/// The directions, and weights or planned shots if there are any, of a file with one row an axis or of a measurement
-/// file.
+/// The directions or settings, and weights or planned shots if there are any, of a file with one row an axis or of a
+/// measurement file.
 v1::Axes read_axes(const std::string& path, const ReadOptions& options = {});
 
 /// The axes of a measurement file or an axes file. If the file holds counts, the weights are the axes' shots.
@@ -130,6 +140,22 @@ v1::Axes read_measured_axes(const std::string& path, const ReadOptions& options 
 
 /// A square matrix, row by row, with m = +j first.
 std::vector<double> read_readout(const std::string& path, const ReadOptions& options = {});
+
+/// A real matrix with a column for each level, m = +j first.
+struct DetectorMatrix {
+  /// Row by row.
+  std::vector<double> values;
+  /// The name of each row; empty if it is square and its rows are the levels.
+  std::vector<std::string> outcomes;
+};
+/// A readout matrix, which may have any number of rows if they have names.
+DetectorMatrix read_named_readout(const std::string& path, const ReadOptions& options = {});
+
+/// A named row for each signal, or one bare row or column.
+v1::Response read_response(const std::string& path, const ReadOptions& options = {});
+
+/// A square matrix under each name, or a stack of them. Those are named by a list beside it, or else from 0.
+std::vector<v1::NamedUnitary> read_settings(const std::string& path, const ReadOptions& options = {});
 
 /// A density matrix or a ket.
 v1::State read_state(const std::string& path);

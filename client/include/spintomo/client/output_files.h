@@ -23,10 +23,12 @@ struct Table {
   std::vector<std::string> columns;
   std::int64_t rows = 0;
   std::function<void(std::int64_t row, std::vector<double>& cells)> fill;
-  /// Columns of users' text, which come after the others.
+  /// Columns of users' text.
   struct Labels {
     std::string name;
     std::function<std::string_view(std::int64_t row)> at;
+    /// The index of the column of numbers that it stands before. Without one, it comes after them all.
+    std::optional<std::size_t> before = std::nullopt;
   };
   std::vector<Labels> labels = {};
 };
