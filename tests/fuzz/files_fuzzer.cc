@@ -47,6 +47,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   attempt([&] { read_measurements(path, options, sink); });
   attempt([&] { read_axes(path, options); });
   attempt([&] { read_readout(path, options); });
+  attempt([&] { read_named_readout(path, options); });
+  attempt([&] { read_response(path, options); });
+  attempt([&] { read_settings(path, options); });
   attempt([&] { read_state(path, options); });
   attempt([&] { read_states(path, options); });
   return 0;

@@ -1,6 +1,7 @@
 #include <set>
 
 #include "layout/measurement_layout.h"
+#include "rows/setting_writer.h"
 #include "rows/table_contents.h"
 
 namespace spintomo::client {
@@ -19,6 +20,7 @@ v1::Axes read_axes(TableReader& table, const ReadOptions& options) {
   const bool has_values = table.header().find(Role::kCount) || table.header().find(Role::kProbability) ||
                           table.header().find(Role::kPopulation);
   v1::Axes axes;
+  SettingWriter settings(table, options.spin ? options.spin->two_j() : options.particles.value_or(0), options);
   // In a measurement file, an axis has a row for each outcome or shot.
   std::set<std::pair<double, double>> directions;
   std::set<double> outcomes;
@@ -31,9 +33,10 @@ v1::Axes read_axes(TableReader& table, const ReadOptions& options) {
       const bool repeated = !outcomes.insert(table.number(*m_column)).second && has_values;
       if (repeated) outcomes = {table.number(*m_column)};
       if (!directions.emplace(direction.theta, direction.phi).second && !repeated) continue;
+    } else if (table.header().find(Role::kName) && !directions.emplace(direction.theta, direction.phi).second) {
+      continue;
     }
-    axes.add_theta(direction.theta);
-    axes.add_phi(direction.phi);
+    settings.add(direction, table.line(), axes);
     if (shots) {
       axes.add_shots(table.maybe_number(*shots).value_or(-1));
       shots_whole = shots_whole && is_count(*axes.shots().rbegin());

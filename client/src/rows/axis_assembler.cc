@@ -20,9 +20,9 @@ std::size_t AxisAssembler::SettingHash::operator()(const Setting& setting) const
   return (std::hash<double>()(direction.theta) * 31 + std::hash<double>()(direction.phi)) * 31 + group;
 }
 
-AxisAssembler::AxisAssembler(Spin spin, v1::ValueKind kind, bool single_shots, const TableReader& table,
+AxisAssembler::AxisAssembler(std::size_t outcomes, v1::ValueKind kind, bool single_shots, const TableReader& table,
                              Batcher& batcher)
-    : dimension_(spin.dimension()),
+    : dimension_(outcomes),
       kind_(kind),
       single_shots_(single_shots),
       table_(table),

@@ -14,7 +14,8 @@ namespace spintomo::client {
 /// axis if they share no m, and otherwise is a new measurement. Single shots of one direction always join.
 class AxisAssembler {
  public:
-  AxisAssembler(Spin spin, v1::ValueKind kind, bool single_shots, const TableReader& table, Batcher& batcher);
+  AxisAssembler(std::size_t outcomes, v1::ValueKind kind, bool single_shots, const TableReader& table,
+                Batcher& batcher);
 
   struct Entry {
     int level = 0;

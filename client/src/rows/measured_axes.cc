@@ -14,14 +14,22 @@ class ShotCounter final : public BatchSink {
   }
 
   void add(v1::Batch batch) override {
-    axes.mutable_theta()->MergeFrom(batch.theta());
-    axes.mutable_phi()->MergeFrom(batch.phi());
-    if (batch.kind() != v1::VALUE_KIND_OUTCOMES) axes.mutable_weights()->MergeFrom(batch.shots());
-    for (int k = 0; batch.kind() == v1::VALUE_KIND_OUTCOMES && k < batch.theta_size(); ++k)
-      axes.add_weights(batch.shots().empty() ? 1 : batch.shots(k));
-    for (int k = 0; batch.kind() == v1::VALUE_KIND_COUNTS && k < batch.theta_size(); ++k) {
-      const auto values = [&](int axis) { return batch.values().begin() + axis * dimension_; };
-      axes.add_weights(batch.levels().empty() ? std::reduce(values(k), values(k + 1)) : 1);
+    const int each = batch.outcomes().empty() ? dimension_ : batch.outcomes_size();
+    for (int k = 0; k < detail::axes_in(batch); ++k) {
+      // A setting is read once for each row of a response, and the first stands for all.
+      if (!batch.response_rows().empty() && first_row_.empty()) first_row_ = batch.response_rows(k);
+      if (!batch.response_rows().empty() && batch.response_rows(k) != first_row_) continue;
+      if (!batch.theta().empty()) axes.add_theta(batch.theta(k));
+      if (!batch.phi().empty()) axes.add_phi(batch.phi(k));
+      if (!batch.pulses().empty()) axes.add_pulses(batch.pulses(k));
+      if (!batch.settings().empty()) axes.add_settings(batch.settings(k));
+      if (!batch.shots().empty()) {
+        axes.add_weights(batch.shots(k));
+      } else if (batch.kind() == v1::VALUE_KIND_OUTCOMES || !batch.levels().empty()) {
+        axes.add_weights(1);
+      } else if (batch.kind() == v1::VALUE_KIND_COUNTS) {
+        axes.add_weights(std::reduce(batch.values().begin() + k * each, batch.values().begin() + (k + 1) * each));
+      }
     }
   }
 
@@ -29,6 +37,7 @@ class ShotCounter final : public BatchSink {
 
  private:
   int dimension_ = 0;
+  std::string first_row_;
 };
 
 }  // namespace

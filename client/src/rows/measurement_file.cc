@@ -7,6 +7,7 @@
 #include "layout/evidence.h"
 #include "layout/named_columns.h"
 #include "rows/axis_assembler.h"
+#include "rows/signal_rows.h"
 #include "rows/table_contents.h"
 #include "support/text.h"
 
@@ -24,6 +25,7 @@ class MeasurementReader {
         table_(table),
         layout_(table, options),
         evidence_(table, layout_),
+        names_(table, layout_),
         options_(options),
         file_name_(std::move(file_name)),
         selection_(std::make_unique<RowSelection>(table, layout_, options, file_name_)) {
@@ -38,10 +40,11 @@ class MeasurementReader {
       survey(std::numeric_limits<std::int64_t>::max());
       if (!send(sink)) table_.fail("the file changed while it was read");
     }
-    constexpr std::array kFormNames = {"long form", "single shots", "wide form", "sampled map", "atom numbers"};
+    constexpr std::array kFormNames = {"long form", "single shots", "wide form",
+                                       "signals",   "atom numbers", "means and variances"};
     FileSummary summary{static_cast<int>(system().two_j),
                         rows_,
-                        kFormNames[static_cast<std::size_t>(layout_.form)],
+                        layout_.is_map() ? "sampled map" : kFormNames[static_cast<std::size_t>(layout_.form)],
                         {},
                         system(),
                         source_.contents.format,
@@ -49,7 +52,9 @@ class MeasurementReader {
                         table_.doubts()};
     for (std::size_t column = 0; column < table_.header().columns.size(); ++column) {
       const Column& about = table_.header().columns[column];
-      std::string meaning = real_ && about.role == Role::kWeight ? "" : layout_.meaning_of(table_.header(), column);
+      std::string meaning = (real_ || layout_.form == Form::kSummaries) && about.role == Role::kWeight
+                                ? ""
+                                : layout_.meaning_of(table_.header(), column);
       if (meaning.empty() && selection_->uses(column)) meaning = "label";
       if (!meaning.empty()) summary.columns.emplace_back(meaning, about.name);
       if (meaning.empty() && !about.name.empty()) summary.ignored_columns.push_back(about.name);
@@ -78,11 +83,13 @@ class MeasurementReader {
 
   MeasuredSystem system() const {
     if (layout_.form == Form::kAtoms) return {layout_.two_j.value_or(0), true, true};
-    return {layout_.two_j ? *layout_.two_j : evidence_.spin().two_j(), layout_.particles};
+    return {layout_.two_j ? *layout_.two_j : evidence_.spin().two_j(), layout_.particles, false,
+            layout_.form == Form::kSummaries};
   }
 
   // NaN for a shot that lost a particle.
   double label() {
+    if (layout_.of_names) return names_.number();
     if (!bits_) return table_.number(layout_.m_column);
     const std::optional<int> downs = bits_->downs();
     if (!layout_.two_j) layout_.two_j = bits_->size();
@@ -109,12 +116,16 @@ class MeasurementReader {
   }
 
   bool may_be_real() const {
-    return layout_.two_j && evidence_.kind() == v1::VALUE_KIND_COUNTS &&
+    return layout_.two_j && !layout_.of_names && evidence_.kind() == v1::VALUE_KIND_COUNTS &&
            (options_.real_outcomes != RealOutcomes::kNever || layout_.kind == v1::VALUE_KIND_OUTCOMES);
   }
 
+  bool has_readings() const { return layout_.form == Form::kSignals || layout_.form == Form::kSummaries; }
+
   void survey(std::int64_t most_cells) {
     table_.rewind();
+    if (layout_.is_map()) survey_noise_of_map(table_, layout_);
+    if (has_readings()) return;
     if (layout_.form == Form::kWide) survey_wide(most_cells);
     if (layout_.form == Form::kLong || layout_.form == Form::kSingleShots) survey_long(most_cells);
     const bool preferred =
@@ -127,20 +138,48 @@ class MeasurementReader {
     constexpr std::int64_t kRowsToSuspect = 20'000;
     if (layout_.of_bits && layout_.levels == Levels::kNone) layout_.levels = Levels::kDescending;
     const bool spin_open = !layout_.two_j && !layout_.of_bits;
+    // Any row may bring a name of its own.
+    if (layout_.of_names && layout_.names.empty()) most_cells = std::numeric_limits<std::int64_t>::max();
+    std::set<double> listed;
     HiddenValues hidden(table_, layout_, selection_->spare_columns());
     for (std::int64_t row = 0; (row < most_cells || (spin_open && !evidence_.has_negative_m())) && next_kept(); ++row) {
       const Direction direction = table_.direction();
       const double m = label();
       if (std::isnan(m)) continue;
+      if (layout_.of_names) listed.insert(m);
       if (spin_open) evidence_.see_m(m, line());
       real_ = real_ || (may_be_real() && !is_level(m));
       if (row < kRowsToSuspect) hidden.see(direction, m, value());
     }
     layout_.particles = layout_.particles || (layout_.of_bits && layout_.two_j > 1 && !options_.spin);
     hidden_doubt_ = hidden.doubt();
+    if (listed.size() == 1 && layout_.form == Form::kLong && !table_.next()) refuse_one_outcome(*listed.begin());
+  }
+
+  // Each axis would seem to give that outcome in every shot.
+  [[noreturn]] void refuse_one_outcome(double number) const {
+    table_.fail_at(table_.header_line(),
+                   text("only the outcome ", detail::in_quotes(names_.names()[static_cast<std::size_t>(number)]),
+                        " is listed; give the others their rows too, or give its share as a signal with --response"));
   }
 
   void survey_wide(std::int64_t most_cells) {
+    if (layout_.of_names) {
+      wide_levels_.clear();
+      for (const std::size_t column : layout_.value_columns)
+        wide_levels_.push_back(static_cast<int>(
+            std::ranges::find(layout_.names, table_.header().columns[column].family) - layout_.names.begin()));
+    } else {
+      find_wide_levels();
+    }
+    values_.assign(outcome_count(), 0);
+    if (layout_.kind != v1::VALUE_KIND_UNSPECIFIED) return;
+    for (std::int64_t cells = 0; cells < most_cells && next_kept(); cells += std::ssize(values_)) read_wide_row();
+  }
+
+  std::size_t outcome_count() const { return layout_.of_names ? names_.names().size() : evidence_.spin().dimension(); }
+
+  void find_wide_levels() {
     for (const double m : layout_.labels) {
       if (!layout_.two_j) evidence_.see_m(m, table_.header_line());
     }
@@ -159,9 +198,6 @@ class MeasurementReader {
                      text("spin ", spin.name(), " has ", spin.dimension(), " outcomes but only ", wide_levels_.size(),
                           " have a column; add the others, or give --spin to take them as zero"));
     }
-    values_.assign(spin.dimension(), 0);
-    if (layout_.kind != v1::VALUE_KIND_UNSPECIFIED) return;
-    for (std::int64_t cells = 0; cells < most_cells && next_kept(); cells += spin.dimension()) read_wide_row();
   }
 
   // A column named shots or error may hold something else, such as an index or a flag, and is then left alone.
@@ -254,12 +290,13 @@ class MeasurementReader {
     selection_ = std::make_unique<RowSelection>(table_, layout_, options_, file_name_);
     rows_ = 0;
     all_shots_ = lost_shots_ = 0;
-    if (!real_) evidence_.spin();
+    if (!real_ && layout_.form != Form::kSummaries) evidence_.spin();
     sink.begin_system(system());
-    Batcher batcher(real_ ? v1::VALUE_KIND_OUTCOMES : evidence_.kind(), !layout_.error_columns.empty(), table_,
+    Batcher batcher(real_ ? v1::VALUE_KIND_OUTCOMES : evidence_.kind(), !layout_.error_columns.empty(), system().two_j,
+                    layout_.of_names && !has_readings() ? names_.names() : std::vector<std::string>(), table_,
                     *selection_, sink);
-    if (layout_.form == Form::kMap) {
-      send_map(batcher);
+    if (has_readings()) {
+      send_all_readings(batcher);
     } else if (layout_.form == Form::kAtoms) {
       send_atoms(batcher);
     } else if (layout_.form == Form::kWide) {
@@ -271,15 +308,19 @@ class MeasurementReader {
     }
     batcher.flush();
     std::ranges::move(evidence_.doubts(batcher.tally()), std::back_inserter(doubts_));
+    std::ranges::move(batcher.doubts(), std::back_inserter(doubts_));
     return true;
   }
 
-  void send_map(Batcher& batcher) {
+  void send_all_readings(Batcher& batcher) {
+    std::int64_t left_out = 0;
     while (next_row()) {
       const Direction direction = table_.direction();
       selection_->watch(direction, /*is_single_shot=*/false);
-      batcher.add_point(direction, table_.number(layout_.value_columns[0]), table_.weight());
+      if (!send_readings(table_, layout_, direction, names_, batcher)) ++left_out;
     }
+    if (left_out > 0)
+      doubts_.push_back(text("Left out the missing values of ", detail::counted(left_out, "row", "rows"), '.'));
   }
 
   void send_outcomes(Batcher& batcher) {
@@ -320,15 +361,19 @@ class MeasurementReader {
     const bool watches_m = may_be_real();
     const bool has_numbers = layout_.shots_column || table_.header().find(Role::kWeight);
     AxisNumbers numbers;
-    AxisAssembler assembler(spin, kind, layout_.form == Form::kSingleShots || layout_.of_bits, table_, batcher);
+    const std::size_t outcomes = outcome_count();
+    AxisAssembler assembler(outcomes, kind, layout_.form == Form::kSingleShots || layout_.of_bits, table_, batcher);
     while (next_row()) {
       const Direction direction = table_.direction();
       const double m = label();
       if (!layout_.two_j) evidence_.see_m(m, line());
-      if (evidence_.exceeds(spin) || (watches_m && !std::isnan(m) && !is_level(m))) return false;
+      if (evidence_.exceeds(spin) || (layout_.of_names && m >= static_cast<double>(outcomes)) ||
+          (watches_m && !std::isnan(m) && !is_level(m)))
+        return false;
       const double own = value();
       const int level = table_.at_line(line(), [&] {
         if (!std::isnan(own)) check_outcome(core_kind(kind), own);
+        if (layout_.of_names) return static_cast<int>(m);
         return std::isnan(m) ? assembler.lost_level() : layout_.level_of(m, spin);
       });
       if (has_numbers) numbers = axis_numbers();
@@ -374,6 +419,7 @@ class MeasurementReader {
   TableReader& table_;
   Layout layout_;
   Evidence evidence_;
+  OutcomeNames names_;
   const ReadOptions& options_;
   std::string file_name_;
   std::unique_ptr<RowSelection> selection_;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "figure_words.h"
+#include "labels.h"
 #include "layout/named_columns.h"
 #include "rows/row_selection.h"
 #include "rows/table_contents.h"
@@ -23,7 +24,7 @@ class RequestSink final : public BatchSink {
     request.Clear();
     request.set_two_j(static_cast<int>(system.two_j));
     if (system.particles) request.mutable_options()->set_particles(true);
-    if (system.particles_vary) request.mutable_options()->set_method(v1::METHOD_MOMENTS);
+    if (system.particles_vary || system.of_summaries) request.mutable_options()->set_method(v1::METHOD_MOMENTS);
   }
   void add(v1::Batch batch) override { *request.add_batches() = std::move(batch); }
 
@@ -129,16 +130,18 @@ class FileJoiner {
   }
 
   void watch(const v1::Batch& batch, const std::string& path, const std::string& name) {
-    if (batch.theta().empty()) return;
+    if (detail::axes_in(batch) == 0) return;
     if (kind_.value_or(batch.kind()) != batch.kind())
       throw InvalidInput(
           text(to_utf8(path), " holds another kind of values than ", first_path_, "; settle it with --values"));
     kind_ = batch.kind();
-    for (int axis = 0; axis < batch.theta_size(); ++axis) {
+    for (int axis = 0; axis < detail::axes_in(batch); ++axis) {
       std::uint64_t group = 0;
       for (const v1::LabelColumn& column : batch.labels())
         group = 31 * group + std::hash<std::string>()(column.values(detail::label_index(column, axis)));
-      if (splits_.next({{batch.theta(axis), batch.phi(axis)}, group})) splits_.see(0, name);
+      const std::uint64_t signal =
+          batch.response_rows().empty() ? 0 : std::hash<std::string>()(batch.response_rows(axis));
+      if (splits_.next({detail::identity_of(batch, axis), group, signal})) splits_.see(0, name);
     }
     if (!summary_.lost_share) return;
     const double shots = kept_shots(batch) / std::max(1 - lost_share_, 1e-300);
@@ -149,7 +152,7 @@ class FileJoiner {
   static double kept_shots(const v1::Batch& batch) {
     if (!batch.shots().empty()) return std::reduce(batch.shots().begin(), batch.shots().end());
     const bool one_each = batch.kind() == v1::VALUE_KIND_OUTCOMES || !batch.levels().empty();
-    return one_each ? batch.theta_size() : std::reduce(batch.values().begin(), batch.values().end());
+    return one_each ? detail::axes_in(batch) : std::reduce(batch.values().begin(), batch.values().end());
   }
 
   ReadOptions options_;

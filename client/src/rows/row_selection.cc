@@ -54,6 +54,7 @@ RowSelection::RowSelection(TableReader& table, const Layout& layout, const ReadO
   }
   if (layout.form == Form::kLong || layout.form == Form::kSingleShots)
     outcome_columns_ = layout.of_bits ? header.find_all(Role::kBits) : std::vector{layout.m_column};
+  if (layout.form == Form::kSignals) outcome_columns_ = header.find_all(Role::kName);
 }
 
 RowSelection::Labels RowSelection::labels_named(const std::string& name, std::string_view flag) {

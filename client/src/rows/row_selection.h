@@ -30,6 +30,7 @@ class RowSelection {
   /// `file_name` is the value of the column "file". Throws InvalidInput if an option names no column.
   RowSelection(TableReader& table, const Layout& layout, const ReadOptions& options, std::string file_name);
 
+  const ReadOptions& options() const { return options_; }
   /// Those that neither the layout nor an option uses.
   const std::vector<std::size_t>& spare_columns() const { return spare_columns_; }
   bool uses(std::size_t column) const { return std::ranges::count(named_, column) > 0; }
