@@ -65,6 +65,14 @@ ChartAxis degrees_axis(const std::string& title, double first, double last) {
   return axis;
 }
 
+ChartAxis settings_axis(int count) {
+  ChartAxis axis = round_axis("setting", 0, count + 1);
+  std::erase_if(axis.ticks, [count](const Tick& tick) {
+    return tick.value < 1 || tick.value > count || tick.value != std::floor(tick.value);
+  });
+  return axis;
+}
+
 }  // namespace
 
 std::string variance_scan_png(const v1::Reconstruction& result) {
@@ -135,6 +143,50 @@ std::string parity_scan_png(const v1::Reconstruction& result) {
   draw_with_bars(chart, points);
   chart.legend("data", kBlue);
   chart.legend(detail::text("fit at ", result.two_j(), "φ"), kRed);
+  return chart.png();
+}
+
+std::string signal_scan_png(const v1::Reconstruction& result) {
+  // More would hide each other, so every so many are drawn.
+  constexpr int kMostPoints = 400;
+  const v1::Scan& scan = result.scan();
+  if (scan.signals().empty()) return "";
+  const int step = 1 + (scan.signals_size() - 1) / kMostPoints;
+  std::vector<BarredPoint> points;
+  double low = INFINITY;
+  double high = -low;
+  for (int k = 0; k < scan.signals_size(); k += step) {
+    const double value = scan.signals(k);
+    points.push_back({k + 1.0, value, value - scan.signal_errors(k), value + scan.signal_errors(k)});
+    low = std::min({low, points.back().low, scan.fitted_signals(k)});
+    high = std::max({high, points.back().high, scan.fitted_signals(k)});
+  }
+  const double margin = 0.08 * (high - low) + 1e-6 * std::abs(high) + 1e-100;
+  const std::string& kind = result.value_kind();
+  const bool are_shares = kind == "counts" || kind == "probabilities" || kind == "populations";
+  const std::string share =
+      result.outcomes().empty() ? "The share of m = +j" : "The share of the detector's first outcome";
+  Chart chart(1200, 600, (are_shares ? share : "The signal") + " in each setting", settings_axis(scan.signals_size()),
+              round_axis("", high + margin, low - margin));
+  draw_with_bars(chart, points);
+  const double half = std::max(0.4 * step, 0.004 * scan.signals_size());
+  for (int k = 0; k < scan.signals_size(); k += step)
+    chart.line(k + 1 - half, scan.fitted_signals(k), k + 1 + half, scan.fitted_signals(k), kRed);
+  chart.legend("data", kBlue);
+  chart.legend("fit", kRed);
+  return chart.png();
+}
+
+std::string setting_residuals_png(const v1::Residuals& settings) {
+  const bool is_scored = std::ranges::any_of(settings.scores(), [](double score) { return score != 0; });
+  const auto& values = is_scored ? settings.scores() : settings.sizes();
+  const double high = 1.1 * std::max(std::ranges::max(values), is_scored ? 4 : 1e-3);
+  const double low = is_scored ? 1.1 * std::min(std::ranges::min(values), -2.0) : -0.05 * high;
+  Chart chart(1200, 600, is_scored ? "Settings: excess residual, in standard deviations" : "Settings: residual",
+              settings_axis(values.size()), round_axis("", high, low));
+  chart.line(0, 0, values.size() + 1, 0, kGrey);
+  for (int k = 0; k < values.size(); ++k)
+    chart.dot(k + 1, values[k], std::clamp(60 / std::sqrt(values.size()), 1.5, 7.0), kBlue);
   return chart.png();
 }
 

@@ -14,6 +14,10 @@ namespace spintomo::client {
 std::string variance_scan_png(const v1::Reconstruction& result);
 /// The parity along the equator.
 std::string parity_scan_png(const v1::Reconstruction& result);
+/// Each signal beside its fit, in the order measured.
+std::string signal_scan_png(const v1::Reconstruction& result);
+/// How far each setting lies from the fit, in that order, for settings that have no place on the sphere.
+std::string setting_residuals_png(const v1::Residuals& settings);
 
 /// A quantity after that many shots, or axes where there are no shots.
 struct HistoryPoint {

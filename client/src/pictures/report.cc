@@ -31,19 +31,27 @@ void write_quantities(const v1::Reconstruction& result, std::ostream& out) {
   out << "</table></details>\n";
 }
 
+bool is_of_signals(const v1::Reconstruction& result) {
+  return result.value_kind() == "signals" || result.value_kind() == "parity";
+}
+
+std::string fit_in_words(const v1::Reconstruction& result) {
+  if (result.method() == "mle") return "maximum likelihood";
+  if (is_of_signals(result) || result.has_unitaries() || !result.outcomes().empty()) return "linear least squares";
+  return "linear inversion with discrete Chebyshev operators (Siminovitch, arXiv:2208.12536)";
+}
+
 std::string estimator_in_words(const v1::Reconstruction& result) {
   if (result.method() == "moments")
     return "The mean spin and its covariance were fitted to each axis's mean and variance by weighted least squares.";
-  return text(
-      result.blocks().empty() ? "The density operator"
-                              : "The permutationally invariant part of the state, with a block for each total spin,",
-      " was found by ",
-      result.method() == "mle" ? "maximum likelihood"
-                               : "linear inversion with discrete Chebyshev operators (Siminovitch, arXiv:2208.12536)",
-      result.method() == "projected" ? ", and then projected on the nearest physical state." : ".");
+  return text(result.blocks().empty()
+                  ? "The density operator"
+                  : "The permutationally invariant part of the state, with a block for each total spin,",
+              " was found by ", fit_in_words(result),
+              result.method() == "projected" ? ", and then projected on the nearest physical state." : ".");
 }
 
-std::string apparatus_in_words(const v1::ReconstructOptions& options) {
+std::string apparatus_in_words(const v1::ReconstructOptions& options, const v1::Reconstruction& result) {
   const v1::Apparatus& apparatus = options.apparatus();
   std::string parts;
   const auto add = [&parts](bool given, const std::string& part) {
@@ -58,7 +66,10 @@ std::string apparatus_in_words(const v1::ReconstructOptions& options) {
   add(apparatus.flip_up() + apparatus.flip_down() > 0,
       text("chances of ", apparatus.flip_up(), " and ", apparatus.flip_down(),
            " to misread a particle that is up or down"));
-  add(!options.readout().empty(), "a readout matrix");
+  add(!options.readout().empty() || !result.outcomes().empty(), "a readout matrix");
+  add(result.value_kind() == "signals", "the response of the signal to each level, which was taken as exact");
+  add(result.value_kind() == "summaries",
+      text("a kurtosis of ", options.kurtosis() > 0 ? options.kurtosis() : 3, " for the shots behind each variance"));
   add(apparatus.detection_noise() > 0, text("Gaussian detection noise of ", apparatus.detection_noise(), " in m"));
   add(options.contrast() > 0, text("a contrast of ", options.contrast(), " that was measured apart"));
   return parts.empty() ? "The pulses and the detector were taken to be perfect." : "The model included " + parts + '.';
@@ -73,7 +84,8 @@ std::string noise_in_words(const v1::Reconstruction& result) {
 }
 
 std::string amount_in_words(const v1::Reconstruction& result) {
-  return text(" along ", detail::counted(result.axis_count(), "axis", "axes"),
+  return text(result.has_unitaries() || result.value_kind() == "signals" ? " in " : " along ",
+              wording::settings_in_words(result),
               result.shot_count() > 0 ? text(" with ", result.shot_count(), " shots in all") : "",
               result.repeat_count() > 0 ? text(", in ", result.repeat_count(), " repeats") : "");
 }
@@ -83,7 +95,7 @@ std::string methods_in_words(const v1::Reconstruction& result, const std::string
   std::string words =
       text("We measured ", detail::lower_case(wording::system_in_words(result.two_j(), result.particles())), amount,
            ", and analysed the data with spintomo " SPINTOMO_VERSION ". ", estimator_in_words(result));
-  if (options != nullptr) words += ' ' + apparatus_in_words(*options);
+  if (options != nullptr) words += ' ' + apparatus_in_words(*options, result);
   if (std::ranges::none_of(result.quantities(), &v1::Quantity::interval_known)) return words;
   words += text(
       " Quoted values are unbiased estimates",

@@ -80,10 +80,19 @@ std::string data_html(const v1::Reconstruction& result) {
   std::string first = image_html("variance", "The variance against the angle", variance_scan_png(result));
   std::string second = image_html("parity", "The parity against the azimuth", parity_scan_png(result));
   if (std::ranges::count(result.quantities(), "fidelity", &v1::Quantity::name) > 0) first.swap(second);
-  return text(
-      first, second,
-      image_html("weights", "The weights of the total spins", result.blocks().empty() ? "" : block_weights_png(result)),
-      image_html("axes", "The measured axes and their residuals", axes.sizes().empty() ? "" : residuals_png(axes)));
+  // Settings that do not turn the whole spin have no direction.
+  const auto is_zero = [](double angle) { return angle == 0; };
+  const bool lack_directions = !axes.settings().empty() && std::ranges::count_if(axes.theta(), is_zero) > 1;
+  const std::string residuals = axes.sizes().empty() ? ""
+                                : lack_directions    ? setting_residuals_png(axes)
+                                                     : residuals_png(axes);
+  const auto is_open_weight = [](const v1::Quantity& quantity) {
+    return quantity.name() == "symmetric_weight" && !quantity.determined();
+  };
+  const bool fixes_weights = !result.blocks().empty() && std::ranges::none_of(result.quantities(), is_open_weight);
+  return text(first, second, image_html("signals", "The readings beside their fit", signal_scan_png(result)),
+              image_html("weights", "The weights of the total spins", fixes_weights ? block_weights_png(result) : ""),
+              image_html("axes", "The measured axes and their residuals", residuals));
 }
 
 StateSection::StateSection(const Client& client, const v1::Reconstruction& result, bool with_husimi) {

@@ -50,8 +50,10 @@ Json lists_json(std::initializer_list<std::pair<const char*, const Doubles*>> li
 }
 
 Json residuals_json(const v1::Residuals& axes) {
-  return lists_json(
+  Json json = lists_json(
       {{"theta", &axes.theta()}, {"phi", &axes.phi()}, {"sizes", &axes.sizes()}, {"scores", &axes.scores()}});
+  if (!axes.settings().empty()) json["settings"] = std::vector(axes.settings().begin(), axes.settings().end());
+  return json;
 }
 
 Json scan_json(const v1::Scan& scan) {
@@ -59,6 +61,9 @@ Json scan_json(const v1::Scan& scan) {
   json.update(lists_json({{"variances", &scan.variances()},
                           {"variance_errors", &scan.variance_errors()},
                           {"fitted_variances", &scan.fitted_variances()},
+                          {"signals", &scan.signals()},
+                          {"signal_errors", &scan.signal_errors()},
+                          {"fitted_signals", &scan.fitted_signals()},
                           {"parities", &scan.parities()},
                           {"parity_errors", &scan.parity_errors()},
                           {"fitted_parities", &scan.fitted_parities()}}));

@@ -3,6 +3,7 @@
 #include <charconv>
 #include <cmath>
 #include <span>
+#include <utility>
 
 #include "labels.h"
 #include "layout/header.h"
@@ -39,27 +40,53 @@ void write_doubles(std::span<const double> values, std::ostream& out) {
   out.write(reinterpret_cast<const char*>(values.data()), static_cast<std::streamsize>(values.size_bytes()));
 }
 
+// A table with the columns of the settings, each in `each` rows. `Message` is v1::Axes or v1::Batch.
 template <typename Message>
-void set_direction(const Message& axes, std::int64_t axis, std::vector<double>& cells) {
-  cells.clear();
-  cells.push_back(axes.theta(static_cast<int>(axis)));
-  cells.push_back(axes.phi(static_cast<int>(axis)));
+Table table_of_settings(const Message& axes, int each) {
+  Table table{{}, {}, std::int64_t{detail::axes_in(axes)} * each, [](std::int64_t /*row*/, std::vector<double>& cells) {
+                cells.clear();
+              }};
+  const auto& names = axes.pulses().empty() ? axes.settings() : axes.pulses();
+  if (!names.empty()) {
+    const auto name_at = [&names, each](std::int64_t row) {
+      return std::string_view(names[static_cast<int>(row / each)]);
+    };
+    table.labels.push_back({axes.pulses().empty() ? "setting" : "pulses", name_at, 0});
+    return table;
+  }
+  table.columns = {"theta", "phi"};
+  table.fill = [&axes, each](std::int64_t row, std::vector<double>& cells) {
+    cells.clear();
+    cells.push_back(axes.theta(static_cast<int>(row / each)));
+    cells.push_back(axes.phi(static_cast<int>(row / each)));
+  };
+  return table;
+}
+
+void add_column(Table& table, std::string name, const auto& value_in_row) {
+  table.columns.push_back(std::move(name));
+  table.fill = [before = std::move(table.fill), value_in_row](std::int64_t row, std::vector<double>& cells) {
+    before(row, cells);
+    cells.push_back(value_in_row(row));
+  };
 }
 
 // Unless the list is empty. Each of its numbers stands in `each` rows.
 void add_column(Table& table, const char* name, const google::protobuf::RepeatedField<double>& list, int each) {
   if (list.empty()) return;
-  table.columns.emplace_back(name);
-  table.fill = [before = std::move(table.fill), &list, each](std::int64_t row, std::vector<double>& cells) {
-    before(row, cells);
-    cells.push_back(list[static_cast<int>(row / each)]);
-  };
+  add_column(table, name, [&list, each](std::int64_t row) { return list[static_cast<int>(row / each)]; });
 }
 
 // A name that the reader would take for a part of the measurement gets a word before it.
 void add_label_columns(Table& table, const v1::Batch& batch, int each) {
   for (const v1::LabelColumn& column : batch.labels()) {
-    const bool is_taken = parse_column(column.name()).role != Role::kUnknown;
+    const Role role = parse_column(column.name()).role;
+    // Beside angles and levels, such names are no part of the measurement.
+    const bool is_spare =
+        (role >= Role::kSignal && role <= Role::kVariance) || (role >= Role::kName && role <= Role::kSetting);
+    const bool has_angles_and_levels =
+        !batch.theta().empty() && batch.outcomes().empty() && batch.kind() <= v1::VALUE_KIND_OUTCOMES;
+    const bool is_taken = role != Role::kUnknown && !(is_spare && has_angles_and_levels);
     table.labels.push_back({is_taken ? "label_" + column.name() : column.name(), [&column, each](std::int64_t row) {
                               return std::string_view(
                                   column.values(detail::label_index(column, static_cast<int>(row / each))));
@@ -70,32 +97,79 @@ void add_label_columns(Table& table, const v1::Batch& batch, int each) {
 // One row for each of `each` values on each axis. `Message` is v1::Axes or v1::Batch.
 template <typename Message, typename Value>
 Table long_table(const Message& axes, Spin spin, int each, std::string value_name, Value value) {
-  Table table{{"spin: " + spin.name()}, {"theta", "phi"}, std::int64_t{axes.theta_size()} * each, {}};
-  if (each > 1) table.columns.emplace_back("m");
-  table.columns.push_back(std::move(value_name));
-  table.fill = [&axes, spin, each, value](std::int64_t row, std::vector<double>& cells) {
-    set_direction(axes, row / each, cells);
-    if (each > 1) cells.push_back(spin.m(row % each));
-    cells.push_back(value(row));
-  };
+  Table table = table_of_settings(axes, each);
+  table.notes = {"spin: " + spin.name()};
+  if (each > 1) add_column(table, "m", [spin, each](std::int64_t row) { return spin.m(row % each); });
+  add_column(table, std::move(value_name), value);
   add_column(table, "weight", axes.weights(), each);
   return table;
 }
 
+void note_spin(Table& table, int two_j) {
+  if (two_j <= Spin::kMaxTwoJ) table.notes.push_back("spin: " + Spin::from_two_j(two_j).name());
+}
+
 Table outcome_table(const v1::Batch& batch, int two_j) {
-  const bool atoms = !batch.particles().empty();
-  Table table{{"values: outcomes"}, {"theta", "phi", atoms ? "up" : "m"}, batch.theta_size(), {}};
-  if (atoms) table.columns.emplace_back("down");
-  if (!atoms && two_j <= Spin::kMaxTwoJ) table.notes.push_back("spin: " + Spin::from_two_j(two_j).name());
-  table.fill = [&batch, atoms](std::int64_t row, std::vector<double>& cells) {
-    const auto k = static_cast<int>(row);
-    set_direction(batch, row, cells);
-    cells.push_back((atoms ? batch.particles(k) / 2 : 0) + batch.values(k));
-    if (atoms) cells.push_back(batch.particles(k) / 2 - batch.values(k));
-  };
+  Table table = table_of_settings(batch, 1);
+  table.notes = {"values: outcomes"};
+  if (batch.particles().empty()) {
+    note_spin(table, two_j);
+    add_column(table, "m", [&batch](std::int64_t row) { return batch.values(static_cast<int>(row)); });
+  } else {
+    for (const auto& [name, sign] : {std::pair("up", 1), {"down", -1}}) {
+      add_column(table, name, [&batch, sign = sign](std::int64_t row) {
+        return batch.particles(static_cast<int>(row)) / 2 + sign * batch.values(static_cast<int>(row));
+      });
+    }
+  }
   add_column(table, "count", batch.shots(), 1);
-  add_label_columns(table, batch, 1);
   return table;
+}
+
+Table summary_table(const v1::Batch& batch, int two_j) {
+  Table table = table_of_settings(batch, 1);
+  note_spin(table, two_j);
+  add_column(table, "mean", [&batch](std::int64_t row) { return batch.values(2 * static_cast<int>(row)); });
+  add_column(table, "variance", [&batch](std::int64_t row) { return batch.values(2 * static_cast<int>(row) + 1); });
+  add_column(table, "shots", batch.shots(), 1);
+  return table;
+}
+
+const char* column_of(v1::ValueKind kind) {
+  constexpr std::array kNames = {"count", "count", "probability", "population", "Q", "W", "m", "signal", "parity"};
+  return kNames.at(kind);
+}
+
+// A row for each value: of a level, of a named outcome, or of a signal.
+Table value_table(const v1::Batch& batch, Spin spin, int each) {
+  Table table = table_of_settings(batch, each);
+  table.notes = {"spin: " + spin.name()};
+  if (const auto& names = batch.outcomes().empty() ? batch.response_rows() : batch.outcomes(); !names.empty()) {
+    const auto name_at = [&names](std::int64_t row) {
+      return std::string_view(names[static_cast<int>(row % names.size())]);
+    };
+    table.labels.push_back({"outcome", name_at, table.columns.size()});
+  } else if (each > 1) {
+    add_column(table, "m", [spin, each](std::int64_t row) { return spin.m(row % each); });
+  }
+  add_column(table, column_of(batch.kind()), [&batch, each](std::int64_t row) {
+    if (batch.levels().empty()) return batch.values(static_cast<int>(row));
+    return batch.levels(static_cast<int>(row / each)) == row % each ? 1.0 : 0.0;
+  });
+  add_column(table, "weight", batch.weights(), each);
+  add_column(table, "shots", batch.shots(), each);
+  add_column(table, "error", batch.errors(), 1);
+  return table;
+}
+
+// Calls visit(index, null) for each column of numbers and visit(0, labels) for each of text, from left to right.
+void for_each_column(const Table& table, const auto& visit) {
+  for (std::size_t k = 0; k <= table.columns.size(); ++k) {
+    for (const Table::Labels& labels : table.labels) {
+      if (labels.before.value_or(table.columns.size()) == k) visit(0, &labels);
+    }
+    if (k < table.columns.size()) visit(k, static_cast<const Table::Labels*>(nullptr));
+  }
 }
 
 }  // namespace
@@ -103,17 +177,21 @@ Table outcome_table(const v1::Batch& batch, int two_j) {
 void write_csv(const Table& table, std::ostream& out) {
   std::string text;
   for (const std::string& note : table.notes) text += "# " + note + '\n';
-  for (const std::string& column : table.columns) text += column + ',';
-  for (const Table::Labels& labels : table.labels) text += cell_of_label(labels.name) + ',';
-  if (!table.columns.empty()) text.back() = '\n';
+  for_each_column(table, [&](std::size_t k, const Table::Labels* labels) {
+    text += (labels != nullptr ? cell_of_label(labels->name) : table.columns[k]) + ',';
+  });
+  if (!table.columns.empty() || !table.labels.empty()) text.back() = '\n';
   std::vector<double> cells;
   for (std::int64_t row = 0; row < table.rows && out; ++row) {
     table.fill(row, cells);
-    for (const double cell : cells) {
-      append_number(text, cell);
+    for_each_column(table, [&](std::size_t k, const Table::Labels* labels) {
+      if (labels != nullptr) {
+        text += cell_of_label(labels->at(row));
+      } else {
+        append_number(text, cells[k]);
+      }
       text += ',';
-    }
-    for (const Table::Labels& labels : table.labels) text += cell_of_label(labels.at(row)) + ',';
+    });
     text.back() = '\n';
     if (text.size() > 1U << 16U) {
       out << text;
@@ -125,37 +203,40 @@ void write_csv(const Table& table, std::ostream& out) {
 
 void write_json(const Table& table, std::ostream& out) {
   std::vector<double> cells;
-  for (std::size_t column = 0; column < table.columns.size(); ++column) {
-    out << (column == 0 ? "{\"" : ",\n \"") << table.columns[column] << "\": [";
+  const char* lead = "{";
+  for_each_column(table, [&](std::size_t k, const Table::Labels* labels) {
+    out << std::exchange(lead, ",\n ") << json_string(labels != nullptr ? labels->name : table.columns[k]) << ": [";
     for (std::int64_t row = 0; row < table.rows; ++row) {
-      table.fill(row, cells);
       std::string text = row > 0 ? "," : "";
-      append_number(text, cells[column]);
+      if (labels != nullptr) {
+        text += json_label(labels->at(row));
+      } else {
+        table.fill(row, cells);
+        append_number(text, cells[k]);
+      }
       out << text;
     }
     out << ']';
-  }
-  for (const Table::Labels& labels : table.labels) {
-    out << ",\n " << json_string(labels.name) << ": [";
-    for (std::int64_t row = 0; row < table.rows; ++row) out << (row > 0 ? "," : "") << json_label(labels.at(row));
-    out << ']';
-  }
+  });
   out << "}\n";
 }
 
 void write_npy(const Table& table, std::ostream& out) {
   out << npy_header(table.rows, table.columns.size() + table.labels.size(), false);
   std::vector<double> cells;
+  std::vector<double> in_order;
   for (std::int64_t row = 0; row < table.rows; ++row) {
     table.fill(row, cells);
-    write_doubles(cells, out);
-    for (const Table::Labels& labels : table.labels) {
-      const std::optional<double> number = labels.at(row).empty() ? NAN : detail::number_in_label(labels.at(row));
+    in_order.clear();
+    for_each_column(table, [&](std::size_t k, const Table::Labels* labels) {
+      if (labels == nullptr) return in_order.push_back(cells[k]);
+      const std::optional<double> number = labels->at(row).empty() ? NAN : detail::number_in_label(labels->at(row));
       if (!number)
-        throw InvalidInput(detail::text("the label ", detail::in_quotes(labels.name),
+        throw InvalidInput(detail::text("the label ", detail::in_quotes(labels->name),
                                         " holds text, which .npy cannot; write .csv or .json"));
-      write_doubles(std::array{*number}, out);
-    }
+      in_order.push_back(*number);
+    });
+    write_doubles(in_order, out);
   }
 }
 
@@ -177,9 +258,7 @@ void write_npy(const v1::Series& series, std::ostream& out) {
 }
 
 Table axes_table(const v1::Axes& axes) {
-  Table table{{}, {"theta", "phi"}, axes.theta_size(), [&axes](std::int64_t row, std::vector<double>& cells) {
-                set_direction(axes, row, cells);
-              }};
+  Table table = table_of_settings(axes, 1);
   add_column(table, "weight", axes.weights(), 1);
   add_column(table, "shots", axes.shots(), 1);
   return table;
@@ -204,26 +283,19 @@ void mark_as_particles(Table& table, int particles) {
 }
 
 Table batch_table(const v1::Batch& batch, int two_j) {
-  if (batch.kind() == v1::VALUE_KIND_OUTCOMES || (batch.theta().empty() && two_j > Spin::kMaxTwoJ))
-    return outcome_table(batch, two_j);
-  const Spin spin = Spin::from_two_j(two_j);
-  const int d = spin.dimension();
-  if (batch.kind() == v1::VALUE_KIND_HUSIMI || batch.kind() == v1::VALUE_KIND_WIGNER) {
-    Table map = long_table(batch, spin, 1, batch.kind() == v1::VALUE_KIND_HUSIMI ? "Q" : "W",
-                           [&batch](std::int64_t row) { return batch.values(static_cast<int>(row)); });
-    add_label_columns(map, batch, 1);
-    return map;
+  const v1::ValueKind kind = batch.kind();
+  const bool has_each_outcome =
+      kind <= v1::VALUE_KIND_POPULATIONS && (detail::axes_in(batch) > 0 || two_j <= Spin::kMaxTwoJ);
+  const int each = !has_each_outcome ? 1 : batch.outcomes().empty() ? two_j + 1 : batch.outcomes_size();
+  Table table;
+  if (kind == v1::VALUE_KIND_SUMMARIES) {
+    table = summary_table(batch, two_j);
+  } else if (kind == v1::VALUE_KIND_OUTCOMES || two_j > Spin::kMaxTwoJ) {
+    table = outcome_table(batch, two_j);
+  } else {
+    table = value_table(batch, Spin::from_two_j(two_j), each);
   }
-  const char* name = batch.kind() == v1::VALUE_KIND_PROBABILITIES ? "probability"
-                     : batch.kind() == v1::VALUE_KIND_POPULATIONS ? "population"
-                                                                  : "count";
-  Table table = long_table(batch, spin, d, name, [&batch, d](std::int64_t row) {
-    if (batch.levels().empty()) return batch.values(static_cast<int>(row));
-    return batch.levels(static_cast<int>(row / d)) == row % d ? 1.0 : 0.0;
-  });
-  add_column(table, "shots", batch.shots(), d);
-  add_column(table, "error", batch.errors(), 1);
-  add_label_columns(table, batch, d);
+  add_label_columns(table, batch, each);
   return table;
 }
 
