@@ -13,7 +13,9 @@ namespace {
 
 constexpr const char* kStates =
     "dicke:M, coherent:THETA,PHI, cat[:PHASE], twisted:CHI, mixed, random:SEED[,RANK], or a file";
-constexpr const char* kAxes = "gauss, cone, fibonacci:N, grid:NTHETAxNPHI, optimal:N, or a file of directions";
+constexpr const char* kAxes =
+    "gauss, cone, fibonacci:N, grid:NTHETAxNPHI, optimal:N, two-level[:adjacent], or a file of directions, pulses or "
+    "settings";
 
 constexpr const char* kSelecting = "Selecting and grouping";
 
@@ -27,7 +29,7 @@ std::string help_of(const Option& option) {
 }
 
 const char* heading_of(Topic topic) {
-  if (topic == Topic::kPlan) return "Plan";
+  if (topic == Topic::kPlan || topic == Topic::kListedPlan) return "Plan";
   if (topic == Topic::kSelection || topic == Topic::kSeries) return kSelecting;
   return topic == Topic::kApparatus || topic == Topic::kSimulation ? "Model" : "Analysis";
 }
@@ -126,7 +128,7 @@ class Grammar {
            {"descending", "ascending"})
         ->group("Reading");
     choice(app, "--values", a_.values, "what the file's values are",
-           {"counts", "probabilities", "populations", "outcomes", "husimi", "wigner"})
+           {"counts", "probabilities", "populations", "outcomes", "husimi", "wigner", "signals"})
         ->group("Reading");
     text_flag(app, "--up", a_.up, "C", "Reading", "the character of a bit string that means up (0); the other is down");
     text_flag(app, "--lost", a_.lost, "C", "Reading", "drop the shots whose bit string holds this character");
@@ -229,11 +231,14 @@ class Grammar {
     spin(app);
     particles(app);
     measurement_flags(app);
-    lone_flags(app, {"where", "repeats", "ignore", "by"});
+    lone_flags(app, {"where", "repeats", "ignore", "by", "readout", "response", "settings"});
     labels(app);
     // For the Python package, which reads files through this command.
     app.add_flag("--wire", a_.wire)->group("");
     app.add_option("--run-kind", a_.run_kind)->group("");
+    app.add_option("--outcome", a_.outcome_names)->allow_extra_args(false)->group("");
+    app.add_option("--setting", a_.setting_names)->allow_extra_args(false)->group("");
+    app.add_option("--likely-two-j", a_.likely_two_j)->group("");
     lone_flag(app, "method")->group("");
     lone_flag(app, "detection_noise")->group("");
   }
@@ -280,15 +285,17 @@ class Grammar {
         command(app_, "axes", "List or design measurement axes, and forecast their error", run_axes,
                 "  spintomo axes optimal:24 --spin 7/2 --shots 500 -o axes.csv\n"
                 "  spintomo axes optimal:10 --spin 7/2 --after counts.csv\n"
+                "  spintomo axes two-level --spin 1 --for cat --quantity fidelity -o pulses.csv\n"
                 "  spintomo axes optimal:45 --spin 7/2 --for cat --quantity fidelity --error 0.002 -o plan.csv");
     app.add_option("--after", a_.after,
                    "what is already measured: optimal:N completes it, and the forecast includes it")
         ->type_name("FILE");
-    app.add_option("AXES", a_.axes, kAxes)->required();
+    app.add_option("AXES", a_.axes, detail::text(kAxes, "; by default those of --settings"));
     spin(app);
     text_flag(app, "--for", a_.state, "STATE", "Plan",
               "the state to expect, or an earlier result: optimal:N then plans the shots too");
     plan_flags(app);
+    flags_of(app, detail::plan_option_table(), {Topic::kListedPlan});
     lone_flag(app, "method")->description("moments, to plan the squeezing of over 100 particles");
     lone_flags(app, {"where", "ignore"});
     measurement_flags(app);
@@ -370,7 +377,7 @@ class Grammar {
         ->allow_extra_args(false)
         ->group(kSelecting);
     labels(append);
-    lone_flags(append, {"where", "ignore"});
+    lone_flags(append, {"where", "ignore", "readout", "response", "settings"});
 
     CLI::App& retract = verb("retract", "Leave a batch out of estimates and exports; it stays on disk", run_retract,
                              " cat-1 --batch 17");

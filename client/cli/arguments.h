@@ -35,6 +35,9 @@ struct Arguments {
   std::string particles;
   bool wire = false;
   std::optional<std::string> run_kind;
+  std::vector<std::string> outcome_names;
+  std::vector<std::string> setting_names;
+  std::optional<std::int64_t> likely_two_j;
 
   TypedOptions options;
   std::string report;

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <iostream>
 
+#include "labels.h"
 #include "outputs.h"
 #include "spintomo/error.h"
 #include "spintomo/estimate/outcomes.h"
@@ -26,27 +27,63 @@ bool is_file(const std::string& words, std::initializer_list<std::string_view> n
   return words == "-" || like_a_path || !printable || std::filesystem::exists(words, ignored);
 }
 
+void set_readout(const Arguments& arguments, Doubts& doubts, v1::Definitions& definitions) {
+  client::ReadOptions reading = read_options(arguments, doubts);
+  reading.on_doubt = [&doubts](const std::string& doubt) {
+    const bool is_about_rows =
+        doubt.find("Label each row") != std::string::npos && doubt.find("other order") == std::string::npos;
+    if (is_about_rows) return doubts.add_for_levels(doubt);
+    doubts.add(doubt);
+  };
+  const client::DetectorMatrix matrix = client::read_named_readout(arguments.options.word("readout"), reading);
+  definitions.mutable_readout()->Add(matrix.values.begin(), matrix.values.end());
+  definitions.mutable_readout_outcomes()->Add(matrix.outcomes.begin(), matrix.outcomes.end());
+  if (arguments.levels == "ascending")
+    std::cerr << "Note: --levels does not apply to the readout matrix, whose first row and column are m = +j.\n";
+}
+
+v1::Response response_in(const std::string& words, const client::ReadOptions& reading) {
+  const std::vector<std::string_view> parts = detail::split(words, ',');
+  const bool are_numbers =
+      client::cell_number(detail::trimmed(parts[0]), client::DecimalMark::kPoint, client::Magnitude::kSmall)
+          .has_value();
+  if (!are_numbers && is_file(words, {"m", "parity", "q", "w"})) return client::read_response(words, reading);
+  v1::Response response;
+  if (!are_numbers) response.set_name(words);
+  for (std::size_t k = 0; are_numbers && k < parts.size(); ++k) response.add_values(number_in(parts[k], "--response"));
+  return response;
+}
+
 }  // namespace
 
-void Doubts::add(const std::string& doubt) {
-  v1::Warning& warning = *warnings_.Add();
-  warning.set_code("DOUBTFUL_INPUT");
-  warning.set_message(client::to_utf8(doubt));
+void Doubts::add(const std::string& doubt) { doubts_.push_back(doubt); }
+
+google::protobuf::RepeatedPtrField<v1::Warning> Doubts::warnings_for(bool outcomes_are_levels) const {
+  std::vector<std::string> all = outcomes_are_levels ? for_levels_ : std::vector<std::string>();
+  all.insert(all.end(), doubts_.begin(), doubts_.end());
+  google::protobuf::RepeatedPtrField<v1::Warning> warnings;
+  for (const std::string& doubt : all) {
+    v1::Warning& warning = *warnings.Add();
+    warning.set_code("DOUBTFUL_INPUT");
+    warning.set_message(client::to_utf8(doubt));
+  }
+  return warnings;
 }
 
 void Doubts::put_into(v1::Reconstruction& result) const {
-  auto all = warnings_;
+  auto all = warnings_for(result.outcomes().empty());
+  if (all.empty()) return;
   all.MergeFrom(result.warnings());
   *result.mutable_warnings() = std::move(all);
 }
 
 void Doubts::put_into(v1::Series& series) const {
   for (v1::SeriesPoint& point : *series.mutable_points()) {
-    if (point.has_reconstruction() && !warnings_.empty()) put_into(*point.mutable_reconstruction());
+    if (point.has_reconstruction()) put_into(*point.mutable_reconstruction());
   }
 }
 
-void Doubts::print() const { print_warnings(warnings_); }
+void Doubts::print(bool outcomes_are_levels) const { print_warnings(warnings_for(outcomes_are_levels)); }
 
 void BatchJoiner::begin_system(const client::MeasuredSystem& system) {
   two_j_ = system.two_j;
@@ -55,7 +92,7 @@ void BatchJoiner::begin_system(const client::MeasuredSystem& system) {
 }
 
 void BatchJoiner::add(v1::Batch batch) {
-  if (batch.theta().empty()) return points.push_back(std::move(batch));
+  if (detail::axes_in(batch) == 0) return points.push_back(std::move(batch));
   client::extend_batch(whole, std::move(batch), two_j_);
   if (whole.ByteSizeLong() > 1U << 30U)
     throw LimitExceeded("the data are above the limit of 1 GiB for one batch; split the file");
@@ -106,6 +143,7 @@ void read_as_more_of(const std::string& value_kind, client::ReadOptions& options
   options.for_run = true;
   // A wide file of zeros and ones could be counts or probabilities, and the run knows which.
   if (value_kind == "probabilities") options.likely_kind = v1::VALUE_KIND_PROBABILITIES;
+  if (value_kind == "signals" && options.kind == v1::VALUE_KIND_UNSPECIFIED) options.kind = v1::VALUE_KIND_SIGNALS;
   if (value_kind == "populations") options.likely_kind = v1::VALUE_KIND_POPULATIONS;
   if (value_kind.empty() && options.particles) options.real_outcomes = client::RealOutcomes::kIfNeeded;
   if (value_kind == "outcomes" || (value_kind.empty() && options.particles > kMostForTomography))
@@ -149,6 +187,7 @@ client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts) {
     options.decimal = arguments.decimal == "comma" ? client::DecimalMark::kComma : client::DecimalMark::kPoint;
   if (arguments.values == "husimi") options.kind = v1::VALUE_KIND_HUSIMI;
   if (arguments.values == "wigner") options.kind = v1::VALUE_KIND_WIGNER;
+  if (arguments.values == "signals") options.kind = v1::VALUE_KIND_SIGNALS;
   if (arguments.values == "counts") options.kind = v1::VALUE_KIND_COUNTS;
   if (arguments.values == "probabilities") options.kind = v1::VALUE_KIND_PROBABILITIES;
   if (arguments.values == "populations") options.kind = v1::VALUE_KIND_POPULATIONS;
@@ -163,22 +202,27 @@ v1::State state_of(const std::string& words, const Arguments& arguments, Doubts&
   return state;
 }
 
-v1::Axes axes_of(const Arguments& arguments, Doubts& doubts) {
+v1::Axes axes_of(const Arguments& arguments, const client::ReadOptions& reading) {
+  if (arguments.axes.empty() && !reading.settings.empty()) return {};
   if (arguments.axes.empty())
     throw InvalidInput("--axes is required; give gauss, fibonacci:N, grid:NTHETAxNPHI or a file");
-  if (is_file(arguments.axes, {"gauss", "cone", "fibonacci", "grid", "optimal"}))
-    return client::read_axes(arguments.axes, read_options(arguments, doubts));
+  if (is_file(arguments.axes, {"gauss", "cone", "fibonacci", "grid", "optimal", "two-level"}))
+    return client::read_axes(arguments.axes, reading);
   v1::Axes axes;
   axes.set_name(arguments.axes);
   return axes;
 }
 
-std::vector<double> readout_of(const Arguments& arguments, Doubts& doubts) {
-  if (!arguments.options.has("readout")) return {};
-  std::vector<double> matrix = client::read_readout(arguments.options.word("readout"), read_options(arguments, doubts));
-  if (arguments.levels == "ascending")
-    std::cerr << "Note: --levels does not apply to the readout matrix, whose first row and column are m = +j.\n";
-  return matrix;
+v1::Definitions definitions_of(const Arguments& arguments, Doubts& doubts) {
+  const TypedOptions& typed = arguments.options;
+  v1::Definitions definitions;
+  if (typed.has("readout")) set_readout(arguments, doubts, definitions);
+  if (typed.has("response"))
+    *definitions.mutable_response() = response_in(typed.word("response"), read_options(arguments, doubts));
+  if (!typed.has("settings")) return definitions;
+  for (v1::NamedUnitary& unitary : client::read_settings(typed.word("settings"), read_options(arguments, doubts)))
+    *definitions.add_settings() = std::move(unitary);
+  return definitions;
 }
 
 }  // namespace spintomo::cli

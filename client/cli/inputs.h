@@ -11,13 +11,18 @@ namespace spintomo::cli {
 class Doubts {
  public:
   void add(const std::string& doubt);
+  /// About the order of a matrix's rows, which matters only if the outcomes are levels.
+  void add_for_levels(const std::string& doubt) { for_levels_.push_back(doubt); }
   /// As DOUBTFUL_INPUT, before the others.
   void put_into(v1::Reconstruction& result) const;
   void put_into(v1::Series& series) const;
-  void print() const;
+  void print(bool outcomes_are_levels = true) const;
 
  private:
-  google::protobuf::RepeatedPtrField<v1::Warning> warnings_;
+  google::protobuf::RepeatedPtrField<v1::Warning> warnings_for(bool outcomes_are_levels) const;
+
+  std::vector<std::string> doubts_;
+  std::vector<std::string> for_levels_;
 };
 
 /// Gathers a whole file into one batch.
@@ -50,10 +55,26 @@ std::vector<std::string> names_in(const Arguments& arguments, std::string_view o
 client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts);
 /// Makes them read a file as more of a run whose values are of that kind.
 void read_as_more_of(const std::string& value_kind, client::ReadOptions& options);
+/// Makes them expect the names and the kind of values of that apparatus. `Message` is v1::Definitions,
+/// v1::ReconstructOptions or v1::SimulateRequest.
+template <typename Message>
+void read_as_defined_by(const Message& apparatus, client::ReadOptions& options) {
+  const bool has_response = apparatus.response().ByteSizeLong() > 0;
+  const auto& outcomes = has_response ? apparatus.response().outcomes() : apparatus.readout_outcomes();
+  options.outcomes.assign(outcomes.begin(), outcomes.end());
+  for (const v1::NamedUnitary& unitary : apparatus.settings()) options.settings.push_back(unitary.name());
+  if (has_response && options.kind == v1::VALUE_KIND_UNSPECIFIED) options.kind = v1::VALUE_KIND_SIGNALS;
+  // Each row of the detector has a value for each level.
+  const int values = has_response       ? apparatus.response().values_size()
+                     : outcomes.empty() ? 0
+                                        : apparatus.readout_size();
+  if (values > 0) options.likely_two_j = values / std::max(outcomes.size(), 1) - 1;
+}
 /// A name, or the content of the file that `words` names.
 v1::State state_of(const std::string& words, const Arguments& arguments, Doubts& doubts);
-v1::Axes axes_of(const Arguments& arguments, Doubts& doubts);
-/// Empty if --readout is not given.
-std::vector<double> readout_of(const Arguments& arguments, Doubts& doubts);
+/// Empty if the axes are left out, and `reading` knows unitaries to take their place.
+v1::Axes axes_of(const Arguments& arguments, const client::ReadOptions& reading);
+/// From --readout, --response and --settings, as far as they are given.
+v1::Definitions definitions_of(const Arguments& arguments, Doubts& doubts);
 
 }  // namespace spintomo::cli

@@ -133,7 +133,7 @@ std::vector<client::HistoryPoint> LiveView::earlier_points(const v1::Run& run, v
   *request.mutable_options() = options;
   const auto end = std::chrono::steady_clock::now() + std::chrono::seconds(3);
   std::int64_t axes = 0;
-  for (std::size_t k = 0; k < batches.size() && (axes += batches[k].theta_size()) < run.axis_count(); ++k) {
+  for (std::size_t k = 0; k < batches.size() && (axes += detail::axes_in(batches[k])) < run.axis_count(); ++k) {
     *request.add_batches() = std::move(batches[k]);
     if ((k + 1) % (1 + batches.size() / kReplayedPoints) != 0 || std::chrono::steady_clock::now() > end) continue;
     try {

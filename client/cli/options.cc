@@ -15,7 +15,11 @@ namespace {
 // `Message` is v1::ReconstructOptions or v1::SimulateRequest.
 template <typename Message>
 void set_detector(const Arguments& arguments, Doubts& doubts, Message& message) {
-  for (const double element : readout_of(arguments, doubts)) message.add_readout(element);
+  v1::Definitions definitions = definitions_of(arguments, doubts);
+  message.mutable_readout()->Swap(definitions.mutable_readout());
+  message.mutable_readout_outcomes()->Swap(definitions.mutable_readout_outcomes());
+  message.mutable_settings()->Swap(definitions.mutable_settings());
+  if (definitions.has_response()) *message.mutable_response() = definitions.response();
   const std::vector<double> flips = numbers_in(arguments.options.word("flips"), "--flips", 1, 2);
   if (flips.empty() || (flips.front() == 0 && flips.back() == 0)) return;
   message.mutable_apparatus()->set_flip_up(flips.front());

@@ -129,7 +129,23 @@ void print_state(const v1::Reconstruction& result, std::ostream& out) {
   out << '\n';
 }
 
+// At the end of a row, as it may be long.
+std::string setting_of(const v1::Residuals& axes, int k) {
+  return k < axes.settings_size() && !axes.settings(k).empty() ? "  " + detail::in_quotes(axes.settings(k)) : "";
+}
+
+void print_signals(const v1::Scan& scan, std::ostream& out) {
+  out << "\n     theta       phi      signal       error      fitted\n";
+  for (int k = 0; k < scan.signals_size(); ++k) {
+    out << std::setw(10) << fixed(scan.axes().theta(k), 4) << std::setw(10) << fixed(scan.axes().phi(k), 4);
+    for (const double number : {scan.signals(k), scan.signal_errors(k), scan.fitted_signals(k)})
+      out << std::setw(12) << detail::rounded(number, 5);
+    out << setting_of(scan.axes(), k) << '\n';
+  }
+}
+
 void print_scan(const v1::Scan& scan, std::ostream& out) {
+  if (!scan.signals().empty()) print_signals(scan, out);
   if (scan.variances().empty()) return;
   out << "\n     theta       phi    variance       error      fitted"
       << (scan.parities().empty() ? "\n" : "    parity     error\n");
@@ -180,7 +196,8 @@ void print_tables(const v1::Reconstruction& result, std::ostream& out) {
   for (int k = 0; k < residuals.sizes_size(); ++k) {
     for (const double number : {residuals.theta(k), residuals.phi(k), residuals.sizes(k)})
       out << std::setw(10) << fixed(number, 4);
-    out << (residuals.scores().empty() ? "" : text(std::setw(10), fixed(residuals.scores(k), 1))) << '\n';
+    out << (residuals.scores().empty() ? "" : text(std::setw(10), fixed(residuals.scores(k), 1)))
+        << setting_of(residuals, k) << '\n';
   }
 }
 
@@ -253,13 +270,15 @@ std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::
   if (forecast.shots() == 0) return "Pass --shots for a forecast of the error, which takes a while at this size.\n";
   const std::int64_t d = request.two_j() + 1;
   const std::int64_t all = forecast.parameter_count() > 0 ? forecast.parameter_count() : d * d;
+  const std::string ratio = forecast.error_ratio() > 0
+                                ? text(", which is ", fixed(forecast.error_ratio(), 2), " times that of ideal axes")
+                                : "";
   const bool complete = forecast.determined_parameters() == all;
   return wrapped(text(with_earlier ? "With the earlier ones, these" : "These", " axes are ",
                       complete ? "complete" : "incomplete", ": they fix ", forecast.determined_parameters(), " of ",
                       all, " parameters. With ", detail::counted(forecast.shots(), "shot", "shots"),
                       " on each, expect an error of ", detail::rounded(forecast.expected_error(), 2), " in ",
-                      complete ? "rho" : "those", " (Frobenius norm), which is ", fixed(forecast.error_ratio(), 2),
-                      " times that of ideal axes.", needed, kOfShotNoise));
+                      complete ? "rho" : "those", " (Frobenius norm)", ratio, '.', needed, kOfShotNoise));
 }
 
 std::string quantity_in_words(const v1::Quantity& quantity) {

@@ -113,11 +113,14 @@ void run_append(const Arguments& arguments) {
   reading.spin = run.particles() ? std::nullopt : std::optional(Spin::from_two_j(run.two_j()));
   reading.particles = run.particles() ? std::optional<std::int64_t>(run.two_j()) : std::nullopt;
   read_as_more_of(run.value_kind(), reading);
+  const v1::Definitions definitions = definitions_of(arguments, doubts);
+  read_as_defined_by(definitions, reading);
   BatchJoiner joiner;
   client::FileSummary summary;
   const v1::AppendBatchResponse stored = with_progress("Appending", [&] {
     summary = client::read_measurement_files(arguments.files, reading, joiner);
     set_labels(arguments, joiner.whole);
+    if (definitions.ByteSizeLong() > 0) *joiner.whole.mutable_definitions() = definitions;
     return service->append(run.name(), std::move(joiner.whole), client::to_utf8(arguments.batch));
   });
   if (output.is("json")) {
@@ -130,7 +133,7 @@ void run_append(const Arguments& arguments) {
                detail::text("Batch ", stored.batch_id(), stored.duplicate() ? " was already stored" : " is stored",
                             lost, '.'));
   }
-  doubts.print();
+  doubts.print(/*outcomes_are_levels=*/false);
 }
 
 void run_retract(const Arguments& arguments) {
@@ -259,7 +262,7 @@ void run_export(const Arguments& arguments) {
       client::extend_batch(whole, std::move(batch), run.two_j());
     }
   });
-  if (whole.theta().empty() && run.axis_count() > 0) throw InvalidInput("no row of the run meets --where");
+  if (detail::axes_in(whole) == 0 && run.axis_count() > 0) throw InvalidInput("no row of the run meets --where");
   client::Table table = client::batch_table(whole, run.two_j());
   if (run.particles()) client::mark_as_particles(table, run.two_j());
   output.write(table);

@@ -2,6 +2,7 @@
 #include <random>
 
 #include "commands.h"
+#include "labels.h"
 #include "options.h"
 #include "outputs.h"
 #include "plan/option_table.h"
@@ -31,7 +32,8 @@ class StreamSink final : public client::BatchSink {
     stream_.reset();
     series_.reset();
     if (system.particles) options_.set_particles(true);
-    if (system.particles_vary && options_.method() == v1::METHOD_UNSPECIFIED) options_.set_method(v1::METHOD_MOMENTS);
+    const bool needs_moments = system.particles_vary || system.of_summaries;
+    if (needs_moments && options_.method() == v1::METHOD_UNSPECIFIED) options_.set_method(v1::METHOD_MOMENTS);
     if (system.particles_vary && options_.method() != v1::METHOD_MOMENTS)
       throw InvalidInput("atom numbers need --method moments; for tomography, give the column m and --particles");
     const auto two_j = static_cast<int>(system.two_j);
@@ -85,12 +87,16 @@ void run_read(const Arguments& arguments) {
   Doubts doubts;
   client::ReadOptions reading = read_options(arguments, doubts);
   if (arguments.run_kind) read_as_more_of(*arguments.run_kind == "none" ? "" : *arguments.run_kind, reading);
+  read_as_defined_by(definitions_of(arguments, doubts), reading);
+  std::ranges::transform(arguments.outcome_names, std::back_inserter(reading.outcomes), detail::canonical_label);
+  std::ranges::transform(arguments.setting_names, std::back_inserter(reading.settings), detail::canonical_label);
+  if (arguments.likely_two_j) reading.likely_two_j = arguments.likely_two_j;
   BatchJoiner joiner;
   const client::FileSummary summary = client::read_measurement_files(arguments.files, reading, joiner);
   if (!arguments.wire) {
     output.write(table_of(joiner.whole, summary.two_j, summary.system.particles));
     std::cerr << describe(summary, arguments.files) << '\n';
-    return doubts.print();
+    return doubts.print(joiner.whole.outcomes().empty());
   }
   // A line of JSON, and then a ReconstructRequest.
   v1::ReconstructRequest request;
@@ -107,6 +113,7 @@ void run_reconstruct(const Arguments& arguments) {
   client::ReadOptions reading = read_options(arguments, doubts);
   const Service service(arguments);
   StreamSink sink(service, options_for_files(arguments, doubts));
+  read_as_defined_by(sink.options(), reading);
   client::FileSummary summary;
   v1::Reconstruction result;
   v1::Series series;
@@ -145,7 +152,7 @@ void run_map(const Arguments& arguments) {
     const int levels = std::max(request.state().matrix().dimension(), request.state().ket_re_size());
     request.mutable_axes()->set_name(client::picture_axes(std::max(request.two_j(), levels - 1)));
   } else {
-    *request.mutable_axes() = axes_of(arguments, doubts);
+    *request.mutable_axes() = axes_of(arguments, read_options(arguments, doubts));
     request.mutable_axes()->clear_shots();
   }
   doubts.print();
@@ -160,21 +167,23 @@ void run_simulate(const Arguments& arguments) {
   request.set_two_j(two_j_of(arguments));
   Doubts doubts;
   *request.mutable_state() = state_of(arguments.state, arguments, doubts);
-  *request.mutable_axes() = axes_of(arguments, doubts);
+  set_faults(arguments, doubts, request);
+  client::ReadOptions reading = read_options(arguments, doubts);
+  read_as_defined_by(request, reading);
+  *request.mutable_axes() = axes_of(arguments, reading);
   if (arguments.shots.empty() && request.axes().shots().empty())
     throw InvalidInput("--shots is required, unless the axes have a column of shots");
   if (!arguments.shots.empty()) {
     request.set_shots(detail::to_count(arguments.shots, "--shots"));
     request.mutable_axes()->clear_shots();
   }
-  set_faults(arguments, doubts, request);
-  doubts.print();
   request.set_seed(arguments.seed.empty() ? std::random_device()() : detail::to_count(arguments.seed, "--seed"));
   const v1::SimulateResponse simulation =
       with_progress("Simulating", [&] { return Service(arguments)->simulate(request); });
   client::Table table = table_of(simulation.batch(), simulation.two_j(), !arguments.particles.empty());
   table.notes.push_back(text("simulated with seed ", request.seed()));
   output.write(table);
+  doubts.print(simulation.batch().outcomes().empty());
   print_warnings(simulation.warnings());
 }
 
@@ -184,20 +193,23 @@ void run_axes(const Arguments& arguments) {
   request.set_two_j(two_j_of(arguments));
   if (request.two_j() == 0 && arguments.state.empty()) throw InvalidInput("--spin or --particles is required");
   Doubts doubts;
-  *request.mutable_axes() = axes_of(arguments, doubts);
-  if (!arguments.after.empty())
-    *request.mutable_after() = client::read_measured_axes(arguments.after, read_options(arguments, doubts));
+  *request.mutable_options() = options_for_files(arguments, doubts);
+  client::ReadOptions reading = read_options(arguments, doubts);
+  read_as_defined_by(request.options(), reading);
+  if (arguments.axes.empty() && reading.settings.empty())
+    throw InvalidInput("AXES is required; give one such as gauss, optimal:N, two-level, or a file");
+  *request.mutable_axes() = axes_of(arguments, reading);
+  if (!arguments.after.empty()) *request.mutable_after() = client::read_measured_axes(arguments.after, reading);
   if (!arguments.shots.empty()) {
     request.set_shots(detail::to_count(arguments.shots, "--shots"));
     request.mutable_axes()->clear_shots();
   }
   if (arguments.after.empty() && (arguments.options.has("where") || arguments.options.has("ignore")))
     throw InvalidInput("--where and --ignore choose the rows of --after; give that, or drop them");
-  *request.mutable_options() = options_for_files(arguments, doubts);
   if (!arguments.state.empty()) *request.mutable_state() = state_of(arguments.state, arguments, doubts);
   request.set_quantity(client::to_utf8(arguments.quantity));
   set_plain_options(arguments.options, detail::plan_option_table(), request);
-  doubts.print();
+  doubts.print(request.options().readout_outcomes().empty());
   const v1::GenerateAxesResponse response =
       with_progress("Choosing axes", [&] { return Service(arguments)->generate_axes(request); });
   output.write(client::axes_table(response.axes()));
