@@ -81,7 +81,8 @@ def test_a_failing_generator_raises_its_own_error(client):
 
 
 def test_a_large_measurement_is_sent_in_parts(client, monkeypatch):
-    monkeypatch.setattr(spintomo._client, "_VALUES_IN_A_MESSAGE", 4)
+    for module in (spintomo._client, spintomo._batches):
+        monkeypatch.setattr(module, "VALUES_IN_A_MESSAGE", 4)
     axes = client.axes("fibonacci:40", 1.5)
     assert_allclose(client.reconstruct(axes, client.tomogram(RHO, axes), kind="probabilities").rho, RHO, atol=1e-12)
 

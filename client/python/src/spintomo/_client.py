@@ -11,12 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as given
+from ._apparatus import as_named_by, reading_flags_of, two_j_in
 from ._arguments import Axes, AxesLike, Batch, Floats, SpinLike
+from ._batches import VALUES_IN_A_MESSAGE, batch_of, parts_of
 from ._connection import Connection, PathLike
 from ._errors import InvalidInput, collecting_doubts, warn
 from ._files import read_table
-from ._label_columns import columns_named, fill_labels, spare_columns, texts_in
+from ._label_columns import axes_in, columns_named, spare_columns
 from ._local_server import LocalServer
+from ._numbers import choice, fill, numbers, real, whole
 from ._options import AllOptions, Names, Options, ReadingOptions, fill_options, labels_named_in, options_message
 from ._records import ServerInfo
 from ._results import Reconstruction, floats, matrix_of
@@ -27,7 +30,6 @@ from .v1 import spintomo_pb2 as pb
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_VALUES_IN_A_MESSAGE = 1 << 17
 _OPERATORS = {
     "chebyshev": pb.OPERATOR_KIND_CHEBYSHEV,
     "polarization": pb.OPERATOR_KIND_POLARIZATION,
@@ -46,36 +48,16 @@ def _as_batch(item: Any, kind: str) -> Batch:
     if isinstance(item, (tuple, list)) and len(item) == 2:
         return Batch(item[0], item[1], kind)
     if isinstance(item, (tuple, list)) and len(item) == 3:
-        theta, phi = (given.numbers(angles, "the angles").ravel() for angles in item[:2])
+        theta, phi = (numbers(angles, "the angles").ravel() for angles in item[:2])
         if len(theta) == len(phi):
             return Batch(np.column_stack([theta, phi]), item[2], kind)
     raise InvalidInput("a measurement must be (theta, phi, values), (axes, values) or a Batch")
 
 
-def _parts_of(batch: pb.Batch) -> Iterator[pb.Batch]:
-    count, labels = len(batch.theta), texts_in(batch) if batch.theta else {}
-    if count == 0:
-        yield batch
-        return
-    step = max(1, _VALUES_IN_A_MESSAGE * count // max(len(batch.values), count))
-    lists = {
-        field.name: np.array(value[:]).reshape(count, -1)
-        for field, value in batch.ListFields()
-        if field.name not in ("kind", "labels")
-    }
-    for first in range(0, count, step):
-        part = pb.Batch(
-            kind=batch.kind, levels=lists["levels"][first : first + step].ravel() if "levels" in lists else None
-        )
-        for name in lists.keys() - {"levels"}:
-            given.fill(part, name, lists[name][first : first + step])
-        fill_labels(part, {name: texts[first : first + step] for name, texts in labels.items()})
-        yield part
-
-
 def _follow_data(batch: pb.Batch, options: pb.ReconstructOptions) -> None:
     if batch.particles:
         options.particles = True
+    if batch.particles or batch.kind == pb.VALUE_KIND_SUMMARIES:
         options.method = options.method or pb.METHOD_MOMENTS
 
 
@@ -102,7 +84,8 @@ class Client:
     """Blocking calls to a spintomo server.
 
     A spin is 3.5 or "7/2". Axes are rows of (theta, phi) in radians, an Axes or, to evaluate on, a name such as
-    "gauss". A state is a name such as "cat", a matrix, a ket, a QuTiP object or a Reconstruction. Index 0 is m = +j.
+    "gauss". To simulate, plan or reconstruct, they may be pulses such as "x90(0,1)", or names in `settings`. A state is
+    a name such as "cat", a matrix, a ket, a QuTiP object or a Reconstruction. Index 0 is m = +j.
     """
 
     def __init__(
@@ -183,7 +166,8 @@ class Client:
         """The state behind `values`, which have a row for each axis. Labels of pandas, xarray and dicts count.
 
         `kind` is "counts", "probabilities", "populations", "outcomes" or "atoms", as in Batch; or "husimi" or
-        "wigner", which have one value an axis and need `spin`.
+        "wigner", which have one value an axis and need `spin`; or "signals", "parity" or "summaries". With `response`
+        it is "signals" by default. If the rows of `readout` or `response` have names, there is a column for each.
 
         Without `values`, the first argument is a Batch, a DataFrame, or the path of any file that the command line
         reads, or a list of such paths. The keywords of ReadingOptions then say how to read it.
@@ -207,25 +191,29 @@ class Client:
                     "detection_noise": options.get("detection_noise"),
                 }
                 analysed = options_message(analysis)
-                request, summary = read_table(axes, settings | _reading_flags(analysed))
+                request, summary = read_table(axes, settings | _reading_flags(analysed) | reading_flags_of(analysed))
             else:
                 real_m = options.get("method") == "moments" or options.get("detection_noise")
                 one_each = real_m and np.ndim(values) == 1 and np.size(values) == len(axes) > 2  # type: ignore[arg-type]
-                whole = axes
+                data = axes
                 if values is not None:
-                    kind = kind or ("outcomes" if one_each else "counts")
-                    whole = Batch(axes, values, kind, weights, shots, errors, levels=analysis.pop("levels", None))
+                    kind = kind or (
+                        "signals" if options.get("response") is not None else "outcomes" if one_each else "counts"
+                    )
+                    named = as_named_by(axes, options.get("settings"))
+                    data = Batch(named, values, kind, weights, shots, errors, levels=analysis.pop("levels", None))
                 if labels is not None:
-                    whole = dataclasses.replace(whole, labels={**(whole.labels or {}), **labels})
+                    data = dataclasses.replace(data, labels={**(data.labels or {}), **labels})
                 analysed = options_message(analysis)
-                batch, two_j = given.batch_message(_with_labels_of_its_axes(whole, analysed), two_j)
+                data = given.as_read_by(_with_labels_of_its_axes(data, analysed), analysed)
+                batch, two_j = given.batch_message(data, two_j or two_j_in(analysed))
                 request = pb.ReconstructRequest(two_j=two_j, batches=[batch])
             request.options.MergeFrom(analysed)
         batch = request.batches[-1]
         _follow_data(batch, request.options)
-        if len(batch.values) + len(batch.theta) <= 32 * _VALUES_IN_A_MESSAGE:
+        if len(batch.values) + axes_in(batch) <= 32 * VALUES_IN_A_MESSAGE:
             return result_in(self._connection.call("Reconstruct", request), doubts, summary)
-        parts = (part for each in request.batches for part in _parts_of(each))
+        parts = (part for each in request.batches for part in parts_of(each))
         stream = (
             pb.ReconstructStreamRequest(two_j=request.two_j, options=None if number else request.options, batch=part)
             for number, part in enumerate(parts)
@@ -252,10 +240,13 @@ class Client:
         Batch with its labels, in any order.
         """
 
-        def requests(two_j: int, settings: pb.ReconstructOptions | None) -> Iterator[pb.ReconstructStreamRequest]:
+        def requests(two_j: int, analysed: pb.ReconstructOptions) -> Iterator[pb.ReconstructStreamRequest]:
+            settings: pb.ReconstructOptions | None = analysed
+            own_kind = "signals" if analysed.HasField("response") and kind == "counts" else kind
             for number, item in enumerate(measurements, 1):
                 try:
-                    batch, two_j = given.batch_message(_as_batch(item, kind), two_j)
+                    data = given.as_read_by(_as_batch(item, own_kind), analysed)
+                    batch, two_j = given.batch_message(data, two_j or two_j_in(analysed))
                 except InvalidInput as error:
                     raise InvalidInput(f"batch {number}: {error}") from None
                 if settings is not None:
@@ -297,7 +288,7 @@ class Client:
         *,
         spin: SpinLike | None = None,
         seed: float | None = None,
-        readout: ArrayLike | None = None,
+        readout: Any = None,
         particles: float | None = None,
         depolarise: float = 0,
         dephase: float = 0,
@@ -307,34 +298,41 @@ class Client:
         detuning: float = 0,
         flips: ArrayLike = 0,
         detection_noise: float = 0,
+        response: Any = None,
+        settings: Any = None,
+        signal_noise: float = 0,
+        summaries: bool = False,
     ) -> Any:
-        """Simulated counts, with a row for each axis; or with `detection_noise`, a Batch of outcomes.
+        """Simulated counts of each m, with a row for each axis. Anything else is a Batch: the outcomes with
+        `detection_noise`, counts of named outcomes, signals, or summaries.
 
         `shots` is a number, or one for each axis; by default those of a plan. Without a seed, each call draws anew.
         The faults are those of `spintomo simulate`.
         """
-        message, each = given.planned_axes_message(axes, shots)
+        message, each = given.planned_axes_message(as_named_by(axes, settings), shots)
         request = pb.SimulateRequest(
             two_j=given.two_j_of(spin, particles),
             state=given.state_message(state),
             axes=message,
             shots=each,
-            seed=secrets.randbits(53) if seed is None else given.whole(seed, "the seed", 0, 2**63 - 1),
-            depolarise=given.real(depolarise, "depolarise"),
-            dephase=given.real(dephase, "dephase"),
-            contrast_loss=given.real(contrast_loss, "contrast_loss"),
+            seed=secrets.randbits(53) if seed is None else whole(seed, "the seed", 0, 2**63 - 1),
+            depolarise=real(depolarise, "depolarise"),
+            dephase=real(dephase, "dephase"),
+            contrast_loss=real(contrast_loss, "contrast_loss"),
+            signal_noise=real(signal_noise, "signal_noise"),
+            summaries=bool(summaries),
         )
         if drift is not None:
-            angles = given.numbers(drift, "the drift").ravel()
-            given.fill(request, "drift", np.r_[0, 0, angles] if len(angles) == 1 else angles)
+            angles = numbers(drift, "the drift").ravel()
+            fill(request, "drift", np.r_[0, 0, angles] if len(angles) == 1 else angles)
         detector = {"readout": readout, "flips": flips, "detection_noise": detection_noise}
-        fill_options(request, {**detector, "area_error": area_error, "detuning": detuning})
-        response = self._connection.call("Simulate", request)
-        warn(response.warnings)
-        batch = response.batch
-        if batch.kind == pb.VALUE_KIND_OUTCOMES:
-            return Batch(np.column_stack([floats(batch.theta), floats(batch.phi)]), floats(batch.values), "outcomes")
-        return floats(batch.values).astype(np.int64).reshape(-1, response.two_j + 1)
+        pulses = {"area_error": area_error, "detuning": detuning, "settings": settings}
+        fill_options(request, {**detector, **pulses, "response": response})
+        simulated = self._connection.call("Simulate", request)
+        warn(simulated.warnings)
+        if simulated.batch.kind != pb.VALUE_KIND_COUNTS or simulated.batch.outcomes:
+            return batch_of([simulated.batch], simulated.two_j)
+        return floats(simulated.batch.values).astype(np.int64).reshape(-1, simulated.two_j + 1)
 
     def axes(
         self,
@@ -348,6 +346,8 @@ class Client:
         quantity: str = "",
         error: float = 0,
         noise: float = 0,
+        signal_noise: float = 0,
+        even_shots: bool = False,
         **options: Unpack[Options],
     ) -> Axes:
         """Named or given axes with a forecast of their error.
@@ -355,8 +355,11 @@ class Client:
         `after` are axes that are already measured, with `after_shots` on each: "optimal:N" then completes them. With
         the `state` to expect, it plans the axes and their shots for `quantity`, or for the standard `error` that is
         wanted of that. The options describe the analysis, as for reconstruct.
+
+        "two-level" lists pulses between any two levels. With a `state`, pulses, unitaries and the axes of a detector
+        that does not resolve the levels get their shots shared out, unless `even_shots` is set.
         """
-        message, each = given.planned_axes_message(axes, shots)
+        message, each = given.planned_axes_message(as_named_by(axes, options.get("settings")), shots)
         request = pb.GenerateAxesRequest(
             two_j=given.two_j_of(spin, options.get("particles")),
             axes=message,
@@ -364,16 +367,18 @@ class Client:
             options=options_message(options) if options else None,
             state=None if state is None else given.state_message(state),
             quantity=quantity,
-            error=given.real(error, "the error"),
-            noise=given.real(noise, "the noise"),
+            error=real(error, "the error"),
+            noise=real(noise, "the noise"),
+            signal_noise=real(signal_noise, "signal_noise"),
+            even_shots=bool(even_shots),
         )
         if after is not None:
-            count = given.fill_axes(request.after, after)
+            count = given.fill_axes(request.after, as_named_by(after, options.get("settings")))
             del request.after.weights[:]
             after_shots = after.axis_shots if after_shots is None and isinstance(after, Axes) else after_shots
             if after_shots is not None:
-                earlier = given.numbers(after_shots, "after_shots")
-                given.fill(request.after, "weights", np.full(count, earlier.item()) if earlier.size == 1 else earlier)
+                earlier = numbers(after_shots, "after_shots")
+                fill(request.after, "weights", np.full(count, earlier.item()) if earlier.size == 1 else earlier)
         response = self._connection.call("GenerateAxes", request)
         known = response.shots > 0
         return Axes(
@@ -383,10 +388,12 @@ class Client:
             response.shots or None,
             response.determined_parameters or None,
             response.expected_error if known else None,
-            response.error_ratio if known else None,
+            response.error_ratio or None,
             floats(response.axes.shots).astype(np.int64) if response.axes.shots else None,
             response.quantity_error or None,
             int(response.shots_needed) or None,
+            tuple(response.axes.pulses) or None,
+            tuple(response.axes.settings) or None,
         )
 
     def operator(
@@ -401,7 +408,7 @@ class Client:
         angle: float | None = None,
     ) -> NDArray[np.complex128]:
         """One of the paper's operators; the kinds and their arguments are those of `spintomo operator`."""
-        angles = given.numbers(axis, "the axis").ravel()
+        angles = numbers(axis, "the axis").ravel()
         if len(angles) != 2:
             raise InvalidInput("the axis must be (theta, phi)")
         if rank is None and kind in ("chebyshev", "polarization", "legendre", "zemach"):
@@ -410,13 +417,13 @@ class Client:
             raise InvalidInput("the rotation operator needs an angle")
         request = pb.ComputeOperatorRequest(
             two_j=given.two_j_of(spin),
-            kind=given.choice(kind, _OPERATORS, "kind"),
+            kind=choice(kind, _OPERATORS, "kind"),
             theta=angles[0],
             phi=angles[1],
-            rank=given.whole(rank or 0, "the rank"),
-            order=given.whole(order, "the order", -(2**31)),
-            m=given.real(spin if m is None else m, "m"),
-            angle=given.real(angle or 0, "the angle"),
+            rank=whole(rank or 0, "the rank"),
+            order=whole(order, "the order", -(2**31)),
+            m=real(spin if m is None else m, "m"),
+            angle=real(angle or 0, "the angle"),
         )
         return matrix_of(self._connection.call("ComputeOperator", request).matrix)
 
@@ -437,15 +444,15 @@ class Client:
             raise InvalidInput("give beta, or strength with time or sweep_rate")
         request = pb.ComputeTransitionsRequest(
             two_j=given.two_j_of(spin),
-            strength=given.real(strength or 0, "the strength"),
-            detuning=given.real(detuning, "the detuning"),
-            sweep_rate=given.real(sweep_rate, "the sweep rate"),
+            strength=real(strength or 0, "the strength"),
+            detuning=real(detuning, "the detuning"),
+            sweep_rate=real(sweep_rate, "the sweep rate"),
         )
         shape: tuple[int, ...] = ()
         for field, cases in (("betas", beta), ("times", time)):
             if cases is not None:
-                array = given.numbers(cases, field)
-                given.fill(request, field, array)
+                array = numbers(cases, field)
+                fill(request, field, array)
                 shape = array.shape
         response = self._connection.call("ComputeTransitions", request)
         return floats(response.probabilities).reshape(*shape, response.two_j + 1, response.two_j + 1)

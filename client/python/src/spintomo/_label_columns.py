@@ -46,9 +46,13 @@ def _coded(values: Any) -> tuple[list[str], NDArray[Any]]:
     return [text_of(each) for each in distinct], indices
 
 
+def axes_in(message: pb.Batch | pb.Axes) -> int:
+    return len(message.theta) + len(message.pulses) + len(message.settings)
+
+
 def fill_labels(batch: pb.Batch, labels: Mapping[str, Any] | None, axis_count: int | None = None) -> None:
     """Each is one value, or one for each of the batch's rows, or of `axis_count` axes that have equally many."""
-    rows = len(batch.theta)
+    rows = axes_in(batch)
     for name, values in (labels or {}).items():
         texts, indices = _coded(values)
         if len(indices) not in (1, rows, axis_count):
@@ -65,7 +69,7 @@ def _indices_of(column: pb.LabelColumn, rows: int) -> NDArray[Any]:
 
 def texts_in(batch: pb.Batch) -> dict[str, NDArray[Any]]:
     """The label of each row, by the column's name."""
-    return {each.name: np.array(each.values[:])[_indices_of(each, len(batch.theta))] for each in batch.labels}
+    return {each.name: np.array(each.values[:])[_indices_of(each, axes_in(batch))] for each in batch.labels}
 
 
 def joined_labels(parts: Sequence[pb.Batch]) -> dict[str, NDArray[Any]]:
@@ -73,7 +77,7 @@ def joined_labels(parts: Sequence[pb.Batch]) -> dict[str, NDArray[Any]]:
     own = [texts_in(part) for part in parts]
     labels = {}
     for name in dict.fromkeys(name for each in own for name in each):
-        texts = np.concatenate([each.get(name, np.full(len(part.theta), "")) for each, part in zip(own, parts)])
+        texts = np.concatenate([each.get(name, np.full(axes_in(part), "")) for each, part in zip(own, parts)])
         distinct, indices = np.unique(texts, return_inverse=True)
         values = [value_of(str(text)) if text else math.nan for text in distinct]
         labels[name] = texts if any(isinstance(value, str) for value in values) else np.array(values)[indices]
@@ -90,7 +94,8 @@ def spare_columns(table: Any) -> dict[str, Any]:
     """Those of a table of axes that could split the data, so that the server can doubt them."""
     spare: dict[str, Any] = {}
     for name, column in (columns_of(table) or {}).items():
-        if role_and_unit(name)[0] or name.isdigit() or np.ndim(column) != 1 or len(spare) == _MOST_SPARE_COLUMNS:
+        is_taken = role_and_unit(name)[0] or name in ("pulses", "setting")
+        if is_taken or name.isdigit() or np.ndim(column) != 1 or len(spare) == _MOST_SPARE_COLUMNS:
             continue
         texts = _coded(column)[0]
         if 1 < len(texts) <= len(column) / 2 and all(

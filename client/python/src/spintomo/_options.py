@@ -9,9 +9,11 @@ from typing import Any, TypedDict, Union
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import choice, fill_readout, numbers, real, state_message, whole
+from ._apparatus import fill_readout, fill_response, fill_settings
+from ._arguments import state_message
 from ._errors import InvalidInput
 from ._label_columns import text_of
+from ._numbers import choice, numbers, real, whole
 from .v1 import spintomo_pb2 as pb
 
 Names = Union[str, Sequence[str]]
@@ -25,7 +27,10 @@ class Options(TypedDict, total=False):
     error_bars: str | None
     target: Any
     particles: float | None
-    readout: ArrayLike | None
+    readout: Any
+    response: Any
+    settings: Any
+    kurtosis: float | None
     flips: ArrayLike | None
     detection_noise: float | None
     area_error: float | None
@@ -162,6 +167,8 @@ _SETTERS: dict[str, Any] = {
     "observables": _set_observables,
     "flips": _set_flips,
     "readout": fill_readout,
+    "response": fill_response,
+    "settings": fill_settings,
     "where": lambda message, where: message.where.extend(conditions_of(where)),
     "repeats": lambda message, name: setattr(message, "repeats", str(name)),
     "ignore": lambda message, names: message.ignore.extend(names_of(names)),

@@ -164,7 +164,7 @@ def figures_of(result: Subject, names: tuple[str, ...]) -> dict[str, Any]:
     if result.blocks:
         draw["weights"] = lambda figure: _draw_weights(result, figure)
         usual += ["weights"] if usual else []
-    if result.has_squeezing and _circle(result, False):
+    if result.has_squeezing and result.scan is not None and result.scan.variances.size and _circle(result, False):
         draw["variance"] = lambda figure: _draw_scan(result, figure, "variance")
     if result.scan is not None and result.scan.parities.size and _circle(result, True):
         draw["parity"] = lambda figure: _draw_scan(result, figure, "parity")

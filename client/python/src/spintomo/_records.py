@@ -57,7 +57,11 @@ class FaultTest:
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """Along each distinct axis. The method of moments has no parities, and takes off the detector's variance."""
+    """Along each distinct axis. The method of moments has no parities, and takes off the detector's variance.
+
+    Unless m is read along axes, `signals` take the place of the variances: the signal, or the share of the first
+    outcome.
+    """
 
     theta: Floats
     phi: Floats
@@ -67,6 +71,9 @@ class Scan:
     parities: Floats
     parity_errors: Floats
     fitted_parities: Floats
+    signals: Floats | None = None
+    signal_errors: Floats | None = None
+    fitted_signals: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +108,7 @@ class Residuals:
     phi: Floats
     sizes: Floats
     scores: Floats | None
+    settings: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -172,7 +172,10 @@ def _scan_of(scan: pb.Scan) -> Scan | None:
         scan.parity_errors,
         scan.fitted_parities,
     )
-    return Scan(*map(floats, (scan.axes.theta, scan.axes.phi, *lists))) if scan.variances else None
+    of_signals = (scan.signals, scan.signal_errors, scan.fitted_signals) if scan.signals else ()
+    if not scan.variances and not of_signals:
+        return None
+    return Scan(*map(floats, (scan.axes.theta, scan.axes.phi, *lists, *of_signals)))
 
 
 def _estimates_of(message: pb.Estimates, shape: tuple[int, ...]) -> Estimates | None:
@@ -197,7 +200,9 @@ def _residuals_of(message: pb.Residuals) -> Residuals | None:
     if not message.sizes:
         return None
     scores = floats(message.scores) if message.scores else None
-    return Residuals(floats(message.theta), floats(message.phi), floats(message.sizes), scores)
+    return Residuals(
+        floats(message.theta), floats(message.phi), floats(message.sizes), scores, tuple(message.settings) or None
+    )
 
 
 def reconstruction_of(

@@ -14,11 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as given
-from ._arguments import Axes, Batch, Floats
+from ._apparatus import as_named_by, definitions_message, reading_flags_of
+from ._arguments import Axes, Batch
+from ._batches import batch_of
 from ._connection import WATCH_HEARTBEAT_SECONDS, Connection
 from ._errors import Cancelled, InvalidInput, NotFound, Unavailable, collecting_doubts, warn
 from ._files import read_table
-from ._label_columns import columns_named, fill_labels, joined_labels
+from ._label_columns import columns_named, fill_labels
+from ._numbers import real, whole
 from ._options import Conditions, Names, Options, ReadingOptions, conditions_of, names_of, options_message
 from ._records import Quantity
 from ._results import Reconstruction, floats, quantity_of, reconstruction_of
@@ -66,7 +69,7 @@ def info_of(run: pb.Run) -> RunInfo:
 
 
 def _id_of(batch_id: str | float) -> str:
-    return batch_id if isinstance(batch_id, str) else str(given.whole(batch_id, "batch_id", 0, 2**63))
+    return batch_id if isinstance(batch_id, str) else str(whole(batch_id, "batch_id", 0, 2**63))
 
 
 class Run:
@@ -98,39 +101,46 @@ class Run:
         labels: Mapping[str, Any] | Names | None = None,
         where: Conditions | None = None,
         ignore: Names | None = None,
+        readout: Any = None,
+        response: Any = None,
+        settings: Any = None,
         **reading: Unpack[ReadingOptions],
     ) -> RunInfo:
         """Takes data as Client.reconstruct does, and returns once they are on disk.
 
         `labels` are stored with the rows: a dict as in Batch, or the names of columns of the table or of the axes.
-        `where` and `ignore` are for a whole table.
+        `where` and `ignore` are for a whole table. `readout`, `response` and `settings` define the names in the data,
+        and are stored with them.
 
         An id that is sent again counts once; by default it is fresh. Unavailable and Cancelled leave it open whether
         the batch is stored. Send it again with their `batch_id`.
         """
         names = [] if isinstance(labels, Mapping) else names_of(labels or ())
         stated = dict(labels) if isinstance(labels, Mapping) else {}
+        definitions = definitions_message(readout, response, settings)
         if values is None and not isinstance(axes, Batch):
             size: dict[str, Any] = {"particles": self.particles} if self.particles else {"spin": self.spin}
-            settings = {**size, "values": kind, "run_kind": self.info().value_kind or "none", **reading}
-            settings |= {"labels": names, "where": conditions_of(where), "ignore": names_of(ignore or ())}
-            batch = read_table(axes, settings)[0].batches[-1]
+            flags = {**size, "values": kind, "run_kind": self.info().value_kind or "none", **reading}
+            flags |= {"labels": names, "where": conditions_of(where), "ignore": names_of(ignore or ())}
+            batch = read_table(axes, flags | reading_flags_of(definitions))[0].batches[-1]
             fill_labels(batch, stated)
         else:
-            whole = axes
+            data = axes
             if values is not None:
-                whole = Batch(
-                    axes, values, kind or "counts", weights, shots, errors, levels=reading.pop("levels", None)
-                )
+                kind = kind or ("counts" if response is None else "signals")
+                levels = reading.pop("levels", None)
+                data = Batch(as_named_by(axes, settings), values, kind, weights, shots, errors, levels=levels)
             for name in [*reading, *(["where"] if where else []), *(["ignore"] if ignore else [])]:
                 raise TypeError(f"{name} is no option of append with arrays")
-            of_axes = columns_named(whole.axes, names)
+            of_axes = columns_named(data.axes, names)
             for name in set(names) - of_axes.keys():
                 raise InvalidInput(
                     f"labels names {name!r}, but the axes have no such column; give a dict with its values"
                 )
-            whole = dataclasses.replace(whole, labels={**(whole.labels or {}), **of_axes, **stated})
-            batch = given.batch_message(whole, self._two_j)[0]
+            data = dataclasses.replace(data, labels={**(data.labels or {}), **of_axes, **stated})
+            batch = given.batch_message(given.as_read_by(data, definitions), self._two_j)[0]
+        if definitions.ByteSize():
+            batch.definitions.CopyFrom(definitions)
         if batch_id is None:
             batch_id = uuid.uuid4().hex
         request = pb.AppendBatchRequest(name=self.name, batch_id=_id_of(batch_id), batch=batch)
@@ -181,10 +191,10 @@ class Run:
             name=self.name,
             options=self._options(options),
             quantity=quantity,
-            error=given.real(error, "the error"),
-            axis_count=given.whole(axis_count, "axis_count"),
-            shots=given.whole(shots, "shots", 0, 10**12),
-            noise=given.real(noise, "the noise"),
+            error=real(error, "the error"),
+            axis_count=whole(axis_count, "axis_count"),
+            shots=whole(shots, "shots", 0, 10**12),
+            noise=real(noise, "the noise"),
         )
         plan = self._connection.persist("PlanRun", request)
         warn(plan.warnings)
@@ -211,8 +221,8 @@ class Run:
             name=self.name,
             options=self._options(options),
             until_quantity=until or "",
-            until_error=given.real(error, "the error"),
-            interval_seconds=given.real(interval, "the interval"),
+            until_error=real(error, "the error"),
+            interval_seconds=real(interval, "the interval"),
             heartbeat_seconds=WATCH_HEARTBEAT_SECONDS,
         )
 
@@ -249,21 +259,7 @@ class Run:
             if not page.next_page_token:
                 break
             request.page_token = page.next_page_token
-
-        def values_of(part: pb.Batch) -> Floats:
-            return np.eye(self._two_j + 1)[part.levels[:]].ravel() if part.levels else floats(part.values)
-
-        theta, phi, weights, shots, errors, particles = (
-            np.concatenate([[], *(getattr(part, field)[:] for part in parts)])
-            for field in ("theta", "phi", "weights", "shots", "errors", "particles")
-        )
-        if kind == "outcomes" and len(shots):
-            shots = np.concatenate([part.shots[:] or np.ones(len(part.theta)) for part in parts])
-        shape = (-1,) if kind in ("Q", "W", "outcomes") else (-1, self._two_j + 1)
-        values = np.concatenate([[], *map(values_of, parts)]).reshape(shape)
-        lists = (weights, shots, errors.reshape(shape), particles)
-        whole = Batch(np.column_stack([theta, phi]), values, kind, *(each if len(each) else None for each in lists))
-        return dataclasses.replace(whole, labels=joined_labels(parts) or None)
+        return batch_of(parts, self._two_j, kind)
 
     def delete(self) -> None:
         """Removes the run and all its data."""
