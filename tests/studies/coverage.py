@@ -2,6 +2,7 @@
 
 import sys
 
+import detectors
 import experiments as lab
 import numpy as np
 import spintomo
@@ -147,6 +148,7 @@ def cases():
         method="moments",
     )
     yield from wander.cases()
+    yield from detectors.cases()
 
 
 def main():
