@@ -30,11 +30,11 @@ def _two_digits(number):
     return f"{float(f'{number:.2g}'):,g}"
 
 
-def row(work, peer, ours, theirs, target):
-    """`ours` is the cold time and the warm one. A target below 0.05 is put as a speed-up."""
+def row(work, peer, ours, theirs, target, speed_up=False):
+    """`ours` is the cold time and the warm one. A target below 0.05 is always put as a speed-up."""
     words = (
         (lambda ratio: f"{_two_digits(1 / ratio)} times faster")
-        if target < 0.05
+        if speed_up or target < 0.05
         else (lambda ratio: f"{_two_digits(ratio)} times")
     )
     verdict = "met" if ours[1] / theirs <= target else "**missed**"
