@@ -12,7 +12,7 @@ namespace spintomo::client {
 namespace {
 
 // Well above the most outcomes, with their titles and comments.
-constexpr std::size_t kMostLines = 2000;
+constexpr std::size_t kMostMatrixLines = 2000;
 
 std::optional<double> number_in(std::string_view cell, DecimalMark mark) {
   try {
@@ -80,7 +80,7 @@ std::optional<NumberArray> named_rows_in(LineReader& reader, const ReadOptions& 
   std::vector<std::string> lines;
   for (std::string_view line; reader.next(line);) {
     if (!is_blank(line)) lines.emplace_back(line);
-    if (lines.size() > kMostLines || line.find(kUncalculated) != kNowhere) return std::nullopt;
+    if (lines.size() > kMostMatrixLines || line.find(kUncalculated) != kNowhere) return std::nullopt;
   }
   for (const char delimiter : kDelimiters) {
     if (std::optional<NumberArray> array = rows_under(delimiter, lines, reader.file().name(), options)) return array;

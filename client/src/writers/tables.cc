@@ -136,8 +136,8 @@ Table summary_table(const v1::Batch& batch, int two_j) {
 }
 
 const char* column_of(v1::ValueKind kind) {
-  constexpr std::array kNames = {"count", "count", "probability", "population", "Q", "W", "m", "signal", "parity"};
-  return kNames.at(kind);
+  constexpr std::array kValueNames = {"count", "count", "probability", "population", "Q", "W", "m", "signal", "parity"};
+  return kValueNames.at(kind);
 }
 
 // A row for each value: of a level, of a named outcome, or of a signal.

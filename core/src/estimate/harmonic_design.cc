@@ -10,7 +10,7 @@ namespace spintomo::detail {
 namespace {
 
 // The gains of Q underflow at large spin. Ranks so faint are fitted only to take them out, so their unit is free.
-constexpr double kLeastGain = 1e-30;
+constexpr double kLeastMapGain = 1e-30;
 constexpr Index kPointsAtOnce = 128;
 
 Vector on_each_component(Index ranks, const auto& of_rank) {
@@ -47,7 +47,7 @@ HarmonicDesign::HarmonicDesign(Spin spin, std::vector<Direction> points, std::sp
                                const Vector& gains, HarmonicFit fit)
     : Design(max_rank_of(fit.coefficients), weights),
       points_(std::move(points)),
-      map_(spin, points_, gains.head(max_rank() + 1).cwiseMax(kLeastGain)),
+      map_(spin, points_, gains.head(max_rank() + 1).cwiseMax(kLeastMapGain)),
       fit_(std::move(fit)),
       units_(on_each_component(max_rank() + 1,
                                [this](Index rank) { return map_.gains()[rank] / std::sqrt(rank_size(rank)); })),

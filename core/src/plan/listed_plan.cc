@@ -217,12 +217,12 @@ SettingsPlan plan_settings(Spin spin, const std::optional<Operator>& state, cons
   SettingsPlan plan = shared(total);
   if (options.shots || !plan.shots_needed) return plan;
   // Few shots are spread more evenly, and so more are needed than a large plan suggests. Bisection finds how many.
-  constexpr double kMostShots = 1e15;
+  constexpr double kMostPlannedShots = 1e15;
   constexpr double kCloseEnough = 1.03;
-  double too_few = std::clamp(*plan.shots_needed, kLeastShotsOfSetting * static_cast<double>(count), kMostShots);
+  double too_few = std::clamp(*plan.shots_needed, kLeastShotsOfSetting * static_cast<double>(count), kMostPlannedShots);
   plan = shared(too_few);
   if (plan.shots_needed <= too_few) return plan;
-  double enough = std::min(1.01 * plan.shots_needed.value_or(0), kMostShots);
+  double enough = std::min(1.01 * plan.shots_needed.value_or(0), kMostPlannedShots);
   plan = shared(enough);
   while (enough > kCloseEnough * too_few) {
     const double middle = std::ceil(std::sqrt(enough * too_few));

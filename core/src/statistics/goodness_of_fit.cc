@@ -129,7 +129,7 @@ std::optional<FitVerdict> test_stated_errors(const Sample& sample) {
 
 std::optional<FitVerdict> test_errors_and_positivity(const Sample& sample, const NoiseSurvey& survey,
                                                      const Vector& eigenvalues) {
-  const std::optional<FitVerdict> of_residuals = test_stated_errors(sample);
+  std::optional<FitVerdict> of_residuals = test_stated_errors(sample);
   const double positivity = positivity_p_value(sample, survey, eigenvalues) / (of_residuals ? kPositivityShare : 1);
   if (of_residuals && (of_residuals->warning || of_residuals->p_value <= positivity)) return of_residuals;
   FitVerdict verdict{positivity, std::nullopt};
@@ -163,7 +163,7 @@ FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vecto
   const std::optional<double> agreement = agreement_p_value(sample, survey);
   const std::optional<FaultTest> of_rows = test_rows(sample, survey);
   const std::optional<double> repetition = of_rows ? of_rows->p_value : std::nullopt;
-  const std::optional<double> of_residuals = bonferroni(std::array{drift, agreement, repetition});
+  std::optional<double> of_residuals = bonferroni(std::array{drift, agreement, repetition});
   const double least = std::min({drift.value_or(1), agreement.value_or(1), repetition.value_or(1)});
   const double main = of_residuals.value_or(1);
   const double positivity = positivity_p_value(sample, survey, eigenvalues) / (of_residuals ? kPositivityShare : 1);
