@@ -99,12 +99,15 @@ std::vector<AxisMoments> of_all(const auto& stretches) {
   return in_two_passes(stretches, all);
 }
 
-// Shots whose mean is within a standard deviation of ±j must be skewed away from there. This is the least third moment
-// that the edge allows, as far as the kurtosis has room for it.
-double forced_third(const AxisMoments& axis, double j, double kurtosis) {
+// Shots whose mean is within a standard deviation of ±j must be skewed away from there. They get the least third moment
+// that the edge allows, up to that of rare single steps or of a skewness of 1, and the excess kurtosis of Poisson
+// counts.
+void add_forced_skew(AxisMoments& axis, double j) {
+  if (!(axis.second > 0)) return;
   const double room = std::max(j - std::abs(axis.mean), 1e-12);
-  const double least = axis.second * (axis.second / room - room);
-  return -std::copysign(std::clamp(least, 0.0, std::sqrt((kurtosis - 1) * std::pow(axis.second, 3))), axis.mean);
+  const double step = std::clamp(axis.second / room - room, 0.0, std::max(1.0, std::sqrt(axis.second)));
+  axis.third -= std::copysign(step, axis.mean) * axis.second;
+  axis.fourth += step * step * axis.second;
 }
 
 std::vector<RepeatMoments> of_each_repeat(const auto& stretches, std::span<const std::int64_t> repeat_of_stretch,
@@ -122,7 +125,7 @@ std::vector<AxisMoments> moments_by_axis(const Outcomes& outcomes) { return of_a
 std::vector<AxisMoments> moments_by_axis(const Measurements& data) { return of_all(StretchesOfTable{data}); }
 std::vector<AxisMoments> moments_by_axis(const Summaries& data, double kurtosis) {
   std::vector<AxisMoments> axes = of_all(StretchesOfSummaries{data, kurtosis});
-  for (AxisMoments& axis : axes) axis.third += forced_third(axis, data.particles() / 2, kurtosis);
+  for (AxisMoments& axis : axes) add_forced_skew(axis, data.particles() / 2);
   return axes;
 }
 
