@@ -117,6 +117,19 @@ def test_a_fault_is_refused_by_name_and_nothing_is_stored(table, flags, cause):
         assert database.execute("SELECT count(*) FROM spintomo_chunks").fetchone() == (0,)
 
 
+@pytest.mark.parametrize(("kind", "rows"), [("outcomes", BRIGHT), ("lines", LINES)])
+def test_a_detector_has_its_columns_in_any_order_and_no_damaged_row_is_a_title(kind, rows):
+    command = ("reconstruct", saved(KINDS[kind][0]), KINDS[kind][1].split()[0], "matrix.csv")
+    matrix = pd.DataFrame(rows, LEVELS).T.assign(outcome=list(rows), remark="good")
+    saved(matrix[["m=0", "remark", "m=-1", "outcome", "m=+1"]], "matrix.csv")
+    assert_allclose(rho_of(*command), RHO, atol=1e-9)
+    for name in rows:
+        damaged = pd.DataFrame(rows, LEVELS).T
+        damaged.loc[name, "m=0"] = np.inf
+        damaged.to_csv("matrix.csv")
+        assert f"the row '{name}' has 'inf'" in refusal(*command)
+
+
 def test_the_levels_of_a_pulse_need_no_quotes():
     Path("data.csv").write_text(KINDS["pulses"][0].to_csv(index=False).replace('"', ""))
     assert_allclose(rho_of("reconstruct", "data.csv"), RHO, atol=1e-9)
@@ -161,7 +174,8 @@ def test_simulated_summaries_are_those_of_the_same_shots():
 def test_a_parity_scan_leads_with_its_coherence_and_draws_no_weights():
     axes = pd.DataFrame(lab.equator_and_pole(4)[1:], columns=["theta", "phi"])
     scan = saved(axes.assign(parity=0.8 * np.cos(4 * axes.phi), shots=400))
-    assert output("reconstruct", scan, "--particles", 4, "--report", "a.html").split()[:2] == ["coherence", "0.400"]
+    words = output("reconstruct", scan, "--particles", 4, "--report", "a.html").split()
+    assert words[:3] == ["coherence", "at", "least"] and 0.37 < float(words[3]) < 0.4
     assert 'id="parity"' in Path("a.html").read_text() and 'id="weights"' not in Path("a.html").read_text()
 
 

@@ -1,3 +1,4 @@
+import experiments as lab
 import numpy as np
 import pytest
 from browser import Browser
@@ -90,7 +91,8 @@ def test_the_flat_map_is_centred_on_a_coherent_state(tmp_path):
             ["--method", "moments"],
             {"variance", "axes"},
         ),
-        ([(np.pi / 2, k * np.pi / 13) for k in range(13)] + [(0, 0)], [], {"parity", "weights", "axes"}),
+        ([(np.pi / 2, k * np.pi / 13) for k in range(13)] + [(0, 0)], [], {"parity", "axes"}),
+        (lab.spiral(42), [], {"weights", "axes"}),
     ],
 )
 def test_the_report_of_an_ensemble_shows_its_scan(tmp_path, axes, flags, pictures):
