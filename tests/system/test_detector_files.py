@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from programs import answer, call, output, refusal, rho_of
+from programs import Server, answer, call, output, refusal, rho_of
 
 RHO = lab.noisy(lab.named_ket("random", 2), 0.2)
 AXES = lab.spiral(16, True)
@@ -205,6 +205,15 @@ def test_the_dense_fit_takes_32_levels_and_refuses_those_past_its_limit_at_once(
     assert "48 levels" in call("axes", "two-level", "--spin", 24).stderr
     many = pd.DataFrame(lab.spiral(3000), columns=["theta", "phi"]).assign(parity=0.1)
     assert "48 levels" in call("reconstruct", saved(many), "--spin", 30).stderr
+
+
+@pytest.mark.parametrize("limit", [("--max-work", 10), ("--max-memory-bytes", 50_000_000)])
+def test_admission_knows_that_a_dense_fit_costs_more_than_one_by_rank(limit):
+    simulate = ("simulate", "--spin", "31/2", "--state", "cat", "--shots", 100, "--seed", 1, "--axes")
+    with Server(*limit) as server:
+        command = ("reconstruct", "-", "--server", server.address)
+        assert answer(*command, input=output(*simulate, "fibonacci:993"))["determined_parameters"] == 1024
+        assert limit[0] in refusal(*command, input=output(*simulate, "two-level"))
 
 
 def format_of(path):

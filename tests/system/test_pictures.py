@@ -102,4 +102,5 @@ def test_the_report_of_an_ensemble_shows_its_scan(tmp_path, axes, flags, picture
     )
     printed = output("reconstruct", "-", *flags, "--report", tmp_path / "a.html", input=counts)
     assert all(f'<img id="{name}"' in (tmp_path / "a.html").read_text() for name in pictures)
-    assert "Re rho" not in printed and printed.count("Not determined") == 1
+    is_complete = "weights" in pictures
+    assert ("Re rho" in printed) == is_complete and printed.count("Not determined") == (not is_complete)
