@@ -24,7 +24,7 @@ fuzz() {
 # kept, and counts if the fault lies in our code and not in a library's.
 fuzz_binary_formats() {
   build_programs
-  python_environment fuzz pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}"
+  python_environment fuzz pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}" websocket-client
   with_checkout fuzz -m pytest -q -p no:cacheprovider --basetemp build/corpus/saved tests/system/test_{*_files,workbooks}.py
   rm -rf build/corpus/reports
   mkdir -p build/corpus/binary build/corpus/reports
