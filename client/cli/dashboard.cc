@@ -13,6 +13,9 @@
 #include "support/text.h"
 #include "writers/wording.h"
 
+// httplib brings this macro of resolv.h. Eigen has a parameter of that name, and may follow in the same unit.
+#undef _res
+
 namespace spintomo::cli {
 namespace {
 
