@@ -19,7 +19,7 @@ void for_each_count(const Measurements& data, const auto& visit) {
   const double total_weight = std::reduce(data.weights().begin(), data.weights().end());
   const bool counts = !data.shots().empty();
   const double least = counts ? 0 : 1e-12;
-  const Eigen::Map<const Matrix> frequencies(data.frequencies().data(), data.outcome_count(), data.size());
+  const auto frequencies = frequency_matrix(data);
   for (Index axis = 0; axis < data.size(); ++axis) {
     const double shots =
         counts ? data.shots()[axis]

@@ -113,6 +113,7 @@ Matrix moments_after_unitaries(const Operator& state, const Settings& settings, 
   const Spin spin = Spin::from_dimension(state.rows());
   const Vector times = times_of(settings);
   const Eigen::Vector3d drift(options.drift.data());
+  const Multipoles multipoles = Multipoles::of(state);
   Matrix chances(spin.dimension(), settings.size());
   for (Index k = 0; k < times.size(); ++k) {
     WorkScope::check();
@@ -121,8 +122,7 @@ Matrix moments_after_unitaries(const Operator& state, const Settings& settings, 
       const Direction about = Direction::of_vector(drift.x(), drift.y(), drift.z());
       unitary = detail::operator_product(unitary, rotation(spin, about, times[k] * drift.norm()));
     }
-    const Operator faded =
-        Multipoles::of(state).scaled(kept_of_ranks(spin, 1 - options.contrast_loss * times[k])).to_operator();
+    const Operator faded = multipoles.scaled(kept_of_ranks(spin, 1 - options.contrast_loss * times[k])).to_operator();
     chances.col(k) = detail::operator_product(unitary, faded).cwiseProduct(unitary.conjugate()).real().rowwise().sum();
   }
   return detail::inner_product(detail::Detector(spin).to_probabilities(spin.two_j()), chances);
