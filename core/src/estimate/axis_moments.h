@@ -34,7 +34,7 @@ struct RepeatMoments {
 /// In the order in which the directions first occur.
 std::vector<AxisMoments> moments_by_axis(const Outcomes& outcomes);
 std::vector<AxisMoments> moments_by_axis(const Measurements& data);
-/// Each row is taken to have no skew, and this kurtosis.
+/// Each row is taken to have this kurtosis, and only the skew that a mean near ±j forces.
 std::vector<AxisMoments> moments_by_axis(const Summaries& data, double kurtosis);
 
 /// Empty if the data belong to no repeats. Throws InvalidInput for a single one.

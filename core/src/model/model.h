@@ -39,7 +39,7 @@ class Model {
   const std::shared_ptr<const ResponseMap>& dense_map() const { return dense_map_; }
   /// Null if the settings turn the whole spin.
   const UnitaryMap* unitaries() const { return dense_map_ ? dense_map_->unitaries() : nullptr; }
-  /// With that map: from the frequencies to the moments.
+  /// With a dense map: from the frequencies to the moments.
   const Matrix& to_moments() const { return to_moments_; }
   /// From the moments that the ranks up to this one move, to the probabilities of the outcomes.
   Matrix to_probabilities(int max_rank) const;

@@ -44,7 +44,7 @@ class RankInverse {
   double square_trace() const;
   /// The diagonal of G⁺, if it was made by of_diagonal.
   const Vector& diagonal() const { return diagonal_; }
-  /// R with G⁺ = RᵀR, a row for each combination that is determined; empty if it was made by of_diagonal.
+  /// R with G⁺ = RᵀR; empty if it was made by of_diagonal. After of_columns its rows need not be independent.
   const Matrix& root() const { return root_; }
   std::size_t bytes() const { return sizeof(double) * static_cast<std::size_t>(diagonal_.size() + root_.size()); }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The two ways of filling a NoiseSurvey, all but its `between_rows`. They agree wherever both apply.
+// The two ways of filling a NoiseSurvey, all but its `between_rows`. Their misfits agree only roughly.
 
 #include "statistics/noise_survey.h"
 
