@@ -9,7 +9,8 @@ namespace {
 constexpr int kEvaluationsPerBlock = 200;
 // On a lopsided likelihood it crawls, so it is the last resort.
 constexpr int kLopsidedEvaluations = 2000;
-// The most white noise in the start.
+// The least and the most white noise in the start.
+constexpr double kLeastStartNoise = 1e-14;
 constexpr double kMostNoise = 0.3;
 // The first step, over the size of the smallest column.
 constexpr double kFirstStep = 0.1;
@@ -23,11 +24,11 @@ Eigen::Map<Matrix> as_real(Operator& matrix) {
 // weight in ρ, and the scales even that out.
 class FactoredAscent {
  public:
-  FactoredAscent(const Likelihood& likelihood, const Blocks& start) : likelihood_(likelihood) {
+  FactoredAscent(const Likelihood& likelihood, const Blocks& start, double least_noise) : likelihood_(likelihood) {
     const Projection nearest(start);
     const auto levels = static_cast<double>(nearest.levels);
     // A column that starts at zero stays there, so each gets some weight: as much as the projection cut off.
-    const double noise = std::clamp(nearest.distance, 1e-14, kMostNoise);
+    const double noise = std::clamp(nearest.distance, least_noise, kMostNoise);
     first_step_ = kFirstStep * std::sqrt(noise / levels);
     for (const auto& [values, vectors] : nearest.spectra) {
       const Eigen::ArrayXd weights = (1 - noise) * values.array() + noise / levels;
@@ -122,7 +123,13 @@ double factored_loss(const Likelihood& likelihood, const Blocks& factor, Blocks&
 }
 
 LikeliestState ascend_by_factor(const Likelihood& likelihood, const Blocks& start, StoppingRule stop) {
-  return FactoredAscent(likelihood, start).run(stop);
+  return FactoredAscent(likelihood, start, kLeastStartNoise).run(stop);
+}
+
+// Noise leaves that start as it is, but makes the steps long. The loss may curve downwards there, and L-BFGS then keeps
+// the length of its first step.
+LikeliestState ascend_from_the_mixed_state(const Likelihood& likelihood, StoppingRule stop) {
+  return FactoredAscent(likelihood, likelihood.space().mixed(), kMostNoise).run(stop);
 }
 
 }  // namespace spintomo::detail

@@ -8,16 +8,12 @@ namespace {
 // −χ²/2 of one moment for each setting, so that its maximum is the physical state of least squares.
 class NormalLikelihood final : public Likelihood {
  public:
-  NormalLikelihood(const Model& model, const Measurements& data, const LinearFit& fit)
+  NormalLikelihood(const Model& model, const MatrixView& frequencies, Vector precisions)
       : Likelihood(model),
-        values_(product(model.to_moments(), frequency_matrix(data)).row(1)),
-        precisions_(fit.design->weights() /
-                    std::max(fit.noise, 1 / (kNotionalShots * static_cast<double>(data.size())))),
-        root_of_dimension_(std::sqrt(space().spin().dimension())) {
-    for (Index k = 0; !data.errors().empty() && k < data.size(); ++k)
-      precisions_[k] = 1 / (stated_covariance(data, fit, k).trace() + 1e-30);
-    shots_ = precisions_.sum() / space().spin().dimension();
-  }
+        values_(product(model.to_moments(), frequencies).row(1)),
+        precisions_(std::move(precisions)),
+        root_of_dimension_(std::sqrt(space().spin().dimension())),
+        shots_(precisions_.sum() / space().spin().dimension()) {}
 
   double shots() const override { return shots_; }
   Vector means(const Vector& components) const override { return model().map().forward(components).row(1); }
@@ -51,14 +47,26 @@ class NormalLikelihood final : public Likelihood {
   Vector values_;
   Vector precisions_;
   double root_of_dimension_;
-  double shots_ = 0;
+  double shots_;
 };
+
+Vector precisions_of(const Measurements& data, const LinearFit& fit) {
+  const double least_noise = 1 / (Likelihood::kNotionalShots * static_cast<double>(data.size()));
+  Vector precisions = fit.design->weights() / std::max(fit.noise, least_noise);
+  for (Index k = 0; !data.errors().empty() && k < data.size(); ++k)
+    precisions[k] = 1 / (stated_covariance(data, fit, k).trace() + 1e-30);
+  return precisions;
+}
 
 }  // namespace
 
+std::unique_ptr<Likelihood> normal_likelihood(const Model& model, const MatrixView& frequencies, Vector precisions) {
+  return std::make_unique<NormalLikelihood>(model, frequencies, std::move(precisions));
+}
+
 std::unique_ptr<Likelihood> likelihood_of(const Model& model, const Measurements& data, const LinearFit& fit) {
   if (model.detector().reads_signals() && data.shots().empty())
-    return std::make_unique<NormalLikelihood>(model, data, fit);
+    return normal_likelihood(model, frequency_matrix(data), precisions_of(data, fit));
   const UnitaryMap* unitaries = model.unitaries();
   if (unitaries != nullptr && unitaries->sparse() && model.detector().perfect())
     return std::make_unique<PooledLikelihood>(model, *unitaries, data);

@@ -47,6 +47,9 @@ class Likelihood {
   const Model& model_;
 };
 
+/// Of signals. `precisions` has one over the variance of each setting's moment, and 0 leaves a setting out.
+std::unique_ptr<Likelihood> normal_likelihood(const Model& model, const MatrixView& frequencies, Vector precisions);
+
 /// Normal for signals without counts, and otherwise multinomial. `model` must outlive it.
 std::unique_ptr<Likelihood> likelihood_of(const Model& model, const Measurements& data, const LinearFit& fit);
 

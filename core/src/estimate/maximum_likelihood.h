@@ -27,6 +27,8 @@ LikeliestState maximise_likelihood(const Likelihood& likelihood, const Blocks& s
 /// Its first stage: L-BFGS on the factor A of ρ = AA†, which has no constraint and so needs no eigenvalues in its
 /// steps. It compares logarithms, and so stalls before the last digits. The gap is given only if it converged.
 LikeliestState ascend_by_factor(const Likelihood& likelihood, const Blocks& start, StoppingRule stop);
+/// Where many states fit, this one stays near the middle of them.
+LikeliestState ascend_from_the_mixed_state(const Likelihood& likelihood, StoppingRule stop);
 
 /// Tr AA† less one shot's log-likelihood of AA†, which is least at the likeliest state. `slope` becomes R at AA†.
 double factored_loss(const Likelihood& likelihood, const Blocks& factor, Blocks& slope);

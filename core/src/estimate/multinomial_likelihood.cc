@@ -54,12 +54,26 @@ bool CountLikelihood::is_safe(const Vector& ahead, const Vector& of_state) const
 }
 
 MultinomialLikelihood::MultinomialLikelihood(const Model& model, const Measurements& data)
+    : MultinomialLikelihood(model, (frequency_matrix(data).array() > 0).count(),
+                            [&data](const CountVisitor& visit) { for_each_count(data, visit); }) {}
+
+MultinomialLikelihood::MultinomialLikelihood(const Model& model, const Matrix& counts)
+    : MultinomialLikelihood(model, (counts.array() > 0).count(), [&counts](const CountVisitor& visit) {
+        for (Index axis = 0; axis < counts.cols(); ++axis) {
+          for (Index level = 0; level < counts.rows(); ++level) {
+            if (counts(level, axis) > 0) visit(axis, level, counts(level, axis));
+          }
+        }
+      }) {}
+
+MultinomialLikelihood::MultinomialLikelihood(const Model& model, Index most_seen,
+                                             const std::function<void(const CountVisitor&)>& visit_all)
     : CountLikelihood(model),
       outcomes_(model.to_probabilities(space().spin().two_j()).transpose(), model.symmetry()),
-      starts_(data.size() + 1) {
-  Vector counts(std::ranges::count_if(data.frequencies(), [](double frequency) { return frequency > 0; }));
+      starts_(model.map().size() + 1) {
+  Vector counts(most_seen);
   levels_.reserve(counts.size());
-  for_each_count(data, [&](Index axis, Index level, double count) {
+  visit_all([&](Index axis, Index level, double count) {
     counts[std::ssize(levels_)] = count;
     levels_.push_back(static_cast<std::int16_t>(level));
     ++starts_[axis + 1];

@@ -31,6 +31,8 @@ class MultinomialLikelihood final : public CountLikelihood {
  public:
   /// `model` must outlive this.
   MultinomialLikelihood(const Model& model, const Measurements& data);
+  /// With a row for each outcome and a column for each setting, which may be empty. They need not be whole.
+  MultinomialLikelihood(const Model& model, const Matrix& counts);
 
   Vector means(const Vector& components) const override;
   /// R = Σ share/probability · effect
@@ -38,6 +40,9 @@ class MultinomialLikelihood final : public CountLikelihood {
   double value_and_gradient(const Vector& components, Vector& gradient) const override;
 
  private:
+  using CountVisitor = std::function<void(Index axis, Index level, double count)>;
+  MultinomialLikelihood(const Model& model, Index most_seen, const std::function<void(const CountVisitor&)>& visit_all);
+
   RankMatrix outcomes_;
   std::vector<Index> starts_;  // Where each axis's outcomes start.
   std::vector<std::int16_t> levels_;
