@@ -23,7 +23,7 @@ inline Effects effects_of(const std::vector<Operator>& unitaries, const Matrix& 
 
 inline std::vector<Operator> unitaries_of(Spin spin, const Directions& axes) {
   std::vector<Operator> unitaries;
-  for (const Direction axis : axes) unitaries.emplace_back(frame(spin, axis).adjoint());
+  for (const Direction axis : axes) unitaries.emplace_back(oracle::frame(spin, axis).adjoint());
   return unitaries;
 }
 
