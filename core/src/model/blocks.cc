@@ -20,6 +20,11 @@ Blocks mixture(double a, const Blocks& first, double b, const Blocks& second) {
   return sum;
 }
 
+Blocks negative_of(Blocks blocks) {
+  for (Operator& block : blocks) block = -block;
+  return blocks;
+}
+
 Blocks in_largest_block(const StateSpace& space, const Operator& state) {
   Blocks blocks = {state};
   for (int b = 1; b < space.block_count(); ++b)

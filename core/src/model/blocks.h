@@ -8,6 +8,7 @@ namespace spintomo::detail {
 
 /// a · first + b · second
 Blocks mixture(double a, const Blocks& first, double b, const Blocks& second);
+Blocks negative_of(Blocks blocks);
 /// A state of the largest spin, with zeros for the others.
 Blocks in_largest_block(const StateSpace& space, const Operator& state);
 /// Tr AB

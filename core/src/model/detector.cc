@@ -124,6 +124,14 @@ Detector::Basis Detector::basis() const {
   return basis;
 }
 
+Matrix Detector::level_scores(const Matrix& scores) const {
+  if (perfect()) return scores;
+  Matrix means = inner_product(matrix_, scores);
+  for (Index k = 0; k < std::ssize(signal_of_setting_); ++k)
+    means.col(k) = scores(1, k) + (scores(0, k) - scores(1, k)) * signals_.row(signal_of_setting_[k]).array();
+  return means;
+}
+
 Matrix Detector::undone(const Matrix& frequencies) const {
   return !perfect() && invertible() ? product(inverse_, frequencies) : frequencies;
 }

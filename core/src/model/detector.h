@@ -52,6 +52,9 @@ class Detector {
   /// Turns the moments F_0 ... F_max_rank into the probabilities of the outcomes.
   Matrix to_probabilities(int max_rank) const;
 
+  /// The mean score of each level, from a score for each outcome. Both have a column for each setting.
+  Matrix level_scores(const Matrix& scores) const;
+
   /// The chances of the levels behind these frequencies; the frequencies themselves if the matrix has no inverse.
   Matrix undone(const Matrix& frequencies) const;
 

@@ -48,6 +48,8 @@ class Scorer {
   bool plain() const { return !adapted() && calibration_ == nullptr; }
 
   const Sample& sample() const { return sample_; }
+  /// Null without one.
+  const Calibration* calibration() const { return calibration_; }
   const Folds& folds() const;
 
   std::vector<LinearEstimate> estimates(std::span<const Vector> probes) const;

@@ -14,6 +14,9 @@ struct Interval {
   /// With repeats: the standard error from their scatter over that from the noise within them. Otherwise 0, as it is
   /// for some bounds.
   double scatter_ratio = 0;
+  /// The ends are bounds from witnesses, which rest on ρ having no negative eigenvalue. They say nothing of where the
+  /// truth lies between them, so `standard_error` is 0 unless there is an unbiased estimate as well.
+  bool from_positivity = false;
 
   /// The error to decide by when to stop measuring: the standard error, or more if a side of the interval around
   /// `estimate` implies more. A standard error from a few shots can be small by chance, which the interval is not.
