@@ -5,6 +5,8 @@
 #include <functional>
 #include <numeric>
 
+#include "support/dense.h"
+
 namespace spintomo::detail {
 namespace {
 
@@ -88,7 +90,42 @@ bool is_below_curve(double j, double variance, double mean) {
   return false;
 }
 
+// The largest Schmidt weight between `size` particles and the rest. A Dicke state shares its excitations between the
+// two sides with hypergeometric chances.
+double schmidt_weight(const Ket& ket, Index size) {
+  const Index particles = ket.size() - 1;
+  Vector log_factorials = Vector::Zero(ket.size());
+  for (Index n = 2; n <= particles; ++n) log_factorials[n] = log_factorials[n - 1] + std::log(n);
+  const auto log_choose = [&](Index n, Index k) {
+    return log_factorials[n] - log_factorials[k] - log_factorials[n - k];
+  };
+  const Operator amplitudes = Operator::NullaryExpr(size + 1, particles - size + 1, [&](Index here, Index there) {
+    const double ways = log_choose(size, here) + log_choose(particles - size, there);
+    return ket[here + there] * std::exp((ways - log_choose(particles, here + there)) / 2);
+  });
+  return hermitian_eigenvalues(operator_product(amplitudes, amplitudes.adjoint())).maxCoeff();
+}
+
 }  // namespace
+
+double depth_from_fidelity(const Ket& ket, double fidelity) {
+  const Index particles = ket.size() - 1;
+  std::vector<bool> rules_out(particles);
+  for (Index size = 1; size <= particles / 2; ++size) {
+    rules_out[size] = fidelity * (1 - kLeastExcess) > schmidt_weight(ket, size);
+    rules_out[particles - size] = rules_out[size];
+  }
+  Index longest = 0;
+  for (Index size = 1, in_a_row = 0; size < particles; ++size) {
+    in_a_row = rules_out[size] ? in_a_row + 1 : 0;
+    longest = std::max(longest, in_a_row);
+  }
+  return static_cast<double>(longest + 1);
+}
+
+double depth_from_cat_fidelity(double particles, double fidelity) {
+  return fidelity * (1 - kLeastExcess) > 0.5 ? particles : 1;
+}
 
 double depth_from_fisher(double particles, double fisher_information) {
   const auto exceeds_groups_of = [&](double size) {

@@ -1,5 +1,6 @@
 #include "statistics/entanglement.h"
 
+#include "spintomo/spin/states.h"
 #include "support/sampling.h"
 
 namespace spintomo::detail {
@@ -60,6 +61,31 @@ TEST(EntanglementDepth, CopiesOfTheMostSqueezedGroupSaturateTheBoundFromSqueezin
 TEST(EntanglementDepth, NeverExceedsTheParticles) {
   for (const auto& [particles, depth] : {std::pair(1, 1), {2, 2}, {4, 3}, {5, 5}, {13, 13}, {14, 13}})
     EXPECT_EQ(depth_from_squeezing(particles, 0, particles / 2.0), depth);
+}
+
+// The thresholds are Bergmann and Gühne's: N/(2N − 2) for m = 0, and otherwise (N − k)/N with k excitations.
+TEST(DepthFromFidelity, TheWholeDepthTakesTheKnownThresholds) {
+  const auto expect_threshold = [](const Ket& ket, double threshold) {
+    EXPECT_EQ(depth_from_fidelity(ket, threshold + 1e-6), ket.size() - 1);
+    EXPECT_LT(depth_from_fidelity(ket, threshold), ket.size() - 1);
+  };
+  for (const int n : {4, 8, 30}) {
+    expect_threshold(cat_ket(spin_of(n), 0.7), 0.5);
+    expect_threshold(dicke_ket(spin_of(n), 0), n / (2.0 * n - 2));
+    expect_threshold(dicke_ket(spin_of(n), n / 2.0 - 1), (n - 1.0) / n);
+    EXPECT_EQ(depth_from_fidelity(coherent_ket(spin_of(n), {1, 2}), 1), 1);
+  }
+  expect_threshold(dicke_ket(spin_of(8), 2), 6.0 / 8);
+  EXPECT_EQ(depth_from_cat_fidelity(8, 0.501), 8);
+  EXPECT_EQ(depth_from_cat_fidelity(8, 0.5), 1);
+}
+
+// A W state of k of the N particles, with the rest in the ground state, has the fidelity k/N.
+TEST(DepthFromFidelity, ALowerFidelityProvesNoMoreThanAStateThatHasIt) {
+  const Ket w_state = dicke_ket(spin_of(10), 4);
+  for (int group = 1; group <= 10; ++group) EXPECT_LE(depth_from_fidelity(w_state, group / 10.0), group);
+  // The cuts after 3 to 7 particles have Schmidt weights up to 0.7.
+  EXPECT_EQ(depth_from_fidelity(w_state, 0.71), 6);
 }
 
 }  // namespace
