@@ -1,26 +1,36 @@
 #include <numbers>
+#include <utility>
 
-#include "analysis/subject.h"
+#include "analysis/positivity_bounds.h"
 #include "basis/bands.h"
 #include "sphere/real_harmonics.h"
+#include "support/text.h"
 
 namespace spintomo::detail {
 namespace {
 
 // From the multipoles of observables on the first block.
-std::vector<Estimate> estimates_of(std::vector<Vector> probes, const Subject& subject) {
+std::vector<Estimate> estimates_of(std::vector<Vector> probes, const Subject& subject, Effort on_bounds,
+                                   const std::string& name) {
   const StateSpace& space = subject.space;
   if (space.of_particles()) {
     for (Vector& probe : probes) probe = space.probe_of(StateSpace::one_spin(space.spin()).observable_of(probe));
   }
-  return subject.linear(probes);
+  std::vector<Estimate> estimates = subject.linear(probes);
+  for (std::size_t k = 0; on_bounds == Effort::kFull && k < probes.size(); ++k) {
+    bound_linear(subject, probes[k], text(name, ", part ", k + 1, " of ", probes.size()), estimates[k]);
+    estimates[k].witnesses.clear();
+  }
+  return estimates;
 }
 
 Estimate negated(Estimate estimate) {
   estimate.value = -estimate.value;
   if (estimate.unbiased) estimate.unbiased = -*estimate.unbiased;
-  if (estimate.interval)
-    estimate.interval = {estimate.interval->standard_error, -estimate.interval->high, -estimate.interval->low};
+  if (!estimate.interval) return estimate;
+  Interval& interval = *estimate.interval;
+  interval.high = -std::exchange(interval.low, -interval.high);
+  std::swap(interval.low_is_extreme, interval.high_is_extreme);
   return estimate;
 }
 
@@ -28,7 +38,7 @@ const Estimate kExactlyZero{0, true, std::nullopt, std::nullopt};
 
 }  // namespace
 
-std::vector<ComplexEstimate> multipole_estimates(const Subject& subject) {
+std::vector<ComplexEstimate> multipole_estimates(const Subject& subject, Effort on_bounds) {
   std::vector<ComplexEstimate> all(component_count(subject.space.spin().two_j()));
   for (Index rank = 0; rank <= subject.space.spin().two_j(); ++rank) {
     std::vector<Vector> probes;
@@ -38,7 +48,8 @@ std::vector<ComplexEstimate> multipole_estimates(const Subject& subject) {
       const double factor = c == 0 ? 1 : sign / std::numbers::sqrt2;
       probes.emplace_back(factor * Vector::Unit(component_count(rank), rank_start(rank) + c));
     }
-    const std::vector<Estimate> parts = estimates_of(std::move(probes), subject);
+    const std::vector<Estimate> parts =
+        estimates_of(std::move(probes), subject, on_bounds, text("the multipoles of rank ", rank));
     const Index middle = rank * (rank + 1);
     all[middle] = {parts[0], kExactlyZero};
     for (Index order = 1; order <= rank; ++order) {
@@ -51,7 +62,7 @@ std::vector<ComplexEstimate> multipole_estimates(const Subject& subject) {
   return all;
 }
 
-std::vector<ComplexEstimate> element_estimates(const Subject& subject) {
+std::vector<ComplexEstimate> element_estimates(const Subject& subject, Effort on_bounds) {
   const Spin spin = subject.space.spin();
   const Index d = spin.dimension();
   std::vector<ComplexEstimate> all(d * d);
@@ -65,7 +76,8 @@ std::vector<ComplexEstimate> element_estimates(const Subject& subject) {
         if (order > 0) probes[2 * row + 1][rank_start(rank) + 2 * order] = -band(rank - order, row);
       }
     }
-    const std::vector<Estimate> parts = estimates_of(std::move(probes), subject);
+    const std::vector<Estimate> parts =
+        estimates_of(std::move(probes), subject, on_bounds, text("the elements of order ", order));
     for (Index row = 0; row < band.cols(); ++row) {
       const Estimate& re = parts[parts_each * row];
       const Estimate& im = order == 0 ? kExactlyZero : parts[2 * row + 1];

@@ -47,10 +47,19 @@ std::string_view name_of(Method method) {
   return kNames.at(static_cast<std::size_t>(method));
 }
 
+bool ReconstructOptions::bounds_fidelities(Spin spin, std::int64_t axes) const {
+  if (bounds_all(spin) || (all_quantities && spin.two_j() <= kLargestFullyAnalysedTwoJ)) return true;
+  return spin.two_j() <= kLargestBoundedTwoJ && axes <= kMostBoundedAxes;
+}
+
+bool ReconstructOptions::bounds_all(Spin spin) const { return !quantities.empty() || bounds_parts(spin); }
+
+bool ReconstructOptions::bounds_parts(Spin spin) const { return all_quantities && spin.two_j() <= kLargestBoundedTwoJ; }
+
 void ReconstructOptions::check() const {
   detail::check_ranges(*this, detail::option_table);
   if (rho_only && (target || all_quantities || multipoles || elements || residuals || scan || !observables.empty() ||
-                   !quantities.empty()))
+                   !quantities.empty() || witnesses))
     throw InvalidInput("rho alone was asked for, and also a target or other analysis; drop one of them");
   flips.check();
   if (contrast &&
@@ -70,6 +79,7 @@ void ReconstructOptions::check() const {
   refuse_if(rho_only, "rho_only", kNoState);
   refuse_if(multipoles, "multipoles", kNoState);
   refuse_if(elements, "elements", kNoState);
+  refuse_if(witnesses, "witnesses", kNoState);
   refuse_if(response.has_value(), "response", "the method of moments needs m itself");
   refuse_if(readout.has_value(), "readout",
             "the method of moments knows a detector only by `flips` and `detection_noise`");

@@ -1,6 +1,8 @@
 #include "analysis/subject.h"
 
 #include "spintomo/work_scope.h"
+#include "statistics/distributions.h"
+#include "statistics/repeats.h"
 
 namespace spintomo::detail {
 
@@ -60,6 +62,11 @@ Matrix Subject::pulse_shifts(std::span<const LinearEstimate> estimates) const {
     }
   }
   return shifts;
+}
+
+double Subject::stricter_low(double estimate, double low) const {
+  const Repeats* repeats = scorer->sample().repeats;
+  return estimate - best_of_several_margin(repeats != nullptr ? repeats->freedom() : INFINITY) * (estimate - low);
 }
 
 }  // namespace spintomo::detail

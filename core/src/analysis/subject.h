@@ -3,7 +3,7 @@
 #include "analysis/probes.h"
 #include "spintomo/analysis/quantity.h"
 #include "statistics/noise_survey.h"
-#include "statistics/scorer.h"
+#include "statistics/witnesses.h"
 
 namespace spintomo::detail {
 
@@ -23,6 +23,8 @@ struct Subject {
   const Scorer* scorer = nullptr;
   const NoiseSurvey* survey = nullptr;
   int determined_ranks = 0;
+  /// Null where the scorer is.
+  const Witnesses* witnesses = nullptr;
 
   /// The expectation value of each probe, with its interval if the effort is full.
   std::vector<Estimate> linear(std::span<const Vector> probes, Effort effort = Effort::kFull) const;
@@ -33,10 +35,13 @@ struct Subject {
   /// How each estimate moves with the area error and with the detuning: a row for each. It is empty unless each setting
   /// is one pulse.
   Matrix pulse_shifts(std::span<const LinearEstimate> estimates) const;
+  /// The lower end at 99.5%, from an estimate and its lower end at 97.5%. It may be one of several bounds.
+  double stricter_low(double estimate, double low) const;
 };
 
-/// Every multipole or element of the first block, in the order of Reconstruction. Each costs O(d⁴) an axis.
-std::vector<ComplexEstimate> multipole_estimates(const Subject& subject);
-std::vector<ComplexEstimate> element_estimates(const Subject& subject);
+/// Every multipole or element of the first block, in the order of Reconstruction. Each costs O(d⁴) an axis. With
+/// full effort, those that need one get a bound from positivity.
+std::vector<ComplexEstimate> multipole_estimates(const Subject& subject, Effort on_bounds);
+std::vector<ComplexEstimate> element_estimates(const Subject& subject, Effort on_bounds);
 
 }  // namespace spintomo::detail

@@ -76,7 +76,8 @@ void suggest_adapting(const Scorer& scorer, Reconstruction& result) {
   const bool has_spare_axes = design.size() * design.moments_each() > 2 * design.determined_parameters();
   if (scorer.adapted() || !scorer.sample().has_shots() || !has_spare_axes) return;
   const Quantity* fidelity = result.quantity("fidelity");
-  if (fidelity == nullptr || !fidelity->interval || fidelity->interval->low <= kHighFidelity) return;
+  if (fidelity == nullptr || !fidelity->interval || fidelity->interval->from_positivity) return;
+  if (fidelity->interval->low <= kHighFidelity) return;
   result.notes.emplace_back(
       "The state is near its target, so `error_bars=adapted` should give a clearly narrower interval from these data.");
 }
@@ -119,6 +120,8 @@ void analyse(const Modelled& modelled, const Fitted& fitted, const Blocks& state
   subject.complete = has_complete_axes && !(calibration && calibration->moves_state(sample));
   subject.scorer = &scorer;
   subject.survey = &survey;
+  const Witnesses witnesses(scorer);
+  subject.witnesses = &witnesses;
 
   add_tests(sample, survey, modelled.empty_axes(), is_linear ? subject.eigenvalues : Vector(), options, result);
   if (options.method == Method::kLinear && !lacks_ranks)

@@ -45,8 +45,11 @@ Vector add_eigenvalues(const Blocks& state, Reconstruction& result) {
 }
 
 void add_figures(const Sources& sources, Reconstruction& result) {
-  if (sources.options.multipoles) result.multipoles = multipole_estimates(*sources.subject);
-  if (sources.options.elements) result.elements = element_estimates(*sources.subject);
+  const ReconstructOptions& options = sources.options;
+  const bool bounds_parts = sources.subject != nullptr && options.bounds_parts(sources.subject->space.spin());
+  const Effort on_bounds = bounds_parts ? Effort::kFull : Effort::kQuick;
+  if (options.multipoles) result.multipoles = multipole_estimates(*sources.subject, on_bounds);
+  if (options.elements) result.elements = element_estimates(*sources.subject, on_bounds);
   result.quantities = quantities_of(sources, result.warnings);
 }
 

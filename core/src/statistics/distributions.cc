@@ -30,6 +30,11 @@ double student_95(double freedom) {
   return quantile(student(freedom), 0.975);
 }
 
+double best_of_several_margin(double freedom) {
+  constexpr double kZ99 = 2.575829;
+  return std::isinf(freedom) ? kZ99 / kZ95 : quantile(student(freedom), 0.995) / student_95(freedom);
+}
+
 double student_tail(double value, double freedom) {
   return std::isnan(value) ? 1 : cdf(complement(student(freedom), std::clamp(value, -1e100, 1e100)));
 }

@@ -13,6 +13,9 @@ inline constexpr double kAlarmBelow = 1e-3;
 
 /// The 97.5% point of Student's distribution, for at least one degree of freedom.
 double student_95(double freedom);
+/// The best of several lower bounds holds at 95% if their chances to fail add up to no more than 5% (Bonferroni). So
+/// all but one are taken at 99.5%, and this is Student's point for that over the one for 97.5%.
+double best_of_several_margin(double freedom);
 /// P(T ≥ value)
 double student_tail(double value, double freedom);
 /// P(χ² ≥ value)

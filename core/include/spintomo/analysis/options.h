@@ -89,7 +89,19 @@ struct ReconstructOptions {
   /// For Summaries: that of m on every axis, which sets the errors of the variances. By default 3, as for normal shots.
   std::optional<double> kurtosis = std::nullopt;
 
+  /// Fills Estimate::witnesses of the quantities.
+  bool witnesses = false;
+
   static constexpr int kLargestFullyAnalysedTwoJ = 200;
+  /// Up to these, the fidelity and the cat's fidelity get their bounds from positivity unasked.
+  static constexpr int kLargestBoundedTwoJ = 32;
+  static constexpr std::int64_t kMostBoundedAxes = 20'000;
+
+  /// Whether figures that need a bound from positivity get one: the two fidelities, all quantities, and the multipoles
+  /// and elements.
+  bool bounds_fidelities(Spin spin, std::int64_t axes) const;
+  bool bounds_all(Spin spin) const;
+  bool bounds_parts(Spin spin) const;
 
   /// Throws InvalidInput if the options contradict each other or the spin.
   void check(Spin spin) const;

@@ -2,8 +2,10 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "spintomo/statistics/interval.h"
+#include "spintomo/statistics/witness.h"
 
 namespace spintomo {
 
@@ -26,6 +28,8 @@ struct Estimate {
   /// Noise inflates `value`, so quote the lower end of the interval.
   bool convex = false;
   std::optional<Sensitivity> sensitivity = std::nullopt;
+  /// With ReconstructOptions::witnesses: one for each end that is from positivity.
+  std::vector<Witness> witnesses = {};
 };
 
 /// No physical state gives a value outside these.
