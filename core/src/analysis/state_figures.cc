@@ -1,5 +1,6 @@
 #include "analysis/state_figures.h"
 
+#include "analysis/positivity_bounds.h"
 #include "statistics/distributions.h"
 #include "statistics/held_out.h"
 #include "statistics/repeats.h"
@@ -57,6 +58,18 @@ void bound_modulus(const Fission& fission, double population, double at_estimate
   figure.unbiased = bias_corrected(at_estimate, held.estimate);
   figure.interval = {plain.standard_error, std::max(low, 0.0), std::max(plain.high, plain.standard_error), low <= 0};
   figure.interval->scatter_ratio = plain.scatter_ratio;
+}
+
+// The tangent of |coherence| + population · (the mean population) is the same sum at the pilot's phase.
+void bound_at_best_phase(const Subject& subject, double population, std::string_view name, Estimate& figure) {
+  const auto probes = Probes::of(subject.space);
+  if (!needs_witness(subject, figure, probes->cat[0], 1)) return;
+  const auto tangent = [&](const Blocks& pilot) {
+    const double phase = std::arg(pilot[0](0, pilot[0].cols() - 1));
+    return subject.space.observable_of(std::cos(phase) * probes->cat[0] + std::sin(phase) * probes->cat[1] +
+                                       population * probes->cat[2]);
+  };
+  bound_by_witnesses(subject, {.below = tangent, .most = (1 + population) / 2}, name, figure);
 }
 
 }  // namespace
@@ -125,6 +138,12 @@ void CatFigures::set_values(const std::vector<Estimate>& parts) {
   fidelity = {coherence.value + parts[2].value, coherence.determined && parts[2].determined};
   coherence.convex = true;
   fidelity.convex = true;
+}
+
+void bound_coherence(const Subject& subject, Estimate& figure) { bound_at_best_phase(subject, 0, "coherence", figure); }
+
+void bound_cat_fidelity(const Subject& subject, Estimate& figure) {
+  bound_at_best_phase(subject, 1, "cat_fidelity", figure);
 }
 
 Estimate pure_fidelity(const Subject& subject, const Operator& target) {

@@ -24,6 +24,10 @@ struct CatFigures {
   void set_values(const std::vector<Estimate>& parts);
 };
 
+/// These give a figure of CatFigures its lower end from positivity, if it needs that.
+void bound_coherence(const Subject& subject, Estimate& figure);
+void bound_cat_fidelity(const Subject& subject, Estimate& figure);
+
 /// To a pure target, with its sensitivity to pulse errors.
 Estimate pure_fidelity(const Subject& subject, const Operator& target);
 
