@@ -27,7 +27,7 @@ def test_a_result_has_its_analysis_and_shows_it(client):
     counts = client.simulate(RHO, axes, 1000, seed=1)
     result = client.reconstruct(axes, counts, method="mle", target=KET, elements=True, multipoles=True, residuals=True)
     fidelity = result.quantities["fidelity"]
-    assert fidelity.low < 1 < fidelity.high and result.quantities["entropy"].low is None
+    assert fidelity.low < 1 < fidelity.high and result.quantities["fisher_theta"].low is None
     assert result.fit.converged and result.shot_count == 20000 and len(result.residuals.scores) == 20
     assert_allclose(result.elements_im.value, result.rho.imag, atol=1e-12)
     assert result.elements_im.standard_error.mask.trace() == 4

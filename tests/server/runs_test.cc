@@ -86,7 +86,7 @@ TEST_F(Runs, AWatcherHearsHeartbeatsAndEndsWhenTheErrorIsSmall) {
     return true;
   });
   EXPECT_THAT(shots, ElementsAre(200, 400, 600));
-  request.set_until_quantity("entropy");
+  request.set_until_quantity("fisher_theta");
   EXPECT_THAT(complaint([&] { client.watch_run(request, [](const auto&) { return true; }); }),
               HasSubstr("no quantity with an error bar"));
 }

@@ -2,16 +2,15 @@
 
 #include "analysis/fisher.h"
 #include "analysis/negativity.h"
+#include "analysis/positivity_bounds.h"
 #include "model/blocks.h"
 #include "statistics/distributions.h"
 #include "statistics/held_out.h"
+#include "statistics/purity.h"
 
 namespace spintomo::detail {
 namespace {
 
-// The Fisher bound is the best of three, from folds, squeezing and coherence. The first is therefore taken at 99.5% in
-// place of 97.5% (Bonferroni), and this is the ratio of those normal quantiles.
-constexpr double kBestOfThreeMargin = 2.576 / kZ95;
 // Keeps an interval from being empty, and rounding from taking a value past the largest possible.
 constexpr double kLeastGap = 1e-9;
 
@@ -60,15 +59,16 @@ void bound_everywhere(const Subject& subject, Effort effort, double most,
   figure.interval = convex_interval(*lower, upper->value + side, most);
 }
 
-std::optional<LowerBound> fisher_from_folds(const Scorer& scorer) {
-  const StateSpace& space = scorer.sample().space();
-  std::optional<LowerBound> lower = held_out_bound(scorer, [&](const Vector& pilot) {
+std::optional<LowerBound> fisher_from_folds(const Subject& subject) {
+  const StateSpace& space = subject.space;
+  std::optional<LowerBound> lower = held_out_bound(*subject.scorer, [&](const Vector& pilot) {
     // The logarithmic derivative is wild between eigenvalues that are only noise, and white noise tames it.
     const Projection nearest(space.state_of(pilot));
     const double noise = std::clamp(nearest.distance, 1e-12, 0.5);
     return space.probe_of(FisherAnalysis(mixture(1 - noise, nearest.state(), noise, space.mixed())).gradient());
   });
-  if (lower) lower->low = lower->estimate - kBestOfThreeMargin * (lower->estimate - lower->low);
+  // The figure is the best of three bounds: from the folds, the squeezing and the coherence.
+  if (lower) lower->low = subject.stricter_low(lower->estimate, lower->low);
   return lower;
 }
 
@@ -87,32 +87,100 @@ double upper_end_by_root(const AtEstimate& upper) {
   return std::pow(root + upper.upper_side / (2 * root), 2);
 }
 
+double most_fisher_information(Spin spin) { return std::pow(spin.two_j(), 2) * (1 + kLeastGap); }
+
+// By Cauchy and Schwarz, as d/4π ∫W² is the purity.
+double most_negativity(Spin spin) { return (std::sqrt(spin.dimension()) - 1) / 2; }
+
+Blocks less_target(Blocks state, const Operator& target) {
+  state[0] -= target;
+  return state;
+}
+
+// The distance is the most that any projector shows of the difference.
+Blocks trace_distance_tangent(const Blocks& state, const Operator& target) {
+  Blocks tangent = less_target(state, target);
+  for (Operator& block : tangent) {
+    const auto [values, vectors] = hermitian_spectrum(block);
+    block = from_spectrum(vectors, (values.array() > 0).cast<Complex>());
+  }
+  const double of_target = inner({tangent[0]}, {target});
+  for (Operator& block : tangent) block.diagonal().array() -= of_target;
+  return tangent;
+}
+
 }  // namespace
 
-Estimate fisher_figure(const Subject& subject, std::optional<double> least, Direction& axis) {
+Estimate fisher_figure(const Subject& subject, Direction& axis) {
   const Blocks physical = is_physical(subject.eigenvalues) ? subject.state : Projection(subject.state).state();
   const FisherInformation best = FisherAnalysis(physical).best();
   axis = best.axis;
   Estimate figure{best.value, subject.complete};
   figure.convex = true;
-  const std::optional<LowerBound> held_out =
-      can_be_bounded(subject) ? fisher_from_folds(*subject.scorer) : std::nullopt;
-  if (!held_out && !least) return figure;
-
-  LowerBound lower = held_out.value_or(LowerBound());
-  lower.low = std::max(lower.low, least.value_or(0));
-  const std::optional<AtEstimate> upper = held_out ? fisher_at_estimate(*subject.scorer) : std::nullopt;
-  if (upper) figure.unbiased = bias_corrected(upper->value, lower.estimate);
-  const double most = std::pow(subject.space.spin().two_j(), 2) * (1 + kLeastGap);
-  figure.interval = convex_interval(lower, upper ? upper_end_by_root(*upper) : INFINITY, most);
+  const std::optional<LowerBound> lower = can_be_bounded(subject) ? fisher_from_folds(subject) : std::nullopt;
+  if (!lower) return figure;
+  const std::optional<AtEstimate> upper = fisher_at_estimate(*subject.scorer);
+  if (upper) figure.unbiased = bias_corrected(upper->value, lower->estimate);
+  const double high = upper ? upper_end_by_root(*upper) : INFINITY;
+  figure.interval = convex_interval(*lower, high, most_fisher_information(subject.space.spin()));
   return figure;
+}
+
+void raise_fisher_figure(const Subject& subject, double least, Estimate& figure) {
+  if (figure.interval && figure.interval->low >= least) return;
+  const Interval before = figure.interval.value_or(Interval{.high_is_extreme = true});
+  figure.interval =
+      convex_interval({.standard_error = before.standard_error, .low = least},
+                      before.high_is_extreme ? INFINITY : before.high, most_fisher_information(subject.space.spin()));
+  figure.interval->from_positivity = before.from_positivity;
+}
+
+void bound_fisher_figure(const Subject& subject, Estimate& figure) {
+  const auto tangent = [&](const Blocks& pilot) {
+    Blocks gradient = FisherAnalysis(hedged(subject.space, pilot)).gradient();
+    // A total spin of zero has no information.
+    gradient.resize(pilot.size(), Operator::Zero(1, 1));
+    return gradient;
+  };
+  const double most = most_fisher_information(subject.space.spin());
+  bound_by_witnesses(subject, {.below = tangent, .most = most}, "fisher_information", figure);
+  Interval& interval = figure.interval.value();
+  interval.low = std::max(stricter_low_of(subject, figure).value(), 0.0);
+  interval.low_is_extreme = interval.low == 0;
+}
+
+void bound_purity(const Subject& subject, Estimate& figure) {
+  const StateSpace& space = subject.space;
+  const auto tangent = [&space](Blocks pilot) {
+    const double purity = purity_of(space, pilot);
+    for (int b = 0; b < space.block_count(); ++b) {
+      pilot[b] *= 2 / space.copies(b);
+      pilot[b].diagonal().array() -= purity;
+    }
+    return pilot;
+  };
+  const double least = space.of_particles() ? std::exp2(-space.spin().two_j()) : 1.0 / space.spin().dimension();
+  bound_by_witnesses(subject, {.below = tangent, .least = least}, "purity", figure);
+}
+
+void bound_negativity(const Subject& subject, Estimate& figure) {
+  const StateSpace& space = subject.space;
+  const NegativityTangents tangents(space.spin());
+  const auto tangent = [&](const Blocks& pilot) {
+    return space.observable_of((1 - NegativityTangents::kQuadratureError) * tangents.at(space.coefficients_of(pilot)));
+  };
+  bound_by_witnesses(subject, {.below = tangent, .most = most_negativity(space.spin())}, "wigner_negativity", figure);
+}
+
+void bound_trace_distance(const Subject& subject, const Operator& target, Estimate& figure) {
+  const auto tangent = [&target](const Blocks& pilot) { return trace_distance_tangent(pilot, target); };
+  bound_by_witnesses(subject, {.below = tangent}, "trace_distance", figure);
 }
 
 Estimate negativity_figure(const Subject& subject, Effort effort) {
   const Spin spin = subject.space.spin();
   Estimate figure{wigner_negativity(Multipoles(spin, subject.coefficients)), subject.complete};
-  // By Cauchy and Schwarz, as d/4π ∫W² is the purity.
-  const double most = (std::sqrt(spin.dimension()) - 1) / 2;
+  const double most = most_negativity(spin);
   std::optional<NegativityTangents> tangents;
   if (effort == Effort::kFull && can_be_bounded(subject)) tangents.emplace(spin);
   const auto tangent = [&](const Vector& at) { return tangents.value().at(at); };
@@ -125,21 +193,9 @@ Estimate negativity_figure(const Subject& subject, Effort effort) {
 
 Estimate trace_distance_figure(const Subject& subject, const Operator& target, Effort effort) {
   const StateSpace& space = subject.space;
-  const auto less_target = [&](Blocks state) {
-    state[0] -= target;
-    return state;
-  };
-  Estimate figure{eigenvalues_of(less_target(subject.state)).cwiseAbs().sum() / 2, subject.complete};
-  // The distance is the most that any projector shows of the difference.
+  Estimate figure{eigenvalues_of(less_target(subject.state, target)).cwiseAbs().sum() / 2, subject.complete};
   const auto tangent = [&](const Vector& at) {
-    Blocks projector = less_target(space.state_of(at));
-    for (Operator& block : projector) {
-      const auto [values, vectors] = hermitian_spectrum(block);
-      block = from_spectrum(vectors, (values.array() > 0).cast<Complex>());
-    }
-    Vector probe = space.probe_of(projector);
-    probe[0] -= inner({projector[0]}, {target}) * std::sqrt(space.spin().dimension());
-    return probe;
+    return space.probe_of(trace_distance_tangent(space.state_of(at), target));
   };
   bound_everywhere(subject, effort, 1, tangent, figure);
   return figure;

@@ -23,8 +23,9 @@ struct Sources {
   }
 };
 
-/// Those that can be had and are wanted, in the order of the table. It may add warnings about the target.
-std::vector<Quantity> quantities_of(const Sources& sources, std::vector<Warning>& warnings);
+/// Those that can be had and are wanted, in the order of the table. It may add warnings and notes.
+std::vector<Quantity> quantities_of(const Sources& sources, std::vector<Warning>& warnings,
+                                    std::vector<std::string>& notes);
 
 /// Of the quantity of that name. Throws InvalidInput if it has none.
 Tangent tangent_of(std::string_view name, const TangentPoint& point);

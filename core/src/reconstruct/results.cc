@@ -39,8 +39,8 @@ Vector add_eigenvalues(const Blocks& state, Reconstruction& result) {
       {"NOT_POSITIVE",
        text("The smallest eigenvalue is ", rounded(all.minCoeff()),
             ", so this is not a physical state. Noise does that near a pure state, as do too few axes, and any error "
-            "bars still hold. `method=projected` or mle gives a physical state, and with it the entropy, the Fisher "
-            "information and the fidelity to a mixed target.")});
+            "bars still hold. `method=projected` or mle gives a physical state, and with it the entropy and the "
+            "Fisher information.")});
   return all;
 }
 
@@ -50,7 +50,7 @@ void add_figures(const Sources& sources, Reconstruction& result) {
   const Effort on_bounds = bounds_parts ? Effort::kFull : Effort::kQuick;
   if (options.multipoles) result.multipoles = multipole_estimates(*sources.subject, on_bounds);
   if (options.elements) result.elements = element_estimates(*sources.subject, on_bounds);
-  result.quantities = quantities_of(sources, result.warnings);
+  result.quantities = quantities_of(sources, result.warnings, result.notes);
 }
 
 void add_empty_axes(const std::vector<std::int64_t>& numbers, Reconstruction& result) {

@@ -92,10 +92,10 @@ TEST(Options, AQuantityMustBeOneThatTheyCanGive) {
     return complaint([&] { options.check_quantity(name, with_error_bar); });
   };
   ReconstructOptions options;
-  EXPECT_EQ(refusal_for(options, "entropy"), "");
-  EXPECT_THAT(refusal_for(options, "entropy", true), HasSubstr("with an error bar"));
+  EXPECT_EQ(refusal_for(options, "fisher_theta"), "");
+  EXPECT_THAT(refusal_for(options, "fisher_theta", true), HasSubstr("with an error bar"));
   EXPECT_THAT(refusal_for(options, "symmetric_weight"), HasSubstr("no quantity"));
-  EXPECT_EQ(refusal_for(options, "fidelity"), "the fidelity needs a pure target");
+  EXPECT_EQ(refusal_for(options, "fidelity"), "the fidelity needs a target");
   EXPECT_EQ(refusal_for(options, "trace_distance"), "the trace_distance needs a target");
   options.calibrate_area = true;
   EXPECT_EQ(refusal_for(options, "area_error"), "");

@@ -58,7 +58,7 @@ TEST(QuantityTable, EveryErrorBarIsThatOfTheDeltaMethod) {
   options.target = random_state(spin, 2);
   options.observables = {random_state(spin, 3, 2)};
   options.all_quantities = true;
-  EXPECT_EQ(expect_the_errors_of_the_delta_method(values, options), 31);
+  EXPECT_EQ(expect_the_errors_of_the_delta_method(values, options), 32);
 
   ReconstructOptions calibrated;
   calibrated.calibrate_area = true;
@@ -68,7 +68,7 @@ TEST(QuantityTable, EveryErrorBarIsThatOfTheDeltaMethod) {
 
   options.particles = true;
   const Matrix with_lower_spins = 0.8 * values + 0.2 * Vector{{0, 0.5, 0.5, 0}}.replicate(1, values.cols());
-  EXPECT_EQ(expect_the_errors_of_the_delta_method(with_lower_spins, options), 32);
+  EXPECT_EQ(expect_the_errors_of_the_delta_method(with_lower_spins, options), 33);
 }
 
 TEST(QuantityTable, TheSensitivityIsTheShiftThatAPulseErrorMakes) {
@@ -138,8 +138,7 @@ TEST(QuantityTable, ACatOnAnEquatorAndAPoleSaturatesTheBoundFromItsCoherence) {
   for (int k = 0; k < 7; ++k) axes.push_back({kPi / 2, k * kPi / 7});
   ReconstructOptions options;
   options.quantities = {"coherence", "fisher_information", "entanglement_depth"};
-  // Groups of four and two give 20, and of five and one 26.
-  for (const auto& [information, depth] : {std::pair(19.9, 4), {20.1, 5}, {25.9, 5}, {26.1, 6}}) {
+  for (const double information : {6.5, 19.9, 26.1}) {
     Operator rho = pure_state(cat_ket(spin_of(6), 0.4));
     rho(0, 6) *= std::sqrt(information) / 6;
     rho(6, 0) *= std::sqrt(information) / 6;
@@ -148,7 +147,8 @@ TEST(QuantityTable, ACatOnAnEquatorAndAPoleSaturatesTheBoundFromItsCoherence) {
     const Interval bound = figure_in(result, "fisher_information").interval.value();
     EXPECT_THAT(bound.low, AllOf(testing::Lt(information), testing::Gt(information - 0.02)));
     EXPECT_TRUE(bound.high_is_extreme && !bound.low_is_extreme && !figure_in(result, "fisher_information").determined);
-    EXPECT_THAT(figure_in(result, "entanglement_depth").interval, is_interval(0, depth, 6));
+    // With its full populations, any coherence takes the cat's fidelity above 1/2.
+    EXPECT_THAT(figure_in(result, "entanglement_depth").interval, is_interval(0, 6, 6));
     EXPECT_THAT(bound.high, close_to(36));
   }
 }
