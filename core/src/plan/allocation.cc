@@ -27,6 +27,15 @@ std::vector<std::int64_t> apportioned(const Vector& shares, double total) {
   return shots;
 }
 
+Direction opposite_of(Direction axis) { return {pi - axis.theta, axis.phi + pi}; }
+
+Direction northern_of(Direction axis) { return axis.theta > pi / 2 ? opposite_of(axis) : axis; }
+
+Direction with_plain_angles(Direction axis) {
+  if (axis.theta < 0) axis = {-axis.theta, axis.phi + pi};
+  return {axis.theta, axis.phi - 2 * pi * std::floor(axis.phi / (2 * pi))};
+}
+
 Vector Coordinates::of(const Allocation& allocation) const {
   // At the very ends of their ranges, θ and a share have no slope, and could never leave them.
   constexpr double kLargestSine = 0.999;

@@ -23,6 +23,12 @@ double even_share(double shots, Index axes);
 /// Whole numbers in these proportions that add up to `total`, rounded down.
 std::vector<std::int64_t> apportioned(const Vector& shares, double total);
 
+Direction opposite_of(Direction axis);
+/// The axis or its opposite, whichever has θ up to π/2.
+Direction northern_of(Direction axis);
+/// With θ ≥ 0, and φ from 0 to 2π.
+Direction with_plain_angles(Direction axis);
+
 /// A search runs over three free numbers an axis. They give θ within ±π, as pulses have no larger area; φ; and the root
 /// of the axis's part in the shots that are not shared evenly. The angles are scaled to the size of a feature.
 struct Coordinates {

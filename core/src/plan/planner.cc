@@ -1,20 +1,16 @@
 #include "plan/planner.h"
 
-#include <numbers>
-
 #include "estimate/binning.h"
 #include "model/blocks.h"
 #include "plan/option_table.h"
 #include "reconstruct/results.h"
-#include "spintomo/error.h"
+#include "spintomo/spin/states.h"
 #include "support/minimise.h"
 #include "support/random.h"
 #include "support/text.h"
 
 namespace spintomo::detail {
 namespace {
-
-using std::numbers::pi;
 
 // The weight of the whole state beside the quantity. It keeps the axes complete, at a cost of about that share.
 constexpr double kWholeStateWeight = 0.03;
@@ -26,8 +22,6 @@ constexpr double kSmallRidge = 1e-9;
 constexpr double kOperations = 3e10;
 constexpr double kMostHarmonics = 2e7;
 constexpr double kMostShots = 1e15;
-
-Direction opposite_of(Direction axis) { return {pi - axis.theta, axis.phi + pi}; }
 
 // Whether a probe needs only the mean and the variance along each axis.
 bool is_quadratic(const StateSpace& space, const Vector& probe) {
@@ -46,6 +40,14 @@ std::vector<Direction> spread_out(std::vector<Direction> axes, double spread) {
 }
 
 }  // namespace
+
+AssumedState::AssumedState(const Operator& given, PlanOptions& options) : state(nearest_state(checked_state(given))) {
+  const auto [values, vectors] = hermitian_spectrum(state);
+  if (!options.analysis.target && options.analysis.method != Method::kMoments)
+    options.analysis.target = pure_state(vectors.col(0));
+  // A mixed state brings some of the noise with it.
+  noise = std::max(options.noise - (1 - values[0]), options.noise / 4);
+}
 
 void check_plan(const PlanOptions& options, Spin spin) {
   options.analysis.check(spin);
@@ -95,8 +97,8 @@ Planner::Planner(const PlanOptions& options, const StateSpace& space, const Bloc
   experiment_.to_moments = experiment_.detector.unfolding(max_rank, 1 / (shots * spin.dimension())).to_moments;
   const Index coefficients = experiment_.coefficient_count();
   if (probe_.size() > coefficients && !is_negligible(probe_.tail(probe_.size() - coefficients).norm(), probe_))
-    throw InvalidInput(text("the ", options.quantity, " needs ranks above ", experiment_.max_rank(),
-                            ", which the detector or `max_rank` hides"));
+    throw NotFixed(text("the ", options.quantity, " needs ranks above ", experiment_.max_rank(),
+                        ", which the detector or `max_rank` hides"));
   if (of_pulses) {
     probe_ = Vector::Unit(experiment_.unknown_count(),
                           options.quantity == "area_error" ? coefficients : experiment_.unknown_count() - 1);
@@ -262,9 +264,9 @@ std::optional<Plan> Planner::plan_of(Allocation allocation, double shots) const 
 }
 
 void Planner::refuse(Index axes, std::string_view verb) const {
-  throw InvalidInput(text(counted(axes, "axis", "axes"), " with these shots ", verb, " not fix ", options_.quantity,
-                          " in every state; ", experiment_.space.size(experiment_.max_rank()),
-                          " axes in general position do, with enough shots"));
+  throw NotFixed(text(counted(axes, "axis", "axes"), " with these shots ", verb, " not fix ", options_.quantity,
+                      " in every state; ", experiment_.space.size(experiment_.max_rank()),
+                      " axes in general position do, with enough shots"));
 }
 
 Plan Planner::forecast(const Allocation& allocation, double shots) const {
@@ -298,9 +300,8 @@ Plan Planner::finish(const Allocation& allocation, double shots) const {
   const bool may_turn =
       experiment_.calibrated.empty() && experiment_.pulses == PulseErrors() && experiment_.detector.perfect();
   for (Direction& axis : plan->axes) {
-    if (axis.theta < 0) axis = {-axis.theta, axis.phi + pi};
-    if (may_turn && axis.theta > pi / 2) axis = opposite_of(axis);
-    axis.phi -= 2 * pi * std::floor(axis.phi / (2 * pi));
+    axis = with_plain_angles(axis);
+    if (may_turn) axis = with_plain_angles(northern_of(axis));
   }
   return std::move(*plan);
 }

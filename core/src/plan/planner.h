@@ -2,12 +2,29 @@
 
 #include "analysis/tangents.h"
 #include "plan/criterion.h"
+#include "spintomo/error.h"
 #include "spintomo/plan.h"
 
 namespace spintomo::detail {
 
 /// Of an axis, if neither shots nor an error are given.
 inline constexpr double kDefaultShots = 1000;
+
+/// The axes or the detector cannot fix the quantity in every state.
+class NotFixed : public InvalidInput {
+ public:
+  using InvalidInput::InvalidInput;
+};
+
+/// The physical state nearest to the one that a plan is for.
+struct AssumedState {
+  /// It becomes the target of options that have none, by its leading eigenvector.
+  AssumedState(const Operator& given, PlanOptions& options);
+
+  Operator state;
+  /// The share of white noise that is to be added.
+  double noise = 0;
+};
 
 /// Throws InvalidInput if the options contradict each other or the spin.
 void check_plan(const PlanOptions& options, Spin spin);
