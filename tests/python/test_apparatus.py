@@ -121,7 +121,7 @@ def test_too_few_axes_find_the_one_that_serves_or_are_refused(client):
     plan = client.axes("optimal:1", 3.5, state="dicke:1/2", quantity="fidelity", shots=1000)
     assert plan.theta[0] < 2e-3
     with pytest.raises(spintomo.InvalidInput, match="15 axes"):
-        client.axes("optimal:3", 3.5, state="random:1", quantity="fidelity")
+        client.axes("optimal:3", 3.5, state="random:1", quantity="fidelity", error=0.01)
 
 
 def test_axes_for_calibration_show_the_pulse_errors_better(client):

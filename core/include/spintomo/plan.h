@@ -36,6 +36,14 @@ struct PlanOptions {
   bool even_shots = false;
 };
 
+/// For axes that are too few to fix the fidelity or the cat's fidelity, and are planned for its bound from positivity.
+struct BoundForecast {
+  /// The lower end to expect: the median of simulated experiments.
+  double low = 0;
+  /// The true value in those, which is that of the state with its noise.
+  double value = 0;
+};
+
 struct Plan {
   std::vector<Direction> axes;
   std::vector<std::int64_t> shots;
@@ -44,11 +52,14 @@ struct Plan {
   double expected_error = 0;
   /// With `error`: the shots in all that reach it, if they are shared out in the same way.
   std::optional<double> shots_needed = std::nullopt;
+  /// It takes the place of `expected_error`.
+  std::optional<BoundForecast> bound = std::nullopt;
 };
 
 /// The axes and shots that give the least error if the spin is in `state`, and that fix the quantity in any state. The
 /// fidelity is to the state's leading eigenvector unless there is a target. The weights of `earlier` axes are their
-/// shots. The search is local and seeded. Throws InvalidInput if so few axes cannot fix the quantity.
+/// shots. The search is local and seeded. If so few axes cannot fix the quantity, it gives those with the best
+/// BoundForecast; or it throws InvalidInput, for other quantities or with `error` or `max_rank`.
 Plan plan_axes(const Operator& state, const PlanOptions& options, const Axes& earlier = {});
 
 /// The forecast for axes that are given. Their weights, if any, are their shots.
@@ -71,11 +82,12 @@ struct SettingsPlan {
   /// With a state: as in Plan.
   std::optional<double> expected_error = std::nullopt;
   std::optional<double> shots_needed = std::nullopt;
+  std::optional<BoundForecast> bound = std::nullopt;
 };
 
 /// What any settings will give with any detector. If they come without shots and there is a `state`, the shots are
 /// shared out for the least error of the quantity, and each setting keeps some. With `axis_count`, only so many of the
-/// settings are chosen. Throws InvalidInput if they cannot fix the quantity.
+/// settings are chosen. If they cannot fix the quantity, it does as plan_axes; but with a `response` it throws.
 SettingsPlan plan_settings(Spin spin, const std::optional<Operator>& state, const ListedSettings& list,
                            const PlanOptions& options, const ListedSettings& earlier = {});
 

@@ -1,9 +1,8 @@
 // Plans for settings that are listed: any pulses or matrices, with any detector.
 
-#include <numeric>
-
 #include "model/blocks.h"
-#include "plan/planner.h"
+#include "plan/bound_planner.h"
+#include "plan/listed_settings.h"
 #include "plan/setting_list.h"
 #include "reconstruct/results.h"
 #include "spintomo/error.h"
@@ -21,36 +20,6 @@ constexpr double kEvenlySpread = 0.1;
 constexpr double kLeastShotsOfSetting = 20;
 constexpr int kMostSharingSteps = 200;
 constexpr double kSharingOperations = 3e10;
-// A choice of settings drops this share of them at a time.
-constexpr double kDroppedAtOnce = 0.15;
-
-ListedSettings joined(ListedSettings list, const ListedSettings& more) {
-  for (Index k = 0; k < more.settings.size(); ++k) list.settings.push_back(more.settings[k]);
-  list.shots.insert(list.shots.end(), more.shots.begin(), more.shots.end());
-  return list;
-}
-
-ListedSettings without_idle(const ListedSettings& list) {
-  ListedSettings used;
-  for (Index k = 0; k < list.settings.size(); ++k) {
-    if (list.shots[k] == 0) continue;
-    used.settings.push_back(list.settings[k]);
-    used.shots.push_back(list.shots[k]);
-  }
-  return used;
-}
-
-ListedSettings with_shots(ListedSettings list, double each) {
-  if (list.shots.empty()) list.shots.assign(list.settings.size(), each);
-  if (std::ssize(list.shots) != list.settings.size()) throw InvalidInput("give the shots of every setting or of none");
-  std::ranges::for_each(list.settings.directions(), check_direction);
-  std::ranges::for_each(list.shots, check_weight);
-  return list;
-}
-
-Vector vector_of(const std::vector<double>& values) {
-  return Eigen::Map<const Vector>(values.data(), std::ssize(values));
-}
 
 class ListPlanner {
  public:
@@ -58,11 +27,7 @@ class ListPlanner {
       : options_(std::move(options)), space_(space_for(options_.analysis, spin)), earlier_(without_idle(earlier)) {
     Blocks noisy = space_.mixed();
     if (state) {
-      const Operator physical = nearest_state(checked_state(*state));
-      const auto [values, vectors] = hermitian_spectrum(physical);
-      if (!options_.analysis.target) options_.analysis.target = pure_state(vectors.col(0));
-      // A mixed state brings some of the noise with it.
-      const double noise = std::max(options_.noise - (1 - values[0]), options_.noise / 4);
+      const auto [physical, noise] = AssumedState(*state, options_);
       noisy = mixture(1 - noise, in_largest_block(space_, physical), noise, noisy);
     }
     state_ = space_.coefficients_of(noisy);
@@ -78,7 +43,7 @@ class ListPlanner {
     const Index reached = std::min(unseen.size(), space_.start(view.design().max_rank() + 1));
     add_padded(unseen, -1, view.design().determined_part(probe_->head(reached)));
     if (!is_negligible(unseen.norm(), *probe_))
-      throw InvalidInput(
+      throw NotFixed(
           text("these settings and shots cannot fix the ", options_.quantity, " with this detector; take more"));
     return view;
   }
@@ -118,14 +83,7 @@ class ListPlanner {
       // What a setting adds to the whole state counts too, or the last ones that fix a part of it could go.
       const Vector worth = shares_for(list, std::max(total, 1e3 * static_cast<double>(count)), kStepsBetweenDrops) +
                            gains.head(count) / gains.sum();
-      std::vector<Index> order(count);
-      std::iota(order.begin(), order.end(), 0);
-      std::ranges::stable_sort(order, std::greater(), [&worth](Index k) { return worth[k]; });
-      order.resize(count - std::max<Index>(std::llround(kDroppedAtOnce * static_cast<double>(count - wanted)), 1));
-      std::ranges::sort(order);
-      ListedSettings fewer;
-      for (const Index k : order) fewer.settings.push_back(list.settings[k]);
-      list = with_shots(std::move(fewer), total / static_cast<double>(order.size()));
+      list = without_the_worst(list.settings, worth, wanted, total);
     }
     return list;
   }
@@ -188,19 +146,8 @@ void check_list(Spin spin, const Settings& settings, const PlanOptions& options,
   if (settings.size() == 0) throw InvalidInput("there are no settings");
 }
 
-}  // namespace
-}  // namespace detail
-
-bool needs_listed_settings(const ReconstructOptions& options, Spin spin) {
-  if (options.response) return true;
-  return options.readout && !options.readout->outcomes().empty() && options.detection_noise == 0 &&
-         !detail::detector_for(options, spin, 0).resolves_levels();
-}
-
-SettingsPlan plan_settings(Spin spin, const std::optional<Operator>& state, const ListedSettings& list,
-                           const PlanOptions& options, const ListedSettings& earlier) {
-  using namespace detail;
-  check_list(spin, joined(list, earlier).settings, options, state.has_value());
+SettingsPlan settings_of_least_error(Spin spin, const std::optional<Operator>& state, const ListedSettings& list,
+                                     const PlanOptions& options, const ListedSettings& earlier) {
   const double each = options.shots.value_or(kDefaultShots);
   const ListPlanner planner(spin, state, options, with_shots(earlier, each));
   if (!list.shots.empty()) return planner.judged(with_shots(list, each), state.has_value());
@@ -236,6 +183,43 @@ SettingsPlan plan_settings(Spin spin, const std::optional<Operator>& state, cons
     }
   }
   return plan;
+}
+
+SettingsPlan settings_of_best_bound(Spin spin, const Operator& state, ListedSettings list, const PlanOptions& options,
+                                    const ListedSettings& earlier) {
+  const double each = options.shots.value_or(kDefaultShots);
+  const BoundPlanner planner(state, options, with_shots(earlier, each));
+  if (list.shots.empty()) {
+    const Index count = std::min(options.axis_count.value_or(list.settings.size()), list.settings.size());
+    list = planner.chosen_from(list.settings, count);
+    if (!options.even_shots) list = planner.shared_out(list);
+  }
+  PlanOptions of_the_state = options;
+  of_the_state.quantity = "rho";
+  const ListPlanner judge(spin, std::nullopt, of_the_state, with_shots(earlier, each));
+  SettingsPlan plan = judge.judged(list, /*has_state=*/false);
+  plan.bound = planner.forecast(list);
+  return plan;
+}
+
+}  // namespace
+}  // namespace detail
+
+bool needs_listed_settings(const ReconstructOptions& options, Spin spin) {
+  if (options.response) return true;
+  return options.readout && !options.readout->outcomes().empty() && options.detection_noise == 0 &&
+         !detail::detector_for(options, spin, 0).resolves_levels();
+}
+
+SettingsPlan plan_settings(Spin spin, const std::optional<Operator>& state, const ListedSettings& list,
+                           const PlanOptions& options, const ListedSettings& earlier) {
+  detail::check_list(spin, detail::joined(list, earlier).settings, options, state.has_value());
+  try {
+    return detail::settings_of_least_error(spin, state, list, options, earlier);
+  } catch (const detail::NotFixed&) {
+    if (!state || !detail::BoundPlanner::serves(options)) throw;
+  }
+  return detail::settings_of_best_bound(spin, state.value(), list, options, earlier);
 }
 
 }  // namespace spintomo

@@ -67,8 +67,8 @@ TEST_F(ListedPlan, OfAParityHasTheBinomialErrorAndTheAddedNoise) {
 
 TEST_F(ListedPlan, IsRefusedIfItsSettingsCannotFixTheQuantity) {
   const Settings few = oracle::pulses_of(spin, {"I", "x90(0,1)"});
-  EXPECT_THAT(complaint([&] { plan_settings(spin, cat, {few}, {.quantity = "fidelity"}); }),
-              HasSubstr("cannot fix the fidelity"));
+  EXPECT_THAT(complaint([&] { plan_settings(spin, cat, {few}, {.quantity = "coherence"}); }),
+              HasSubstr("cannot fix the coherence"));
 }
 
 }  // namespace
