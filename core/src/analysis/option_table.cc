@@ -32,11 +32,12 @@ OptionTable option_table(ReconstructOptions& options) {
       {kEstimate, "max_iterations", &options.max_iterations, "N", "the most iterations of mle", kPositive},
       {kEstimate, "rho_only", &options.rho_only, "", "skip the eigenvalues and all other analysis"},
       {kEstimate, "all_quantities", &options.all_quantities, "",
-       "include the costly bounds with the linear method, and above spin 100"},
+       "include the costly bounds: those from positivity, with the linear method, and above spin 100"},
       {kEstimate, "multipoles", &options.multipoles, "", "report every multipole with its error"},
       {kEstimate, "elements", &options.elements, "", "report every element of rho with its error"},
       {kEstimate, "residuals", &options.residuals, "", "report how far each axis lies from the fit"},
       {kEstimate, "scan", &options.scan, "", "report the variance and the parity along each distinct axis"},
+      {kEstimate, "witnesses", &options.witnesses, "", "report the witness of each bound from positivity, to check it"},
 
       // The core gets the rows of one point, so these act before it.
       {kSelection, "where", Option::List(), "COLUMN=VALUE",

@@ -48,6 +48,7 @@ class Options(TypedDict, total=False):
     elements: bool
     residuals: bool
     scan: bool
+    witnesses: bool
     where: Conditions | None
     repeats: str | None
     ignore: Names | None

@@ -269,8 +269,9 @@ class EstimateRunResponse(_message.Message):
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., series: _Optional[_Union[Series, _Mapping]] = ...) -> None: ...
 
 class Estimates(_message.Message):
-    __slots__ = ["determined", "high", "interval_known", "low", "standard_error", "unbiased", "unbiased_known", "value"]
+    __slots__ = ["determined", "from_positivity", "high", "interval_known", "low", "standard_error", "unbiased", "unbiased_known", "value"]
     DETERMINED_FIELD_NUMBER: _ClassVar[int]
+    FROM_POSITIVITY_FIELD_NUMBER: _ClassVar[int]
     HIGH_FIELD_NUMBER: _ClassVar[int]
     INTERVAL_KNOWN_FIELD_NUMBER: _ClassVar[int]
     LOW_FIELD_NUMBER: _ClassVar[int]
@@ -279,6 +280,7 @@ class Estimates(_message.Message):
     UNBIASED_KNOWN_FIELD_NUMBER: _ClassVar[int]
     VALUE_FIELD_NUMBER: _ClassVar[int]
     determined: _containers.RepeatedScalarFieldContainer[bool]
+    from_positivity: _containers.RepeatedScalarFieldContainer[bool]
     high: _containers.RepeatedScalarFieldContainer[float]
     interval_known: _containers.RepeatedScalarFieldContainer[bool]
     low: _containers.RepeatedScalarFieldContainer[float]
@@ -286,7 +288,7 @@ class Estimates(_message.Message):
     unbiased: _containers.RepeatedScalarFieldContainer[float]
     unbiased_known: _containers.RepeatedScalarFieldContainer[bool]
     value: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, value: _Optional[_Iterable[float]] = ..., determined: _Optional[_Iterable[bool]] = ..., unbiased_known: _Optional[_Iterable[bool]] = ..., unbiased: _Optional[_Iterable[float]] = ..., interval_known: _Optional[_Iterable[bool]] = ..., standard_error: _Optional[_Iterable[float]] = ..., low: _Optional[_Iterable[float]] = ..., high: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, value: _Optional[_Iterable[float]] = ..., determined: _Optional[_Iterable[bool]] = ..., unbiased_known: _Optional[_Iterable[bool]] = ..., unbiased: _Optional[_Iterable[float]] = ..., interval_known: _Optional[_Iterable[bool]] = ..., standard_error: _Optional[_Iterable[float]] = ..., low: _Optional[_Iterable[float]] = ..., high: _Optional[_Iterable[float]] = ..., from_positivity: _Optional[_Iterable[bool]] = ...) -> None: ...
 
 class ExportRunRequest(_message.Message):
     __slots__ = ["name", "page_token", "where"]
@@ -373,13 +375,16 @@ class GenerateAxesRequest(_message.Message):
     def __init__(self, two_j: _Optional[int] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., after: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., state: _Optional[_Union[State, _Mapping]] = ..., quantity: _Optional[str] = ..., error: _Optional[float] = ..., noise: _Optional[float] = ..., signal_noise: _Optional[float] = ..., even_shots: bool = ...) -> None: ...
 
 class GenerateAxesResponse(_message.Message):
-    __slots__ = ["axes", "determined_parameters", "error_ratio", "expected_error", "parameter_count", "quantity_error", "shots", "shots_needed", "warnings"]
+    __slots__ = ["axes", "determined_parameters", "error_ratio", "expected_error", "from_positivity", "parameter_count", "quantity_error", "quantity_low", "quantity_value", "shots", "shots_needed", "warnings"]
     AXES_FIELD_NUMBER: _ClassVar[int]
     DETERMINED_PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     ERROR_RATIO_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_ERROR_FIELD_NUMBER: _ClassVar[int]
+    FROM_POSITIVITY_FIELD_NUMBER: _ClassVar[int]
     PARAMETER_COUNT_FIELD_NUMBER: _ClassVar[int]
     QUANTITY_ERROR_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_LOW_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_VALUE_FIELD_NUMBER: _ClassVar[int]
     SHOTS_FIELD_NUMBER: _ClassVar[int]
     SHOTS_NEEDED_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
@@ -387,12 +392,27 @@ class GenerateAxesResponse(_message.Message):
     determined_parameters: int
     error_ratio: float
     expected_error: float
+    from_positivity: bool
     parameter_count: int
     quantity_error: float
+    quantity_low: float
+    quantity_value: float
     shots: int
     shots_needed: float
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., determined_parameters: _Optional[int] = ..., expected_error: _Optional[float] = ..., error_ratio: _Optional[float] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., quantity_error: _Optional[float] = ..., shots_needed: _Optional[float] = ...) -> None: ...
+    def __init__(self, axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., determined_parameters: _Optional[int] = ..., expected_error: _Optional[float] = ..., error_ratio: _Optional[float] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., quantity_error: _Optional[float] = ..., shots_needed: _Optional[float] = ..., from_positivity: bool = ..., quantity_low: _Optional[float] = ..., quantity_value: _Optional[float] = ...) -> None: ...
+
+class GetProgressRequest(_message.Message):
+    __slots__ = ["caller"]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    caller: str
+    def __init__(self, caller: _Optional[str] = ...) -> None: ...
+
+class GetProgressResponse(_message.Message):
+    __slots__ = ["tasks"]
+    TASKS_FIELD_NUMBER: _ClassVar[int]
+    tasks: _containers.RepeatedCompositeFieldContainer[TaskProgress]
+    def __init__(self, tasks: _Optional[_Iterable[_Union[TaskProgress, _Mapping]]] = ...) -> None: ...
 
 class GetRunRequest(_message.Message):
     __slots__ = ["name"]
@@ -501,12 +521,13 @@ class PlanRunResponse(_message.Message):
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., expected_error: _Optional[float] = ..., shots_needed: _Optional[float] = ..., estimate: _Optional[_Union[Quantity, _Mapping]] = ..., finished: bool = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
 
 class Quantity(_message.Message):
-    __slots__ = ["area_sensitivity", "convex", "determined", "detuning_sensitivity", "figure_words", "high", "high_is_extreme", "interval_known", "interval_words", "least_possible", "least_possible_known", "low", "low_is_extreme", "most_possible", "most_possible_known", "name", "scatter_ratio", "sensitivity_known", "standard_error", "unbiased", "unbiased_known", "value"]
+    __slots__ = ["area_sensitivity", "convex", "determined", "detuning_sensitivity", "figure_words", "from_positivity", "high", "high_is_extreme", "interval_known", "interval_words", "least_possible", "least_possible_known", "low", "low_is_extreme", "most_possible", "most_possible_known", "name", "scatter_ratio", "sensitivity_known", "standard_error", "unbiased", "unbiased_known", "value", "witnesses"]
     AREA_SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     CONVEX_FIELD_NUMBER: _ClassVar[int]
     DETERMINED_FIELD_NUMBER: _ClassVar[int]
     DETUNING_SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     FIGURE_WORDS_FIELD_NUMBER: _ClassVar[int]
+    FROM_POSITIVITY_FIELD_NUMBER: _ClassVar[int]
     HIGH_FIELD_NUMBER: _ClassVar[int]
     HIGH_IS_EXTREME_FIELD_NUMBER: _ClassVar[int]
     INTERVAL_KNOWN_FIELD_NUMBER: _ClassVar[int]
@@ -524,11 +545,13 @@ class Quantity(_message.Message):
     UNBIASED_FIELD_NUMBER: _ClassVar[int]
     UNBIASED_KNOWN_FIELD_NUMBER: _ClassVar[int]
     VALUE_FIELD_NUMBER: _ClassVar[int]
+    WITNESSES_FIELD_NUMBER: _ClassVar[int]
     area_sensitivity: float
     convex: bool
     determined: bool
     detuning_sensitivity: float
     figure_words: str
+    from_positivity: bool
     high: float
     high_is_extreme: bool
     interval_known: bool
@@ -546,10 +569,11 @@ class Quantity(_message.Message):
     unbiased: float
     unbiased_known: bool
     value: float
-    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ..., least_possible_known: bool = ..., least_possible: _Optional[float] = ..., most_possible_known: bool = ..., most_possible: _Optional[float] = ..., figure_words: _Optional[str] = ..., interval_words: _Optional[str] = ..., scatter_ratio: _Optional[float] = ...) -> None: ...
+    witnesses: _containers.RepeatedCompositeFieldContainer[Witness]
+    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ..., least_possible_known: bool = ..., least_possible: _Optional[float] = ..., most_possible_known: bool = ..., most_possible: _Optional[float] = ..., figure_words: _Optional[str] = ..., interval_words: _Optional[str] = ..., scatter_ratio: _Optional[float] = ..., from_positivity: bool = ..., witnesses: _Optional[_Iterable[_Union[Witness, _Mapping]]] = ...) -> None: ...
 
 class ReconstructOptions(_message.Message):
-    __slots__ = ["all_quantities", "apparatus", "by", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "ignore", "kurtosis", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "quantities", "readout", "readout_outcomes", "repeats", "residuals", "response", "rho_only", "scan", "settings", "target", "targets", "tolerance", "where"]
+    __slots__ = ["all_quantities", "apparatus", "by", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "ignore", "kurtosis", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "quantities", "readout", "readout_outcomes", "repeats", "residuals", "response", "rho_only", "scan", "settings", "target", "targets", "tolerance", "where", "witnesses"]
     ALL_QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     APPARATUS_FIELD_NUMBER: _ClassVar[int]
     BY_FIELD_NUMBER: _ClassVar[int]
@@ -580,6 +604,7 @@ class ReconstructOptions(_message.Message):
     TARGET_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     WHERE_FIELD_NUMBER: _ClassVar[int]
+    WITNESSES_FIELD_NUMBER: _ClassVar[int]
     all_quantities: bool
     apparatus: Apparatus
     by: _containers.RepeatedScalarFieldContainer[str]
@@ -610,7 +635,8 @@ class ReconstructOptions(_message.Message):
     targets: _containers.RepeatedCompositeFieldContainer[State]
     tolerance: float
     where: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ..., particles: bool = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., calibrate_area: bool = ..., calibrate_detuning: bool = ..., contrast: _Optional[float] = ..., contrast_error: _Optional[float] = ..., error_bars: _Optional[_Union[ErrorBars, str]] = ..., observables: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., quantities: _Optional[_Iterable[str]] = ..., scan: bool = ..., where: _Optional[_Iterable[str]] = ..., by: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[_Union[State, _Mapping]]] = ..., repeats: _Optional[str] = ..., ignore: _Optional[_Iterable[str]] = ..., readout_outcomes: _Optional[_Iterable[str]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., kurtosis: _Optional[float] = ...) -> None: ...
+    witnesses: bool
+    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ..., particles: bool = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., calibrate_area: bool = ..., calibrate_detuning: bool = ..., contrast: _Optional[float] = ..., contrast_error: _Optional[float] = ..., error_bars: _Optional[_Union[ErrorBars, str]] = ..., observables: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., quantities: _Optional[_Iterable[str]] = ..., scan: bool = ..., where: _Optional[_Iterable[str]] = ..., by: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[_Union[State, _Mapping]]] = ..., repeats: _Optional[str] = ..., ignore: _Optional[_Iterable[str]] = ..., readout_outcomes: _Optional[_Iterable[str]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., kurtosis: _Optional[float] = ..., witnesses: bool = ...) -> None: ...
 
 class ReconstructRequest(_message.Message):
     __slots__ = ["batches", "options", "two_j"]
@@ -898,6 +924,14 @@ class State(_message.Message):
     name: str
     def __init__(self, name: _Optional[str] = ..., matrix: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., ket_re: _Optional[_Iterable[float]] = ..., ket_im: _Optional[_Iterable[float]] = ...) -> None: ...
 
+class TaskProgress(_message.Message):
+    __slots__ = ["share", "task"]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    TASK_FIELD_NUMBER: _ClassVar[int]
+    share: float
+    task: str
+    def __init__(self, task: _Optional[str] = ..., share: _Optional[float] = ...) -> None: ...
+
 class Warning(_message.Message):
     __slots__ = ["code", "harmless", "message"]
     CODE_FIELD_NUMBER: _ClassVar[int]
@@ -937,6 +971,40 @@ class WatchRunResponse(_message.Message):
     run: Run
     series: Series
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ..., heartbeat: bool = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., finished: bool = ..., series: _Optional[_Union[Series, _Mapping]] = ...) -> None: ...
+
+class Witness(_message.Message):
+    __slots__ = ["axes", "bound", "estimate", "folds", "is_upper", "standard_error"]
+    AXES_FIELD_NUMBER: _ClassVar[int]
+    BOUND_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATE_FIELD_NUMBER: _ClassVar[int]
+    FOLDS_FIELD_NUMBER: _ClassVar[int]
+    IS_UPPER_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    axes: Axes
+    bound: float
+    estimate: float
+    folds: _containers.RepeatedCompositeFieldContainer[WitnessFold]
+    is_upper: bool
+    standard_error: float
+    def __init__(self, is_upper: bool = ..., estimate: _Optional[float] = ..., standard_error: _Optional[float] = ..., bound: _Optional[float] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., folds: _Optional[_Iterable[_Union[WitnessFold, _Mapping]]] = ...) -> None: ...
+
+class WitnessFold(_message.Message):
+    __slots__ = ["frequencies", "level_scores", "observable", "offset", "scores", "share", "shots"]
+    FREQUENCIES_FIELD_NUMBER: _ClassVar[int]
+    LEVEL_SCORES_FIELD_NUMBER: _ClassVar[int]
+    OBSERVABLE_FIELD_NUMBER: _ClassVar[int]
+    OFFSET_FIELD_NUMBER: _ClassVar[int]
+    SCORES_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    SHOTS_FIELD_NUMBER: _ClassVar[int]
+    frequencies: _containers.RepeatedScalarFieldContainer[float]
+    level_scores: _containers.RepeatedScalarFieldContainer[float]
+    observable: _containers.RepeatedCompositeFieldContainer[ComplexMatrix]
+    offset: float
+    scores: _containers.RepeatedScalarFieldContainer[float]
+    share: float
+    shots: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, share: _Optional[float] = ..., observable: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., scores: _Optional[_Iterable[float]] = ..., level_scores: _Optional[_Iterable[float]] = ..., offset: _Optional[float] = ..., frequencies: _Optional[_Iterable[float]] = ..., shots: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ValueKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
