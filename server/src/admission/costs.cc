@@ -169,6 +169,22 @@ Cost map_cost(Spin spin, const v1::Axes& axes, int values_each) {
          Cost{count * d * (shared ? 4 + d / 100 : 8 * d), 5 * kBytes * count * values_each};
 }
 
+namespace {
+
+// The memory of bounds from positivity. Whether they are needed shows only after the fit, so their time is left to the
+// limit on that.
+Cost witness_cost(Spin spin, const ReconstructOptions& options, double axes, double outcome_count) {
+  // The folds with their errors and scores, and the history of two searches at a time.
+  constexpr double kWitnessCopies = 80;
+  // Axes that are so many fix the state, unless something blurs them.
+  const double d = spin.dimension();
+  const double most_axes = std::max<double>(ReconstructOptions::kMostBoundedAxes, d * d);
+  const double exported = options.witnesses && options.bounds_all(spin) ? 10 : 1;
+  return {0, exported * kWitnessCopies * kBytes * std::min(axes, most_axes) * outcome_count};
+}
+
+}  // namespace
+
 Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& given) {
   const std::optional<ReconstructOptions> completed = intake.completed(given);
   const ReconstructOptions& options = completed ? *completed : given;
@@ -203,6 +219,8 @@ Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& given) 
   const double copies = options.rho_only ? 0 : adapted ? kAdaptedCopies : folds || calibrated ? kFoldCopies : 0;
   cost = cost + times(passes * (adapted ? kAdaptedFactor : 1), pass) +
          Cost{0, kBytes * axes * (copies * outcome_count + kCopies * (outcome_count - d))};
+  if (!options.rho_only && options.bounds_fidelities(spin, std::llround(distinct_axes(intake))))
+    cost = cost + witness_cost(spin, options, distinct_axes(intake), outcome_count);
   if (options.method == Method::kMaximumLikelihood) {
     const double seen = intake.shot_count() == 0 ? axes * d : std::min(axes * outcome_count, intake.shot_count());
     const double iterations = std::min<double>(detail::stopping_rule(options).most_iterations, kTypicalIterations);

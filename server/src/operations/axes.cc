@@ -74,6 +74,7 @@ class AxesAnswer {
       plan = forecast_quantity(state, axes, options_, earlier_);
     }
     write_plan(plan, *response.mutable_axes());
+    write_bound(plan.bound, response);
     response.set_quantity_error(plan.expected_error);
     response.set_shots_needed(plan.shots_needed.value_or(0));
   }

@@ -5,6 +5,7 @@
 
 #include "admission/costs.h"
 #include "labels.h"
+#include "wire/plans.h"
 
 namespace spintomo::server {
 namespace {
@@ -40,6 +41,7 @@ void write_plan(const SettingsPlan& plan, bool with_shots, v1::GenerateAxesRespo
   response.set_determined_parameters(plan.forecast.determined_parameters);
   response.set_parameter_count(plan.forecast.parameter_count);
   response.set_expected_error(plan.forecast.error);
+  write_bound(plan.bound, response);
   response.set_quantity_error(plan.expected_error.value_or(0));
   response.set_shots_needed(plan.shots_needed.value_or(0));
   write_warnings(plan.forecast.warnings, *response.mutable_warnings());

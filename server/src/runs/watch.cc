@@ -61,6 +61,8 @@ std::vector<const v1::Reconstruction*> results_in(const v1::WatchRunResponse& up
 bool meets_goal(const v1::WatchRunRequest& request, const v1::Reconstruction& result) {
   const v1::Quantity* goal = goal_in(request, result);
   if (goal == nullptr || !(goal->standard_error() > 0) || has_scatter_beyond_its_error_bars(result)) return false;
+  // Where a bound takes its place, the estimate's own interval says nothing.
+  if (goal->from_positivity()) return false;
   const Interval interval{goal->standard_error(), goal->low(), goal->high(), goal->low_is_extreme(),
                           goal->high_is_extreme()};
   const double centre = goal->unbiased_known()     ? goal->unbiased()
@@ -81,7 +83,8 @@ bool meets_goal(const v1::WatchRunRequest& request, const v1::WatchRunResponse& 
 bool lacks_error_bar(const v1::WatchRunRequest& request, const v1::WatchRunResponse& update) {
   return std::ranges::any_of(results_in(update), [&](const v1::Reconstruction* result) {
     const v1::Quantity* goal = goal_in(request, *result);
-    return goal == nullptr || (goal->convex() && goal->determined() && goal->standard_error() == 0);
+    return goal == nullptr || (goal->determined() && !goal->from_positivity() && goal->standard_error() == 0 &&
+                               (goal->convex() || goal->name() == "entropy"));
   });
 }
 

@@ -28,4 +28,11 @@ inline void write_plan(const Plan& plan, v1::Axes& out) {
   out.mutable_shots()->Add(plan.shots.begin(), plan.shots.end());
 }
 
+inline void write_bound(const std::optional<BoundForecast>& bound, v1::GenerateAxesResponse& out) {
+  if (!bound) return;
+  out.set_from_positivity(true);
+  out.set_quantity_low(bound->low);
+  out.set_quantity_value(bound->value);
+}
+
 }  // namespace spintomo::server

@@ -15,6 +15,29 @@ void add_estimate(const Estimate& estimate, v1::Estimates& out) {
   out.add_standard_error(interval.standard_error);
   out.add_low(interval.low);
   out.add_high(interval.high);
+  if (interval.from_positivity || !out.from_positivity().empty()) {
+    out.mutable_from_positivity()->Resize(out.value_size() - 1, /*value=*/false);
+    out.add_from_positivity(interval.from_positivity);
+  }
+}
+
+void write_witness(const Witness& witness, v1::Witness& out) {
+  out.set_is_upper(witness.is_upper);
+  out.set_estimate(witness.estimate);
+  out.set_standard_error(witness.standard_error);
+  out.set_bound(witness.bound);
+  write_axes({witness.axes, {}}, *out.mutable_axes());
+  out.mutable_axes()->mutable_settings()->Add(witness.setting_names.begin(), witness.setting_names.end());
+  for (const WitnessFold& fold : witness.folds) {
+    v1::WitnessFold& added = *out.add_folds();
+    added.set_share(fold.share);
+    for (const Operator& block : fold.observable) write_matrix(block, *added.add_observable());
+    write_values(fold.scores, *added.mutable_scores());
+    write_values(fold.level_scores, *added.mutable_level_scores());
+    added.set_offset(fold.offset);
+    write_values(fold.frequencies, *added.mutable_frequencies());
+    write_values(fold.shots, *added.mutable_shots());
+  }
 }
 
 void write_fit(const Fit& fit, v1::Fit& out) {
@@ -87,6 +110,8 @@ void write_quantity(const Quantity& quantity, v1::Quantity& out) {
   out.set_low_is_extreme(quantity.interval->low_is_extreme);
   out.set_high_is_extreme(quantity.interval->high_is_extreme);
   out.set_scatter_ratio(quantity.interval->scatter_ratio);
+  out.set_from_positivity(quantity.interval->from_positivity);
+  for (const Witness& witness : quantity.witnesses) write_witness(witness, *out.add_witnesses());
 }
 
 void write_result(const Reconstruction& result, const Settings& axes, v1::Reconstruction& out) {
