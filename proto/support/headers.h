@@ -11,4 +11,7 @@ inline constexpr const char* kStrictHeader = "spintomo-strict";
 /// A caller that sends this header gets each result in words too. An older server ignores it, as it would no field.
 inline constexpr const char* kWordsHeader = "spintomo-words";
 
+/// GetProgress finds a caller's calls by this header.
+inline constexpr const char* kCallerHeader = "spintomo-caller";
+
 }  // namespace spintomo::detail

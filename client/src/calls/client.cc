@@ -56,6 +56,18 @@ bool Client::is_serving() const {
   return response.DumpToSingleSlice(&bytes).ok() && std::string(bytes.begin(), bytes.end()) == kServing;
 }
 
+v1::GetProgressResponse Client::progress() const {
+  constexpr auto kPatience = std::chrono::seconds(2);
+  v1::GetProgressRequest request;
+  request.set_caller(connection_->caller);
+  grpc::ClientContext context;
+  connection_->prepare(context);
+  context.set_deadline(std::chrono::system_clock::now() + kPatience);
+  v1::GetProgressResponse response;
+  connection_->check(connection_->tomography->GetProgress(&context, request, &response));
+  return response;
+}
+
 v1::GetServerInfoResponse Client::server_info() const {
   return connection_->call(connection_->tomography, &Stub::GetServerInfo, v1::GetServerInfoRequest());
 }

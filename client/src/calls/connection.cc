@@ -8,6 +8,7 @@
 #include <thread>
 #include <utility>
 
+#include "batch_ids.h"
 #include "headers.h"
 #include "secret_files.h"
 #include "support/text.h"
@@ -102,7 +103,8 @@ Connection::Connection(std::shared_ptr<grpc::Channel> opened, ClientOptions give
       channel(std::move(opened)),
       tomography(v1::TomographyService::NewStub(channel)),
       runs(v1::RunService::NewStub(channel)),
-      token(detail::read_token(options.token_file)) {
+      token(detail::read_token(options.token_file)),
+      caller(detail::fresh_batch_id()) {
   if (!(options.retry_seconds >= 0))
     throw InvalidInput(text("the time to retry is ", options.retry_seconds, "; give a number of seconds"));
   if (!(options.timeout_seconds >= 0 && options.timeout_seconds < 1e9)) {
@@ -134,6 +136,7 @@ void Connection::retry(bool patient, const std::function<void()>& attempt) const
 
 void Connection::prepare(grpc::ClientContext& context) const {
   if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
+  context.AddMetadata(detail::kCallerHeader, caller);
   if (options.timeout_seconds > 0) {
     context.set_deadline(system_clock::now() + std::chrono::microseconds(std::llround(options.timeout_seconds * 1e6)));
   }

@@ -46,6 +46,8 @@ struct Connection {
   std::unique_ptr<v1::TomographyService::Stub> tomography;
   std::unique_ptr<v1::RunService::Stub> runs;
   std::string token;
+  /// Names the calls over this connection to GetProgress.
+  std::string caller;
   mutable std::atomic<bool> answered = false;
 };
 

@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "admission/security.h"
+#include "headers.h"
 #include "log/log.h"
 #include "spintomo/error.h"
 #include "spintomo/work_scope.h"
@@ -58,6 +59,13 @@ std::string_view name_of(grpc::StatusCode code) {
   return kNames.at(code);
 }
 
+// Empty if the caller sent none.
+std::string_view header_of(const grpc::ServerContext& context, const char* name) {
+  const auto found = context.client_metadata().find(name);
+  if (found == context.client_metadata().end()) return {};
+  return {found->second.data(), found->second.size()};
+}
+
 bool is_overdue(const grpc::ServerContext& context) { return std::chrono::system_clock::now() > context.deadline(); }
 
 }  // namespace
@@ -72,9 +80,8 @@ grpc::Status Calls::serve(grpc::ServerContext& context, std::string_view method,
     left = context.IsCancelled() || is_overdue(context);
     return left;
   });
-  const auto header = context.client_metadata().find("authorization");
-  const bool allowed = token.empty() || (header != context.client_metadata().end() &&
-                                         carries_token({header->second.data(), header->second.size()}, token));
+  const ProgressBoard::Entry entry(progress, header_of(context, detail::kCallerHeader));
+  const bool allowed = token.empty() || carries_token(header_of(context, "authorization"), token);
   grpc::Status result = !allowed ? status(grpc::UNAUTHENTICATED,
                                           "the server needs its token; give the file with --token-file (token_file)")
                                  : status_of([&] {

@@ -7,6 +7,7 @@
 
 #include "admission/resources.h"
 #include "service/metrics.h"
+#include "service/progress_board.h"
 
 namespace spintomo::server {
 
@@ -19,6 +20,7 @@ struct Calls {
   grpc::Status serve(grpc::ServerContext& context, std::string_view method, const std::function<void()>& work);
 
   Resources resources;
+  ProgressBoard progress;
   /// Empty if callers need none.
   std::string token;
   std::unique_ptr<Metrics> metrics;

@@ -49,6 +49,8 @@ std::unique_ptr<Service> make_tomography_service(Calls& calls) {
   service->add_unary<v1::GenerateAxesRequest, v1::GenerateAxesResponse>("GenerateAxes", compute);
   service->add_unary<v1::ComputeOperatorRequest, v1::ComputeOperatorResponse>("ComputeOperator", compute);
   service->add_unary<v1::ComputeTransitionsRequest, v1::ComputeTransitionsResponse>("ComputeTransitions", compute);
+  service->add_unary<v1::GetProgressRequest, v1::GetProgressResponse>(
+      "GetProgress", [&calls](const auto& request, auto& response) { calls.progress.answer(request, response); });
   service->add_unary<v1::GetServerInfoRequest, v1::GetServerInfoResponse>("GetServerInfo", compute);
   return service;
 }

@@ -97,6 +97,8 @@ class Client {
   v1::GenerateAxesResponse generate_axes(const v1::GenerateAxesRequest& request) const;
   v1::ComplexMatrix compute_operator(const v1::ComputeOperatorRequest& request) const;
   v1::ComputeTransitionsResponse compute_transitions(const v1::ComputeTransitionsRequest& request) const;
+  /// How far the long searches are that other threads wait for through this Client or a copy of it.
+  v1::GetProgressResponse progress() const;
   v1::GetServerInfoResponse server_info() const;
   /// Whether the standard health check says SERVING.
   bool is_serving() const;
