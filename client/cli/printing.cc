@@ -64,6 +64,10 @@ void print_estimate_heading(const std::string& title, std::ostream& out) {
 void print_estimate(const std::string& name, const v1::Quantity& quantity, std::ostream& out) {
   const int decimals = client::decimals_for(quantity);
   out << std::left << std::setw(19) << name << std::right << ' ';
+  if (quantity.from_positivity()) {
+    out << "  " << wording::figure_in_words(quantity) << '\n';
+    return;
+  }
   if (!quantity.determined()) {
     out << "  not determined by these data\n";
     return;
@@ -93,8 +97,7 @@ void print_figure(const v1::Quantity& quantity, std::ostream& out) {
 void print_details(const v1::Reconstruction& result, const std::vector<const v1::Quantity*>& leading,
                    std::ostream& out) {
   for (const v1::Quantity& quantity : result.quantities()) {
-    if ((quantity.determined() || quantity.interval_known()) && std::ranges::count(leading, &quantity) == 0)
-      print_figure(quantity, out);
+    if (wording::is_known(quantity) && std::ranges::count(leading, &quantity) == 0) print_figure(quantity, out);
   }
   for (const v1::Quantity& quantity : result.quantities()) {
     if (!quantity.sensitivity_known()) continue;
@@ -260,8 +263,14 @@ std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::
   const std::string needed = forecast.shots_needed() > 0 ? text(" An error of ", request.error(), " needs ",
                                                                 fixed(forecast.shots_needed(), 0), " shots in all.")
                                                          : "";
+  const double shots = std::reduce(forecast.axes().shots().begin(), forecast.axes().shots().end());
+  if (forecast.from_positivity()) {
+    return wrapped(text("These axes do not fix the ", request.quantity(), ", but positivity bounds it. With ",
+                        fixed(shots, 0), " shots in all", with_earlier ? " and the earlier ones" : "",
+                        ", expect to prove at least ", fixed(forecast.quantity_low(), 3), " if it is ",
+                        fixed(forecast.quantity_value(), 3), '.', kOfShotNoise));
+  }
   if (forecast.quantity_error() > 0) {
-    const double shots = std::reduce(forecast.axes().shots().begin(), forecast.axes().shots().end());
     return wrapped(text("With ", fixed(shots, 0), " shots in all", with_earlier ? " and the earlier ones" : "",
                         ", expect an error of ", detail::rounded(forecast.quantity_error(), 2), " in ",
                         request.quantity().empty() ? "rho" : request.quantity(), ", from --error-bars adapted.",
@@ -298,6 +307,8 @@ void print_reconstruction(const v1::Reconstruction& result, const std::string& s
   if (result.repeat_count() > 0) out << wrapped(wording::scatter_in_words(result, wanted));
   if (const std::string fit = wording::fit_in_words(result.fit()); !fit.empty()) out << wrapped("Fit: " + fit);
   for (const std::string& note : client::notes_of(result)) out << wrapped(note);
+  if (arguments.options.has("witnesses"))
+    out << "The witnesses are in the JSON, which --json or -o FILE.json writes.\n";
   const bool whole = result.determined_parameters() == wording::parameter_count(result);
   if (arguments.verbose || arguments.options.has("rho_only") || (whole && wanted.empty())) print_state(result, out);
   print_tables(result, out);

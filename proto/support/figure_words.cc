@@ -39,9 +39,20 @@ v1::Quantity within_limits(v1::Quantity quantity) {
 
 namespace {
 
+// So many that rounding the ends outwards adds little to the width.
+int decimals_of_bounds(const v1::Quantity& quantity) {
+  const double size = std::max({std::abs(quantity.low()), std::abs(quantity.high()), 1e-3});
+  double step = std::min((quantity.high() - quantity.low()) / 4, size / 20);
+  // "At most 1.00" would say nothing of a fidelity.
+  if (quantity.most_possible_known() && !quantity.high_is_extreme())
+    step = std::min(step, std::max(quantity.most_possible() - quantity.high(), size / 500));
+  return std::clamp(-static_cast<int>(std::floor(std::log10(std::max(step, 1e-6)))), 0, 6);
+}
+
 // One digit of the error, or two if it begins with 1 or 2.
 int matching_decimals(const v1::Quantity& quantity) {
   if (quantity.name() == "entanglement_depth") return 0;
+  if (quantity.from_positivity()) return decimals_of_bounds(quantity);
   double error =
       quantity.standard_error() > 0 ? quantity.standard_error() : std::max(std::abs(quantity.low()), 0.1) / 30;
   // A bound alone needs no more than three digits.
@@ -58,6 +69,17 @@ std::string outwards(double end, int decimals, int sign) {
 
 bool is_bare(const v1::Quantity& quantity) { return quantity.low_is_extreme() && quantity.high_is_extreme(); }
 
+std::string bound_in_words(const v1::Quantity& quantity) {
+  const int decimals = matching_decimals(quantity);
+  const std::string low = outwards(quantity.low(), decimals, -1);
+  const std::string high = outwards(quantity.high(), decimals, 1);
+  std::string ends = text("between ", low, " and ", high);
+  if (quantity.high_is_extreme()) ends = "at least " + low;
+  if (quantity.low_is_extreme()) ends = "at most " + high;
+  return text(ends, is_beyond_limits(quantity) ? ", which no state can give" : "", " (from positivity; ",
+              quantity.determined() ? "these data fix it only poorly)" : "these axes do not fix it)");
+}
+
 }  // namespace
 
 std::string figure_in_words(const v1::Quantity& quantity) {
@@ -68,7 +90,9 @@ std::string figure_in_words(const v1::Quantity& quantity) {
     return fixed(quantity.unbiased_known() ? quantity.unbiased() : quantity.value(), decimals) +
            (quantity.convex() ? " (no error bar; noise inflates it)" : " (no error bar)");
   }
-  if (is_bare(quantity) && quantity.name() != "entanglement_depth") return "no bound";
+  if (is_bare(quantity) && quantity.name() != "entanglement_depth")
+    return quantity.determined() ? "no bound" : "not determined";
+  if (quantity.from_positivity()) return bound_in_words(quantity);
   if (quantity.convex() || quantity.high_is_extreme()) return "at least " + outwards(ends.low(), decimals, -1);
   if (quantity.low_is_extreme()) return "at most " + outwards(ends.high(), decimals, 1);
   if (!quantity.unbiased_known())
@@ -77,6 +101,7 @@ std::string figure_in_words(const v1::Quantity& quantity) {
 }
 
 std::string interval_in_words(const v1::Quantity& quantity) {
+  if (quantity.from_positivity()) return "";
   if (!quantity.interval_known() || quantity.high_is_extreme() || (!quantity.unbiased_known() && !quantity.convex()) ||
       (quantity.low_is_extreme() && !quantity.convex()))
     return "";

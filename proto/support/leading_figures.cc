@@ -15,14 +15,21 @@ const v1::Quantity* known_quantity(const v1::Reconstruction& result, std::string
   return found != result.quantities().end() && is_known(*found) ? &*found : nullptr;
 }
 
+// The same unless the axes fix it.
+const v1::Quantity* determined_quantity(const v1::Reconstruction& result, std::string_view name) {
+  const v1::Quantity* known = known_quantity(result, name);
+  return known != nullptr && known->determined() ? known : nullptr;
+}
+
 // The state m = +j has the fidelity 1/2 with a cat, and the fully mixed state 1/d. Neither is like one.
 bool is_like_a_cat(const v1::Reconstruction& result) {
   double square_length = 0;
   for (const char* name : {"jx", "jy", "jz"}) {
-    if (const v1::Quantity* mean = known_quantity(result, name)) square_length += mean->value() * mean->value();
+    if (const v1::Quantity* mean = determined_quantity(result, name)) square_length += mean->value() * mean->value();
   }
   const v1::Quantity* cat = known_quantity(result, "cat_fidelity");
   if (cat == nullptr || std::sqrt(square_length) >= result.two_j() / 4.0) return false;
+  if (cat->from_positivity()) return cat->low() >= 0.5;
   return (cat->interval_known() ? cat->high() : cat->value()) >= std::min(0.5, 3.0 / (result.two_j() + 1));
 }
 
@@ -50,10 +57,11 @@ std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& re
   if (!wanted.empty()) return leading;
   const bool targeted = add("fidelity");
   for (const char* name : {"observable_", "area_error", "detuning"}) add(name);
-  const bool whole = add("purity");
-  if (!targeted && result.two_j() > 1 && is_like_a_cat(result)) add("cat_fidelity");
+  add("purity");
+  const bool whole = determined_quantity(result, "purity") != nullptr;
   // That is what a parity scan is taken for.
-  if (result.value_kind() == "parity" && known_quantity(result, "cat_fidelity") == nullptr) add("coherence");
+  if (result.value_kind() == "parity" && determined_quantity(result, "cat_fidelity") == nullptr) add("coherence");
+  if (!targeted && result.two_j() > 1 && is_like_a_cat(result)) add("cat_fidelity");
   add("symmetric_weight");
   const char* squeezing = known_quantity(result, "squeezing_db") != nullptr ? "squeezing_db" : "number_squeezing_db";
   if (!targeted && result.two_j() > 1 && is_near_the_standard_limit(known_quantity(result, squeezing))) {

@@ -26,6 +26,36 @@ Json matrix_json(const v1::ComplexMatrix& matrix) {
   return {{"re", rows_of(matrix.re(), matrix.dimension())}, {"im", rows_of(matrix.im(), matrix.dimension())}};
 }
 
+Json block_json(const v1::ComplexMatrix& block) {
+  Json json = {{"two_j", block.dimension() - 1}};
+  json.update(matrix_json(block));
+  return json;
+}
+
+Json fold_json(const v1::WitnessFold& fold, int settings) {
+  const auto by_setting = [settings](const Doubles& values) {
+    return rows_of(values, values.size() / std::max(settings, 1));
+  };
+  Json json = {{"share", fold.share()},
+               {"offset", fold.offset()},
+               {"scores", by_setting(fold.scores())},
+               {"level_scores", by_setting(fold.level_scores())},
+               {"frequencies", by_setting(fold.frequencies())}};
+  if (!fold.shots().empty()) json["shots"] = list_of(fold.shots());
+  for (const v1::ComplexMatrix& block : fold.observable()) json["observable"].push_back(block_json(block));
+  return json;
+}
+
+Json witness_json(const v1::Witness& witness) {
+  const v1::Axes& axes = witness.axes();
+  Json json = {
+      {"is_upper", witness.is_upper()}, {"estimate", witness.estimate()}, {"standard_error", witness.standard_error()},
+      {"bound", witness.bound()},       {"theta", list_of(axes.theta())}, {"phi", list_of(axes.phi())}};
+  if (!axes.settings().empty()) json["settings"] = std::vector(axes.settings().begin(), axes.settings().end());
+  for (const v1::WitnessFold& fold : witness.folds()) json["folds"].push_back(fold_json(fold, axes.theta_size()));
+  return json;
+}
+
 Json quantity_json(const v1::Quantity& quantity) {
   Json json = {{"value", quantity.value()}, {"determined", quantity.determined()}};
   if (quantity.unbiased_known()) json["unbiased"] = quantity.unbiased();
@@ -34,9 +64,11 @@ Json quantity_json(const v1::Quantity& quantity) {
   if (quantity.scatter_ratio() > 0) json["scatter_ratio"] = quantity.scatter_ratio();
   if (quantity.low_is_extreme()) json["low_is_extreme"] = true;
   if (quantity.high_is_extreme()) json["high_is_extreme"] = true;
+  if (quantity.from_positivity()) json["from_positivity"] = true;
   if (quantity.convex()) json["convex"] = true;
   if (quantity.sensitivity_known())
     json["sensitivity"] = {{"area", quantity.area_sensitivity()}, {"detuning", quantity.detuning_sensitivity()}};
+  for (const v1::Witness& witness : quantity.witnesses()) json["witnesses"].push_back(witness_json(witness));
   return json;
 }
 
@@ -160,10 +192,7 @@ Json result_json(const v1::Reconstruction& result, const FileSummary* input) {
   add_analysis(result, json);
   if (!result.eigenvalues().empty()) json["eigenvalues"] = list_of(result.eigenvalues());
   if (result.rho().dimension() > 0) json["rho"] = matrix_json(result.rho());
-  for (const v1::ComplexMatrix& block : result.blocks()) {
-    json["blocks"].push_back({{"two_j", block.dimension() - 1}});
-    json["blocks"].back().update(matrix_json(block));
-  }
+  for (const v1::ComplexMatrix& block : result.blocks()) json["blocks"].push_back(block_json(block));
   return json;
 }
 
@@ -213,6 +242,7 @@ v1::Quantity entry_of(const v1::Estimates& estimates, int index) {
   entry.set_standard_error(estimates.standard_error().at(index));
   entry.set_low(estimates.low().at(index));
   entry.set_high(estimates.high().at(index));
+  entry.set_from_positivity(index < estimates.from_positivity_size() && estimates.from_positivity(index));
   return entry;
 }
 
