@@ -109,6 +109,11 @@ void Chart::dot(double across, double down, double radius, Colour colour) {
   canvas_.disc(x_of(across), y_of(down), radius, colour);
 }
 
+void Chart::cap(double across, double down, double reach, Colour colour) {
+  const double half = reach / (x_of(across_.last) - x_of(across_.first)) * (across_.last - across_.first);
+  line(across - half, down, across + half, down, colour);
+}
+
 void Chart::line(double from_across, double from_down, double to_across, double to_down, Colour colour) {
   const auto inside = [this](double down) { return std::clamp(y_of(down), kTop - 5.0, kTop + height_ + 5.0); };
   const double length = std::hypot(x_of(to_across) - x_of(from_across), inside(to_down) - inside(from_down));

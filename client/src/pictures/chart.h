@@ -43,6 +43,8 @@ class Chart {
   void fill(const std::function<Colour(double across, double down)>& colour_at);
   void box(double left, double right, double top, double bottom, Colour colour);
   void dot(double across, double down, double radius, Colour colour);
+  /// A short level stroke, which reaches so many pixels to each side.
+  void cap(double across, double down, double reach, Colour colour);
   /// Cut off at the frame.
   void line(double from_across, double from_down, double to_across, double to_down, Colour colour);
   void curve(const std::function<double(double across)>& down_at, Colour colour);

@@ -10,6 +10,8 @@ namespace spintomo::client {
 
 struct BarredPoint {
   double x, y, low, high;
+  /// Two bounds have no point between them that is likelier than another.
+  bool has_dot = true;
 };
 
 /// A quantity with its 95% interval, within the physical limits. A bound is drawn at its end. Nothing if the quantity

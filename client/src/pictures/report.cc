@@ -20,7 +20,7 @@ void write_quantities(const v1::Reconstruction& result, std::ostream& out) {
          "<table id=\"quantities\"><tr><th>quantity<th>estimate<th>95% interval<th>for 1% of area error<th>for 1% of "
          "detuning\n";
   for (const v1::Quantity& quantity : result.quantities()) {
-    if (quantity.name().starts_with("second_moment") || !(quantity.determined() || quantity.interval_known())) continue;
+    if (quantity.name().starts_with("second_moment") || !wording::is_known(quantity)) continue;
     const auto shift = [&quantity](double value) {
       return quantity.sensitivity_known() ? detail::rounded(value, 2) : "";
     };
@@ -103,6 +103,11 @@ std::string methods_in_words(const v1::Reconstruction& result, const std::string
       ", corrected to first order where a quantity is not linear in the state. Errors are one standard error from ",
       noise_in_words(result),
       ". Intervals and bounds hold at 95% confidence, each on its own, and include no other systematic error.");
+  if (std::ranges::any_of(result.quantities(), &v1::Quantity::from_positivity)) {
+    words +=
+        " Bounds from positivity hold for every physical state: each quarter of the data was scored by a witness that "
+        "was chosen on the other three, and checked by its extreme eigenvalue.";
+  }
   return words;
 }
 

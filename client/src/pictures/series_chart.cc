@@ -91,7 +91,8 @@ std::string series_png(const v1::Series& series, const std::string& quantity_nam
     if (!quantity->interval_known() && quantity->determined())
       drawn = {x, quantity->value(), quantity->value(), quantity->value()};
     if (!drawn) continue;
-    are_bounds = are_bounds && quantity->interval_known() && (quantity->convex() || quantity->high_is_extreme());
+    are_bounds = are_bounds && drawn->has_dot && quantity->interval_known() &&
+                 (quantity->convex() || quantity->high_is_extreme());
     const int curve = curve_names.number_of(other_labels(point, abscissa.label()));
     curves.resize(curve_names.size());
     curves[curve].push_back(*drawn);

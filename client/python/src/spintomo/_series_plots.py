@@ -17,13 +17,18 @@ def _as_text(label: Any) -> str:
 
 
 def _bar_of(quantity: Quantity | None) -> tuple[float, float, float]:
-    """The height of the point and the ends of its bar, within the physical limits. A bound is drawn at its end."""
+    """The height of the point and the ends of its bar, within the physical limits. A bound is drawn at its end.
+
+    Two bounds from positivity have no point between them.
+    """
     if quantity is None or quantity.low is None or quantity.high is None:
         value = quantity.value if quantity is not None and quantity.determined else np.nan
         return value, value, value
     if quantity.low_is_extreme and quantity.high_is_extreme:
         return np.nan, np.nan, np.nan
     low, high = np.clip([quantity.low, quantity.high], *_limits_of(quantity))
+    if quantity.from_positivity and not quantity.convex:
+        return np.nan, low, high
     height = (low + high) / 2 if quantity.unbiased is None else quantity.unbiased
     if quantity.convex or quantity.high_is_extreme:
         height = low
@@ -48,6 +53,8 @@ def _draw(plot: Any, name: str, labels: Sequence[Mapping[str, Label]], quantitie
         places, heights, lows, highs = zip(*points)
         (line,) = plot.plot(places, heights, "o", markersize=3, label=_as_text(others))
         plot.vlines(places, lows, highs, color=line.get_color(), linewidth=1)
+        for ends in (lows, highs):
+            plot.plot(places, np.where(np.isnan(heights), ends, np.nan), "_", markersize=4, color=line.get_color())
     are_bounds = all(each.convex and each.low is not None for each in quantities if each is not None)
     plot.set(xlabel=_as_text(across), ylabel=f"{name}, at least" if are_bounds else name)
     if len(curves) > 1:
