@@ -3,8 +3,11 @@
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <thread>
+
+#include "spintomo/client/client.h"
 
 namespace spintomo::cli {
 
@@ -22,6 +25,8 @@ class Progress {
   void set_bytes_read(std::int64_t done, std::int64_t total);
   /// A bar, for the points of a series.
   void set_points_done(std::int64_t done, std::int64_t total);
+  /// From now on, a bar shows any long search that the client's calls wait for.
+  void follow(const client::Client& client);
 
  private:
   void draw_until_done();
@@ -29,6 +34,7 @@ class Progress {
   std::mutex mutex_;
   std::condition_variable changed_;
   std::string activity_;
+  std::optional<client::Client> followed_;
   bool done_ = false;
   std::thread drawer_;
 };
@@ -37,6 +43,14 @@ class Progress {
 template <typename Work>
 auto with_progress(const char* activity, const Work& work) {
   const Progress progress(activity);
+  return work();
+}
+
+/// The same for work that calls `client`.
+template <typename Work>
+auto with_progress(const char* activity, const client::Client& client, const Work& work) {
+  Progress progress(activity);
+  progress.follow(client);
   return work();
 }
 

@@ -152,7 +152,7 @@ void run_estimate(const Arguments& arguments) {
   Doubts doubts;
   const v1::ReconstructOptions options = reconstruct_options(arguments, doubts);
   v1::EstimateRunResponse response =
-      with_progress("Reconstructing", [&] { return service->estimate_run(name_of_run(arguments), options); });
+      with_progress("Reconstructing", *service, [&] { return service->estimate_run(name_of_run(arguments), options); });
   check_same_size(arguments, response.run());
   if (response.has_series()) {
     doubts.put_into(*response.mutable_series());

@@ -125,6 +125,7 @@ void run_reconstruct(const Arguments& arguments) {
     if (sink.is_series()) {
       series = sink.finish_series(progress);
     } else {
+      progress.follow(*service);
       result = sink.finish();
     }
   }
@@ -210,8 +211,9 @@ void run_axes(const Arguments& arguments) {
   request.set_quantity(client::to_utf8(arguments.quantity));
   set_plain_options(arguments.options, detail::plan_option_table(), request);
   doubts.print(request.options().readout_outcomes().empty());
+  const Service service(arguments);
   const v1::GenerateAxesResponse response =
-      with_progress("Choosing axes", [&] { return Service(arguments)->generate_axes(request); });
+      with_progress("Choosing axes", *service, [&] { return service->generate_axes(request); });
   output.write(client::axes_table(response.axes()));
   std::cerr << forecast_in_words(request, response);
   print_warnings(response.warnings());
