@@ -34,7 +34,7 @@ from ._private import (
     transition,
     wigner,
 )
-from ._records import Estimates, FaultTest, Fit, Quantity, Residuals, Scan, ServerInfo
+from ._records import Estimates, FaultTest, Fit, Quantity, Residuals, Scan, ServerInfo, Witness, WitnessFold
 from ._results import Reconstruction
 from ._runs import Round, Run, RunInfo
 from ._series import Series
@@ -67,6 +67,8 @@ __all__ = [
     "ServerInfo",
     "TomographyWarning",
     "Unavailable",
+    "Witness",
+    "WitnessFold",
     "axes",
     "create_run",
     "husimi",

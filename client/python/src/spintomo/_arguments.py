@@ -48,8 +48,9 @@ class Axes:
     Client.axes fills in the forecast: with `shots` on each axis, the linear estimate will fix
     `determined_parameters` and miss them by `expected_error`, which is `error_ratio` times the least possible.
     A plan for a state has `axis_shots`, which give its quantity the standard error `quantity_error`. The error that
-    was wanted takes `shots_needed` in all. Where they are `pulses` or names of `settings`, there are no angles, and
-    iterating gives those.
+    was wanted takes `shots_needed` in all. Axes that cannot fix a fidelity have `quantity_low` in its place: the lower
+    end to expect from positivity, if the truth is `quantity_value`. Where they are `pulses` or names of `settings`,
+    there are no angles, and iterating gives those.
     """
 
     theta: Floats
@@ -64,6 +65,8 @@ class Axes:
     shots_needed: int | None = None
     pulses: tuple[str, ...] | None = None
     settings: tuple[str, ...] | None = None
+    quantity_low: float | None = None
+    quantity_value: float | None = None
 
     def __len__(self) -> int:
         return len(self.pulses or self.settings or self.theta)

@@ -354,7 +354,8 @@ class Client:
 
         `after` are axes that are already measured, with `after_shots` on each: "optimal:N" then completes them. With
         the `state` to expect, it plans the axes and their shots for `quantity`, or for the standard `error` that is
-        wanted of that. The options describe the analysis, as for reconstruct.
+        wanted of that. Axes that are too few to fix a fidelity are planned for its bound from positivity. The options
+        describe the analysis, as for reconstruct.
 
         "two-level" lists pulses between any two levels. With a `state`, pulses, unitaries and the axes of a detector
         that does not resolve the levels get their shots shared out, unless `even_shots` is set.
@@ -394,6 +395,8 @@ class Client:
             int(response.shots_needed) or None,
             tuple(response.axes.pulses) or None,
             tuple(response.axes.settings) or None,
+            response.quantity_low if response.from_positivity else None,
+            response.quantity_value if response.from_positivity else None,
         )
 
     def operator(
@@ -480,6 +483,11 @@ class Client:
             if not page.next_page_token:
                 return runs
             request.page_token = page.next_page_token
+
+    def progress(self) -> list[tuple[str, float]]:
+        """Each long search that another thread waits for through this client, with the share of it that is done."""
+        response = self._connection.call("GetProgress", pb.GetProgressRequest(caller=self._connection.caller))
+        return [(task.task, task.share) for task in response.tasks]
 
     def info(self) -> ServerInfo:
         """The server's version and limits."""

@@ -68,7 +68,8 @@ class Connection:
             raise InvalidInput("give both client_cert and client_key, or neither")
         self.address, self._timeout, self._retry_seconds = address, timeout, retry_seconds
         self._answered = False
-        self._metadata: tuple[tuple[str, str], ...] = (("spintomo-words", "1"),)
+        self.caller = os.urandom(16).hex()
+        self._metadata: tuple[tuple[str, str], ...] = (("spintomo-words", "1"), ("spintomo-caller", self.caller))
         if token_file is not None:
             token = Path(token_file).read_bytes().removeprefix(b"\xef\xbb\xbf").strip()
             if not re.fullmatch(rb"[!-~]{1,4096}", token):

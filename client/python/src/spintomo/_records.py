@@ -11,6 +11,41 @@ from numpy.typing import NDArray
 from ._arguments import Floats
 
 
+@dataclass(frozen=True, eq=False)
+class WitnessFold:
+    """One part of the data, with the scores that were chosen for it on the other parts. A row is a setting.
+
+    With P the projectors on the levels of each setting, observable - sum(level_scores * P) - offset has no negative
+    eigenvalue; for an upper end, no positive one. The `observable` has a block for each total spin.
+    """
+
+    share: float
+    observable: tuple[NDArray[np.complex128], ...]
+    scores: Floats
+    level_scores: Floats
+    offset: float
+    frequencies: Floats
+    shots: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """The proof of one end of an interval from positivity, which is `bound`.
+
+    `estimate` is the sum over the folds of share * (sum(scores * frequencies) + offset). The axes are those that are
+    really measured, and `settings` has their names unless all turn the whole spin.
+    """
+
+    is_upper: bool
+    estimate: float
+    standard_error: float
+    bound: float
+    theta: Floats
+    phi: Floats
+    settings: tuple[str, ...] | None
+    folds: tuple[WitnessFold, ...]
+
+
 @dataclass(frozen=True)
 class Quantity:
     """`value` is for the returned rho. Publish `unbiased`, with its 95% interval from `low` to `high`.
@@ -18,7 +53,8 @@ class Quantity:
     Noise inflates a `convex` quantity, so quote its `low`. An end that is extreme is only the last value possible.
     `sensitivity` has the shift for 1% of "area" error and of "detuning". No state gives less than `least_possible` or
     more than `most_possible`, and a printed interval ends there. With repeats, `scatter_ratio` is the standard error
-    from their scatter over that from shot noise.
+    from their scatter over that from shot noise. Ends that are `from_positivity` bound a quantity that the axes do not
+    fix, or fix only poorly; with witnesses=True, `witnesses` has their proofs.
     """
 
     value: float
@@ -36,6 +72,8 @@ class Quantity:
     _figure: str = field(default="", compare=False, repr=False)
     _interval: str = field(default="", compare=False, repr=False)
     scatter_ratio: float | None = None
+    from_positivity: bool = False
+    witnesses: tuple[Witness, ...] = field(default=(), compare=False, repr=False)
 
     def __str__(self) -> str:
         return self._figure or self._without_the_servers_words()
@@ -78,7 +116,10 @@ class Scan:
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """Arrays with the fields of a Quantity, masked where a figure cannot be had."""
+    """Arrays with the fields of a Quantity, masked where a figure cannot be had.
+
+    `from_positivity` is None if no entry is.
+    """
 
     value: Floats
     determined: NDArray[np.bool_]
@@ -86,6 +127,7 @@ class Estimates:
     standard_error: np.ma.MaskedArray[Any, Any]
     low: np.ma.MaskedArray[Any, Any]
     high: np.ma.MaskedArray[Any, Any]
+    from_positivity: NDArray[np.bool_] | None = None
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from . import _display, _plots
 from ._arguments import Floats
 from ._errors import InvalidInput, harmless_codes, pairs_of, warn
-from ._records import Estimates, FaultTest, Fit, Quantity, Residuals, Scan
+from ._records import Estimates, FaultTest, Fit, Quantity, Residuals, Scan, Witness, WitnessFold
 from ._records import ServerInfo as ServerInfo  # Pickles of release 1.1 look for it here.
 from .v1 import spintomo_pb2 as pb
 
@@ -130,6 +130,34 @@ def matrix_of(message: pb.ComplexMatrix) -> NDArray[np.complex128]:
     return elements.reshape(message.dimension, message.dimension)
 
 
+def _witness_of(message: pb.Witness) -> Witness:
+    def by_setting(values: Sequence[float]) -> Floats:
+        return floats(values).reshape(len(message.axes.theta), -1)
+
+    folds = tuple(
+        WitnessFold(
+            share=fold.share,
+            observable=tuple(map(matrix_of, fold.observable)),
+            scores=by_setting(fold.scores),
+            level_scores=by_setting(fold.level_scores),
+            offset=fold.offset,
+            frequencies=by_setting(fold.frequencies),
+            shots=floats(fold.shots) if fold.shots else None,
+        )
+        for fold in message.folds
+    )
+    return Witness(
+        is_upper=message.is_upper,
+        estimate=message.estimate,
+        standard_error=message.standard_error,
+        bound=message.bound,
+        theta=floats(message.axes.theta),
+        phi=floats(message.axes.phi),
+        settings=tuple(message.axes.settings) or None,
+        folds=folds,
+    )
+
+
 def quantity_of(message: pb.Quantity) -> Quantity:
     known = message.interval_known
     shifts = (
@@ -154,6 +182,8 @@ def quantity_of(message: pb.Quantity) -> Quantity:
         message.figure_words,
         message.interval_words,
         message.scatter_ratio or None,
+        message.from_positivity,
+        tuple(map(_witness_of, message.witnesses)),
     )
 
 
@@ -188,11 +218,16 @@ def _estimates_of(message: pb.Estimates, shape: tuple[int, ...]) -> Estimates | 
         array.mask = np.isnan(array.data)
         return array
 
+    bounded = np.array(message.from_positivity[:], dtype=bool).reshape(shape) if message.from_positivity else None
+    has_error = message.interval_known if bounded is None else [error > 0 for error in message.standard_error]
     return Estimates(
         floats(message.value).reshape(shape),
         np.array(message.determined[:], dtype=bool).reshape(shape),
         masked(message.unbiased, message.unbiased_known),
-        *(masked(values, message.interval_known) for values in (message.standard_error, message.low, message.high)),
+        masked(message.standard_error, has_error),
+        masked(message.low, message.interval_known),
+        masked(message.high, message.interval_known),
+        bounded,
     )
 
 
