@@ -2,6 +2,7 @@
 
 import sys
 
+import bounds
 import detectors
 import experiments as lab
 import numpy as np
@@ -149,6 +150,7 @@ def cases():
     )
     yield from wander.cases()
     yield from detectors.cases()
+    yield from bounds.cases()
 
 
 def main():

@@ -105,6 +105,12 @@ def negativity(rho):
     return -np.sqrt(len(rho) * np.pi) * np.minimum(wigner, 0).mean(0) @ weights
 
 
+def fidelity(rho, sigma):
+    values, vectors = np.linalg.eigh(sigma)
+    root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.conj().T
+    return np.sqrt(np.maximum(np.linalg.eigvalsh(root @ rho @ root), 0)).sum() ** 2
+
+
 def true_figures(rho, ket):
     values, vectors = np.linalg.eigh(rho)
     spin = vectors.conj().T @ spin_matrices(len(rho) - 1) @ vectors
@@ -112,6 +118,7 @@ def true_figures(rho, ket):
     return spin_figures(*moments_of(rho), len(rho) - 1) | {
         "fidelity": np.vdot(ket, rho @ ket).real,
         "purity": np.vdot(rho, rho).real,
+        "entropy": -values @ np.log(np.maximum(values, 1e-300)),
         "parity": (np.diag(rho).real * (-1.0) ** np.arange(len(rho))).sum(),
         "coherence": abs(rho[0, -1]),
         "cat_fidelity": abs(rho[0, -1]) + (rho[0, 0] + rho[-1, -1]).real / 2,
