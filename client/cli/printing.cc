@@ -305,6 +305,7 @@ void print_reconstruction(const v1::Reconstruction& result, const std::string& s
   if (const std::string open = wording::undetermined_in_words(result); !open.empty()) out << wrapped(open);
   out << source << '\n' << wrapped(wording::summary_in_words(result));
   if (result.repeat_count() > 0) out << wrapped(wording::scatter_in_words(result, wanted));
+  if (wording::leads_with_a_bound(result, wanted)) out << wrapped(wording::assumptions_of_bounds(result));
   if (const std::string fit = wording::fit_in_words(result.fit()); !fit.empty()) out << wrapped("Fit: " + fit);
   for (const std::string& note : client::notes_of(result)) out << wrapped(note);
   if (arguments.options.has("witnesses"))

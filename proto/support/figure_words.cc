@@ -76,13 +76,22 @@ std::string bound_in_words(const v1::Quantity& quantity) {
   std::string ends = text("between ", low, " and ", high);
   if (quantity.high_is_extreme()) ends = "at least " + low;
   if (quantity.low_is_extreme()) ends = "at most " + high;
-  return text(ends, is_beyond_limits(quantity) ? ", which no state can give" : "", " (from positivity; ",
-              quantity.determined() ? "these data fix it only poorly)" : "these axes do not fix it)");
+  return is_beyond_limits(quantity) ? ends + ", which no state can give" : ends;
 }
 
 }  // namespace
 
+bool shows_bound_from_positivity(const v1::Quantity& quantity) {
+  return quantity.from_positivity() && !is_bare(quantity);
+}
+
 std::string figure_in_words(const v1::Quantity& quantity) {
+  if (!shows_bound_from_positivity(quantity)) return figure_in_a_column(quantity);
+  return text(bound_in_words(quantity), " (from positivity; ",
+              quantity.determined() ? "these data fix it only poorly)" : "these axes do not fix it)");
+}
+
+std::string figure_in_a_column(const v1::Quantity& quantity) {
   const int decimals = matching_decimals(quantity);
   const v1::Quantity ends = within_limits(quantity);
   if (!quantity.interval_known()) {
@@ -123,6 +132,13 @@ std::string undetermined_in_words(const v1::Reconstruction& result) {
       names += (names.empty() ? "" : ", ") + quantity.name();
   }
   return names.empty() ? names : "Not determined by these data: " + names + '.';
+}
+
+std::string assumptions_of_bounds(const v1::Reconstruction& result) {
+  const bool may_be_particles = result.particles() == 0 && result.two_j() > 1;
+  return text("A bound from positivity assumes that the pulses and the detector are as stated",
+              may_be_particles ? ", and that this is one spin and not several particles" : "",
+              ". Data that leave the state open can hardly test that.");
 }
 
 std::int64_t parameter_count(const v1::Reconstruction& result) {

@@ -14,6 +14,12 @@ std::string fixed(double value, int decimals);
 v1::Quantity within_limits(v1::Quantity quantity);
 /// "0.982 ± 0.004", "at least 46.5", or a bare value if it has no error bar.
 std::string figure_in_words(const v1::Quantity& quantity);
+/// The same without saying that a bound is from positivity, which a table says once beneath its rows.
+std::string figure_in_a_column(const v1::Quantity& quantity);
+/// Whether it has one that rules out some states.
+bool shows_bound_from_positivity(const v1::Quantity& quantity);
+/// What such a bound rests on, in this result.
+std::string assumptions_of_bounds(const v1::Reconstruction& result);
 /// "[0.974, 0.990]"; empty if there is none, or it says no more than the figure.
 std::string interval_in_words(const v1::Quantity& quantity);
 /// Whether it is determined, or at least bounded.

@@ -96,6 +96,11 @@ std::vector<std::string> leading_names(const v1::Series& series, const std::vect
   return common.empty() ? names : common;
 }
 
+bool leads_with_a_bound(const v1::Reconstruction& result, const std::vector<std::string>& wanted) {
+  return std::ranges::any_of(leading_quantities(result, wanted),
+                             [](const v1::Quantity* quantity) { return shows_bound_from_positivity(*quantity); });
+}
+
 const v1::Quantity* most_scattered(const v1::Reconstruction& result, const std::vector<std::string>& wanted) {
   const v1::Quantity* most = nullptr;
   for (const v1::Quantity* quantity : leading_quantities(result, wanted)) {

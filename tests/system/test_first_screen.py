@@ -69,6 +69,32 @@ def test_python_prints_the_words_of_the_command_line(client, options, tmp_path):
         assert len(sentences) >= 2 and all(each in " ".join(printed.split()) for each in sentences)
 
 
+ASSUMED = "A bound from positivity assumes that the pulses and the detector are as stated"
+ONE_SPIN = "one spin and not several particles"
+
+
+def test_a_bound_says_what_it_assumes_wherever_it_is_read(client, tmp_path):
+    data = tmp_path / "pair.csv"
+    data.write_text("axis,m,count\nZ,1,0\nZ,0,1000\nZ,-1,0\n")
+    flags = ("reconstruct", data, "--quantity", "jx")
+    printed = " ".join(output(*flags, "--report", tmp_path / "a.html").split())
+    in_python = repr(client.reconstruct(data, quantities="jx"))
+    for shown in (printed, (tmp_path / "a.html").read_text(), in_python):
+        assert ASSUMED in shown and ONE_SPIN in shown
+    of_particles = " ".join(output(*flags, "--particles", 2).split())
+    assert ASSUMED in of_particles and ONE_SPIN not in of_particles
+    assert "positivity" not in output("reconstruct", data, "--quantity", "jz")
+
+
+def test_a_series_says_once_that_its_bounds_are_from_positivity():
+    rows = "".join(f"{wait},Z,1/2,{up}\n{wait},Z,-1/2,{1000 - up}\n" for wait, up in enumerate((990, 900, 800)))
+    printed = output("reconstruct", "-", "--by", "wait", "--quantity", "jx,jz", input="wait,axis,m,count\n" + rows)
+    assert len(re.findall(r"^\d +between -0\.\d+ and 0\.\d+ +0\.\d+ ±", printed, re.M)) == 3
+    words = " ".join(printed.split())
+    assert words.count("The bounds on jx are from positivity") == words.count(ASSUMED) == 1
+    assert ONE_SPIN not in words
+
+
 def test_the_answer_of_an_older_server_shows_every_figure_plainly():
     bounded = pb.Quantity(name="purity", value=0.7, determined=True, interval_known=True, low=0.5, high=0.75)
     result = reconstruction_of(pb.Reconstruction(two_j=1, quantities=[bounded, pb.Quantity(name="jx")]))

@@ -68,6 +68,7 @@ std::string answer_html(const v1::Reconstruction& result, const std::vector<std:
   }
   html += text("</table>\n<p>", html_text(wording::summary_in_words(result)));
   if (result.repeat_count() > 0) html += ' ' + html_text(wording::scatter_in_words(result, wanted));
+  if (wording::leads_with_a_bound(result, wanted)) html += ' ' + html_text(wording::assumptions_of_bounds(result));
   if (const std::string fit = wording::fit_in_words(result.fit()); !fit.empty()) html += " Fit: " + html_text(fit);
   html += text("</p>\n<p class=\"open\">", html_text(wording::undetermined_in_words(result)), "</p>\n");
   for (const v1::Warning& warning : result.warnings()) html += warning_html(warning);

@@ -55,6 +55,19 @@ std::string quantity_cells(const v1::Quantity* quantity) {
               number_cell(quantity->interval_known(), quantity->high()));
 }
 
+// Those of the names that have a bound from positivity at some point, with commas between them.
+std::string bounded_among(const v1::Series& series, const std::vector<std::string>& names) {
+  std::string bounded;
+  for (const std::string& name : names) {
+    const auto has_bound = [&name](const v1::SeriesPoint& point) {
+      const v1::Quantity* quantity = quantity_at(point, name);
+      return quantity != nullptr && wording::shows_bound_from_positivity(*quantity);
+    };
+    if (std::ranges::any_of(series.points(), has_bound)) bounded += (bounded.empty() ? "" : ", ") + name;
+  }
+  return bounded;
+}
+
 }  // namespace
 
 const v1::Quantity* quantity_at(const v1::SeriesPoint& point, std::string_view name) {
@@ -122,7 +135,7 @@ SeriesTable::SeriesTable(const v1::Series& series, const std::vector<std::string
     }
     for (const std::string& name : names) {
       const v1::Quantity* quantity = quantity_at(point, name);
-      row.push_back(quantity != nullptr ? wording::figure_in_words(*quantity) : "-");
+      row.push_back(quantity != nullptr ? wording::figure_in_a_column(*quantity) : "-");
     }
     if (has_repeats) {
       const v1::Quantity* most = wording::most_scattered(point.reconstruction(), names);
@@ -132,6 +145,11 @@ SeriesTable::SeriesTable(const v1::Series& series, const std::vector<std::string
     row.push_back(warning_codes(point.reconstruction()));
   }
   if (has_results) remarks.push_back(summary_of_series(series, first->reconstruction()));
+  if (const std::string bounded = bounded_among(series, names); !bounded.empty()) {
+    remarks.push_back(text("The bounds on ", bounded,
+                           " are from positivity where the data fix them poorly or not at all. ",
+                           wording::assumptions_of_bounds(first->reconstruction())));
+  }
   if (has_repeats) {
     remarks.push_back(
         text("The error bars hold the scatter between repeats. The column scatter gives it as a multiple of the ",

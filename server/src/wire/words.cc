@@ -18,6 +18,7 @@ void put_in_words(const std::vector<std::string>& wanted, v1::Reconstruction& re
   if (const std::string open = wording::undetermined_in_words(result); !open.empty()) result.add_summary(open);
   result.add_summary(wording::summary_in_words(result));
   if (result.repeat_count() > 0) result.add_summary(wording::scatter_in_words(result, wanted));
+  if (wording::leads_with_a_bound(result, wanted)) result.add_summary(wording::assumptions_of_bounds(result));
   if (const std::string fit = wording::fit_in_words(result.fit()); !fit.empty()) result.add_summary("Fit: " + fit);
 }
 
