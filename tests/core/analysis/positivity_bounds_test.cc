@@ -1,3 +1,5 @@
+#include "analysis/positivity_bounds.h"
+
 #include "spintomo/analysis/state_functions.h"
 #include "spintomo/basis/polarization.h"
 #include "spintomo/estimate/signals.h"
@@ -96,6 +98,25 @@ TEST(PositivityBounds, AnEstimateThatSaysNothingGivesWayWhateverTheCounts) {
     EXPECT_THAT(truth, AllOf(testing::Ge(bound.low), testing::Le(bound.high + 1e-9)));
     EXPECT_FALSE(fidelity_with(rho, 1e9).interval.value().from_positivity);
   }
+}
+
+TEST(PositivityBounds, TheStricterLowerEndOfEveryKindOfFigureIsAtNinetyNineAndAHalfPerCent) {
+  const Sampled given(oracle::ideal(qubit(0, 0, 0), kXyzAxes, 100));
+  const Scorer scorer(given.sample);
+  const Blocks state = {qubit(0, 0, 0)};
+  const Subject subject{
+      .space = given.model.space(), .state = state, .coefficients = {}, .eigenvalues = {}, .scorer = &scorer};
+  const auto at_the_normal_quantile = testing::Optional(close_to(0.5 - 2.5758 * 0.1, 1e-4));
+
+  Estimate figure{.value = 0.7, .interval = Interval{0.1, 0.5 - kZ * 0.1, 1}};
+  EXPECT_THAT(stricter_low_of(subject, figure), at_the_normal_quantile);
+  figure.interval.value().standard_error = 0;
+  figure.unbiased = 0.5;
+  EXPECT_THAT(stricter_low_of(subject, figure), at_the_normal_quantile);
+  figure.unbiased = 0.9;
+  figure.interval.value().from_positivity = true;
+  figure.witnesses.emplace_back().estimate = 0.5;
+  EXPECT_THAT(stricter_low_of(subject, figure), at_the_normal_quantile);
 }
 
 TEST(PositivityBounds, TheDepthTakesAFidelityAtNinetyNineAndAHalfPerCent) {
