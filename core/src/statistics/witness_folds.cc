@@ -1,6 +1,7 @@
 #include "statistics/witness_folds.h"
 
 #include <numbers>
+#include <numeric>
 
 #include "estimate/maximum_likelihood.h"
 #include "estimate/multinomial_likelihood.h"
@@ -37,6 +38,17 @@ void split_by_errors(const Sample& sample, Index axis, std::mt19937_64& engine, 
     parts[f].col(axis) = ((1 - draws.col(f).sum()) * frequencies + draws.col(f)) / Folds::kCount;
 }
 
+// Rows with the same setting follow each other, so that every fold gets its part of them whatever the file's order.
+std::vector<Index> by_setting(const Sample& sample) {
+  std::vector<Index> order(sample.data.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&sample](Index k) {
+    const Direction axis = sample.model.axes()[k];
+    return std::tuple(axis.theta, axis.phi, sample.data.settings()[k].name());
+  });
+  return order;
+}
+
 // They add up to the frequencies.
 Parts independent_parts(const Sample& sample, const Folds& folds) {
   Parts parts;
@@ -44,7 +56,8 @@ Parts independent_parts(const Sample& sample, const Folds& folds) {
   if (sample.repeats != nullptr) return parts;
   std::mt19937_64 engine(1);
   std::array<int, Folds::kCount> owners = {0, 1, 2, 3};
-  for (Index axis = 0, dealt = 0; axis < sample.data.size(); ++axis) {
+  Index dealt = 0;
+  for (const Index axis : by_setting(sample)) {
     if (sample.shows_variance(axis)) continue;
     if (sample.has_errors()) {
       split_by_errors(sample, axis, engine, parts);
@@ -126,10 +139,12 @@ Matrix outcome_errors(const Sample& sample, const Matrix& probabilities) {
   const Matrix& to_moments = sample.fit.to_moments;
   const Matrix beyond_trace = to_moments.bottomRows(to_moments.rows() - 1);
   const double gain = (beyond_trace.colwise() - beyond_trace.rowwise().mean()).rowwise().squaredNorm().mean();
+  // A fit by rank has not kept what its residuals show.
+  const double of_residuals = sample.has_errors() ? 0 : noise_of_moments(sample.model, sample.data, sample.fit);
   Matrix errors(probabilities.rows(), probabilities.cols());
   for (Index k = 0; k < errors.cols(); ++k) {
     if (!sample.has_errors()) {
-      errors.col(k).setConstant(std::sqrt(sample.fit.noise / (gain * sample.design().weights()[k])));
+      errors.col(k).setConstant(std::sqrt(of_residuals / (gain * sample.design().weights()[k])));
     } else if (sample.model.detector().reads_signals()) {
       errors.col(k).setConstant(std::sqrt(stated_covariance(sample.data, sample.fit, k).trace() / gain));
     } else {

@@ -225,6 +225,33 @@ TEST(Witnesses, PartsOfValuesWithErrorsHaveTheNoiseOfAQuarterOfTheData) {
   EXPECT_LT((sum.array() - 0.5).abs().maxCoeff(), 1e-12);
 }
 
+TEST(Witnesses, ValuesWithoutErrorsAreExpectedToScatterAsTheirResidualsDo) {
+  constexpr int kAxes = 400;
+  constexpr double kError = 0.01;
+  std::mt19937_64 engine(1);
+  std::normal_distribution<double> normal(0, kError);
+  Matrix noise(4, kAxes);
+  for (double& each : noise.reshaped()) each = normal(engine);
+  const Matrix values = (noise.rowwise() - noise.colwise().mean()).array() + 0.25;
+  const Sampled given(oracle::populations(values, oracle::random_axes(kAxes, 1)));
+  const Matrix errors = mixed_errors_of(given.sample);
+  EXPECT_THAT(errors.minCoeff(), close_to(kError, 0.08));
+  EXPECT_THAT(errors.maxCoeff(), close_to(kError, 0.08));
+}
+
+TEST(Witnesses, EveryFoldGetsEveryAxisOfFourPassesThatCannotBeSplit) {
+  constexpr Index kAxes = 5;
+  const Directions pass = oracle::random_axes(kAxes, 1);
+  Directions axes;
+  for (int f = 0; f < Folds::kCount; ++f) axes.insert(axes.end(), pass.begin(), pass.end());
+  const Sampled given(oracle::populations(oracle::tomogram(random_state(spin_of(3), 1), axes), axes));
+  const Scorer scorer(given.sample);
+  for (const OwnFold& fold : own_folds(given.sample, scorer.folds())) {
+    const Vector of_each_axis = fold.axis_shares.reshaped(kAxes, Folds::kCount).rowwise().sum();
+    EXPECT_LT(real_distance(of_each_axis, Vector::Ones(kAxes)), 1e-12);
+  }
+}
+
 TEST(Witnesses, DataThatShowNoNoiseGetNoBoundAndANote) {
   const ReconstructOptions options{.target = pure_state(cat_ket(spin_of(3)))};
   const Reconstruction result =
