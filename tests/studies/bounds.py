@@ -109,6 +109,16 @@ def populations():
     return case("bound: tight, populations with errors, z and x", rho, lab.cat(3, 0), data)
 
 
+def bare_populations(words, rho, ket, axes, error):
+    """Their noise shows only in the residuals."""
+    exact = lab.tomogram(rho, axes)
+
+    def data(rng):
+        return (axes, rng.normal(exact, error)), {"kind": "populations"}
+
+    return case(f"bound: {words}, populations without errors", rho, ket, data)
+
+
 def wandering(repeats):
     """The share of the flipped cat is normal, with a spread of 0.04."""
     of_each = [lab.tomogram(flipped_cat(3, share), Z_AND_X) for share in (0, 1)]
@@ -163,6 +173,12 @@ def cases():
     yield pulsed
     yield husimi
     yield populations
+    for times in (2, 8):
+        axes = np.repeat(Z_AND_X, times, axis=0)
+        words = f"tight, z and x {times} times"
+        yield partial(bare_populations, words, flipped_cat(3), lab.cat(3, 0), axes, 0.01)
+    ket = lab.named_ket("twisted", 3)
+    yield partial(bare_populations, "5 axes 4 times", lab.noisy(ket, 0.2), ket, np.tile(lab.spiral(5), (4, 1)), 0.03)
     for repeats in (4, 8, 30):
         yield lambda repeats=repeats: wandering(repeats)
     yield lambda: concave(0.2, 3, 2000, 4)
