@@ -15,7 +15,10 @@ TEXT = b"axis,m,count\nZ,1/2,5\n"
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (gzip.compress(TEXT), "zcat"),
+        (gzip.compress(TEXT, mtime=0), "zcat"),
+        # A time or a length in the header may spell the start of JSON.
+        *((gzip.compress(TEXT, mtime=int.from_bytes(start, "little")), "zcat") for start in (b"{", b'{"', b'[{"')),
+        (pickle.dumps(bytes(119), 4), "a pickle"),
         (bz2.compress(TEXT), "bzcat"),
         (lzma.compress(TEXT), "xzcat"),
         *((pickle.dumps(TEXT, protocol), "a pickle") for protocol in range(2, 6)),

@@ -89,10 +89,11 @@ Contents contents_of(InputFile& file, Wanted wanted) {
     if (contents.format.empty()) contents.format = format.name;
     return contents;
   }
-  if (std::optional<Contents> as_json = contents_as_json(file, start, wanted)) return std::move(*as_json);
   if (is_hdf5(start) || is_mat(start) || is_classic_netcdf(start))
     file.fail("it is HDF5, MAT or netCDF, which this build cannot read; save it as CSV text");
   if (const char* foreign = foreign_format(start)) file.fail(detail::text("it is ", foreign));
+  // JSON has no mark, and the bytes of a binary header may look like its start, so it is guessed last.
+  if (std::optional<Contents> as_json = contents_as_json(file, start, wanted)) return std::move(*as_json);
   if (!file.part().empty()) file.fail("it is plain text, so it has no parts to choose from with ::");
   return {.format = "text"};
 }
