@@ -21,11 +21,16 @@ endif()
 
 find_path(SPINTOMO_STB_INCLUDE stb/stb_truetype.h REQUIRED)
 find_file(SPINTOMO_FONT DejaVuSans.ttf PATHS /usr/share/fonts PATH_SUFFIXES truetype/dejavu dejavu-sans-fonts TTF REQUIRED)
-configure_file(src/pictures/resources.cc.in resources.cc @ONLY)
 file(GLOB embedded src/pictures/*.css src/pictures/*.js src/pictures/*.html)
+# A compiler cache does not see the files that the assembler includes, so their digests stand in the source.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${embedded})
+foreach(file IN LISTS embedded)
+  file(SHA256 ${file} digest)
+  string(APPEND embedded_digests " ${digest}")
+endforeach()
+configure_file(src/pictures/resources.cc.in resources.cc @ONLY)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/resources.cc PROPERTIES
-  COMPILE_OPTIONS "-w;-O1" SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON
-  OBJECT_DEPENDS "${embedded}")
+  COMPILE_OPTIONS "-w;-O1" SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 
 spintomo_library(client ${sources} ${CMAKE_CURRENT_BINARY_DIR}/resources.cc)
 spintomo_unity(spintomo_client 150000)
