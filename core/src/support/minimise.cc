@@ -36,10 +36,16 @@ Vector newton_step(const std::deque<Secant>& secants, const Vector& gradient) {
   return step;
 }
 
-}  // namespace
+struct Termination {
+  double tolerance = 0;
+  double rounding = 0;
+  int most_evaluations = 0;
+};
 
-double minimise(const Objective& objective, Vector& point, double first_step, double tolerance, int most_evaluations,
-                const std::function<bool()>& enough) {
+double descend(const Objective& objective, Vector& point, double first_step, Termination termination,
+               const std::function<bool()>& enough) {
+  constexpr double kArmijoShare = 1e-4;
+  const auto [tolerance, rounding, most_evaluations] = termination;
   const std::size_t memory = point.size() > 1'000'000 ? 3 : 8;
   std::deque<Secant> secants;
   Vector gradient;
@@ -53,7 +59,10 @@ double minimise(const Objective& objective, Vector& point, double first_step, do
       WorkScope::check();
       if (evaluations++ >= most_evaluations || halvings++ > 30) return value;
       next = objective(next_point = point + step, next_gradient);
-      if (next <= value + 1e-4 * gradient.dot(step)) break;
+      const double least_change = kArmijoShare * gradient.dot(step);
+      const bool is_lost_in_rounding = std::abs(next - value) < rounding;
+      if (is_lost_in_rounding ? (gradient + next_gradient).dot(step) / 2 <= least_change : next <= value + least_change)
+        break;
     }
     point.swap(next_point);
     idle = value - next < tolerance ? idle + 1 : 0;
@@ -67,6 +76,18 @@ double minimise(const Objective& objective, Vector& point, double first_step, do
     gradient.swap(next_gradient);
   }
   return value;
+}
+
+}  // namespace
+
+double minimise(const Objective& objective, Vector& point, double first_step, double tolerance, int most_evaluations,
+                const std::function<bool()>& enough) {
+  return descend(objective, point, first_step, {.tolerance = tolerance, .most_evaluations = most_evaluations}, enough);
+}
+
+void minimise_by_slopes(const Objective& objective, Vector& point, double first_step, double rounding,
+                        int most_evaluations, const std::function<bool()>& enough) {
+  descend(objective, point, first_step, {-rounding, rounding, most_evaluations}, enough);
 }
 
 }  // namespace spintomo::detail

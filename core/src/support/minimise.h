@@ -15,4 +15,9 @@ using Objective = std::function<double(const Vector& point, Vector& gradient)>;
 double minimise(const Objective& objective, Vector& point, double first_step, double tolerance, int most_evaluations,
                 const std::function<bool()>& enough = {});
 
+/// The same for a function whose gradient must get so small that its values no longer differ. Steps that change it by
+/// less than `rounding` are judged by the slopes at their ends (Hager and Zhang, SIAM J. Optim. 16, 170).
+void minimise_by_slopes(const Objective& objective, Vector& point, double first_step, double rounding,
+                        int most_evaluations, const std::function<bool()>& enough);
+
 }  // namespace spintomo::detail
