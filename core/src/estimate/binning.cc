@@ -37,7 +37,7 @@ Measurements binned(const Outcomes& outcomes, Spin spin, double noise) {
       counts[static_cast<std::size_t>(level)] += outcomes.shots(row);
     }
     if (outcomes.has_repeats()) table.set_repeat(stretch.repeat);
-    table.add(stretch.axis, counts);
+    table.add(Setting(stretch.axis).after(stretch.preparation), counts);
   }
   return table;
 }

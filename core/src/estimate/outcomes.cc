@@ -29,13 +29,19 @@ void Outcomes::add(const Setting& setting, double m, double shots, std::optional
     throw InvalidInput(text("the setting ", detail::in_quotes(setting.name()),
                             " is no turn of the whole spin, so its outcomes must be levels, and no real m"));
   }
-  add(setting.axis(), m, shots, particles);
+  add_row(setting, m, shots, particles);
   if (setting.kind() != Setting::Kind::kAxis && examples_.are_single_pulses()) examples_.push_back(setting);
 }
 
 void Outcomes::add(Direction axis, double m, double shots, std::optional<double> particles) {
+  add_row(Setting(axis), m, shots, particles);
+}
+
+void Outcomes::add_row(const Setting& setting, double m, double shots, std::optional<double> particles) {
+  const Direction axis = setting.axis();
   const std::int64_t repeat = repeat_.value_or(0);
-  const bool same = !stretches_.empty() && stretches_.back().axis == axis && stretches_.back().repeat == repeat;
+  const bool same = !stretches_.empty() && stretches_.back().axis == axis && stretches_.back().repeat == repeat &&
+                    stretches_.back().preparation.fingerprint() == setting.preparation().fingerprint();
   if (!same) check_direction(axis);
   if (!(std::abs(m) <= 10 * kMostParticles)) throw InvalidInput(text("m is ", m, "; give a finite number, below 1e8"));
   if (shots != 1) check_outcome(ValueKind::kCounts, shots);
@@ -47,8 +53,8 @@ void Outcomes::add(Direction axis, double m, double shots, std::optional<double>
   if (size() > 0 && particles.has_value() != particles_vary_)
     throw InvalidInput("some shots give their number of particles and others do not; give it for all or for none");
   if (shots == 0) return;
-  if (!same) stretches_.push_back({.axis = axis, .repeat = repeat});
-  if (size() == 0) examples_.push_back(Setting(axis));
+  if (!same) stretches_.push_back({.axis = axis, .repeat = repeat, .preparation = setting.preparation()});
+  if (size() == 0) examples_.push_back(Setting(axis).after(setting.preparation()));
   m_.push_back(m);
   shots_.push_back(shots);
   stretches_.back().end = size();

@@ -2,10 +2,10 @@
 
 #include <map>
 
+#include "model/nearest_unitary.h"
 #include "model/pulses.h"
 #include "spintomo/error.h"
 #include "spintomo/spin/rotations.h"
-#include "support/dense.h"
 #include "support/text.h"
 
 namespace spintomo {
@@ -14,22 +14,10 @@ namespace {
 using detail::in_quotes;
 using detail::text;
 
-// Three decimals, as in 0.707, leave U†U about this far from 1.
-constexpr double kLargestUnitaryError = 5e-3;
-
 void check_levels(Index levels, std::string_view name) {
   if (levels <= Setting::kMostLevels) return;
   throw LimitExceeded(text("the setting ", in_quotes(name), " is no turn of the whole spin, and such have a limit of ",
                            Setting::kMostLevels, " levels; these are ", levels));
-}
-
-// Newton and Schulz's iteration for the polar factor, which keeps the zeros of a sparse matrix.
-Operator nearest_unitary(Operator matrix) {
-  constexpr int kSteps = 4;
-  const Operator identity = Operator::Identity(matrix.rows(), matrix.cols());
-  for (int step = 0; step < kSteps; ++step)
-    matrix = detail::operator_product(matrix, (3 * identity - detail::operator_product(matrix.adjoint(), matrix)) / 2);
-  return matrix;
 }
 
 }  // namespace
@@ -63,18 +51,17 @@ Setting Setting::of_matrix(std::string name, const Operator& unitary) {
   if (unitary.rows() != unitary.cols() || unitary.rows() < 2)
     throw InvalidInput(text(subject, " is ", unitary.rows(), " by ", unitary.cols(), ", and a unitary is square"));
   check_levels(unitary.rows(), name);
-  if (!unitary.allFinite()) throw InvalidInput(subject + " has an element that is not finite, so it is not unitary");
-  const Operator identity = Operator::Identity(unitary.rows(), unitary.cols());
-  const double error = (detail::operator_product(unitary.adjoint(), unitary) - identity).cwiseAbs().maxCoeff();
-  if (!(error <= kLargestUnitaryError)) {
-    throw InvalidInput(text(subject, " is not unitary: its product with its adjoint is off the identity by ",
-                            detail::rounded(error), "; check its normalisation and its imaginary parts"));
-  }
-  constexpr double kExact = 1e-14;
-  return made_of({}, {Kind::kMatrix, std::move(name), error < kExact ? unitary : nearest_unitary(unitary), error});
+  auto [nearest, rounding] = detail::nearest_unitary(unitary, subject);
+  return made_of({}, {Kind::kMatrix, std::move(name), std::move(nearest), rounding});
 }
 
 Setting Setting::of_name(std::string name) { return made_of({}, {Kind::kMatrix, std::move(name)}); }
+
+Setting Setting::after(Preparation preparation) const {
+  Setting prepared = *this;
+  prepared.preparation_ = std::move(preparation);
+  return prepared;
+}
 
 const Operator& Setting::matrix() const {
   static const Operator kNone;
@@ -84,9 +71,11 @@ const Operator& Setting::matrix() const {
 Operator Setting::unitary(Spin spin) const { return turns_whole_spin() ? frame(spin, axis_).adjoint() : matrix(); }
 
 void Settings::push_back(const Setting& setting) {
-  if (!named_.empty() || !setting.name().empty()) {
+  if (!named_.empty() || !setting.name().empty() || setting.preparation().is_given()) {
     for (std::size_t k = named_.size(); k < directions_.size(); ++k) named_.emplace_back(directions_[k]);
     named_.push_back(setting);
+    prepared_count_ += setting.preparation().is_given() ? 1 : 0;
+    have_names_ = have_names_ || !setting.name().empty();
     turn_whole_spin_ = turn_whole_spin_ && setting.turns_whole_spin();
     are_single_pulses_ = are_single_pulses_ && setting.kind() == Setting::Kind::kAxis;
   }
@@ -104,15 +93,27 @@ Settings Settings::defined_by(const std::vector<Setting>& matrices, Spin spin) c
   Settings defined = *this;
   for (Setting& setting : defined.named_) {
     const auto given = setting.kind() == Setting::Kind::kMatrix ? by_name.find(setting.name()) : by_name.end();
-    if (given != by_name.end()) setting = *given->second;
+    if (given != by_name.end()) setting = given->second->after(setting.preparation());
     if (setting.kind() == Setting::Kind::kMatrix && setting.matrix().size() == 0 && own.contains(setting.name()))
-      setting = *own.at(setting.name());
+      setting = own.at(setting.name())->after(setting.preparation());
     const Index levels = setting.matrix().rows();
     if (setting.turns_whole_spin() || levels == spin.dimension()) continue;
     const std::string subject = "the setting " + in_quotes(setting.name());
     if (levels == 0 && matrices.empty()) throw InvalidInput(subject + " has no matrix; give those with `settings`");
     if (levels == 0) throw InvalidInput(subject + " is not among those of `settings`");
     throw InvalidInput(text(subject, " has ", levels, " levels, and spin ", spin.name(), " has ", spin.dimension()));
+  }
+  return defined;
+}
+
+Settings Settings::defined_by(const std::vector<Setting>& matrices, const std::vector<Preparation>& states,
+                              Spin spin) const {
+  Settings defined = defined_by(matrices, spin);
+  std::map<std::uint64_t, Preparation> known;
+  for (Setting& setting : defined.named_) {
+    const Preparation& given = setting.preparation();
+    if (!known.contains(given.fingerprint())) known.emplace(given.fingerprint(), given.defined_by(states, spin));
+    setting = setting.after(known.at(given.fingerprint()));
   }
   return defined;
 }

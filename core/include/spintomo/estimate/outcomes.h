@@ -32,7 +32,7 @@ class Outcomes {
   void set_repeat(std::int64_t repeat);
   bool has_repeats() const { return repeat_.has_value(); }
 
-  /// Rows that follow each other along one direction, within one repeat.
+  /// Rows that follow each other along one direction, within one repeat and one preparation.
   struct Stretch {
     Direction axis;
     /// The index after its last row.
@@ -40,6 +40,7 @@ class Outcomes {
     std::int64_t repeat = 0;
     /// Over its shots, if they gave their own numbers of particles.
     double particle_sum = 0;
+    Preparation preparation = {};
   };
   const std::vector<Stretch>& stretches() const { return stretches_; }
   std::int64_t size() const { return std::ssize(m_); }
@@ -51,6 +52,8 @@ class Outcomes {
   bool particles_vary() const { return particles_vary_; }
 
  private:
+  void add_row(const Setting& setting, double m, double shots, std::optional<double> particles);
+
   std::optional<double> particles_;
   std::optional<std::int64_t> repeat_;
   Settings examples_;

@@ -7,13 +7,14 @@
 #include <vector>
 
 #include "spintomo/matrix.h"
+#include "spintomo/model/preparation.h"
 #include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
 
 namespace spintomo {
 
 /// What is done to the spin before its levels are read: a unitary U, after which the detector sees UρU†. Copies are
-/// cheap.
+/// cheap. In the tomography of a channel it also says what was prepared.
 class Setting {
  public:
   /// The most levels of a setting that is no rotation of the whole spin.
@@ -37,7 +38,10 @@ class Setting {
   static Setting of_matrix(std::string name, const Operator& unitary);
   /// Its matrix is the one of that name in ReconstructOptions::settings.
   static Setting of_name(std::string name);
+  /// The same setting, on what the channel makes of that preparation.
+  Setting after(Preparation preparation) const;
 
+  const Preparation& preparation() const { return preparation_; }
   Kind kind() const { return parts_ ? parts_->kind : Kind::kAxis; }
   bool turns_whole_spin() const { return kind() == Kind::kAxis || kind() == Kind::kRotations; }
   /// What a turn of the whole spin measures; otherwise z.
@@ -51,7 +55,7 @@ class Setting {
   /// How far a matrix that was given lay from a unitary.
   double rounding() const { return parts_ ? parts_->rounding : 0; }
   /// Settings with the same axis and the same fingerprint are the same.
-  std::uint64_t fingerprint() const { return parts_ ? parts_->fingerprint : 0; }
+  std::uint64_t fingerprint() const { return (parts_ ? parts_->fingerprint : 0) + 31 * preparation_.fingerprint(); }
 
  private:
   struct Parts {
@@ -65,6 +69,7 @@ class Setting {
 
   Direction axis_;
   std::shared_ptr<const Parts> parts_;
+  Preparation preparation_;
 };
 
 /// A list of settings, in which plain axes take no more room than their angles.
@@ -80,7 +85,9 @@ class Settings {
   Setting operator[](std::int64_t index) const { return named_.empty() ? Setting(directions_[index]) : named_[index]; }
   /// Setting::axis of each.
   const std::vector<Direction>& directions() const { return directions_; }
-  bool have_names() const { return !named_.empty(); }
+  bool have_names() const { return have_names_; }
+  /// How many have a preparation.
+  std::int64_t prepared_count() const { return prepared_count_; }
   bool turn_whole_spin() const { return turn_whole_spin_; }
   /// Whether all are of Setting::Kind::kAxis.
   bool are_single_pulses() const { return are_single_pulses_; }
@@ -88,11 +95,15 @@ class Settings {
   /// With each matrix that has a name among `matrices` replaced by that one. Throws InvalidInput if a setting is left
   /// without its matrix, or has one of the wrong size.
   Settings defined_by(const std::vector<Setting>& matrices, Spin spin) const;
+  /// The same for the states of their preparations too.
+  Settings defined_by(const std::vector<Setting>& matrices, const std::vector<Preparation>& states, Spin spin) const;
 
  private:
   std::vector<Direction> directions_;
-  // All of them, once one has a name.
+  // All of them, once one has a name or a preparation.
   std::vector<Setting> named_;
+  std::int64_t prepared_count_ = 0;
+  bool have_names_ = false;
   bool turn_whole_spin_ = true;
   bool are_single_pulses_ = true;
 };
