@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/choi.h"
+
 namespace spintomo::detail {
 namespace {
 
@@ -71,6 +73,10 @@ Blocks Projection::state() const {
     blocks.emplace_back((block + block.adjoint()) * 0.5);
   }
   return blocks;
+}
+
+Blocks nearest_in(const StateSpace& space, const Blocks& hermitian) {
+  return space.of_channel() ? Blocks{nearest_channel(hermitian[0])} : Projection(hermitian).state();
 }
 
 }  // namespace spintomo::detail

@@ -29,6 +29,9 @@ struct Projection {
   Index levels = 0;
 };
 
+/// The physical state, or the physical channel, that is nearest in the Frobenius norm.
+Blocks nearest_in(const StateSpace& space, const Blocks& hermitian);
+
 /// Whether the eigenvalues are those of a physical state, up to rounding.
 inline bool is_physical(const Vector& eigenvalues) { return eigenvalues.minCoeff() >= -1e-9; }
 

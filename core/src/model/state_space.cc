@@ -1,9 +1,11 @@
 #include "model/state_space.h"
 
 #include "basis/bands.h"
+#include "model/choi.h"
 #include "sphere/real_harmonics.h"
 #include "spintomo/basis/multipoles.h"
 #include "spintomo/error.h"
+#include "spintomo/model/channel.h"
 #include "support/bounded_cache.h"
 #include "support/text.h"
 
@@ -32,6 +34,46 @@ struct StateSpace::Links {
   std::vector<Matrix> backward;
 };
 
+// The operators behind the real components of the multipoles, each with its columns stacked. They have at most 2d
+// elements.
+struct StateSpace::Basis {
+  explicit Basis(Spin spin) : size(Index{spin.dimension()} * spin.dimension()) {
+    for (Index component = 0; component < size; ++component) {
+      const Ket stacked = Multipoles(spin, Vector::Unit(size, component)).to_operator().reshaped();
+      for (Index place = 0; place < size; ++place) {
+        if (stacked[place] != 0.0) elements.push_back({place, component, stacked[place].real(), stacked[place].imag()});
+      }
+    }
+  }
+  std::size_t bytes() const { return sizeof(Element) * elements.size(); }
+
+  // (matrix · B)† and (matrix · B†)†. Either, taken twice, changes the basis on both sides.
+  Operator into(const Operator& matrix) const {
+    Operator sum = Operator::Zero(size, size);
+    for (const auto& [place, component, re, im] : elements) add(re, im, &matrix(0, place), &sum(0, component));
+    return sum.adjoint();
+  }
+  Operator out_of(const Operator& matrix) const {
+    Operator sum = Operator::Zero(size, size);
+    for (const auto& [place, component, re, im] : elements) add(re, -im, &matrix(0, component), &sum(0, place));
+    return sum.adjoint();
+  }
+  // to += (re + i·im) · from, for one column.
+  void add(double re, double im, const Complex* from, Complex* to) const {
+    for (Index k = 0; k < size; ++k)
+      to[k] += Complex(re * from[k].real() - im * from[k].imag(), re * from[k].imag() + im * from[k].real());
+  }
+
+  struct Element {
+    Index place;
+    Index component;
+    double re;
+    double im;
+  };
+  Index size;
+  std::vector<Element> elements;
+};
+
 namespace {
 
 // The harmonics of rank λ in F_k follow those of the ranks λ − 2, λ − 4, ...
@@ -54,6 +96,14 @@ StateSpace StateSpace::particles(Spin spin) {
   return space;
 }
 
+StateSpace StateSpace::channel(Spin spin) {
+  check_channel_size(spin);
+  static BoundedCache<int, Basis> cache(2U << 20U);
+  StateSpace space(spin);
+  space.basis_ = cache.get(spin.two_j(), [spin] { return std::make_shared<const Basis>(spin); });
+  return space;
+}
+
 double StateSpace::copies(int block) const {
   // C(N, b) − C(N, b − 1)
   const double n = spin_.two_j();
@@ -63,10 +113,25 @@ double StateSpace::copies(int block) const {
 }
 
 int StateSpace::max_rank_of(const Vector& coefficients) const {
-  if (!of_particles()) return detail::max_rank_of(coefficients);
+  if (!of_particles() && !of_channel()) return detail::max_rank_of(coefficients);
   int rank = -1;
   while (start(rank + 1) < coefficients.size()) ++rank;
   return rank;
+}
+
+Vector StateSpace::turning(const Vector& coefficients, int about) const {
+  const Index inputs = fixed_count();
+  const Matrix by_input = coefficients.reshaped(inputs, coefficients.size() / inputs).transpose();
+  Matrix rates(by_input.rows(), inputs);
+  for (Index input = 0; input < inputs; ++input) {
+    for (Index k = 0, first = 0; first < rates.rows(); ++k) {
+      for (Index rank = of_particles() ? k % 2 : k; rank <= k; first += rank_size(rank), rank += 2) {
+        rates.col(input).segment(first, rank_size(rank)) =
+            turning_of_rank(by_input.col(input).segment(first, rank_size(rank)), about);
+      }
+    }
+  }
+  return rates.transpose().reshaped();
 }
 
 void StateSpace::for_each_rank(std::span<const Direction> directions, int first_rank, int last_rank,
@@ -81,6 +146,7 @@ void StateSpace::for_each_rank(std::span<const Direction> directions, int first_
 }
 
 Vector StateSpace::linked(const Blocks& blocks, bool dual) const {
+  if (of_channel()) return basis_->into(basis_->into(reshuffled(blocks[0]))).real().transpose().reshaped();
   if (!of_particles()) return Multipoles::of(blocks[0]).components();
   std::vector<Vector> multipoles;
   for (const Operator& block : blocks)
@@ -98,6 +164,12 @@ Vector StateSpace::linked(const Blocks& blocks, bool dual) const {
 }
 
 Blocks StateSpace::unlinked(const Vector& coefficients, bool dual) const {
+  if (of_channel()) {
+    Operator transfer = Operator::Zero(basis_->size, basis_->size);
+    const Index rows = coefficients.size() / basis_->size;
+    transfer.topRows(rows) = coefficients.reshaped(basis_->size, rows).transpose();
+    return {reshuffled(basis_->out_of(basis_->out_of(transfer)))};
+  }
   if (!of_particles()) return {Multipoles(spin_, coefficients).to_operator()};
   std::vector<Vector> multipoles;
   multipoles.reserve(block_count());
