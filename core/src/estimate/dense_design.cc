@@ -16,21 +16,18 @@ constexpr Index kReadingsAtOnce = 512;
 // A dense product runs this many times faster than the work by rank that a limit on operations is meant for.
 constexpr double kSpeedOfProducts = 10;
 
-double rounding_of(const Settings& settings) {
-  double rounding = rounding_of_angles(settings.directions());
-  for (Index k = 0; !settings.turn_whole_spin() && k < settings.size(); ++k)
-    rounding = std::max(rounding, settings[k].rounding());
-  return rounding;
-}
-
 }  // namespace
 
-DenseDesign::DenseDesign(std::shared_ptr<const ResponseMap> map, std::span<const double> weights, double noise)
+DenseDesign::DenseDesign(std::shared_ptr<const DenseMap> map, std::span<const double> weights, double noise)
     : Design(map->max_rank(), weights), map_(std::move(map)), noise_(noise), inverse_(factorised()) {}
 
-void DenseDesign::check_size(double unknowns, double readings) {
+bool DenseDesign::can_solve(double unknowns, double readings) {
   const double side = std::min(unknowns, readings);
-  if (side <= kLargestDenseSystem && side * unknowns <= kLargestFactor) return;
+  return side <= kLargestDenseSystem && side * unknowns <= kLargestFactor;
+}
+
+void DenseDesign::check_size(double unknowns, double readings) {
+  if (can_solve(unknowns, readings)) return;
   const double most = std::min<double>(kLargestDenseSystem, std::floor(kLargestFactor / unknowns));
   throw LimitExceeded(text("a detector that does not resolve the levels has a limit of ", kLargestDenseSystem,
                            " unknowns (", Setting::kMostLevels, " levels), or else of ", exact(most),
@@ -57,19 +54,21 @@ RankInverse DenseDesign::factorised() const {
       add_gram(sum, effects.bottomRows(unknowns()));
     }
   }
-  const double blind = map_->largest_square_gain() * blind_below(rounding_of(map_->settings()), max_rank());
+  const double rounding = std::max(rounding_of(map_->settings()), rounding_of_preparations(map_->settings()));
+  const double blind = map_->largest_square_gain() * blind_below(rounding, max_rank());
   return has_few ? RankInverse::of_columns(sum, {blind, noise_}) : RankInverse::of_gram(sum, {blind, noise_});
 }
 
-bool DenseDesign::serves(const ResponseMap& map, std::span<const double> weights, double noise) const {
+bool DenseDesign::serves(const DenseMap& map, std::span<const double> weights, double noise) const {
   const bool is_clear_of_noise = inverse_.summary().below_noise == 0 && inverse_norm() * noise < 1;
-  return (noise == noise_ || is_clear_of_noise) && std::ranges::equal(weights, this->weights()) && map == *map_;
+  return (noise == noise_ || is_clear_of_noise) && std::ranges::equal(weights, this->weights()) && map.equals(*map_);
 }
 
 void DenseDesign::solve(std::span<Vector> coefficients) const {
   Matrix all = Matrix::Zero(unknowns(), std::ssize(coefficients));
   for (Index k = 0; k < all.cols(); ++k) {
-    coefficients[k].conservativeResizeLike(Vector::Zero(unknowns() + 1));
+    coefficients[k].conservativeResizeLike(Vector::Zero(space().start(max_rank() + 1)));
+    solve_for_trace(coefficients[k]);
     all.col(k) = coefficients[k].tail(unknowns());
   }
   all = inverse_.apply(all);
@@ -77,7 +76,7 @@ void DenseDesign::solve(std::span<Vector> coefficients) const {
 }
 
 Vector DenseDesign::variances(int last_rank) const {
-  Vector all = Vector::Ones(unknowns() + 1);
+  Vector all = Vector::Ones(space().start(max_rank() + 1));
   if (last_rank > 0) all.tail(unknowns()) = inverse_.variances();
   return all.head(space().start(last_rank + 1));
 }
@@ -112,21 +111,14 @@ Leverage DenseDesign::make_leverage(double most_operations) const {
 std::vector<Warning> DenseDesign::warnings() const {
   std::vector<Warning> warnings;
   if (!complete()) {
-    const std::string blind = max_rank() < space().spin().two_j()
-                                  ? text("No reading depends on a rank above ", max_rank(), ". ")
-                                  : std::string();
+    const bool is_blind = max_rank() < space().spin().two_j();
     warnings.push_back(
-        {"INCOMPLETE",
-         text("The readings fix ", determined_parameters(), " of ", space().parameter_count(), " parameters. ", blind,
-              "Other states fit the data equally well, and the linear estimate sets what is missing to zero. The whole "
-              "state takes more settings, or a detector that tells more levels apart.")});
+        incomplete(is_blind ? text("No reading depends on a rank above ", max_rank(), ". ") : "",
+                   text("The whole ", space().noun(), " takes more ", space().of_channel() ? "preparations or " : "",
+                        "settings, or a detector that tells more levels apart.")));
   }
-  if (const Index below_noise = inverse_.summary().below_noise; below_noise > 0) {
-    warnings.push_back({"ILL_CONDITIONED", text("The noise would exceed the largest possible size of ",
-                                                counted(below_noise, "combination", "combinations"),
-                                                " of multipoles, which therefore count as undetermined. Take more "
-                                                "shots, or settings that differ more.")});
-  }
+  if (const Index below_noise = inverse_.summary().below_noise; below_noise > 0)
+    warnings.push_back(too_noisy(below_noise, "Take more shots, or settings that differ more."));
   return warnings;
 }
 

@@ -24,6 +24,22 @@ double rounding_of_angles(std::span<const Direction> directions) {
   return std::max(rounding_step(directions, &Direction::theta), rounding_step(directions, &Direction::phi));
 }
 
+double rounding_of(const Settings& settings) {
+  double rounding = rounding_of_angles(settings.directions());
+  for (Index k = 0; !settings.turn_whole_spin() && k < settings.size(); ++k)
+    rounding = std::max(rounding, settings[k].rounding());
+  return rounding;
+}
+
+double rounding_of_preparations(const Settings& settings) {
+  std::vector<Direction> directions;
+  for (Index k = 0; settings.prepared_count() > 0 && k < settings.size(); ++k) {
+    const Direction direction = settings[k].preparation().direction();
+    if (directions.empty() || directions.back() != direction) directions.push_back(direction);
+  }
+  return rounding_of_angles(directions);
+}
+
 // Turning the axes by δ lifts a zero eigenvalue to about δ²λ/4, however many axes there are.
 double blind_below(double rounding, int rank) {
   const double ideal = 1.0 / static_cast<double>(rank_size(rank));
@@ -33,11 +49,30 @@ double blind_below(double rounding, int rank) {
 Vector Design::determined_part(const Vector& probe) const {
   if (determined_parameters() == space().start(max_rank_ + 1)) return probe;
   Vector solved = probe;
-  solved[0] = 0;
+  const Index fixed = space().fixed_count();
+  solved.head(fixed).setZero();
   solve({&solved, 1});
   Vector part = map().adjoint(map().forward(solved), weights_);
-  part[0] = probe[0];
+  part.head(fixed) = probe.head(fixed);
   return part;
+}
+
+void Design::solve_for_trace(Vector& coefficients) const {
+  coefficients[0] /= static_cast<double>(space().input_levels());
+  coefficients.segment(1, space().fixed_count() - 1).setZero();
+}
+
+Warning Design::incomplete(std::string_view cause, std::string_view advice) const {
+  return {"INCOMPLETE",
+          text("The readings fix ", determined_parameters(), " of ", space().parameter_count(), " parameters. ", cause,
+               "Other ", space().noun(),
+               "s fit the data equally well, and the linear estimate sets what is missing to zero. ", advice)};
+}
+
+Warning Design::too_noisy(Index combinations, std::string_view advice) {
+  return {"ILL_CONDITIONED", text("The noise would exceed the largest possible size of ",
+                                  counted(combinations, "combination", "combinations"),
+                                  " of multipoles, which therefore count as undetermined. ", advice)};
 }
 
 Vector Design::fit(const Matrix& moments) const {

@@ -7,6 +7,7 @@
 
 #include "estimate/leverage.h"
 #include "model/setting_map.h"
+#include "spintomo/model/setting.h"
 #include "spintomo/warning.h"
 
 namespace spintomo::detail {
@@ -53,7 +54,7 @@ class Design {
   /// The moments of one setting, without the trace.
   Index moments_each() const { return map().row_count(max_rank_) - 1; }
   /// The degrees of freedom that are left in the residuals.
-  virtual Index freedom() const { return size() * moments_each() - (determined_parameters() - 1); }
+  virtual Index freedom() const { return size() * moments_each() - (determined_parameters() - space().fixed_count()); }
 
   /// The coefficients that fit these moments best.
   Vector fit(const Matrix& moments) const;
@@ -68,6 +69,12 @@ class Design {
   Design(int max_rank, std::span<const double> weights)
       : max_rank_(max_rank), weights_(Eigen::Map<const Vector>(weights.data(), std::ssize(weights))) {}
 
+  /// The part of solve() for the coefficients that the trace fixes, which only the first row of the moments shows.
+  void solve_for_trace(Vector& coefficients) const;
+  /// The warnings of a design whose ranks are coupled.
+  Warning incomplete(std::string_view cause, std::string_view advice) const;
+  static Warning too_noisy(Index combinations, std::string_view advice);
+
  private:
   int max_rank_;
   Vector weights_;
@@ -77,6 +84,9 @@ class Design {
 
 /// The last decimal place of angles that were evidently rounded, such as 1.5708; otherwise 0.
 double rounding_of_angles(std::span<const Direction> directions);
+/// The same for any settings, and for the coherent states that were prepared before them.
+double rounding_of(const Settings& settings);
+double rounding_of_preparations(const Settings& settings);
 
 /// The eigenvalue of G that such rounding can make of a zero, in a rank whose gain is 1.
 double blind_below(double rounding, int rank);

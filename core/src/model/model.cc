@@ -2,8 +2,6 @@
 
 #include <Eigen/Geometry>
 
-#include "sphere/real_harmonics.h"
-
 namespace spintomo::detail {
 namespace {
 
@@ -15,7 +13,7 @@ std::vector<Direction> each_of(std::span<const Direction> axes, const auto& chan
 
 // Named outcomes that blur the levels are fitted as they were read, unless the state is too large for that.
 bool is_undone_by_rank(const StateSpace& space, const Detector& detector) {
-  if (detector.reads_signals()) return false;
+  if (detector.reads_signals() || space.of_channel()) return false;
   if (!detector.has_names() || detector.resolves_levels()) return true;
   return detector.outcome_count() >= space.spin().dimension() && space.parameter_count() > kLargestDenseSystem;
 }
@@ -44,6 +42,16 @@ Model Model::with(PulseErrors pulses) const {
   return {space(), *settings_, *detector_, pulses};
 }
 
+// With the axes that are really measured.
+Settings Model::real_settings() const {
+  if (settings_ != nullptr && !settings_->turn_whole_spin()) return *settings_;
+  if (settings_ == nullptr || settings_->prepared_count() == 0) return Settings(axes_);
+  Settings prepared;
+  for (Index k = 0; k < settings_->size(); ++k)
+    prepared.push_back(Setting(axes_[k]).after((*settings_)[k].preparation()));
+  return prepared;
+}
+
 void Model::make_map(const StateSpace& space) {
   axes_ = each_of(aimed_, [this](Direction axis) { return pulses_.axis(axis); });
   const bool turns_whole_spin = settings_ == nullptr || settings_->turn_whole_spin();
@@ -54,8 +62,15 @@ void Model::make_map(const StateSpace& space) {
   Detector::Basis basis = detector_->basis();
   to_moments_ = std::move(basis.to_moments);
   to_probabilities_ = std::move(basis.to_probabilities);
-  dense_map_ = std::make_shared<const ResponseMap>(space, turns_whole_spin ? Settings(axes_) : *settings_,
-                                                   std::move(basis.gains), detector_->signal_of_setting());
+  if (space.of_channel()) {
+    dense_map_ = std::make_shared<const ChannelMap>(space, real_settings(), std::move(basis.gains),
+                                                    detector_->signal_of_setting());
+  } else {
+    const auto of_state = std::make_shared<const ResponseMap>(space, real_settings(), std::move(basis.gains),
+                                                              detector_->signal_of_setting());
+    unitaries_ = of_state->unitaries();
+    dense_map_ = of_state;
+  }
   map_ = dense_map_;
 }
 
@@ -68,7 +83,7 @@ Matrix Model::probabilities(const Vector& coefficients) const {
 }
 
 Matrix Model::levels(const Vector& coefficients) const {
-  const Matrix by_rank = (dense_map_ ? dense_map_->before_detector() : *map_).forward(coefficients);
+  const Matrix by_rank = dense_map_ ? dense_map_->before_detector(coefficients) : map_->forward(coefficients);
   return product(Detector(space().spin()).to_probabilities(static_cast<int>(by_rank.rows()) - 1), by_rank);
 }
 
@@ -76,14 +91,7 @@ Vector Model::white_noise() const { return to_probabilities(0).col(0) / std::sqr
 
 Model::Turnings Model::turnings(const Vector& coefficients) const {
   Turnings turnings;
-  Vector rates(coefficients.size());
-  for (int about = 0; about < 3; ++about) {
-    for (Index k = 0, first = 0; first < rates.size(); ++k) {
-      for (Index rank = space().of_particles() ? k % 2 : k; rank <= k; first += rank_size(rank), rank += 2)
-        rates.segment(first, rank_size(rank)) = turning_of_rank(coefficients.segment(first, rank_size(rank)), about);
-    }
-    turnings[about] = map_->forward(rates);
-  }
+  for (int about = 0; about < 3; ++about) turnings[about] = map_->forward(space().turning(coefficients, about));
   return turnings;
 }
 

@@ -2,9 +2,9 @@
 
 #include <array>
 
+#include "model/channel_map.h"
 #include "model/detector.h"
 #include "model/moment_map.h"
-#include "model/response_map.h"
 
 namespace spintomo::detail {
 
@@ -16,12 +16,13 @@ inline constexpr Index kLargestDenseSystem = Index{Setting::kMostLevels} * Setti
 
 /// What a state makes an apparatus read:
 ///     probabilities = detector( Σ_blocks diagonal of U(setting, pulse errors) · block · U† )
+/// For a channel, the one block is what it makes of the setting's preparation.
 /// Simulation, the estimators and the error bars know the experiment only through this.
 class Model {
  public:
   /// `aimed` and `detector` must outlive this.
   Model(const StateSpace& space, std::span<const Direction> aimed, const Detector& detector, PulseErrors pulses = {});
-  /// The settings must have their matrices.
+  /// The settings must have their matrices, and for a channel their preparations with the states.
   Model(const StateSpace& space, const Settings& aimed, const Detector& detector, PulseErrors pulses = {});
   /// The same experiment with other pulses.
   Model with(PulseErrors pulses) const;
@@ -36,9 +37,11 @@ class Model {
   const SettingMap& map() const { return *map_; }
 
   /// That same map; null if the moments are the ranks.
-  const std::shared_ptr<const ResponseMap>& dense_map() const { return dense_map_; }
-  /// Null if the settings turn the whole spin.
-  const UnitaryMap* unitaries() const { return dense_map_ ? dense_map_->unitaries() : nullptr; }
+  const std::shared_ptr<const DenseMap>& dense_map() const { return dense_map_; }
+  /// That same map; null for a state.
+  std::shared_ptr<const ChannelMap> channel_map() const { return std::dynamic_pointer_cast<const ChannelMap>(map_); }
+  /// Null if the settings turn the whole spin, and for a channel.
+  const UnitaryMap* unitaries() const { return unitaries_; }
   /// With a dense map: from the frequencies to the moments.
   const Matrix& to_moments() const { return to_moments_; }
   /// From the moments that the ranks up to this one move, to the probabilities of the outcomes.
@@ -61,6 +64,7 @@ class Model {
 
  private:
   void make_map(const StateSpace& space);
+  Settings real_settings() const;
 
   std::span<const Direction> aimed_;
   // Null for plain axes.
@@ -69,7 +73,8 @@ class Model {
   PulseErrors pulses_;
   std::vector<Direction> axes_;
   std::shared_ptr<const SettingMap> map_;
-  std::shared_ptr<const ResponseMap> dense_map_;
+  std::shared_ptr<const DenseMap> dense_map_;
+  const UnitaryMap* unitaries_ = nullptr;
   Matrix to_moments_;
   Matrix to_probabilities_;
 };

@@ -7,7 +7,7 @@ namespace spintomo::detail {
 
 ResponseMap::ResponseMap(const StateSpace& space, Settings settings, std::vector<Matrix> gains,
                          std::vector<int> gains_of_setting)
-    : SettingMap(space),
+    : DenseMap(space),
       settings_(std::move(settings)),
       gains_(std::move(gains)),
       gains_of_setting_(std::move(gains_of_setting)) {
@@ -81,7 +81,7 @@ Matrix ResponseMap::effects(Index first, Index count) const {
   return probes;
 }
 
-std::unique_ptr<const ResponseMap> ResponseMap::subset(std::span<const Index> chosen) const {
+std::unique_ptr<const DenseMap> ResponseMap::subset(std::span<const Index> chosen) const {
   Settings some;
   std::vector<int> their_gains;
   for (const Index setting : chosen) {
@@ -93,7 +93,10 @@ std::unique_ptr<const ResponseMap> ResponseMap::subset(std::span<const Index> ch
   return map;
 }
 
-bool ResponseMap::operator==(const ResponseMap& other) const {
+bool ResponseMap::equals(const DenseMap& any) const {
+  const auto* of_this_kind = dynamic_cast<const ResponseMap*>(&any);
+  if (of_this_kind == nullptr) return false;
+  const ResponseMap& other = *of_this_kind;
   const auto same_gains = [](const Matrix& a, const Matrix& b) { return a.rows() == b.rows() && a == b; };
   if (!(space() == other.space()) || settings_.directions() != other.settings_.directions() ||
       gains_of_setting_ != other.gains_of_setting_ || !std::ranges::equal(gains_, other.gains_, same_gains))

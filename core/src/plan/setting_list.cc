@@ -63,7 +63,7 @@ SettingList::SettingList(const StateSpace& space, const Settings& settings, cons
       space, as_measured(table ? table->rows().settings() : settings, options.analysis, spin), std::move(basis.gains),
       detector.signal_of_setting());
 
-  const Matrix levels = product(before.to_probabilities(spin.two_j()), map->before_detector().forward(state));
+  const Matrix levels = product(before.to_probabilities(spin.two_j()), map->levels().forward(state));
   std::vector<double> weights;
   double noise = 0;
   for (Index k = 0; k < map->size(); ++k) {
