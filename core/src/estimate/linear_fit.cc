@@ -6,6 +6,8 @@
 
 #include "estimate/dense_design.h"
 #include "estimate/design_cache.h"
+#include "estimate/product_design.h"
+#include "spintomo/error.h"
 #include "support/bounded_cache.h"
 
 namespace spintomo::detail {
@@ -121,13 +123,30 @@ double noise_of_gains(const Detector& detector) {
          detector.spin().dimension();
 }
 
-void solve_densely(const Model& model, std::span<const double> weights, double noise, LinearFit& fit) {
-  fit.design = design_cache().find([&](auto /*key*/, const Design& design) {
+std::shared_ptr<const Design> design_of_channel(const std::shared_ptr<const ChannelMap>& map,
+                                                std::span<const double> weights, double noise) {
+  auto product = std::make_shared<const ProductDesign>(map, weights, noise);
+  const std::optional<Index> short_input = product->short_input();
+  if (!short_input) return product;
+  const auto unknowns = static_cast<double>(map->space().parameter_count() - map->space().fixed_count());
+  if (DenseDesign::can_solve(unknowns, static_cast<double>(product->size() * product->moments_each())))
+    return std::make_shared<const DenseDesign>(map, weights, noise);
+  throw LimitExceeded(map->settings()[map->members()[*short_input][0]].preparation().in_words() +
+                      " has too few settings to show what comes out, and the others cannot stand in for it; at this "
+                      "size, measure it in as many as they have, or leave it out with `where`");
+}
+
+std::shared_ptr<const Design> dense_design(const Model& model, std::span<const double> weights, double noise) {
+  if (model.space().of_channel()) return design_of_channel(model.channel_map(), weights, noise);
+  const auto known = design_cache().find([&](auto /*key*/, const Design& design) {
     const auto* dense = dynamic_cast<const DenseDesign*>(&design);
     return dense != nullptr && dense->serves(*model.dense_map(), weights, noise);
   });
-  if (!fit.design)
-    fit.design = design_cache().put({}, std::make_shared<const DenseDesign>(model.dense_map(), weights, noise));
+  return known ? known : design_cache().put({}, std::make_shared<const DenseDesign>(model.dense_map(), weights, noise));
+}
+
+void solve_densely(const Model& model, std::span<const double> weights, double noise, LinearFit& fit) {
+  fit.design = dense_design(model, weights, noise);
   fit.coefficients = fit.design->fit(fit.moments);
   // Normal equations square the condition number. One step of refinement wins those digits back.
   fit.coefficients += fit.design->fit(fit.residuals());
@@ -282,7 +301,7 @@ Matrix RunningSums::take_moments() {
 LinearFit fit_linear(const Model& model, const Measurements& data, int max_rank, bool keep_moments, RunningSums* sums) {
   LinearFit fit =
       model.dense_map() ? fit_densely(model, data, max_rank) : fit_by_rank(model, data, max_rank, keep_moments, sums);
-  fit.coefficients[0] = 1 / std::sqrt(model.space().spin().dimension());
+  fit.coefficients[0] = model.space().trace_coefficient();
   const Detector& detector = model.detector();
   const bool is_coarse = (model.dense_map() || detector.has_names()) && !detector.resolves_levels();
   if (is_coarse && detector.calibration_shots().size() > 0) fit.levels = model.levels(fit.coefficients);
