@@ -12,7 +12,7 @@ class NormalLikelihood final : public Likelihood {
       : Likelihood(model),
         values_(product(model.to_moments(), frequencies).row(1)),
         precisions_(std::move(precisions)),
-        root_of_dimension_(std::sqrt(space().spin().dimension())),
+        root_of_dimension_(std::sqrt(space().block_dimension(0))),
         shots_(precisions_.sum() / space().spin().dimension()) {}
 
   double shots() const override { return shots_; }
@@ -20,6 +20,8 @@ class NormalLikelihood final : public Likelihood {
   double log_likelihood(const Vector& means) const override {
     return -precisions_.dot((values_ - means).cwiseAbs2()) / 2;
   }
+
+  double saturated() const override { return 0; }
 
   Vector gradient(const Vector& means) const override {
     Matrix pulls = Matrix::Zero(2, values_.size());

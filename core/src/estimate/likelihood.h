@@ -29,6 +29,8 @@ class Likelihood {
   virtual Vector means(const Vector& components) const = 0;
   /// −∞ if the means rule the data out.
   virtual double log_likelihood(const Vector& means) const = 0;
+  /// No means at all give more, or ∞ if that is not worked out. Exact data reach it.
+  virtual double saturated() const { return INFINITY; }
   /// The components of R, for a state with these means.
   virtual Vector gradient(const Vector& means) const = 0;
   /// By how much the slope of one shot's log-likelihood falls along a step, times the step; ∞ if it leads too far.

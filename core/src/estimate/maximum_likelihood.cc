@@ -18,13 +18,8 @@ struct Iterate {
 class Ascent {
  public:
   Ascent(const Likelihood& likelihood, const Blocks& start) : likelihood_(likelihood), current_(at(start)) {
+    require_possible_data(likelihood);
     const Iterate mixed = at(likelihood.space().mixed());
-    // What the fully mixed state forbids, every state forbids.
-    if (!std::isfinite(likelihood.log_likelihood(mixed.means))) {
-      throw InvalidInput(
-          "the data have an outcome that this detector gives for no state, so there is no likeliest state; look for "
-          "readings beyond m = ±j, and check the spin, `readout` and `detection_noise`");
-    }
     // A seen outcome that the start all but forbids would make the first steps tiny, so some white noise is added.
     const Iterate given = current_;
     double height = likelihood.log_likelihood(given.means);
@@ -89,7 +84,16 @@ class Ascent {
 
 }  // namespace
 
+void require_possible_data(const Likelihood& likelihood) {
+  const StateSpace& space = likelihood.space();
+  if (std::isfinite(likelihood.log_likelihood(likelihood.means(space.coefficients_of(space.mixed()))))) return;
+  throw InvalidInput(
+      "the data have an outcome that this detector gives for no state, so there is no likeliest state; look for "
+      "readings beyond m = ±j, and check the spin, `readout` and `detection_noise`");
+}
+
 LikeliestState maximise_likelihood(const Likelihood& likelihood, const Blocks& start, StoppingRule stop) {
+  if (likelihood.space().of_channel()) return likeliest_channel(likelihood, start, stop);
   LikeliestState best = ascend_by_factor(likelihood, start, stop);
   if (best.convergence.converged) {
     best.log_likelihood = likelihood.log_likelihood(likelihood.means(likelihood.space().coefficients_of(best.state)));

@@ -95,6 +95,15 @@ Vector MultinomialLikelihood::means(const Vector& components) const {
   return seen;
 }
 
+double MultinomialLikelihood::saturated() const {
+  Vector frequencies = shares();
+  for (std::size_t axis = 0; axis + 1 < starts_.size(); ++axis) {
+    auto own = frequencies.segment(starts_[axis], starts_[axis + 1] - starts_[axis]);
+    own /= own.sum();
+  }
+  return log_likelihood(frequencies);
+}
+
 Vector MultinomialLikelihood::gradient(const Vector& probabilities) const {
   const Vector ratios = shares().cwiseQuotient(probabilities);
   return model().map().gather(space().spin().two_j(), [&](const Block& block) {

@@ -35,6 +35,7 @@ class MultinomialLikelihood final : public CountLikelihood {
   MultinomialLikelihood(const Model& model, const Matrix& counts);
 
   Vector means(const Vector& components) const override;
+  double saturated() const override;
   /// R = Σ share/probability · effect
   Vector gradient(const Vector& probabilities) const override;
   double value_and_gradient(const Vector& components, Vector& gradient) const override;
