@@ -12,7 +12,7 @@ namespace spintomo::detail {
 
 Figures::Figures(const Sources& sources, std::vector<Warning>& warnings, std::vector<std::string>& notes)
     : Sources(sources), notes_(notes) {
-  if (!options.target || subject == nullptr) return;
+  if (!options.target || subject == nullptr || options.process) return;
   target_ = checked_state(*options.target);
   if (!is_pure(target_)) target_ = physical_state(target_, "The target", warnings);
   pure_target_ = is_pure(target_);
@@ -41,6 +41,14 @@ Figure Figures::bounded(Figure figure, const std::function<Vector()>& probe, std
 const SpinFigures& Figures::spin_figures() { return spin ? *spin : spin.emplace(detail::spin_figures(*subject)); }
 
 const CatFigures& Figures::cat() { return cat_ ? *cat_ : cat_.emplace(*subject, effort()); }
+
+const ChannelFigures& Figures::channel() {
+  return channel_ ? *channel_ : channel_.emplace(*subject, target_channel(options, subject->space.spin()));
+}
+
+Figure Figures::survival(int rank) {
+  return rank <= subject->space.spin().two_j() ? channel().survivals[rank - 1] : Figure();
+}
 
 void Figures::note_missing_bound(const Estimate& fidelity) {
   if (fidelity.determined || fidelity.interval || subject->scorer == nullptr) return;

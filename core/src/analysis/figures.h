@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/channel_figures.h"
 #include "analysis/quantity_table.h"
 
 namespace spintomo::detail {
@@ -22,6 +23,8 @@ class Figures : public Sources {
 
   const SpinFigures& spin_figures();
   const CatFigures& cat();
+  const ChannelFigures& channel();
+  Figure survival(int rank);
   const Figure& fidelity();
   const Figure& coherence();
   const Figure& cat_fidelity();
@@ -53,6 +56,7 @@ class Figures : public Sources {
   bool pure_target_ = false;
   Direction fisher_axis_;
   std::optional<CatFigures> cat_;
+  std::optional<ChannelFigures> channel_;
   Figure fidelity_;
   Figure coherence_;
   Figure cat_fidelity_;

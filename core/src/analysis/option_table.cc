@@ -47,6 +47,9 @@ OptionTable option_table(ReconstructOptions& options) {
       {kSelection, "ignore", Option::List{.split_at_commas = true}, "COLUMN,...", "pool over these on purpose"},
       {kSeries, "by", Option::List{.split_at_commas = true}, "COLUMN,...", "give a result for each of their values"},
       {kSeries, "targets", Words(), "FILE", "a stack of states, one for each point of --by"},
+
+      {kProcess, "process", &options.process, "", "the rows are of a channel, as in spintomo process"},
+      {kProcess, "preparations", Words(), "FILE", "a ket or a density matrix for each name in the column prepared"},
   };
   OptionTable table = apparatus_options(options.pulses, options.detection_noise);
   table.insert(table.end(), std::begin(own), std::end(own));

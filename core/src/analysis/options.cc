@@ -5,17 +5,15 @@
 #include "analysis/option_table.h"
 #include "model/state_space.h"
 #include "spintomo/error.h"
+#include "spintomo/model/channel.h"
 #include "spintomo/spin/states.h"
 #include "support/text.h"
 
 namespace spintomo {
 namespace {
 
+using detail::refuse_if;
 using detail::text;
-
-void refuse_if(bool given, std::string_view option, std::string_view reason) {
-  if (given) throw InvalidInput(text(reason, "; drop `", option, '`'));
-}
 
 void check_observable(const Operator& observable, std::size_t number, Spin spin) {
   if (observable.rows() != spin.dimension() || observable.cols() != spin.dimension()) {
@@ -40,6 +38,49 @@ void check_matrices(const std::vector<Setting>& settings, Spin spin) {
   }
 }
 
+void check_for_channel(const ReconstructOptions& options) {
+  constexpr const char* kOfStates = "this is for a state, and `process` gives a channel";
+  refuse_if(options.method == Method::kMoments, "method", "moments give no channel");
+  if (options.particles) {
+    throw InvalidInput(
+        "a channel is of one spin, and particles may leave its levels; if these stay in their largest total spin, give "
+        "the spin in place of `particles`");
+  }
+  refuse_if(options.max_rank.has_value(), "max_rank", kOfStates);
+  refuse_if(!options.observables.empty(), "observable", kOfStates);
+  refuse_if(options.multipoles, "multipoles", kOfStates);
+  refuse_if(options.elements, "elements", kOfStates);
+  refuse_if(options.witnesses, "witnesses", kOfStates);
+}
+
+void check_for_channel(const ReconstructOptions& options, Spin spin) {
+  check_channel_size(spin);
+  if (options.method == Method::kMaximumLikelihood && spin.two_j() > kMostLikeliestChannelTwoJ) {
+    throw LimitExceeded(text("mle of a channel has a limit of spin ",
+                             Spin::from_two_j(kMostLikeliestChannelTwoJ).name(), ", and this is spin ", spin.name(),
+                             "; `method=projected` gives a physical channel too"));
+  }
+  if (options.target) checked_gate(spin, *options.target);
+  std::set<std::string_view> names;
+  for (const Preparation& preparation : options.preparations) {
+    preparation.defined_by({}, spin);
+    if (!names.insert(preparation.name()).second) throw InvalidInput(preparation.in_words() + " is defined twice");
+  }
+  for (const std::string& name : options.quantities) {
+    if (name.starts_with("survival_") && detail::to_number(name.substr(name.find('_') + 1)) > spin.two_j())
+      throw InvalidInput(text("spin ", spin.name(), " has the ranks up to ", spin.two_j(), ", so there is no ", name));
+  }
+}
+
+void check_preparations(const ReconstructOptions& options, const Settings& measured) {
+  if (!options.process && measured.prepared_count() > 0)
+    throw InvalidInput("the data say what was prepared, so they are of a channel; give `process`");
+  if (options.process && measured.prepared_count() < measured.size())
+    throw InvalidInput("a channel needs the preparation of every axis: prep_theta and prep_phi, or prepared");
+  if (!options.preparations.empty() && measured.size() > 0 && measured[0].preparation().name().empty())
+    throw InvalidInput("the data name no preparation; drop `preparations`, or give the column prepared");
+}
+
 }  // namespace
 
 std::string_view name_of(Method method) {
@@ -62,6 +103,8 @@ void ReconstructOptions::check() const {
                    !quantities.empty() || witnesses))
     throw InvalidInput("rho alone was asked for, and also a target or other analysis; drop one of them");
   flips.check();
+  if (process) check_for_channel(*this);
+  refuse_if(!process && !preparations.empty(), "preparations", "without `process` nothing is prepared");
   if (contrast &&
       !(contrast->value > 0 && contrast->value <= 1 && contrast->standard_error >= 0 && contrast->standard_error < 1))
     throw InvalidInput(text("`contrast` is ", contrast->value, " +- ", contrast->standard_error,
@@ -87,6 +130,7 @@ void ReconstructOptions::check() const {
 
 void ReconstructOptions::check(Spin spin) const {
   check();
+  if (process) check_for_channel(*this, spin);
   if (particles && method != Method::kMoments) detail::StateSpace::check_particles(spin.two_j());
   if (max_rank && *max_rank < spin.two_j() && method == Method::kMaximumLikelihood) {
     throw InvalidInput(
@@ -98,12 +142,13 @@ void ReconstructOptions::check(Spin spin) const {
   if (response && response->spin() != spin)
     throw InvalidInput(text("the `response` has the wrong length for spin ", spin.name()));
   check_matrices(settings, spin);
-  if (target && checked_state(*target).rows() != spin.dimension())
+  if (target && !process && checked_state(*target).rows() != spin.dimension())
     throw InvalidInput(text("the target has the wrong size for spin ", spin.name()));
   for (std::size_t k = 0; k < observables.size(); ++k) check_observable(observables[k], k + 1, spin);
 }
 
 void ReconstructOptions::check(const Settings& measured) const {
+  check_preparations(*this, measured);
   const auto first_that = [&measured](const auto& fits) {
     std::int64_t k = 0;
     while (!fits(measured[k])) ++k;

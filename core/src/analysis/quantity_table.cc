@@ -4,13 +4,15 @@
 
 #include "analysis/figures.h"
 #include "spintomo/error.h"
+#include "spintomo/model/channel.h"
 #include "support/text.h"
 
 namespace spintomo {
 namespace detail {
 namespace {
 
-enum class Needs { kNothing, kState, kParticles };
+// kSpin is ⟨J⟩ and its covariance, which a state has and moments give.
+enum class Needs { kNothing, kSpin, kState, kParticles, kChannel };
 
 using Limits = std::function<PhysicalLimits(const Figures&)>;
 
@@ -19,6 +21,7 @@ Limits between(double least, double most) {
 }
 
 PhysicalLimits purity_limits(const Figures& c) { return {c.options.particles ? 0 : 1 / (c.particles + 1), 1}; }
+PhysicalLimits average_fidelity_limits(const Figures& c) { return {1 / (c.particles + 2), 1}; }
 PhysicalLimits mean_spin_limits(const Figures& c) { return {-c.particles / 2, c.particles / 2}; }
 
 // The method of moments knows only the mean number of particles, which bounds no square from above.
@@ -81,6 +84,20 @@ Vector total_spin_probe(const StateSpace& space) {
   return square(0) + square(1) + square(2);
 }
 
+std::vector<Row> channel_rows() {
+  std::vector<Row> rows = {
+      {"process_fidelity", Needs::kChannel, true, between(0, 1),
+       [](Figures& c) { return c.channel().process_fidelity; }},
+      {"average_fidelity", Needs::kChannel, true, average_fidelity_limits,
+       [](Figures& c) { return c.channel().average_fidelity; }},
+  };
+  for (int rank = 1; rank <= kMostChannelTwoJ; ++rank) {
+    rows.push_back({text("survival_", rank), Needs::kChannel, true, between(-1, 1),
+                    [rank](Figures& c) { return c.survival(rank); }});
+  }
+  return rows;
+}
+
 std::vector<Row> make_table() {
   using enum Needs;
   std::vector<Row> rows = {
@@ -90,22 +107,22 @@ std::vector<Row> make_table() {
       {"entropy", kState, true, nullptr, &Figures::entropy},
       linear_row("symmetric_weight", kParticles, between(0, 1), symmetric_probe,
                  [](Figures& c) { return c.linear(symmetric_probe(c.subject->space)); }),
-      unplanned(linear_row("total_spin_squared", kNothing, total_spin_limits, total_spin_probe,
+      unplanned(linear_row("total_spin_squared", kSpin, total_spin_limits, total_spin_probe,
                            [](Figures& c) {
                              return c.subject == nullptr || c.options.particles ? c.spin_figures().total_spin_squared
                                                                                 : Figure();
                            })),
   };
   for (int a = 0; a < 3; ++a)
-    rows.push_back(linear_row(text('j', "xyz"[a]), kNothing, mean_spin_limits, moment_probe(a),
+    rows.push_back(linear_row(text('j', "xyz"[a]), kSpin, mean_spin_limits, moment_probe(a),
                               [a](Figures& c) { return c.spin_figures().central[a]; }));
   for (int a = 0; a < 3; ++a) {
     for (int b = a; b < 3; ++b) {
       const Index k = covariance_index(a, b);
       const Limits limits = a == b ? Limits(variance_limits) : nullptr;
-      rows.push_back(linear_row(text("second_moment_", "xyz"[a], "xyz"[b]), kNothing, limits, moment_probe(k),
+      rows.push_back(linear_row(text("second_moment_", "xyz"[a], "xyz"[b]), kSpin, limits, moment_probe(k),
                                 [k](Figures& c) { return c.spin_figures().raw[k]; }));
-      rows.push_back({text("covariance_", "xyz"[a], "xyz"[b]), kNothing, true, limits,
+      rows.push_back({text("covariance_", "xyz"[a], "xyz"[b]), kSpin, true, limits,
                       [k](Figures& c) { return c.spin_figures().central[k]; }});
     }
   }
@@ -117,14 +134,13 @@ std::vector<Row> make_table() {
   rows.insert(
       rows.end(),
       {
-          {"squeezing_db", kNothing, true, nullptr, [](Figures& c) { return c.spin_figures().squeezing_db; },
+          {"squeezing_db", kSpin, true, nullptr, [](Figures& c) { return c.spin_figures().squeezing_db; },
            [](Point p) { return squeezing_tangent(p, SqueezingKind::kWineland); }},
-          {"number_squeezing_db", kNothing, true, nullptr,
-           [](Figures& c) { return c.spin_figures().number_squeezing_db; },
+          {"number_squeezing_db", kSpin, true, nullptr, [](Figures& c) { return c.spin_figures().number_squeezing_db; },
            [](Point p) { return squeezing_tangent(p, SqueezingKind::kNumber); }},
-          {"antisqueezing_db", kNothing, true, nullptr, [](Figures& c) { return c.spin_figures().antisqueezing_db; }},
-          {"squeezing_theta", kNothing, true, nullptr, [](Figures& c) { return c.spin_figures().squeezing_theta; }},
-          {"squeezing_phi", kNothing, true, nullptr, [](Figures& c) { return c.spin_figures().squeezing_phi; }},
+          {"antisqueezing_db", kSpin, true, nullptr, [](Figures& c) { return c.spin_figures().antisqueezing_db; }},
+          {"squeezing_theta", kSpin, true, nullptr, [](Figures& c) { return c.spin_figures().squeezing_theta; }},
+          {"squeezing_phi", kSpin, true, nullptr, [](Figures& c) { return c.spin_figures().squeezing_phi; }},
           linear_row("parity", kState, between(-1, 1), parity_probe,
                      [](Figures& c) { return c.linear(Probes::of(c.subject->space)->parity, c.effort()); }),
           unplanned(linear_row("coherence_re", kState, between(-0.5, 0.5), cat_probe(0),
@@ -137,10 +153,12 @@ std::vector<Row> make_table() {
           {"fisher_theta", kState, false, nullptr, of_fisher_axis(&Direction::theta)},
           {"fisher_phi", kState, false, nullptr, of_fisher_axis(&Direction::phi)},
           {"wigner_negativity", kState, true, nullptr, &Figures::negativity},
-          {"entanglement_depth", kNothing, false, nullptr, &Figures::depth},
+          {"entanglement_depth", kSpin, false, nullptr, &Figures::depth},
           {"area_error", kNothing, true, nullptr, [](Figures& c) { return c.area_error; }},
           {"detuning", kNothing, true, nullptr, [](Figures& c) { return c.detuning; }},
       });
+  const std::vector<Row> of_channels = channel_rows();
+  rows.insert(rows.begin(), of_channels.begin(), of_channels.end());
   return rows;
 }
 
@@ -163,7 +181,9 @@ void for_each_row(const ReconstructOptions& options, const std::function<void(co
 }
 
 bool is_offered(const Row& row, const ReconstructOptions& options) {
-  return row.needs == Needs::kNothing ||
+  if (row.needs == Needs::kNothing) return true;
+  if (options.process || row.needs == Needs::kChannel) return options.process && row.needs == Needs::kChannel;
+  return row.needs == Needs::kSpin ||
          (options.method != Method::kMoments && (row.needs == Needs::kState || options.particles));
 }
 
@@ -207,7 +227,8 @@ void ReconstructOptions::check_quantity(std::string_view name, bool needs_error_
   if (!found) {
     throw InvalidInput(detail::text(detail::in_quotes(name), " is no quantity",
                                     needs_error_bar ? " with an error bar" : "",
-                                    " of this model and method; give one such as fidelity, squeezing_db or jz"));
+                                    " of this model and method; give one such as ",
+                                    process ? "process_fidelity or survival_1" : "fidelity, squeezing_db or jz"));
   }
   if ((name == "fidelity" || name == "trace_distance") && !target)
     throw InvalidInput(detail::text("the ", name, " needs a target"));

@@ -54,6 +54,10 @@ void Option::set(double given) const {
   if (const auto* real = std::get_if<std::optional<double>*>(&member)) **real = given;
 }
 
+void refuse_if(bool is_given, std::string_view option, std::string_view reason) {
+  if (is_given) throw InvalidInput(text(reason, "; drop `", option, '`'));
+}
+
 void check_ranges(std::span<const Option> options) {
   for (const Option& option : options) {
     if (const std::optional<double> number = option.number()) option.check(*number);

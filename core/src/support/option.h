@@ -30,7 +30,18 @@ inline constexpr Range kPositive{"a positive number", 0, INFINITY, Range::Ends::
 inline constexpr Range kShare{"a share", 0, 1};
 
 /// A command takes all options of a topic, or none.
-enum class Topic { kApparatus, kQuestion, kMethod, kEstimate, kSelection, kSeries, kSimulation, kPlan, kListedPlan };
+enum class Topic {
+  kApparatus,
+  kQuestion,
+  kMethod,
+  kEstimate,
+  kSelection,
+  kSeries,
+  kProcess,
+  kSimulation,
+  kPlan,
+  kListedPlan
+};
 
 struct Option {
   /// An option that is more than a switch or one number has code of its own at each end of the wire.
@@ -67,6 +78,9 @@ struct Option {
 };
 
 using OptionTable = std::vector<Option>;
+
+/// Throws InvalidInput with the reason, and the advice to drop the option.
+void refuse_if(bool is_given, std::string_view option, std::string_view reason);
 
 /// Throws InvalidInput if a number lies outside its range.
 void check_ranges(std::span<const Option> options);

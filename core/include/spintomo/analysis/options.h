@@ -50,7 +50,8 @@ struct ReconstructOptions {
   std::optional<Readout> readout;
   /// Keeps only the multipoles up to this rank, from 1. Not for maximum likelihood.
   std::optional<int> max_rank;
-  /// The state that the fidelity and the trace distance refer to.
+  /// The state that the fidelity and the trace distance refer to. With `process` it is the gate: a unitary, and by
+  /// default the identity.
   std::optional<Operator> target;
 
   /// Skips the eigenvalues and all other analysis.
@@ -91,6 +92,12 @@ struct ReconstructOptions {
 
   /// Fills Estimate::witnesses of the quantities.
   bool witnesses = false;
+
+  /// The unknown is a channel, and every setting has a preparation. The methods then give a Choi matrix, and a physical
+  /// one is completely positive and keeps the trace.
+  bool process = false;
+  /// Made by Preparation::of_state. Each defines the preparations of its name.
+  std::vector<Preparation> preparations = {};
 
   static constexpr int kLargestFullyAnalysedTwoJ = 200;
   /// Up to these, the fidelity and the cat's fidelity get their bounds from positivity unasked.
