@@ -53,6 +53,8 @@ struct Scan {
   Vector fitted_signals = {};
   /// Setting::name of each axis; empty if none has one.
   std::vector<std::string> names = {};
+  /// Of each axis; empty for a state.
+  std::vector<Preparation> preparations = {};
 };
 
 struct Reconstruction {
@@ -87,6 +89,15 @@ struct Reconstruction {
   /// The repeats whose scatter the error bars hold; 0 if the data have none.
   std::int64_t repeat_count = 0;
 
+  /// With ReconstructOptions::process, in place of rho: as in spintomo/model/channel.h. The eigenvalues are then those
+  /// of choi/d, and d² of its d⁴ parameters are fixed by the trace.
+  Operator choi = {};
+  /// The transfer matrices of that and of the gate; empty with `rho_only`.
+  Operator transfer = {};
+  Operator target_transfer = {};
+  /// Those that differ.
+  std::int64_t preparation_count = 0;
+
   /// Null if it was left out.
   const Quantity* quantity(std::string_view name) const;
 };
@@ -95,6 +106,7 @@ struct Reconstruction {
 /// paper's
 ///     ρ = Σ_λ (2λ+1)/4π ∫ f_λ(n·J) Tr[ρ f_λ(n·J)] dn,
 /// and on any other axes, or with any other settings and detector, the weighted least-squares solution of least norm.
+/// With ReconstructOptions::process, this and the next two find a channel in the same way.
 Reconstruction reconstruct(const Measurements& data, const ReconstructOptions& options = {});
 
 /// From shots with any real m: by the method of moments, or by tomography with `detection_noise`.

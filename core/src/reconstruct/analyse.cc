@@ -1,11 +1,13 @@
 #include <numbers>
 
+#include "analysis/channel_figures.h"
 #include "estimate/multinomial_likelihood.h"
 #include "model/blocks.h"
 #include "reconstruct/diagnosis.h"
 #include "reconstruct/results.h"
 #include "reconstruct/stages.h"
 #include "statistics/repeats.h"
+#include "support/text.h"
 
 namespace spintomo::detail {
 namespace {
@@ -62,11 +64,30 @@ void warn_of_projection_bias(const Sample& sample, const Vector& projected, Reco
   const Vector linear = sample.fit.estimate();
   const Vector moved = sample.design().determined_part(projected.head(linear.size()) - linear);
   if (moved.norm() < kClearErrors * std::sqrt(sample.square_error() + kRounding)) return;
+  const char* noun = sample.space().noun();
   result.warnings.push_back(
       {"PROJECTION_BIAS",
-       "The linear estimate lacks parts of the state, and the physical state nearest to it does not fit the data. So "
-       "rho and every \"value\" are biased, even where they are determined. Use \"unbiased\" and its interval, or mle "
-       "with all ranks."});
+       text(
+           "The linear estimate lacks parts of the ", noun, ", and the physical ", noun,
+           " nearest to it does not fit the data. So ", sample.space().of_channel() ? "choi" : "rho",
+           " and every \"value\" are biased, even where they are determined. Use \"unbiased\" and its interval, or mle "
+           "with all ranks.")});
+}
+
+// The projection weighs all elements alike. Coherent states leave the high ranks so noisy that it then spoils the low.
+void warn_of_moved_figures(Reconstruction& result) {
+  constexpr double kClearErrors = 10;
+  constexpr double kRounding = 1e-6;
+  const auto moved = std::ranges::find_if(result.quantities, [](const Quantity& each) {
+    return each.unbiased && each.interval &&
+           std::abs(each.value - *each.unbiased) > kClearErrors * each.interval->standard_error + kRounding;
+  });
+  const bool was_said = std::ranges::count(result.warnings, "PROJECTION_BIAS", &Warning::code) > 0;
+  if (moved == result.quantities.end() || was_said) return;
+  result.warnings.push_back({"PROJECTION_BIAS", text("The projection moved ", moved->name, " from ",
+                                                     rounded(*moved->unbiased), " to ", rounded(moved->value),
+                                                     ", far beyond its error. So choi and every \"value\" are biased. ",
+                                                     "Use \"unbiased\" and its interval, or mle.")});
 }
 
 // Adapted scores gain most near a pure state, and need spare axes. This is a rule of thumb that costs nothing.
@@ -86,7 +107,8 @@ Residuals residuals_of_rows(const Measurements& rows, const Fitted& fitted, cons
   // Those of a map are in the unit of its values, and a chance moves the moment of two outcomes by √2.
   if (fitted.map != nullptr) return {std::numbers::sqrt2 * fitted.map->residuals.cwiseAbs(), {}};
   const Model& of_pooled = fitted.model;
-  const Settings settings = rows.settings().defined_by(options.settings, of_pooled.space().spin());
+  const Settings settings =
+      rows.settings().defined_by(options.settings, options.preparations, of_pooled.space().spin());
   const Model model(of_pooled.space(), settings, of_pooled.detector(), of_pooled.pulses());
   const LinearFit fit = fit_linear(model, rows, wanted_rank(options, model.space().spin()));
   const Sample sample{model, rows, fit, fit.design->leverage()};
@@ -107,7 +129,8 @@ void analyse(const Modelled& modelled, const Fitted& fitted, const Blocks& state
   std::optional<Calibration> calibration;
   if (!calibrated.empty() && fitted.pulses_converged) calibration.emplace(sample, calibrated);
   Scorer scorer(sample, calibration);
-  if (options.error_bars == ErrorBars::kAdapted) scorer.adapt(options.target);
+  if (options.error_bars == ErrorBars::kAdapted)
+    scorer.adapt(options.process ? target_channel(options, space.spin()) : options.target);
   if (space.of_particles() && !has_weight_in_the_largest_spin(scorer)) result.rho = Operator();
 
   const bool lacks_ranks = result.max_rank < sample.fit.max_rank;
@@ -128,9 +151,11 @@ void analyse(const Modelled& modelled, const Fitted& fitted, const Blocks& state
     excuse_negative_eigenvalue(sample, survey, subject.eigenvalues, result);
   if (sample.has_shots() && !result.fit.log_likelihood && is_physical(subject.eigenvalues))
     result.fit.log_likelihood = log_likelihood_of(sample, subject.coefficients);
+  if (options.process) add_channel(options, space.spin(), result);
   add_figures(sources_of(subject, calibration, options), result);
   if (options.method == Method::kProjected && !sample.fit.complete())
     warn_of_projection_bias(sample, subject.coefficients, result);
+  if (options.method == Method::kProjected && options.process) warn_of_moved_figures(result);
   suggest_adapting(scorer, result);
 
   if (options.residuals) {

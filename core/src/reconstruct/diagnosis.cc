@@ -120,7 +120,7 @@ void excuse_negative_eigenvalue(const Sample& sample, const NoiseSurvey& survey,
     return;
   warning->harmless = true;
   warning->message = text("Noise explains the negative eigenvalue ", rounded(eigenvalues.minCoeff(), 2),
-                          ". For a physical state, use `method=mle`.");
+                          ". For a physical ", sample.space().noun(), ", use `method=mle`.");
 }
 
 Residuals residuals_of(const Sample& sample, const NoiseSurvey& survey) {
@@ -134,6 +134,7 @@ Scan scan_of(const Sample& sample, const Vector& coefficients) {
   Scan scan =
       reads_projections ? scan_of_projections(sample, coefficients) : scan_of_first_outcome(sample, coefficients);
   for (Index k = 0; settings.have_names() && k < settings.size(); ++k) scan.names.emplace_back(settings[k].name());
+  for (Index k = 0; k < settings.prepared_count(); ++k) scan.preparations.push_back(settings[k].preparation());
   return scan;
 }
 

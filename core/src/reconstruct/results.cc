@@ -1,6 +1,8 @@
 #include "reconstruct/results.h"
 
+#include "analysis/channel_figures.h"
 #include "model/blocks.h"
+#include "spintomo/model/channel.h"
 #include "support/text.h"
 
 namespace spintomo::detail {
@@ -10,6 +12,7 @@ int wanted_rank(const ReconstructOptions& options, Spin spin) {
 }
 
 StateSpace space_for(const ReconstructOptions& options, Spin spin) {
+  if (options.process) return StateSpace::channel(spin);
   return options.particles ? StateSpace::particles(spin) : StateSpace::one_spin(spin);
 }
 
@@ -22,6 +25,10 @@ Detector detector_for(const ReconstructOptions& options, Spin spin, Index margin
 }
 
 void set_state(const StateSpace& space, const Blocks& state, Reconstruction& result) {
+  if (space.of_channel()) {
+    result.choi = static_cast<double>(space.input_levels()) * state[0];
+    return;
+  }
   if (!space.of_particles()) {
     result.rho = state[0];
     return;
@@ -34,14 +41,32 @@ void set_state(const StateSpace& space, const Blocks& state, Reconstruction& res
 Vector add_eigenvalues(const Blocks& state, Reconstruction& result) {
   Vector all = eigenvalues_of(state);
   if (result.rho.size() > 0) result.eigenvalues = state.size() == 1 ? all : hermitian_eigenvalues(result.rho);
+  if (result.choi.size() > 0) result.eigenvalues = all;
   if (is_physical(all)) return all;
+  const bool of_channel = result.choi.size() > 0;
   result.warnings.push_back(
       {"NOT_POSITIVE",
        text("The smallest eigenvalue is ", rounded(all.minCoeff()),
-            ", so this is not a physical state. Noise does that near a pure state, as do too few axes, and any error "
-            "bars still hold. `method=projected` or mle gives a physical state, and with it the entropy and the "
-            "Fisher information.")});
+            of_channel
+                ? ", so this channel is not completely positive. Noise does that near a gate, as do too few "
+                  "preparations, and any error bars still hold. `method=projected` or mle gives a physical one."
+                : ", so this is not a physical state. Noise does that near a pure state, as do too few axes, and "
+                  "any error bars still hold. `method=projected` or mle gives a physical state, and with it the "
+                  "entropy and the Fisher information.")});
   return all;
+}
+
+void add_channel(const ReconstructOptions& options, Spin spin, Reconstruction& result) {
+  result.transfer = transfer_matrix(result.choi);
+  result.target_transfer = transfer_matrix(spin.dimension() * target_channel(options, spin));
+  result.notes.emplace_back(
+      "The preparations are taken as exact. Their errors, and any of the measurement that were not stated, count as "
+      "the channel's.");
+  if (result.preparation_count <= result.choi.rows() && result.fit.p_value) {
+    result.notes.push_back(
+        text("With no more than ", result.choi.rows(),
+             " preparations there may be none to spare, and the fit cannot then test them against each other."));
+  }
 }
 
 void add_figures(const Sources& sources, Reconstruction& result) {

@@ -15,11 +15,14 @@ StateSpace space_for(const ReconstructOptions& options, Spin spin);
 /// With `margin` further outcomes beyond each end.
 Detector detector_for(const ReconstructOptions& options, Spin spin, Index margin);
 
-/// Fills result.rho, and result.blocks for particles.
+/// Fills result.rho, and result.blocks for particles; or else result.choi.
 void set_state(const StateSpace& space, const Blocks& state, Reconstruction& result);
 
 /// The eigenvalues of all blocks. It fills result.eigenvalues, and warns if one is negative.
 Vector add_eigenvalues(const Blocks& state, Reconstruction& result);
+
+/// The transfer matrices, and the note on what they rest on.
+void add_channel(const ReconstructOptions& options, Spin spin, Reconstruction& result);
 
 /// Fills the quantities, and the multipoles and elements if they are wanted.
 void add_figures(const Sources& sources, Reconstruction& result);

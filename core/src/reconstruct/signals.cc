@@ -95,7 +95,7 @@ Reconstruction from_map(const Signals& data, const ReconstructOptions& options) 
 
 bool is_plain_map(const Signals& data, const ReconstructOptions& options) {
   const bool is_map = data.kind() == SignalKind::kHusimi || data.kind() == SignalKind::kWigner;
-  return is_map && data.settings().turn_whole_spin() && !options.particles && !options.readout &&
+  return is_map && data.settings().turn_whole_spin() && !options.particles && !options.process && !options.readout &&
          options.flips == Flips() && calibrated_parameters(options).empty();
 }
 

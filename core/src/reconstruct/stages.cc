@@ -41,14 +41,15 @@ void add_map_warnings_of_mle(const Fitted& fitted, std::vector<Warning>& warning
 
 std::optional<Settings> defined_settings(const Settings& settings, const ReconstructOptions& options, Spin spin) {
   options.check(settings);
-  return settings.turn_whole_spin() ? std::nullopt : std::optional(settings.defined_by(options.settings, spin));
+  if (settings.turn_whole_spin() && !options.process) return std::nullopt;
+  return settings.defined_by(options.settings, options.preparations, spin);
 }
 
-Warning unconverged(const Convergence& convergence, double tolerance) {
+Warning unconverged(const Convergence& convergence, double tolerance, const StateSpace& space) {
   return {"NOT_CONVERGED", text("After ", counted(convergence.iterations, "iteration", "iterations"),
                                 " the log-likelihood may still be ", rounded(convergence.optimality_gap),
-                                " below its maximum, and the tolerance is ", tolerance,
-                                ". This is the best state so far. Raise `max_iterations` or `tolerance`.")};
+                                " below its maximum, and the tolerance is ", tolerance, ". This is the best ",
+                                space.noun(), " so far. Raise `max_iterations` or `tolerance`.")};
 }
 
 }  // namespace
@@ -94,9 +95,10 @@ Estimated estimate_state(const Fitted& fitted, const Measurements& data, const R
   Blocks linear =
       fitted.model.space().state_of(fitted.map != nullptr ? fitted.map->components : fitted.linear.estimate());
   if (options.method == Method::kLinear) return {std::move(linear)};
-  if (options.method == Method::kProjected) return {Projection(linear).state()};
+  if (options.method == Method::kProjected) return {nearest_in(fitted.model.space(), linear)};
   // Where the data leave the state open, the answer would depend on the start.
-  const bool warm = earlier != nullptr && earlier->size() == linear.size() && fitted.linear.complete();
+  const bool warm = earlier != nullptr && earlier->size() == linear.size() &&
+                    earlier->front().size() == linear.front().size() && fitted.linear.complete();
   LikeliestState best = maximise_likelihood(*likelihood_of(fitted.model, data, fitted.linear), warm ? *earlier : linear,
                                             stopping_rule(options));
   Estimated estimated{std::move(best.state), best.convergence};
@@ -118,6 +120,7 @@ Reconstruction described(const Fitted& fitted, const Estimated& estimated, const
   result.determined_parameters = fitted.linear.determined_parameters();
   result.parameter_count = design.space().parameter_count();
   result.max_rank = fitted.linear.max_rank;
+  if (const auto channel = fitted.model.channel_map()) result.preparation_count = channel->inputs().cols();
   result.fit.convergence = estimated.convergence;
   result.fit.log_likelihood = estimated.log_likelihood;
   result.warnings = design.warnings();
@@ -130,12 +133,13 @@ Reconstruction described(const Fitted& fitted, const Estimated& estimated, const
     describe_map(*fitted.map, result);
   }
   if (estimated.convergence && !estimated.convergence->converged)
-    result.warnings.push_back(unconverged(*estimated.convergence, options.tolerance));
+    result.warnings.push_back(unconverged(*estimated.convergence, options.tolerance, design.space()));
   return result;
 }
 
 std::optional<RunningSums> running_sums(const ReconstructOptions& options, Spin spin) {
-  if (options.method == Method::kMoments || options.detection_noise > 0 || !calibrated_parameters(options).empty())
+  if (options.method == Method::kMoments || options.process || options.detection_noise > 0 ||
+      !calibrated_parameters(options).empty())
     return std::nullopt;
   return RunningSums::of(space_for(options, spin), detector_for(options, spin, 0), options.pulses,
                          wanted_rank(options, spin), !options.rho_only);

@@ -39,7 +39,8 @@ std::string worst_axes(const Sample& sample, const Vector& badness,
     const std::string angles =
         text("theta ", rounded(setting.axis().theta, 4), ", phi ", rounded(setting.axis().phi, 4));
     words += text(k > 0 ? ", " : "", "axis ", number_of(order[k]), " (",
-                  setting.name().empty() ? angles : in_quotes(setting.name()), ')');
+                  setting.name().empty() ? angles : in_quotes(setting.name()),
+                  setting.preparation().is_given() ? ", after " + setting.preparation().in_words() : "", ')');
   }
   return words;
 }
@@ -135,8 +136,8 @@ std::optional<FitVerdict> test_errors_and_positivity(const Sample& sample, const
   FitVerdict verdict{positivity, std::nullopt};
   if (positivity >= kAlarmBelow) return verdict;
   verdict.warning = {
-      "POOR_FIT", text("No physical state comes as close to the values as their errors ask; ", p_in_words(positivity),
-                       ". Check their scale and offset against the response, and the errors.")};
+      "POOR_FIT", text("No physical ", sample.space().noun(), " comes as close to the values as their errors ask; ",
+                       p_in_words(positivity), ". Check their scale and offset against the response, and the errors.")};
   return verdict;
 }
 
@@ -172,10 +173,11 @@ FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vecto
   if (verdict.p_value >= kAlarmBelow) return verdict;
   std::string finding;
   if (main >= kAlarmBelow) {
-    finding = "No physical state comes this close to the data. The worst are " +
-              worst_axes(sample, distances_from_nearest_state(sample), number_of);
+    finding = text("No physical ", sample.space().noun(), " comes this close to the data. The worst are ",
+                   worst_axes(sample, distances_from_nearest_state(sample), number_of));
   } else if (agreement == least) {
-    finding = text("The axes disagree by more than ", sample.repeats != nullptr ? "the repeats scatter" : "shot noise",
+    finding = text(sample.space().of_channel() ? "No one channel explains all preparations, as the axes" : "The axes",
+                   " disagree by more than ", sample.repeats != nullptr ? "the repeats scatter" : "shot noise",
                    ". The worst are ", worst_axes(sample, misfit_scores(sample, survey), number_of));
   } else if (repetition == least) {
     const Vector scores = Vector::NullaryExpr(sample.data.size(), [&](Index k) {
@@ -189,8 +191,9 @@ FitVerdict test_fit(const Sample& sample, const NoiseSurvey& survey, const Vecto
   const char* advice = "The error bars hold shot noise only, so they are too small.";
   if (repetition.value_or(1) < kAlarmBelow) advice = kRepeatsAdvice;
   if (sample.repeats != nullptr) advice = kCommonFaultAdvice;
-  verdict.warning = {"POOR_FIT", text(finding, "; ", p_in_words(verdict.p_value),
-                                      ". Look for drift, a wrong angle or readout errors. ", advice)};
+  verdict.warning = {"POOR_FIT", text(finding, "; ", p_in_words(verdict.p_value), ". Look for drift, a wrong ",
+                                      sample.space().of_channel() ? "preparation or angle," : "angle",
+                                      " or readout errors. ", advice)};
   return verdict;
 }
 

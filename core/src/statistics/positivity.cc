@@ -30,7 +30,7 @@ double distance_from_states(const Sample& sample, const Vector& eigenvalues) {
     const Vector values = eigenvalues.size() > 0 ? eigenvalues : eigenvalues_of(space.state_of(fit));
     return (values - nearest_probabilities(values)).norm();
   }
-  if (space.spin().dimension() > kMostSearchedLevels || design.size() > kMostSearchedAxes) return 0;
+  if (space.block_dimension(0) > kMostSearchedLevels || design.size() > kMostSearchedAxes) return 0;
   // Projected gradient descent. Each step's gap is a witness: no state has more of it than its largest eigenvalue.
   Blocks state = design.complete() ? Projection(space.state_of(fit)).state() : space.mixed();
   double bound = 0;
