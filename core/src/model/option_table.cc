@@ -43,9 +43,16 @@ Option signal_noise_option(Topic topic, double& signal_noise) {
 OptionTable option_table(SimulateOptions& options) {
   using enum Topic;
   const Option own[] = {
-      {kSimulation, "depolarise", &options.depolarise, "P", "the chance that each particle is replaced by white noise",
-       kShare},
-      {kSimulation, "dephase", &options.dephase, "P", "the share of its coherence that each particle loses", kShare},
+      {kSimulation, "depolarise", &options.depolarise, "P",
+       "the chance that each particle, or after --gate the spin, is replaced by white noise", kShare},
+      {kSimulation, "dephase", &options.dephase, "P",
+       "the share of its coherence that each particle loses; after --gate, that between neighbouring levels", kShare},
+      {kSimulation, "isotropic_noise", &options.isotropic_noise, "P",
+       "after --gate: the share of the mean spin that random turns about all axes take", kShare},
+      {kSimulation, "gate", Option::Words(), "GATE",
+       "in place of --state, simulates a channel: pulses such as x90 or I, or a file with a unitary"},
+      {kSimulation, "preparations", Option::Words(), "N|FILE",
+       "what goes into --gate: so many coherent states, a table of prep_theta,prep_phi, or named states"},
       {kSimulation, "drift", Option::Words(), "X,Y,Z",
        "the radians by which the state turns during the scan; one number is about z"},
       {kSimulation, "contrast_loss", &options.contrast_loss, "SHARE",

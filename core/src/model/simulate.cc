@@ -10,6 +10,7 @@
 #include "model/option_table.h"
 #include "spintomo/basis/multipoles.h"
 #include "spintomo/error.h"
+#include "spintomo/model/channel.h"
 #include "spintomo/spin/rotations.h"
 #include "spintomo/work_scope.h"
 #include "support/text.h"
@@ -17,6 +18,7 @@
 namespace spintomo {
 namespace {
 
+using detail::refuse_if;
 using detail::text;
 
 void check_shots(std::int64_t shots, std::int64_t least) {
@@ -61,10 +63,25 @@ void check(const SimulateOptions& options) {
     throw InvalidInput("`drift` is above 100 radians, or not finite");
 }
 
+void check_for_state(const SimulateOptions& options, const Settings& settings) {
+  constexpr const char* kOfGates = "this is for `gate`, and a state was given";
+  refuse_if(options.isotropic_noise > 0, "isotropic_noise", kOfGates);
+  refuse_if(!options.preparations.empty() || settings.prepared_count() > 0, "preparations", kOfGates);
+  if (settings.turn_whole_spin()) return;
+  constexpr const char* kOfOneSpin = "these settings are no turns of the whole spin, so they act on one spin alone";
+  refuse_if(options.depolarise > 0, "depolarise", kOfOneSpin);
+  refuse_if(options.dephase > 0, "dephase", kOfOneSpin);
+}
+
+void check_for_gate(const SimulateOptions& options, const Settings& settings) {
+  constexpr const char* kSteady = "a simulated channel stays the same throughout";
+  refuse_if(options.drift != std::array<double, 3>{}, "drift", kSteady);
+  refuse_if(options.contrast_loss > 0, "contrast_loss", kSteady);
+  refuse_if(options.summaries, "summaries", "means and variances show no channel");
+  if (settings.prepared_count() < settings.size()) throw InvalidInput("a gate needs the preparation of every axis");
+}
+
 void check(const SimulateOptions& options, const Settings& settings) {
-  const auto refuse_if = [](bool is_given, std::string_view option, std::string_view reason) {
-    if (is_given) throw InvalidInput(text(reason, "; drop `", option, '`'));
-  };
   const bool has_names = options.readout && options.readout->matrix().rows() != options.readout->matrix().cols();
   refuse_if(options.signal_noise > 0 && !options.response, "signal_noise", "without `response` there is no signal");
   refuse_if(has_names && options.response, "readout", "before a signal, the readout matrix must be square");
@@ -72,15 +89,27 @@ void check(const SimulateOptions& options, const Settings& settings) {
     refuse_if(options.detection_noise > 0, "detection_noise", "this apparatus does not read m along an axis");
     refuse_if(options.summaries, "summaries", "this apparatus does not read m along an axis");
   }
-  if (!settings.turn_whole_spin()) {
-    constexpr const char* kOfOneSpin = "these settings are no turns of the whole spin, so they act on one spin alone";
-    refuse_if(options.depolarise > 0, "depolarise", kOfOneSpin);
-    refuse_if(options.dephase > 0, "dephase", kOfOneSpin);
-  }
   if (settings.are_single_pulses()) return;
   constexpr const char* kOfOnePulse = "only a single pulse on the whole spin has an area and a detuning here";
   refuse_if(options.pulses.area_error != 0, "area_error", kOfOnePulse);
   refuse_if(options.pulses.detuning != 0, "detuning", kOfOnePulse);
+}
+
+// `subject` is the state or the gate.
+void check(const Operator& subject, const Settings& settings, std::span<const std::int64_t> shots,
+           const SimulateOptions& options) {
+  constexpr double kMostNoisyShots = 1e8;
+  check(options);
+  check(options, settings);
+  if (subject.rows() != subject.cols()) throw InvalidInput("the state is not a square matrix");
+  if (options.response && options.response->spin().dimension() != subject.rows())
+    throw InvalidInput("the `response` has the wrong length for this state");
+  if (std::ssize(shots) != settings.size()) throw InvalidInput("give a number of shots for every axis");
+  for (const std::int64_t each : shots) check_shots(each, 0);
+  const double total = std::accumulate(shots.begin(), shots.end(), 0.0);
+  if (total == 0) check_shots(0, 1);
+  if (options.detection_noise > 0 && total > kMostNoisyShots)
+    throw LimitExceeded("with `detection_noise` every shot is listed, and these are over 1e8; take fewer");
 }
 
 // From 0 for the first setting to 1 for the last.
@@ -128,14 +157,32 @@ Matrix moments_after_unitaries(const Operator& state, const Settings& settings, 
   return detail::inner_product(detail::Detector(spin).to_probabilities(spin.two_j()), chances);
 }
 
+// The coefficients of the channel. Its three kinds of noise commute.
+Vector noisy_gate(const detail::StateSpace& space, const Operator& gate, const SimulateOptions& options) {
+  const Index d = gate.rows();
+  Operator choi = choi_matrix(gate) / static_cast<double>(d);
+  for (Index column = 0; column < choi.cols(); ++column) {
+    for (Index row = 0; row < choi.rows(); ++row)
+      choi(row, column) *= std::pow(1 - options.dephase, std::pow(row % d - column % d, 2));
+  }
+  Vector coefficients = space.coefficients_of({choi});
+  const Vector kept = (1 - options.depolarise) * kept_of_ranks(space.spin(), 1 - options.isotropic_noise);
+  for (Index rank = 1; rank < d; ++rank) coefficients.segment(space.start(rank), space.size(rank)) *= kept[rank];
+  return coefficients;
+}
+
+void add_faults(const SimulateOptions& options, detail::Detector& detector) {
+  detector.add(options.flips);
+  // Calibration counts stand for their frequencies here.
+  if (options.readout) detector.add(Readout(detector.spin(), options.readout->matrix(), options.readout->outcomes()));
+}
+
 Matrix probabilities_of(const Operator& state, const Settings& settings, const SimulateOptions& options) {
   const Spin spin = Spin::from_dimension(state.rows());
   detail::Detector detector(spin);
   // White noise on a particle is the same along every axis, so it acts like a detector that misreads it.
   detector.add(Flips{options.depolarise / 2, options.depolarise / 2});
-  detector.add(options.flips);
-  // Calibration counts stand for their frequencies here.
-  if (options.readout) detector.add(Readout(spin, options.readout->matrix(), options.readout->outcomes()));
+  add_faults(options, detector);
   const Matrix moments = settings.turn_whole_spin()
                              ? moments_along_axes(state, settings, options)
                              : moments_after_unitaries(state, settings.defined_by(options.settings, spin), options);
@@ -191,6 +238,16 @@ Matrix summaries_of(const Simulation& simulation) {
   return summaries;
 }
 
+Simulation read_out(const Matrix& probabilities, std::span<const std::int64_t> shots, const SimulateOptions& options) {
+  std::mt19937_64 engine(options.seed);
+  if (options.response) return signals_of(probabilities, *options.response, shots, options.signal_noise, engine);
+  Simulation simulation{draw(probabilities, shots, engine), {}};
+  if (options.detection_noise > 0)
+    simulation.outcomes = noisy_outcomes(simulation.counts, options.detection_noise, engine);
+  if (options.summaries) simulation.summaries = summaries_of(simulation);
+  return simulation;
+}
+
 }  // namespace
 
 Matrix simulate_counts(const Matrix& probabilities, std::int64_t shots, std::uint64_t seed) {
@@ -206,27 +263,22 @@ Simulation simulate(const Operator& state, std::span<const Direction> axes, std:
 
 Simulation simulate(const Operator& state, const Settings& settings, std::span<const std::int64_t> shots,
                     const SimulateOptions& options) {
-  constexpr double kMostNoisyShots = 1e8;
-  check(options);
-  check(options, settings);
-  if (state.rows() != state.cols()) throw InvalidInput("the state is not a square matrix");
-  if (options.response && options.response->spin().dimension() != state.rows())
-    throw InvalidInput("the `response` has the wrong length for this state");
-  if (std::ssize(shots) != settings.size()) throw InvalidInput("give a number of shots for every axis");
-  for (const std::int64_t each : shots) check_shots(each, 0);
-  const double total = std::accumulate(shots.begin(), shots.end(), 0.0);
-  if (total == 0) check_shots(0, 1);
-  if (options.detection_noise > 0 && total > kMostNoisyShots)
-    throw LimitExceeded("with `detection_noise` every shot is listed, and these are over 1e8; take fewer");
+  check_for_state(options, settings);
+  check(state, settings, shots, options);
+  return read_out(probabilities_of(state, settings, options), shots, options);
+}
 
-  std::mt19937_64 engine(options.seed);
-  const Matrix probabilities = probabilities_of(state, settings, options);
-  if (options.response) return signals_of(probabilities, *options.response, shots, options.signal_noise, engine);
-  Simulation simulation{draw(probabilities, shots, engine), {}};
-  if (options.detection_noise > 0)
-    simulation.outcomes = noisy_outcomes(simulation.counts, options.detection_noise, engine);
-  if (options.summaries) simulation.summaries = summaries_of(simulation);
-  return simulation;
+Simulation simulate_process(const Operator& gate, const Settings& settings, std::span<const std::int64_t> shots,
+                            const SimulateOptions& options) {
+  check_for_gate(options, settings);
+  check(gate, settings, shots, options);
+  const Spin spin = Spin::from_dimension(gate.rows());
+  const auto space = detail::StateSpace::channel(spin);
+  detail::Detector detector(spin);
+  add_faults(options, detector);
+  const Settings defined = settings.defined_by(options.settings, options.preparations, spin);
+  const detail::Model model(space, defined, detector, options.pulses);
+  return read_out(model.probabilities(noisy_gate(space, checked_gate(spin, gate), options)), shots, options);
 }
 
 }  // namespace spintomo

@@ -21,7 +21,8 @@ Matrix simulate_counts(const Matrix& probabilities, std::int64_t shots, std::uin
 /// The faults of a simulated experiment, in the order in which they act.
 struct SimulateOptions {
   /// The state is one of N = 2j particles. Each is replaced by white noise with the chance `depolarise`, and loses the
-  /// share `dephase` of its coherence between up and down.
+  /// share `dephase` of its coherence between up and down. After a gate they act on the one spin: it is replaced by
+  /// white noise, and random turns about z leave (1 − dephase)^((m − m′)²) of each coherence.
   double depolarise = 0;
   double dephase = 0;
   /// From the first axis to the last, the state turns steadily about x, y and z by these angles, in radians, and
@@ -42,6 +43,10 @@ struct SimulateOptions {
   std::vector<Setting> settings = {};
   /// Gives the mean and the variance of m, in place of the shots.
   bool summaries = false;
+  /// After a gate: random turns about all axes alike leave (1 − isotropic_noise)^(λ(λ+1)/2) of the rank λ.
+  double isotropic_noise = 0;
+  /// As in ReconstructOptions.
+  std::vector<Preparation> preparations = {};
 };
 
 struct Simulation {
@@ -61,5 +66,9 @@ Simulation simulate(const Operator& state, std::span<const Direction> axes, std:
                     const SimulateOptions& options = {});
 Simulation simulate(const Operator& state, const Settings& settings, std::span<const std::int64_t> shots,
                     const SimulateOptions& options = {});
+
+/// The same for what a unitary gate, and then the noise, make of each setting's preparation.
+Simulation simulate_process(const Operator& gate, const Settings& settings, std::span<const std::int64_t> shots,
+                            const SimulateOptions& options = {});
 
 }  // namespace spintomo
