@@ -67,6 +67,13 @@ std::string outwards(double end, int decimals, int sign) {
   return fixed(sign * std::ceil(sign * end * scale - 1e-6) / scale, decimals);
 }
 
+std::string remark_on_limits(const v1::Quantity& quantity) {
+  if (!is_beyond_limits(quantity)) return "";
+  const std::string& name = quantity.name();
+  const bool is_of_channel = name == "process_fidelity" || name == "average_fidelity" || name.starts_with("survival_");
+  return text(", which no ", is_of_channel ? "channel" : "state", " can give");
+}
+
 bool is_bare(const v1::Quantity& quantity) { return quantity.low_is_extreme() && quantity.high_is_extreme(); }
 
 std::string bound_in_words(const v1::Quantity& quantity) {
@@ -76,7 +83,7 @@ std::string bound_in_words(const v1::Quantity& quantity) {
   std::string ends = text("between ", low, " and ", high);
   if (quantity.high_is_extreme()) ends = "at least " + low;
   if (quantity.low_is_extreme()) ends = "at most " + high;
-  return is_beyond_limits(quantity) ? ends + ", which no state can give" : ends;
+  return ends + remark_on_limits(quantity);
 }
 
 }  // namespace
@@ -117,7 +124,7 @@ std::string interval_in_words(const v1::Quantity& quantity) {
   const int decimals = matching_decimals(quantity);
   const v1::Quantity ends = within_limits(quantity);
   return text('[', outwards(ends.low(), decimals, -1), ", ", outwards(ends.high(), decimals, 1), ']',
-              is_beyond_limits(quantity) ? ", which no state can give" : "");
+              remark_on_limits(quantity));
 }
 
 bool is_known(const v1::Quantity& quantity) {
@@ -158,11 +165,13 @@ std::string settings_in_words(const v1::Reconstruction& result) {
 }
 
 std::string summary_in_words(const v1::Reconstruction& result) {
-  return text(system_in_words(result.two_j(), result.particles()), ": ", result.value_kind(),
-              result.value_kind() == "signals" || result.has_unitaries() ? " from " : " on ", settings_in_words(result),
-              result.shot_count() > 0 ? ", " + counted(result.shot_count(), "shot", "shots") : "",
-              ". Method: ", result.method(), ". The data fix ", result.determined_parameters(), " of ",
-              parameter_count(result), " parameters.");
+  return text(
+      system_in_words(result.two_j(), result.particles()), ": ", result.value_kind(),
+      result.value_kind() == "signals" || result.has_unitaries() ? " from " : " on ", settings_in_words(result),
+      result.has_choi() ? " in all, after " + counted(result.preparation_count(), "preparation", "preparations") : "",
+      result.shot_count() > 0 ? ", " + counted(result.shot_count(), "shot", "shots") : "",
+      ". Method: ", result.method(), ". The data fix ", result.determined_parameters(), " of ", parameter_count(result),
+      " parameters.");
 }
 
 std::string fit_in_words(const v1::Fit& fit) {

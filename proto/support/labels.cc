@@ -26,13 +26,20 @@ void copy_labels(const v1::LabelColumn& from, std::span<const int> axes, v1::Lab
   if (values.size() == 1) to.clear_indices();
 }
 
-// Without the unitaries that the part does not name.
+template <typename Named>
+void copy_named(const Named& from, const google::protobuf::RepeatedPtrField<std::string>& names, Named& to) {
+  std::set<std::string> named;
+  for (const std::string& name : names) named.insert(canonical_label(name));
+  for (const auto& definition : from) {
+    if (named.contains(canonical_label(definition.name()))) *to.Add() = definition;
+  }
+}
+
+// Without the unitaries and the states that the part does not name.
 void copy_definitions(const v1::Definitions& from, v1::Batch& part) {
   v1::Definitions& to = *part.mutable_definitions();
-  const std::set<std::string_view> named(part.settings().begin(), part.settings().end());
-  for (const v1::NamedUnitary& unitary : from.settings()) {
-    if (named.contains(unitary.name())) *to.add_settings() = unitary;
-  }
+  copy_named(from.settings(), part.settings(), *to.mutable_settings());
+  copy_named(from.preparations(), part.prepared(), *to.mutable_preparations());
   if (from.response().ByteSizeLong() > 0) *to.mutable_response() = from.response();
   *to.mutable_readout() = from.readout();
   *to.mutable_readout_outcomes() = from.readout_outcomes();
@@ -108,6 +115,12 @@ Direction identity_of(const v1::Batch& batch, int axis) {
   return identity_of(batch.pulses().empty() ? batch.settings(axis) : batch.pulses(axis));
 }
 
+std::uint64_t hash_of_preparation(const v1::Batch& batch, int axis) {
+  if (!batch.prepared().empty()) return std::hash<std::string>()(batch.prepared(axis));
+  if (batch.prep_theta().empty()) return 0;
+  return 31 * std::hash<double>()(batch.prep_theta(axis)) + std::hash<double>()(batch.prep_phi(axis));
+}
+
 int labelled_rows(const v1::Batch& batch) {
   if (axes_in(batch) > 0) return axes_in(batch);
   int rows = 0;
@@ -131,7 +144,7 @@ void set_label(const std::string& name, const std::string& value, v1::Batch& bat
 
 v1::Batch axes_of_batch(const v1::Batch& batch, std::span<const int> axes) {
   // A stored batch must lose nothing, so a new field has to be copied here.
-  constexpr int kFieldsCopied = 15;
+  constexpr int kFieldsCopied = 18;
   if (v1::Batch::descriptor()->field_count() != kFieldsCopied) throw Error("a field of the batch cannot be copied");
   v1::Batch part;
   part.set_kind(batch.kind());
@@ -148,6 +161,9 @@ v1::Batch axes_of_batch(const v1::Batch& batch, std::span<const int> axes) {
   copy_entries(batch.pulses(), count, axes, *part.mutable_pulses());
   copy_entries(batch.settings(), count, axes, *part.mutable_settings());
   copy_entries(batch.response_rows(), count, axes, *part.mutable_response_rows());
+  copy_entries(batch.prep_theta(), count, axes, *part.mutable_prep_theta());
+  copy_entries(batch.prep_phi(), count, axes, *part.mutable_prep_phi());
+  copy_entries(batch.prepared(), count, axes, *part.mutable_prepared());
   *part.mutable_outcomes() = batch.outcomes();
   if (batch.definitions().ByteSizeLong() > 0) copy_definitions(batch.definitions(), part);
   for (const v1::LabelColumn& column : batch.labels()) copy_labels(column, axes, *part.add_labels());

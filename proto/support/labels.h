@@ -39,6 +39,12 @@ Direction identity_of(const v1::Batch& batch, int axis);
 /// The same for a name.
 Direction identity_of(std::string_view setting);
 
+inline bool has_preparations(const v1::Batch& batch) {
+  return !batch.prep_theta().empty() || !batch.prepared().empty();
+}
+/// Stands for the preparation of an axis where only its identity counts; 0 for none.
+std::uint64_t hash_of_preparation(const v1::Batch& batch, int axis);
+
 /// The axes of a batch or, if it has none, the points that it lists.
 int labelled_rows(const v1::Batch& batch);
 /// Null if the batch has no such column.

@@ -42,6 +42,13 @@ bool is_near_the_standard_limit(const v1::Quantity* squeezing) {
 
 }  // namespace
 
+std::optional<int> rank_of_survival(std::string_view name) {
+  constexpr std::string_view kStem = "survival_";
+  const std::optional<double> rank =
+      name.starts_with(kStem) ? detail::to_number(name.substr(kStem.size())) : std::nullopt;
+  return rank ? std::optional(static_cast<int>(*rank)) : std::nullopt;
+}
+
 std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& result,
                                                     const std::vector<std::string>& wanted) {
   std::vector<const v1::Quantity*> leading;
@@ -55,6 +62,10 @@ std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& re
   };
   std::ranges::for_each(wanted, add);
   if (!wanted.empty()) return leading;
+  if (result.has_choi()) {
+    for (const char* name : {"process_fidelity", "average_fidelity", "survival_", "area_error", "detuning"}) add(name);
+    return leading;
+  }
   const bool targeted = add("fidelity");
   for (const char* name : {"observable_", "area_error", "detuning"}) add(name);
   add("purity");

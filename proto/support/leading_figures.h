@@ -1,11 +1,15 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "spintomo/v1/spintomo.pb.h"
 
 namespace spintomo::wording {
+
+/// Nothing unless the name is such as "survival_2".
+std::optional<int> rank_of_survival(std::string_view name);
 
 /// The few known quantities that say something about this state, or those that are `wanted`.
 std::vector<const v1::Quantity*> leading_quantities(const v1::Reconstruction& result,

@@ -91,7 +91,7 @@ class Axes(_message.Message):
     def __init__(self, name: _Optional[str] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., shots: _Optional[_Iterable[float]] = ..., pulses: _Optional[_Iterable[str]] = ..., settings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Batch(_message.Message):
-    __slots__ = ["definitions", "errors", "kind", "labels", "levels", "outcomes", "particles", "phi", "pulses", "response_rows", "settings", "shots", "theta", "values", "weights"]
+    __slots__ = ["definitions", "errors", "kind", "labels", "levels", "outcomes", "particles", "phi", "prep_phi", "prep_theta", "prepared", "pulses", "response_rows", "settings", "shots", "theta", "values", "weights"]
     DEFINITIONS_FIELD_NUMBER: _ClassVar[int]
     ERRORS_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -100,6 +100,9 @@ class Batch(_message.Message):
     OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
     PHI_FIELD_NUMBER: _ClassVar[int]
+    PREPARED_FIELD_NUMBER: _ClassVar[int]
+    PREP_PHI_FIELD_NUMBER: _ClassVar[int]
+    PREP_THETA_FIELD_NUMBER: _ClassVar[int]
     PULSES_FIELD_NUMBER: _ClassVar[int]
     RESPONSE_ROWS_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
@@ -115,6 +118,9 @@ class Batch(_message.Message):
     outcomes: _containers.RepeatedScalarFieldContainer[str]
     particles: _containers.RepeatedScalarFieldContainer[float]
     phi: _containers.RepeatedScalarFieldContainer[float]
+    prep_phi: _containers.RepeatedScalarFieldContainer[float]
+    prep_theta: _containers.RepeatedScalarFieldContainer[float]
+    prepared: _containers.RepeatedScalarFieldContainer[str]
     pulses: _containers.RepeatedScalarFieldContainer[str]
     response_rows: _containers.RepeatedScalarFieldContainer[str]
     settings: _containers.RepeatedScalarFieldContainer[str]
@@ -122,7 +128,7 @@ class Batch(_message.Message):
     theta: _containers.RepeatedScalarFieldContainer[float]
     values: _containers.RepeatedScalarFieldContainer[float]
     weights: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, kind: _Optional[_Union[ValueKind, str]] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[int]] = ..., shots: _Optional[_Iterable[float]] = ..., errors: _Optional[_Iterable[float]] = ..., particles: _Optional[_Iterable[float]] = ..., labels: _Optional[_Iterable[_Union[LabelColumn, _Mapping]]] = ..., pulses: _Optional[_Iterable[str]] = ..., settings: _Optional[_Iterable[str]] = ..., outcomes: _Optional[_Iterable[str]] = ..., response_rows: _Optional[_Iterable[str]] = ..., definitions: _Optional[_Union[Definitions, _Mapping]] = ...) -> None: ...
+    def __init__(self, kind: _Optional[_Union[ValueKind, str]] = ..., theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[int]] = ..., shots: _Optional[_Iterable[float]] = ..., errors: _Optional[_Iterable[float]] = ..., particles: _Optional[_Iterable[float]] = ..., labels: _Optional[_Iterable[_Union[LabelColumn, _Mapping]]] = ..., pulses: _Optional[_Iterable[str]] = ..., settings: _Optional[_Iterable[str]] = ..., outcomes: _Optional[_Iterable[str]] = ..., response_rows: _Optional[_Iterable[str]] = ..., definitions: _Optional[_Union[Definitions, _Mapping]] = ..., prep_theta: _Optional[_Iterable[float]] = ..., prep_phi: _Optional[_Iterable[float]] = ..., prepared: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ComplexMatrix(_message.Message):
     __slots__ = ["dimension", "im", "re"]
@@ -227,16 +233,18 @@ class CreateRunResponse(_message.Message):
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ...) -> None: ...
 
 class Definitions(_message.Message):
-    __slots__ = ["readout", "readout_outcomes", "response", "settings"]
+    __slots__ = ["preparations", "readout", "readout_outcomes", "response", "settings"]
+    PREPARATIONS_FIELD_NUMBER: _ClassVar[int]
     READOUT_FIELD_NUMBER: _ClassVar[int]
     READOUT_OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     RESPONSE_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    preparations: _containers.RepeatedCompositeFieldContainer[NamedState]
     readout: _containers.RepeatedScalarFieldContainer[float]
     readout_outcomes: _containers.RepeatedScalarFieldContainer[str]
     response: Response
     settings: _containers.RepeatedCompositeFieldContainer[NamedUnitary]
-    def __init__(self, settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., readout_outcomes: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., readout_outcomes: _Optional[_Iterable[str]] = ..., preparations: _Optional[_Iterable[_Union[NamedState, _Mapping]]] = ...) -> None: ...
 
 class DeleteRunRequest(_message.Message):
     __slots__ = ["name"]
@@ -476,6 +484,14 @@ class ListRunsResponse(_message.Message):
     runs: _containers.RepeatedCompositeFieldContainer[Run]
     def __init__(self, runs: _Optional[_Iterable[_Union[Run, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
+class NamedState(_message.Message):
+    __slots__ = ["name", "state"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    state: State
+    def __init__(self, name: _Optional[str] = ..., state: _Optional[_Union[State, _Mapping]] = ...) -> None: ...
+
 class NamedUnitary(_message.Message):
     __slots__ = ["matrix", "name"]
     MATRIX_FIELD_NUMBER: _ClassVar[int]
@@ -573,7 +589,7 @@ class Quantity(_message.Message):
     def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., determined: bool = ..., unbiased_known: bool = ..., unbiased: _Optional[float] = ..., interval_known: bool = ..., standard_error: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., low_is_extreme: bool = ..., high_is_extreme: bool = ..., convex: bool = ..., sensitivity_known: bool = ..., area_sensitivity: _Optional[float] = ..., detuning_sensitivity: _Optional[float] = ..., least_possible_known: bool = ..., least_possible: _Optional[float] = ..., most_possible_known: bool = ..., most_possible: _Optional[float] = ..., figure_words: _Optional[str] = ..., interval_words: _Optional[str] = ..., scatter_ratio: _Optional[float] = ..., from_positivity: bool = ..., witnesses: _Optional[_Iterable[_Union[Witness, _Mapping]]] = ...) -> None: ...
 
 class ReconstructOptions(_message.Message):
-    __slots__ = ["all_quantities", "apparatus", "by", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "ignore", "kurtosis", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "quantities", "readout", "readout_outcomes", "repeats", "residuals", "response", "rho_only", "scan", "settings", "target", "targets", "tolerance", "where", "witnesses"]
+    __slots__ = ["all_quantities", "apparatus", "by", "calibrate_area", "calibrate_detuning", "contrast", "contrast_error", "elements", "error_bars", "ignore", "kurtosis", "max_iterations", "max_rank", "method", "multipoles", "observables", "particles", "preparations", "process", "quantities", "readout", "readout_outcomes", "repeats", "residuals", "response", "rho_only", "scan", "settings", "target", "targets", "tolerance", "where", "witnesses"]
     ALL_QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     APPARATUS_FIELD_NUMBER: _ClassVar[int]
     BY_FIELD_NUMBER: _ClassVar[int]
@@ -591,6 +607,8 @@ class ReconstructOptions(_message.Message):
     MULTIPOLES_FIELD_NUMBER: _ClassVar[int]
     OBSERVABLES_FIELD_NUMBER: _ClassVar[int]
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
+    PREPARATIONS_FIELD_NUMBER: _ClassVar[int]
+    PROCESS_FIELD_NUMBER: _ClassVar[int]
     QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     READOUT_FIELD_NUMBER: _ClassVar[int]
     READOUT_OUTCOMES_FIELD_NUMBER: _ClassVar[int]
@@ -622,6 +640,8 @@ class ReconstructOptions(_message.Message):
     multipoles: bool
     observables: _containers.RepeatedCompositeFieldContainer[ComplexMatrix]
     particles: bool
+    preparations: _containers.RepeatedCompositeFieldContainer[NamedState]
+    process: bool
     quantities: _containers.RepeatedScalarFieldContainer[str]
     readout: _containers.RepeatedScalarFieldContainer[float]
     readout_outcomes: _containers.RepeatedScalarFieldContainer[str]
@@ -636,7 +656,43 @@ class ReconstructOptions(_message.Message):
     tolerance: float
     where: _containers.RepeatedScalarFieldContainer[str]
     witnesses: bool
-    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ..., particles: bool = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., calibrate_area: bool = ..., calibrate_detuning: bool = ..., contrast: _Optional[float] = ..., contrast_error: _Optional[float] = ..., error_bars: _Optional[_Union[ErrorBars, str]] = ..., observables: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., quantities: _Optional[_Iterable[str]] = ..., scan: bool = ..., where: _Optional[_Iterable[str]] = ..., by: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[_Union[State, _Mapping]]] = ..., repeats: _Optional[str] = ..., ignore: _Optional[_Iterable[str]] = ..., readout_outcomes: _Optional[_Iterable[str]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., kurtosis: _Optional[float] = ..., witnesses: bool = ...) -> None: ...
+    def __init__(self, rho_only: bool = ..., method: _Optional[_Union[Method, str]] = ..., tolerance: _Optional[float] = ..., max_iterations: _Optional[int] = ..., target: _Optional[_Union[State, _Mapping]] = ..., readout: _Optional[_Iterable[float]] = ..., max_rank: _Optional[int] = ..., all_quantities: bool = ..., multipoles: bool = ..., elements: bool = ..., residuals: bool = ..., particles: bool = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., calibrate_area: bool = ..., calibrate_detuning: bool = ..., contrast: _Optional[float] = ..., contrast_error: _Optional[float] = ..., error_bars: _Optional[_Union[ErrorBars, str]] = ..., observables: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., quantities: _Optional[_Iterable[str]] = ..., scan: bool = ..., where: _Optional[_Iterable[str]] = ..., by: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[_Union[State, _Mapping]]] = ..., repeats: _Optional[str] = ..., ignore: _Optional[_Iterable[str]] = ..., readout_outcomes: _Optional[_Iterable[str]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., kurtosis: _Optional[float] = ..., witnesses: bool = ..., process: bool = ..., preparations: _Optional[_Iterable[_Union[NamedState, _Mapping]]] = ...) -> None: ...
+
+class ReconstructProcessRequest(_message.Message):
+    __slots__ = ["batches", "options", "two_j"]
+    BATCHES_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    batches: _containers.RepeatedCompositeFieldContainer[Batch]
+    options: ReconstructOptions
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ...) -> None: ...
+
+class ReconstructProcessResponse(_message.Message):
+    __slots__ = ["reconstruction", "series"]
+    RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    SERIES_FIELD_NUMBER: _ClassVar[int]
+    reconstruction: Reconstruction
+    series: Series
+    def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., series: _Optional[_Union[Series, _Mapping]] = ...) -> None: ...
+
+class ReconstructProcessStreamRequest(_message.Message):
+    __slots__ = ["batch", "options", "two_j"]
+    BATCH_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    TWO_J_FIELD_NUMBER: _ClassVar[int]
+    batch: Batch
+    options: ReconstructOptions
+    two_j: int
+    def __init__(self, two_j: _Optional[int] = ..., options: _Optional[_Union[ReconstructOptions, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ...) -> None: ...
+
+class ReconstructProcessStreamResponse(_message.Message):
+    __slots__ = ["reconstruction", "series"]
+    RECONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    SERIES_FIELD_NUMBER: _ClassVar[int]
+    reconstruction: Reconstruction
+    series: Series
+    def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., series: _Optional[_Union[Series, _Mapping]] = ...) -> None: ...
 
 class ReconstructRequest(_message.Message):
     __slots__ = ["batches", "options", "two_j"]
@@ -693,10 +749,11 @@ class ReconstructStreamResponse(_message.Message):
     def __init__(self, reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ..., series: _Optional[_Union[Series, _Mapping]] = ...) -> None: ...
 
 class Reconstruction(_message.Message):
-    __slots__ = ["amplification", "axis_count", "blocks", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "has_unitaries", "leading_quantities", "max_rank", "method", "multipoles_im", "multipoles_re", "notes", "outcomes", "parameter_count", "particles", "quantities", "repeat_count", "residuals", "rho", "scan", "shot_count", "summary", "two_j", "value_kind", "warnings"]
+    __slots__ = ["amplification", "axis_count", "blocks", "choi", "compute_seconds", "determined_parameters", "eigenvalues", "elements_im", "elements_re", "fit", "has_unitaries", "leading_quantities", "max_rank", "method", "multipoles_im", "multipoles_re", "notes", "outcomes", "parameter_count", "particles", "preparation_count", "quantities", "repeat_count", "residuals", "rho", "scan", "shot_count", "summary", "target_transfer", "transfer", "two_j", "value_kind", "warnings"]
     AMPLIFICATION_FIELD_NUMBER: _ClassVar[int]
     AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    CHOI_FIELD_NUMBER: _ClassVar[int]
     COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
     DETERMINED_PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     EIGENVALUES_FIELD_NUMBER: _ClassVar[int]
@@ -713,6 +770,7 @@ class Reconstruction(_message.Message):
     OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     PARAMETER_COUNT_FIELD_NUMBER: _ClassVar[int]
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
+    PREPARATION_COUNT_FIELD_NUMBER: _ClassVar[int]
     QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     REPEAT_COUNT_FIELD_NUMBER: _ClassVar[int]
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
@@ -720,12 +778,15 @@ class Reconstruction(_message.Message):
     SCAN_FIELD_NUMBER: _ClassVar[int]
     SHOT_COUNT_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    TARGET_TRANSFER_FIELD_NUMBER: _ClassVar[int]
+    TRANSFER_FIELD_NUMBER: _ClassVar[int]
     TWO_J_FIELD_NUMBER: _ClassVar[int]
     VALUE_KIND_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     amplification: float
     axis_count: int
     blocks: _containers.RepeatedCompositeFieldContainer[ComplexMatrix]
+    choi: ComplexMatrix
     compute_seconds: float
     determined_parameters: int
     eigenvalues: _containers.RepeatedScalarFieldContainer[float]
@@ -742,6 +803,7 @@ class Reconstruction(_message.Message):
     outcomes: _containers.RepeatedScalarFieldContainer[str]
     parameter_count: int
     particles: float
+    preparation_count: int
     quantities: _containers.RepeatedCompositeFieldContainer[Quantity]
     repeat_count: int
     residuals: Residuals
@@ -749,24 +811,32 @@ class Reconstruction(_message.Message):
     scan: Scan
     shot_count: int
     summary: _containers.RepeatedScalarFieldContainer[str]
+    target_transfer: ComplexMatrix
+    transfer: ComplexMatrix
     two_j: int
     value_kind: str
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ..., blocks: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., scan: _Optional[_Union[Scan, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., particles: _Optional[float] = ..., leading_quantities: _Optional[_Iterable[str]] = ..., summary: _Optional[_Iterable[str]] = ..., repeat_count: _Optional[int] = ..., outcomes: _Optional[_Iterable[str]] = ..., has_unitaries: bool = ...) -> None: ...
+    def __init__(self, two_j: _Optional[int] = ..., method: _Optional[str] = ..., value_kind: _Optional[str] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., rho: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., eigenvalues: _Optional[_Iterable[float]] = ..., determined_parameters: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., compute_seconds: _Optional[float] = ..., quantities: _Optional[_Iterable[_Union[Quantity, _Mapping]]] = ..., fit: _Optional[_Union[Fit, _Mapping]] = ..., multipoles_re: _Optional[_Union[Estimates, _Mapping]] = ..., multipoles_im: _Optional[_Union[Estimates, _Mapping]] = ..., elements_re: _Optional[_Union[Estimates, _Mapping]] = ..., elements_im: _Optional[_Union[Estimates, _Mapping]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., max_rank: _Optional[int] = ..., amplification: _Optional[float] = ..., blocks: _Optional[_Iterable[_Union[ComplexMatrix, _Mapping]]] = ..., parameter_count: _Optional[int] = ..., scan: _Optional[_Union[Scan, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., particles: _Optional[float] = ..., leading_quantities: _Optional[_Iterable[str]] = ..., summary: _Optional[_Iterable[str]] = ..., repeat_count: _Optional[int] = ..., outcomes: _Optional[_Iterable[str]] = ..., has_unitaries: bool = ..., choi: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., transfer: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., target_transfer: _Optional[_Union[ComplexMatrix, _Mapping]] = ..., preparation_count: _Optional[int] = ...) -> None: ...
 
 class Residuals(_message.Message):
-    __slots__ = ["phi", "scores", "settings", "sizes", "theta"]
+    __slots__ = ["phi", "prep_phi", "prep_theta", "prepared", "scores", "settings", "sizes", "theta"]
     PHI_FIELD_NUMBER: _ClassVar[int]
+    PREPARED_FIELD_NUMBER: _ClassVar[int]
+    PREP_PHI_FIELD_NUMBER: _ClassVar[int]
+    PREP_THETA_FIELD_NUMBER: _ClassVar[int]
     SCORES_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     SIZES_FIELD_NUMBER: _ClassVar[int]
     THETA_FIELD_NUMBER: _ClassVar[int]
     phi: _containers.RepeatedScalarFieldContainer[float]
+    prep_phi: _containers.RepeatedScalarFieldContainer[float]
+    prep_theta: _containers.RepeatedScalarFieldContainer[float]
+    prepared: _containers.RepeatedScalarFieldContainer[str]
     scores: _containers.RepeatedScalarFieldContainer[float]
     settings: _containers.RepeatedScalarFieldContainer[str]
     sizes: _containers.RepeatedScalarFieldContainer[float]
     theta: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., sizes: _Optional[_Iterable[float]] = ..., scores: _Optional[_Iterable[float]] = ..., settings: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, theta: _Optional[_Iterable[float]] = ..., phi: _Optional[_Iterable[float]] = ..., sizes: _Optional[_Iterable[float]] = ..., scores: _Optional[_Iterable[float]] = ..., settings: _Optional[_Iterable[str]] = ..., prep_theta: _Optional[_Iterable[float]] = ..., prep_phi: _Optional[_Iterable[float]] = ..., prepared: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Response(_message.Message):
     __slots__ = ["name", "outcomes", "values"]
@@ -795,12 +865,13 @@ class RetractBatchResponse(_message.Message):
     def __init__(self, run: _Optional[_Union[Run, _Mapping]] = ...) -> None: ...
 
 class Run(_message.Message):
-    __slots__ = ["axis_count", "batch_count", "create_time", "name", "particles", "retracted_batch_ids", "revision", "shot_count", "stored_bytes", "two_j", "update_time", "value_kind"]
+    __slots__ = ["axis_count", "batch_count", "create_time", "name", "particles", "process", "retracted_batch_ids", "revision", "shot_count", "stored_bytes", "two_j", "update_time", "value_kind"]
     AXIS_COUNT_FIELD_NUMBER: _ClassVar[int]
     BATCH_COUNT_FIELD_NUMBER: _ClassVar[int]
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     PARTICLES_FIELD_NUMBER: _ClassVar[int]
+    PROCESS_FIELD_NUMBER: _ClassVar[int]
     RETRACTED_BATCH_IDS_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     SHOT_COUNT_FIELD_NUMBER: _ClassVar[int]
@@ -813,6 +884,7 @@ class Run(_message.Message):
     create_time: float
     name: str
     particles: bool
+    process: bool
     retracted_batch_ids: _containers.RepeatedScalarFieldContainer[str]
     revision: int
     shot_count: int
@@ -820,7 +892,7 @@ class Run(_message.Message):
     two_j: int
     update_time: float
     value_kind: str
-    def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., value_kind: _Optional[str] = ..., batch_count: _Optional[int] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., stored_bytes: _Optional[int] = ..., create_time: _Optional[float] = ..., update_time: _Optional[float] = ..., particles: bool = ..., retracted_batch_ids: _Optional[_Iterable[str]] = ..., revision: _Optional[int] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., two_j: _Optional[int] = ..., value_kind: _Optional[str] = ..., batch_count: _Optional[int] = ..., axis_count: _Optional[int] = ..., shot_count: _Optional[int] = ..., stored_bytes: _Optional[int] = ..., create_time: _Optional[float] = ..., update_time: _Optional[float] = ..., particles: bool = ..., retracted_batch_ids: _Optional[_Iterable[str]] = ..., revision: _Optional[int] = ..., process: bool = ...) -> None: ...
 
 class Scan(_message.Message):
     __slots__ = ["axes", "fitted_parities", "fitted_signals", "fitted_variances", "parities", "parity_errors", "signal_errors", "signals", "variance_errors", "variances"]
@@ -867,13 +939,17 @@ class SeriesPoint(_message.Message):
     def __init__(self, labels: _Optional[_Iterable[str]] = ..., error: _Optional[str] = ..., reconstruction: _Optional[_Union[Reconstruction, _Mapping]] = ...) -> None: ...
 
 class SimulateRequest(_message.Message):
-    __slots__ = ["apparatus", "axes", "contrast_loss", "dephase", "depolarise", "drift", "readout", "readout_outcomes", "response", "seed", "settings", "shots", "signal_noise", "state", "summaries", "two_j"]
+    __slots__ = ["apparatus", "axes", "contrast_loss", "dephase", "depolarise", "drift", "gate", "isotropic_noise", "preparations", "prepared", "readout", "readout_outcomes", "response", "seed", "settings", "shots", "signal_noise", "state", "summaries", "two_j"]
     APPARATUS_FIELD_NUMBER: _ClassVar[int]
     AXES_FIELD_NUMBER: _ClassVar[int]
     CONTRAST_LOSS_FIELD_NUMBER: _ClassVar[int]
     DEPHASE_FIELD_NUMBER: _ClassVar[int]
     DEPOLARISE_FIELD_NUMBER: _ClassVar[int]
     DRIFT_FIELD_NUMBER: _ClassVar[int]
+    GATE_FIELD_NUMBER: _ClassVar[int]
+    ISOTROPIC_NOISE_FIELD_NUMBER: _ClassVar[int]
+    PREPARATIONS_FIELD_NUMBER: _ClassVar[int]
+    PREPARED_FIELD_NUMBER: _ClassVar[int]
     READOUT_FIELD_NUMBER: _ClassVar[int]
     READOUT_OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     RESPONSE_FIELD_NUMBER: _ClassVar[int]
@@ -890,6 +966,10 @@ class SimulateRequest(_message.Message):
     dephase: float
     depolarise: float
     drift: _containers.RepeatedScalarFieldContainer[float]
+    gate: State
+    isotropic_noise: float
+    preparations: _containers.RepeatedCompositeFieldContainer[NamedState]
+    prepared: Axes
     readout: _containers.RepeatedScalarFieldContainer[float]
     readout_outcomes: _containers.RepeatedScalarFieldContainer[str]
     response: Response
@@ -900,7 +980,7 @@ class SimulateRequest(_message.Message):
     state: State
     summaries: bool
     two_j: int
-    def __init__(self, two_j: _Optional[int] = ..., state: _Optional[_Union[State, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., seed: _Optional[int] = ..., readout: _Optional[_Iterable[float]] = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., depolarise: _Optional[float] = ..., dephase: _Optional[float] = ..., drift: _Optional[_Iterable[float]] = ..., contrast_loss: _Optional[float] = ..., readout_outcomes: _Optional[_Iterable[str]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., signal_noise: _Optional[float] = ..., summaries: bool = ...) -> None: ...
+    def __init__(self, two_j: _Optional[int] = ..., state: _Optional[_Union[State, _Mapping]] = ..., axes: _Optional[_Union[Axes, _Mapping]] = ..., shots: _Optional[int] = ..., seed: _Optional[int] = ..., readout: _Optional[_Iterable[float]] = ..., apparatus: _Optional[_Union[Apparatus, _Mapping]] = ..., depolarise: _Optional[float] = ..., dephase: _Optional[float] = ..., drift: _Optional[_Iterable[float]] = ..., contrast_loss: _Optional[float] = ..., readout_outcomes: _Optional[_Iterable[str]] = ..., response: _Optional[_Union[Response, _Mapping]] = ..., settings: _Optional[_Iterable[_Union[NamedUnitary, _Mapping]]] = ..., signal_noise: _Optional[float] = ..., summaries: bool = ..., gate: _Optional[_Union[State, _Mapping]] = ..., isotropic_noise: _Optional[float] = ..., prepared: _Optional[_Union[Axes, _Mapping]] = ..., preparations: _Optional[_Iterable[_Union[NamedState, _Mapping]]] = ...) -> None: ...
 
 class SimulateResponse(_message.Message):
     __slots__ = ["batch", "two_j", "warnings"]
