@@ -4,6 +4,7 @@
 
 #include <unordered_set>
 
+#include "admission/channel_costs.h"
 #include "estimate/dense_design.h"
 #include "estimate/design_cache.h"
 #include "reconstruct/results.h"
@@ -192,6 +193,7 @@ Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& given) 
   const auto axes = static_cast<double>(outcomes != nullptr ? std::ssize(outcomes->stretches()) : intake.size());
   if (options.method == Method::kMoments || !intake.system().spin)
     return {static_cast<double>(intake.bytes()) + 3e4 * axes, (intake.repeat_count() > 0 ? 6 : 2) * kAxisBytes * axes};
+  if (options.process) return channel_cost(intake, options);
   const Spin spin = *intake.system().spin;
   const double d = spin.dimension();
   const double blocks = options.particles ? 1 + d / 6 : 1;  // As many of the largest would be as large.

@@ -1,8 +1,10 @@
 #include "admission/glossary.h"
 
 #include "labels.h"
+#include "spintomo/model/channel.h"
 #include "spintomo/work_scope.h"
 #include "support/text.h"
+#include "wire/channels.h"
 
 namespace spintomo::server {
 namespace {
@@ -10,8 +12,9 @@ namespace {
 using detail::in_quotes;
 using detail::text;
 
+constexpr std::int64_t kOfEntry = 250;
+
 std::int64_t bytes_of(const Setting& setting) {
-  constexpr std::int64_t kOfEntry = 250;
   return kOfEntry + 2 * std::ssize(setting.name()) + std::int64_t{sizeof(Complex)} * setting.matrix().size();
 }
 
@@ -75,15 +78,45 @@ void Glossary::read_settings(const v1::Batch& batch, Spin spin, const std::funct
   }
 }
 
+void Glossary::read_preparations(const v1::Batch& batch, Spin spin, const std::function<void(std::int64_t)>& reserve,
+                                 Meanings& meanings) {
+  check_channel_size(spin);
+  const std::int64_t of_state = std::int64_t{sizeof(Complex)} * spin.dimension() * spin.dimension();
+  reserve(bytes_ + of_state * batch.definitions().preparations_size());
+  std::unordered_map<std::string, Preparation> defined;
+  for (const Preparation& state : server::read_preparations(batch.definitions().preparations(), spin))
+    defined.emplace(state.name(), state);
+  const auto of_axis = [&](int axis) {
+    if (batch.prepared().empty()) return Preparation::coherent({batch.prep_theta(axis), batch.prep_phi(axis)});
+    const std::string name = name_of_preparation(batch.prepared(axis));
+    if (defined.empty()) return Preparation::of_name(name);
+    if (!defined.contains(name))
+      throw InvalidInput(Preparation::of_name(name).in_words() + " is not among those of `preparations`");
+    return defined.at(name);
+  };
+  for (int axis = 0; axis < detail::axes_in(batch); ++axis) {
+    const Preparation own = at_place([axis] { return text("axis ", axis + 1); }, [&] { return of_axis(axis); });
+    const auto [kept, fresh] = preparations_.try_emplace(own.fingerprint(), own);
+    if (fresh) {
+      bytes_ += kOfEntry + std::ssize(own.name()) + (defined.empty() ? 0 : of_state);
+      reserve(bytes_);
+    }
+    meanings.preparations.push_back(kept->second);
+  }
+}
+
 Meanings Glossary::read(const v1::Batch& batch, const System& system,
                         const std::function<void(std::int64_t)>& reserve) {
   Meanings meanings;
   meanings.outcomes = read_outcomes(batch.outcomes());
   if (!batch.definitions().settings().empty() && batch.settings().empty())
     throw InvalidInput("it defines unitaries, and no axis names one");
+  if (!batch.definitions().preparations().empty() && batch.prepared().empty())
+    throw InvalidInput("it defines preparations, and no axis names one");
   // So many particles have only turns of the whole spin, which mean the same at any spin.
   const Spin spin = system.spin.value_or(Spin::from_two_j(2));
   if (batch.theta().empty()) read_settings(batch, spin, reserve, meanings);
+  if (detail::has_preparations(batch)) read_preparations(batch, spin, reserve, meanings);
   if (batch.has_definitions()) read_detector(batch, spin, meanings);
   return meanings;
 }

@@ -123,7 +123,7 @@ void add_signal(const v1::Batch& batch, const Meanings& meanings, int axis, Sign
 }  // namespace
 
 std::int64_t bytes_of(const System& system, const v1::Batch& like, std::int64_t axes) {
-  const std::int64_t of_name = like.theta().empty() ? 4 : 0;
+  const std::int64_t of_name = like.theta().empty() || detail::has_preparations(like) ? 6 : 0;
   const std::int64_t of_noise = is_table(kind_of(like)) || kind_of(like) == v1::VALUE_KIND_OUTCOMES
                                     ? 0
                                     : (like.errors().empty() ? 0 : 1) + (like.shots().empty() ? 0 : 1);
@@ -168,7 +168,8 @@ void Intake::check_shape(const v1::Batch& batch) const {
     throw InvalidInput(text("its kind is ", v1::ValueKind_Name(kind), " but earlier batches are ",
                             v1::ValueKind_Name(kind_), "; one measurement holds one kind"));
   }
-  const bool needs_spin = kind != v1::VALUE_KIND_OUTCOMES && kind != v1::VALUE_KIND_SUMMARIES;
+  const bool needs_spin =
+      (kind != v1::VALUE_KIND_OUTCOMES && kind != v1::VALUE_KIND_SUMMARIES) || detail::has_preparations(batch);
   if (axes > 0 && (needs_spin || (kind == v1::VALUE_KIND_SUMMARIES && system_.two_j == 0)) && !system_.spin)
     read_spin(system_.two_j, *limits_);
   check_values(system_, batch);
@@ -188,6 +189,11 @@ void Intake::check_lists(const v1::Batch& batch) const {
   check_list(batch.particles(), "particles", axes, outcomes, kind);
   check_list(batch.outcomes(), "names of outcomes", batch.outcomes_size(), is_table(kind), kind);
   check_list(batch.response_rows(), "response_rows", axes, kind == v1::VALUE_KIND_SIGNALS, kind);
+  const bool may_be_prepared = kind != v1::VALUE_KIND_SUMMARIES;
+  check_list(batch.prep_theta(), "prep_theta", axes, may_be_prepared, kind);
+  check_list(batch.prepared(), "names of preparations", axes, may_be_prepared, kind);
+  if (batch.prep_phi_size() != batch.prep_theta_size() || (!batch.prep_theta().empty() && !batch.prepared().empty()))
+    throw InvalidInput("give the preparations in one way: as prep_theta and prep_phi for each axis, or as prepared");
 }
 
 void Intake::begin(const v1::Batch& batch, const Meanings& meanings, std::int64_t axes) {
@@ -217,6 +223,9 @@ void Intake::take_definitions(const Meanings& meanings) {
     make_room_for(meanings.outcomes, *table);
     outcome_count_ = table->outcome_count();
   }
+  if (axes_ > 0 && meanings.preparations.empty() == has_preparations_)
+    throw InvalidInput("some batches say what was prepared and others do not; give it in all or in none");
+  has_preparations_ = !meanings.preparations.empty();
   const auto note = [](const auto& definition, auto& known) {
     if (definition && (known.empty() || (known.size() == 1 && !(*known[0] == *definition))))
       known.push_back(definition);

@@ -52,8 +52,8 @@ class Intake {
   std::int64_t bytes() const;
   /// Whether some setting is no turn of the whole spin.
   bool has_unitaries() const { return has_unitaries_; }
-  /// Whether the axes are turns of the whole spin, and the outcomes have no names.
-  bool reads_levels_along_axes() const { return !has_unitaries_ && outcome_count_ == 0; }
+  /// Whether the axes are turns of the whole spin in one state, and the outcomes have no names.
+  bool reads_levels_along_axes() const { return !has_unitaries_ && !has_preparations_ && outcome_count_ == 0; }
 
   /// The options with the response or the readout matrix that the batches define, where they have none; nothing if they
   /// serve as they are. Throws InvalidInput if the batches differ in that.
@@ -81,6 +81,7 @@ class Intake {
   std::vector<std::shared_ptr<const Response>> responses_;
   std::vector<std::shared_ptr<const Readout>> readouts_;
   bool has_unitaries_ = false;
+  bool has_preparations_ = false;
   // Of those with names.
   std::int64_t outcome_count_ = 0;
   std::int64_t bytes_of_axis_ = 0;

@@ -113,7 +113,8 @@ class Points::Router {
 
   void watch_splits(int row, int point, int repeat) {
     if (unnamed_.empty()) return;
-    const std::uint64_t group = static_cast<std::uint64_t>(point) << 32U | static_cast<std::uint32_t>(repeat);
+    const std::uint64_t group = (static_cast<std::uint64_t>(point) << 32U | static_cast<std::uint32_t>(repeat)) +
+                                detail::hash_of_preparation(batch_, row);
     const std::uint64_t row_of_response =
         batch_.response_rows().empty() ? 0 : std::hash<std::string>()(batch_.response_rows(row));
     if (!points_.splits_.next({detail::identity_of(batch_, row), group, row_of_response, is_single_shot(batch_, row)}))

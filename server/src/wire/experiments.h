@@ -34,9 +34,19 @@ double limit_settings(const v1::Axes& axes, const NamedUnitaries& unitaries, Spi
 /// With the shots that they have, if any.
 ListedSettings read_settings(const v1::Axes& axes, const NamedUnitaries& unitaries, Spin spin);
 
+/// Adds that of one axis to a v1::Batch or to v1::Residuals, if it is given.
+template <typename Message>
+void write_preparation(const Preparation& preparation, Message& out) {
+  if (!preparation.is_given()) return;
+  if (!preparation.name().empty()) return out.add_prepared(std::string(preparation.name()));
+  out.add_prep_theta(preparation.direction().theta);
+  out.add_prep_phi(preparation.direction().phi);
+}
+
 /// Adds one to a v1::Axes or a v1::Batch, as it was given.
 template <typename Message>
 void write_setting(const Setting& setting, Message& out) {
+  if constexpr (std::is_same_v<Message, v1::Batch>) write_preparation(setting.preparation(), out);
   if (setting.name().empty()) {
     out.add_theta(setting.axis().theta);
     out.add_phi(setting.axis().phi);

@@ -1,5 +1,7 @@
 #include "wire/results.h"
 
+#include "wire/experiments.h"
+
 #include "wire/conversions.h"
 
 namespace spintomo::server {
@@ -82,6 +84,7 @@ void write_scan(const Scan& scan, v1::Scan& out) {
   write_values(scan.signal_errors, *out.mutable_signal_errors());
   write_values(scan.fitted_signals, *out.mutable_fitted_signals());
   out.mutable_axes()->mutable_settings()->Add(scan.names.begin(), scan.names.end());
+  for (const Preparation& preparation : scan.preparations) write_preparation(preparation, *out.mutable_axes());
 }
 
 }  // namespace
@@ -117,6 +120,12 @@ void write_quantity(const Quantity& quantity, v1::Quantity& out) {
 void write_result(const Reconstruction& result, const Settings& axes, v1::Reconstruction& out) {
   if (result.rho.size() > 0) write_matrix(result.rho, *out.mutable_rho());
   for (const Operator& block : result.blocks) write_matrix(block, *out.add_blocks());
+  if (result.choi.size() > 0) write_matrix(result.choi, *out.mutable_choi());
+  if (result.transfer.size() > 0) {
+    write_matrix(result.transfer, *out.mutable_transfer());
+    write_matrix(result.target_transfer, *out.mutable_target_transfer());
+  }
+  out.set_preparation_count(result.preparation_count);
   out.set_parameter_count(result.parameter_count);
   out.set_repeat_count(result.repeat_count);
   for (const std::string& note : result.notes) out.add_notes(note);
@@ -139,6 +148,8 @@ void write_result(const Reconstruction& result, const Settings& axes, v1::Recons
     write_residuals(result.residuals, axes.directions(), *out.mutable_residuals());
     for (std::int64_t k = 0; axes.have_names() && k < axes.size(); ++k)
       out.mutable_residuals()->add_settings(std::string(axes[k].name()));
+    for (std::int64_t k = 0; k < axes.prepared_count(); ++k)
+      write_preparation(axes[k].preparation(), *out.mutable_residuals());
   }
   if (!result.scan.axes.empty()) write_scan(result.scan, *out.mutable_scan());
 }
