@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "admission/channel_costs.h"
 #include "admission/costs.h"
 #include "admission/selection.h"
 #include "operations/listed_axes.h"
@@ -10,6 +11,7 @@
 #include "spintomo/estimate/axis_design.h"
 #include "spintomo/plan.h"
 #include "spintomo/spin/states.h"
+#include "wire/channels.h"
 #include "wire/plans.h"
 
 namespace spintomo::server {
@@ -125,13 +127,30 @@ class AxesAnswer {
   Axes earlier_;
 };
 
+void answer_preparations(const v1::GenerateAxesRequest& request, Spin spin, std::int64_t count, Resources& resources,
+                         v1::GenerateAxesResponse& response) {
+  const bool is_a_plan = request.after().ByteSizeLong() > 0 || is_given(request.state()) || request.shots() != 0 ||
+                         request.error() != 0 || !request.quantity().empty() ||
+                         !canonical_form(request.options()).empty();
+  if (is_a_plan) throw InvalidInput("the preparations follow from the spin and their number; drop the other options");
+  resources.pool.run(preparation_design_cost(spin, count), ComputePool::Caller::kUnary, [&] {
+    const CoherentPreparations set = coherent_preparations(spin, count);
+    write_axes(Axes{set.directions, {}}, *response.mutable_axes());
+    response.set_error_ratio(set.error_ratio);
+  });
+}
+
 }  // namespace
 
 void answer(const v1::GenerateAxesRequest& request, Resources& resources, v1::GenerateAxesResponse& response) {
   if (!Selection(request.options()).empty())
     throw InvalidInput("a plan of axes has no labels; drop `where`, `by`, `repeats` and `ignore`");
+  if (request.options().process())
+    throw InvalidInput("plans are for states; for a channel, list the axes \"preparations\", and drop `process`");
   const Spin spin = read_spin(request.two_j(), is_given(request.state()) ? request.state() : request.options().target(),
                               resources.limits, true);
+  if (const std::optional<std::int64_t> count = count_preparations(request.axes(), spin))
+    return answer_preparations(request, spin, *count, resources, response);
   PlanOptions options = read_plan_options(request, read_options(request.options(), {spin.two_j(), spin}, resources));
   if (needs_listed_plan(request, options, spin))
     return answer_listed(request, std::move(options), spin, resources, response);

@@ -14,16 +14,28 @@ using detail::text;
 
 constexpr auto kUnary = ComputePool::Caller::kUnary;
 
-}  // namespace
-
-void answer(const v1::ReconstructRequest& request, Resources& resources, v1::ReconstructResponse& response) {
-  const v1::ReconstructOptions& given = request.options();
+template <typename Request, typename Response>
+void reconstruct_batches(const Request& request, const v1::ReconstructOptions& given, Resources& resources,
+                         Response& response) {
   Points points(read_system(request.two_j(), given, resources.limits), Selection(given), resources.limits);
   const ReconstructOptions options = read_options(given, points.system(), resources);
   Budget::Lease memory(resources.buffers);
   for (int k = 0; k < request.batches_size(); ++k)
     points.add(request.batches(k), memory, "batch " + std::to_string(k + 1));
   write_answer(points, {given, options}, resources, response);
+}
+
+}  // namespace
+
+void answer(const v1::ReconstructRequest& request, Resources& resources, v1::ReconstructResponse& response) {
+  reconstruct_batches(request, request.options(), resources, response);
+}
+
+void answer(const v1::ReconstructProcessRequest& request, Resources& resources,
+            v1::ReconstructProcessResponse& response) {
+  v1::ReconstructOptions options = request.options();
+  options.set_process(true);
+  reconstruct_batches(request, options, resources, response);
 }
 
 void answer(const v1::ComputeMapRequest& request, Resources& resources, v1::ComputeMapResponse& response) {

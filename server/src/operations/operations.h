@@ -8,6 +8,8 @@
 namespace spintomo::server {
 
 void answer(const v1::ReconstructRequest& request, Resources& resources, v1::ReconstructResponse& response);
+void answer(const v1::ReconstructProcessRequest& request, Resources& resources,
+            v1::ReconstructProcessResponse& response);
 void answer(const v1::ComputeMapRequest& request, Resources& resources, v1::ComputeMapResponse& response);
 void answer(const v1::SimulateRequest& request, Resources& resources, v1::SimulateResponse& response);
 void answer(const v1::GenerateAxesRequest& request, Resources& resources, v1::GenerateAxesResponse& response);

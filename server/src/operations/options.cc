@@ -4,6 +4,7 @@
 #include "analysis/option_table.h"
 #include "option_fields.h"
 #include "support/text.h"
+#include "wire/channels.h"
 #include "wire/experiments.h"
 
 namespace spintomo::server {
@@ -31,10 +32,11 @@ void read_matrices(const v1::ReconstructOptions& options, Spin spin, Reconstruct
   // Until the points are known, the first of their targets stands for all.
   const v1::State& target = options.targets().empty() ? options.target() : options.targets(0);
   if (is_given(target) || !options.targets().empty())
-    read.target = at_place([] { return "the target"; }, [&] { return read_state(target, spin); });
+    read.target = at_place([] { return "the target"; }, [&] { return read_target(target, options, spin); });
   read.readout = read_readout(options.readout(), options.readout_outcomes(), spin);
   read.response = read_response(options.response(), spin);
   read.settings = read_unitaries(options.settings(), spin);
+  read.preparations = read_preparations(options.preparations(), spin);
   for (const v1::ComplexMatrix& matrix : options.observables()) {
     read.observables.push_back(at_place([&] { return text("observable ", read.observables.size() + 1); },
                                         [&] { return read_matrix(matrix); }));
@@ -74,7 +76,7 @@ ReconstructOptions read_options(const v1::ReconstructOptions& options, const Sys
 
   const bool matrices = is_given(options.target()) || !options.targets().empty() || !options.readout().empty() ||
                         !options.observables().empty() || options.response().ByteSizeLong() > 0 ||
-                        !options.settings().empty();
+                        !options.settings().empty() || !options.preparations().empty();
   if (!system.spin) {
     if (read.method != Method::kMoments) read_system(system.two_j, options, resources.limits);
     if (matrices)
@@ -83,11 +85,12 @@ ReconstructOptions read_options(const v1::ReconstructOptions& options, const Sys
     read.check();
     return read;
   }
-  constexpr int kFewUnitaries = 1000;
+  constexpr int kFewDefinitions = 1000;
+  const int definitions = options.settings_size() + options.preparations_size();
   // Making a large target or inverting a large readout matrix is a computation of its own.
-  if ((system.spin->dimension() > 128 && matrices) || options.settings_size() > kFewUnitaries) {
+  if ((system.spin->dimension() > 128 && matrices) || definitions > kFewDefinitions) {
     const Cost each = matrix_cost(*system.spin);
-    resources.pool.run({each.operations * (1 + options.settings_size()), each.bytes}, ComputePool::Caller::kUnary,
+    resources.pool.run({each.operations * (1 + definitions), each.bytes}, ComputePool::Caller::kUnary,
                        [&] { read_matrices(options, *system.spin, read); });
   } else {
     read_matrices(options, *system.spin, read);

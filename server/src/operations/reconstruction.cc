@@ -29,10 +29,11 @@ Reconstruction from_table(const Measurements& table, const ReconstructOptions& o
 
 Reconstruction from_outcomes(const Outcomes& outcomes, const ReconstructOptions& options, v1::Reconstruction& out) {
   Reconstruction result = reconstruct(outcomes, options);
-  std::vector<Direction> axes;
-  for (const Outcomes::Stretch& stretch : outcomes.stretches()) axes.push_back(stretch.axis);
-  write_result(result, axes_of_residuals(result, options, Settings(axes)), out);
-  out.set_axis_count(std::ssize(axes));
+  Settings axes;
+  for (const Outcomes::Stretch& stretch : outcomes.stretches())
+    axes.push_back(Setting(stretch.axis).after(stretch.preparation));
+  write_result(result, axes_of_residuals(result, options, axes), out);
+  out.set_axis_count(axes.size());
   out.set_two_j(static_cast<int>(std::lround(outcomes.particles())));
   if (outcomes.particles_vary()) out.set_particles(outcomes.particles());
   return result;
@@ -54,6 +55,11 @@ Reconstruction from_any(const Intake::Data& data, const ReconstructOptions& opti
   return from_table(head_start.pooled->axes(), options, head_start, out);
 }
 
+detail::Blocks estimate_in(Reconstruction result, const ReconstructOptions& options) {
+  if (options.process) return {result.choi / result.choi.trace()};
+  return options.particles ? std::move(result.blocks) : detail::Blocks{std::move(result.rho)};
+}
+
 }  // namespace
 
 void reconstruct_point(const Intake& intake, const ReconstructOptions& options, HeadStarts head_starts,
@@ -67,7 +73,7 @@ void reconstruct_point(const Intake& intake, const ReconstructOptions& options, 
       from_any(intake.data(), completed ? *completed : options, {nullptr, sums, head_starts.estimate}, out);
   out.set_compute_seconds(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   if (head_starts.estimate != nullptr && options.method == Method::kMaximumLikelihood)
-    *head_starts.estimate = options.particles ? std::move(result.blocks) : detail::Blocks{std::move(result.rho)};
+    *head_starts.estimate = estimate_in(std::move(result), options);
   out.set_has_unitaries(intake.has_unitaries());
   out.set_value_kind(kind_name(intake.kind()));
   out.set_shot_count(static_cast<std::int64_t>(intake.shot_count()));

@@ -3,6 +3,7 @@
 #include "admission/costs.h"
 #include "support/parallel.h"
 #include "support/text.h"
+#include "wire/channels.h"
 
 namespace spintomo::server {
 namespace {
@@ -19,8 +20,8 @@ double bytes_of_result(const Intake& intake, const ReconstructOptions& options) 
   // As objects with their words, and once more on the wire.
   constexpr double kOfFigures = 24'000;
   const double d = options.method == Method::kMoments ? 0 : static_cast<double>(intake.system().two_j + 1);
-  const double matrices =
-      (options.particles ? 2 + d / 6 : 1) + (options.elements ? 6 : 0) + (options.multipoles ? 6 : 0);
+  const double of_estimate = options.process ? 3 * d * d : options.particles ? 2 + d / 6 : 1;
+  const double matrices = of_estimate + (options.elements ? 6 : 0) + (options.multipoles ? 6 : 0);
   const double lists = (options.residuals ? 4 : 0) + (options.scan ? 10 : 0);
   return kOfFigures + 16 * d * d * matrices + 8 * lists * static_cast<double>(intake.size());
 }
@@ -29,8 +30,11 @@ void check_targets(const Points& points, const Analysis& analysis) {
   const std::int64_t targets = analysis.given.targets_size();
   const std::int64_t count = std::ssize(points.all());
   if (targets == 0 || targets == count || (targets > count && analysis.may_grow)) return;
-  throw InvalidInput(text("`targets` has ", detail::counted(targets, "state", "states"), ", and the series has ",
-                          detail::counted(count, "point", "points"), "; give one for each, in their order"));
+  throw InvalidInput(text("`targets` has ",
+                          analysis.options.process ? detail::counted(targets, "gate", "gates")
+                                                   : detail::counted(targets, "state", "states"),
+                          ", and the series has ", detail::counted(count, "point", "points"),
+                          "; give one for each, in their order"));
 }
 
 void write_point(const Points& points, int number, const Analysis& analysis, v1::SeriesPoint& out) {
@@ -40,9 +44,9 @@ void write_point(const Points& points, int number, const Analysis& analysis, v1:
     if (point.intake.axis_count() == 0) throw InvalidInput("no measurements are left for this point");
     std::optional<ReconstructOptions> own;
     if (!analysis.given.targets().empty()) {
-      own.emplace(analysis.options).target =
-          at_place([] { return "its target"; },
-                   [&] { return read_state(analysis.given.targets(number), points.system().spin.value()); });
+      own.emplace(analysis.options).target = at_place(
+          [] { return "its target"; },
+          [&] { return read_target(analysis.given.targets(number), analysis.given, points.system().spin.value()); });
     }
     reconstruct_point(point.intake, own ? *own : analysis.options, {}, *out.mutable_reconstruction());
   } catch (const InvalidInput& error) {

@@ -1,13 +1,16 @@
 #include <numeric>
 
-#include "admission/costs.h"
+#include "admission/channel_costs.h"
+#include "labels.h"
 #include "model/option_table.h"
 #include "operations/operations.h"
 #include "operations/options.h"
 #include "option_fields.h"
+#include "spintomo/model/channel.h"
 #include "spintomo/model/simulate.h"
 #include "spintomo/spin/states.h"
 #include "support/text.h"
+#include "wire/channels.h"
 #include "wire/experiments.h"
 
 namespace spintomo::server {
@@ -67,7 +70,75 @@ void write_shots(const Simulation& simulation, const SimulateOptions& options, c
     out.mutable_outcomes()->Add(options.readout->outcomes().begin(), options.readout->outcomes().end());
 }
 
+v1::Axes coherent_states_of(const v1::SimulateRequest& request) {
+  v1::Axes prepared = request.prepared();
+  if (prepared.name().empty() && detail::axes_in(prepared) == 0) prepared.set_name("preparations");
+  return prepared;
+}
+
+// How often each axis is measured.
+std::int64_t preparation_count(const v1::SimulateRequest& request, Spin spin) {
+  const bool has_directions = !request.prepared().name().empty() || detail::axes_in(request.prepared()) > 0;
+  if (!is_given(request.gate())) {
+    if (!has_directions && request.preparations().empty()) return 1;
+    throw InvalidInput("`preparations` go into a `gate`; give one, such as I for a wait");
+  }
+  check_channel_size(spin);
+  if (is_given(request.state()))
+    throw InvalidInput("a gate acts on its preparations; give `gate` or a state, not both");
+  if (has_directions && !request.preparations().empty())
+    throw InvalidInput("give the preparations in one way: as directions, or as named states");
+  if (!request.preparations().empty()) return request.preparations_size();
+  const v1::Axes prepared = coherent_states_of(request);
+  const std::optional<std::int64_t> designed = count_preparations(prepared, spin);
+  return designed ? *designed : at_place([] { return "the preparations"; }, [&] { return count_axes(prepared, spin); });
+}
+
+std::vector<Preparation> preparations_of(const v1::SimulateRequest& request, Spin spin) {
+  if (!request.preparations().empty()) return read_preparations(request.preparations(), spin);
+  const v1::Axes prepared = coherent_states_of(request);
+  const std::optional<std::int64_t> designed = count_preparations(prepared, spin);
+  const std::vector<Direction> directions =
+      designed ? coherent_preparations(spin, *designed).directions
+               : at_place([] { return "the preparations"; }, [&] { return read_axes(prepared, spin).directions; });
+  std::vector<Preparation> preparations;
+  std::ranges::transform(directions, std::back_inserter(preparations), Preparation::coherent);
+  return preparations;
+}
+
+// What is measured, row by row.
+struct Schedule {
+  Settings settings;
+  std::vector<std::int64_t> shots = {};
+  // Those of a quadrature, or empty.
+  std::vector<double> weights = {};
+};
+
+Schedule schedule_of(const v1::SimulateRequest& request, Spin spin) {
+  Schedule schedule;
+  if (lists_settings(request.axes(), request.settings())) {
+    schedule.settings = read_settings(request.axes(), request.settings(), spin).settings;
+  } else {
+    Axes axes = read_axes(request.axes(), spin);
+    schedule = {Settings(std::move(axes.directions)), {}, std::move(axes.weights)};
+  }
+  schedule.shots.assign(schedule.settings.size(), request.shots());
+  if (request.shots() == 0) std::ranges::copy(request.axes().shots(), schedule.shots.begin());
+  return schedule;
+}
+
+Schedule after_each(const std::vector<Preparation>& preparations, const Schedule& once) {
+  Schedule all;
+  for (const Preparation& preparation : preparations) {
+    for (Index k = 0; k < once.settings.size(); ++k) all.settings.push_back(once.settings[k].after(preparation));
+    all.shots.insert(all.shots.end(), once.shots.begin(), once.shots.end());
+    all.weights.insert(all.weights.end(), once.weights.begin(), once.weights.end());
+  }
+  return all;
+}
+
 Cost cost_of(const v1::SimulateRequest& request, Spin spin, const Limits& limits) {
+  const auto passes = static_cast<double>(preparation_count(request, spin));
   const double d = spin.dimension();
   const int rows = std::max(request.response().outcomes_size(), 1);
   const int each = std::max({spin.dimension(), request.readout_outcomes_size(), 4 * rows});
@@ -82,30 +153,39 @@ Cost cost_of(const v1::SimulateRequest& request, Spin spin, const Limits& limits
   } else {
     cost = cost + map_cost(spin, request.axes(), each);
   }
+  if (is_given(request.gate())) {
+    limits.require(&Limits::max_map_points, passes * count * (each + 4),
+                   "the number of values and angles in the answer");
+    cost = cost + preparation_design_cost(spin, std::llround(passes)) + pass_cost(spin, false, passes * count) +
+           channel_pass_cost(spin, {passes, count, passes * count}, each);
+  }
   if (request.apparatus().detection_noise() == 0) return cost;
   const Doubles& own = request.axes().shots();
-  const double shots = request.shots() == 0 && !own.empty() ? std::reduce(own.begin(), own.end())
-                                                            : count * static_cast<double>(request.shots());
+  const double shots = passes * (request.shots() == 0 && !own.empty() ? std::reduce(own.begin(), own.end())
+                                                                      : count * static_cast<double>(request.shots()));
   limits.require(&Limits::max_map_points, 3 * shots, "the number of values and angles in the answer");
   return cost + Cost{0, 8 * sizeof(double) * std::max(0.0, shots)};
+}
+
+Operator state_of(const v1::SimulateRequest& request, Spin spin, std::vector<Warning>& warnings) {
+  const Operator rho = read_state(request.state(), spin);
+  return request.state().matrix().re().empty() ? rho : physical_state(rho, "The state", warnings);
 }
 
 }  // namespace
 
 void answer(const v1::SimulateRequest& request, Resources& resources, v1::SimulateResponse& response) {
-  const Spin spin = read_spin(request.two_j(), request.state(), resources.limits);
+  const bool is_of_gate = is_given(request.gate());
+  const Spin spin = read_spin(request.two_j(), is_of_gate ? request.gate() : request.state(), resources.limits);
   resources.pool.run(cost_of(request, spin, resources.limits), ComputePool::Caller::kUnary, [&] {
-    const bool is_listed = lists_settings(request.axes(), request.settings());
-    const Axes axes = is_listed ? Axes() : read_axes(request.axes(), spin);
-    const Settings settings =
-        is_listed ? read_settings(request.axes(), request.settings(), spin).settings : Settings(axes.directions);
-    Operator rho = read_state(request.state(), spin);
+    Schedule schedule = schedule_of(request, spin);
+    if (is_of_gate) schedule = after_each(preparations_of(request, spin), schedule);
+    const auto& [settings, shots, weights] = schedule;
     std::vector<Warning> warnings;
-    if (!request.state().matrix().re().empty()) rho = physical_state(rho, "The state", warnings);
-    std::vector<std::int64_t> shots(settings.size(), request.shots());
-    if (request.shots() == 0) std::ranges::copy(request.axes().shots(), shots.begin());
+    const Operator subject = is_of_gate ? read_gate(request.gate(), spin) : state_of(request, spin, warnings);
     const SimulateOptions options = read_faults(request, spin);
-    const Simulation simulation = simulate(rho, settings, shots, options);
+    const Simulation simulation =
+        is_of_gate ? simulate_process(subject, settings, shots, options) : simulate(subject, settings, shots, options);
     v1::Batch& batch = *response.mutable_batch();
     if (options.response) {
       batch.set_kind(value_kind_of(signal_kind_of(request.response())));
@@ -114,8 +194,8 @@ void answer(const v1::SimulateRequest& request, Resources& resources, v1::Simula
       write_shots(simulation, options, settings, shots, batch);
     }
     // Those of a quadrature, where each axis is one row.
-    if (batch.theta_size() == std::ssize(axes.weights) && simulation.outcomes.size() == 0 && !options.summaries)
-      batch.mutable_weights()->Add(axes.weights.begin(), axes.weights.end());
+    if (batch.theta_size() == std::ssize(weights) && simulation.outcomes.size() == 0 && !options.summaries)
+      batch.mutable_weights()->Add(weights.begin(), weights.end());
     response.set_two_j(spin.two_j());
     write_warnings(warnings, *response.mutable_warnings());
   });

@@ -60,14 +60,15 @@ void StreamIntake::add(std::int64_t two_j, const v1::ReconstructOptions& given, 
   if (rows != nullptr && !points_->is_series() && points_->all()[0].intake.reads_levels_along_axes()) work_ahead(*rows);
 }
 
+void StreamIntake::add(const v1::ReconstructProcessStreamRequest& message) {
+  v1::ReconstructOptions options = message.options();
+  options.set_process(messages_ == 0 || !canonical_form(options).empty());
+  add(message.two_j(), options, message.batch());
+}
+
 const Points& StreamIntake::points() const {
   if (!points_) throw InvalidInput("the stream was empty; send two_j and at least one batch");
   return *points_;
-}
-
-void StreamIntake::finish(v1::ReconstructStreamResponse& response) {
-  write_answer(points(), {given_, options_, ComputePool::Caller::kStream}, resources_, response,
-               {.sums = sums_ && *sums_ ? &**sums_ : nullptr});
 }
 
 void StreamIntake::finish(const std::function<void(v1::ReconstructSeriesResponse&)>& send) {

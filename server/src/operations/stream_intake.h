@@ -17,7 +17,12 @@ class StreamIntake {
   void add(const Request& message) {
     add(message.two_j(), message.options(), message.batch());
   }
-  void finish(v1::ReconstructStreamResponse& response);
+  void add(const v1::ReconstructProcessStreamRequest& message);
+  template <typename Response>
+  void finish_with(Response& response) {
+    write_answer(points(), {given_, options_, ComputePool::Caller::kStream}, resources_, response,
+                 {.sums = sums_ && *sums_ ? &**sums_ : nullptr});
+  }
   void finish(const std::function<void(v1::ReconstructSeriesResponse&)>& send);
 
  private:

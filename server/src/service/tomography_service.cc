@@ -19,12 +19,13 @@ void read_all(Exchange& exchange, StreamIntake& stream) {
   }
 }
 
+template <typename Request, typename Response>
 void reconstruct_stream(Exchange& exchange, Resources& resources) {
   const Budget::Lease open(resources.streams, 1);
   StreamIntake stream(resources);
-  read_all<v1::ReconstructStreamRequest>(exchange, stream);
-  v1::ReconstructStreamResponse response;
-  stream.finish(response);
+  read_all<Request>(exchange, stream);
+  Response response;
+  stream.finish_with(response);
   // Only a write shows for certain whether the stream ended or broke.
   exchange.write(response);
 }
@@ -42,8 +43,15 @@ std::unique_ptr<Service> make_tomography_service(Calls& calls) {
   auto service = std::make_unique<Service>("spintomo.v1.TomographyService", calls);
   const auto compute = [&calls](const auto& request, auto& response) { answer(request, calls.resources, response); };
   service->add_unary<v1::ReconstructRequest, v1::ReconstructResponse>("Reconstruct", compute);
-  service->add("ReconstructStream", [&calls](Exchange& exchange) { reconstruct_stream(exchange, calls.resources); });
+  service->add("ReconstructStream", [&calls](Exchange& exchange) {
+    reconstruct_stream<v1::ReconstructStreamRequest, v1::ReconstructStreamResponse>(exchange, calls.resources);
+  });
   service->add("ReconstructSeries", [&calls](Exchange& exchange) { reconstruct_series(exchange, calls.resources); });
+  service->add_unary<v1::ReconstructProcessRequest, v1::ReconstructProcessResponse>("ReconstructProcess", compute);
+  service->add("ReconstructProcessStream", [&calls](Exchange& exchange) {
+    reconstruct_stream<v1::ReconstructProcessStreamRequest, v1::ReconstructProcessStreamResponse>(exchange,
+                                                                                                  calls.resources);
+  });
   service->add_unary<v1::ComputeMapRequest, v1::ComputeMapResponse>("ComputeMap", compute);
   service->add_unary<v1::SimulateRequest, v1::SimulateResponse>("Simulate", compute);
   service->add_unary<v1::GenerateAxesRequest, v1::GenerateAxesResponse>("GenerateAxes", compute);
