@@ -21,17 +21,22 @@ int room_for_labels(const v1::Batch& batch) {
   return room;
 }
 
-// The same for its pulses, its unitary and the name of its signal.
+// The same for its pulses, its unitary, its preparation and the name of its signal.
 int room_for_names(const v1::Batch& batch) {
   std::size_t bytes = 0;
-  for (const auto* names : {&batch.pulses(), &batch.settings(), &batch.response_rows()}) {
+  for (const auto* names : {&batch.pulses(), &batch.settings(), &batch.response_rows(), &batch.prepared()}) {
     if (!names->empty()) bytes += 8 + std::ranges::max(*names, {}, &std::string::size).size();
   }
-  // A chunk holds each unitary once, so a few of them take no more room however many axes there are.
+  if (!batch.prep_theta().empty()) bytes += 2 * sizeof(double);
+  // A chunk holds each definition once, so a few of them take no more room however many axes there are.
   constexpr std::size_t kFewBytes = 1U << 19U;
-  const auto& unitaries = batch.definitions().settings();
-  if (!unitaries.empty() && batch.definitions().ByteSizeLong() > kFewBytes)
-    bytes += std::ranges::max(unitaries, {}, &v1::NamedUnitary::ByteSizeLong).ByteSizeLong();
+  const auto largest = [](const auto& definitions) {
+    std::size_t most = 0;
+    for (const auto& definition : definitions) most = std::max(most, definition.ByteSizeLong());
+    return most;
+  };
+  if (batch.definitions().ByteSizeLong() > kFewBytes)
+    bytes += largest(batch.definitions().settings()) + largest(batch.definitions().preparations());
   return static_cast<int>(bytes / 8);
 }
 

@@ -10,6 +10,7 @@ namespace spintomo::server {
 void plan_round(const v1::PlanRunRequest& request, const LoadedRun& loaded, const v1::ReconstructOptions& given,
                 Resources& resources, v1::PlanRunResponse& response) {
   if (loaded.points.is_series()) throw InvalidInput("the closed loop follows one state; give `where` in place of `by`");
+  if (given.process()) throw InvalidInput("the closed loop follows a state, and this run is of a channel");
   const Intake& intake = loaded.points.all()[0].intake;
   const auto* rows = std::get_if<Measurements>(&intake.data());
   if (intake.axis_count() > 0 && rows == nullptr)

@@ -47,6 +47,8 @@ std::int64_t traits_of(const v1::Batch& batch) {
          bit(!batch.labels().empty(), RunRecord::kWithLabels) | bit(is_new, RunRecord::kOfAnyApparatus) |
          bit(!batch.pulses().empty(), RunRecord::kWithPulses) |
          bit(!batch.settings().empty(), RunRecord::kWithSettings) |
+         bit(!batch.prep_theta().empty(), RunRecord::kWithCoherentPreparations) |
+         bit(!batch.prepared().empty(), RunRecord::kWithNamedPreparations) |
          bit(!batch.outcomes().empty() || !batch.response_rows().empty(), RunRecord::kWithNamedOutcomes);
 }
 
@@ -64,7 +66,9 @@ void check_fits_run(const v1::Batch& batch, const RunRecord& run) {
                                     {RunRecord::kWithParticles, "numbers of particles"},
                                     {RunRecord::kWithNamedOutcomes, "names of outcomes"},
                                     {RunRecord::kWithPulses, "pulses"},
-                                    {RunRecord::kWithSettings, "names of settings"}}) {
+                                    {RunRecord::kWithSettings, "names of settings"},
+                                    {RunRecord::kWithCoherentPreparations, "angles of preparations"},
+                                    {RunRecord::kWithNamedPreparations, "names of preparations"}}) {
     if (run.has(trait) != ((traits_of(batch) & trait) != 0))
       throw InvalidInput(
           text("the run's values have ", run.has(trait) ? "" : "no ", name, "; give them in every batch or in none"));
@@ -73,6 +77,7 @@ void check_fits_run(const v1::Batch& batch, const RunRecord& run) {
 
 v1::ReconstructOptions completed(v1::ReconstructOptions options, const RunRecord& run) {
   if (run.has(RunRecord::kOfParticles)) options.set_particles(true);
+  if (run.is_of_channel()) options.set_process(true);
   const bool needs_moments = run.has(RunRecord::kWithParticles) || run.kind == v1::VALUE_KIND_SUMMARIES;
   if (needs_moments && options.method() == v1::METHOD_UNSPECIFIED) options.set_method(v1::METHOD_MOMENTS);
   return options;
@@ -84,6 +89,7 @@ void write_run(const RunRecord& run, v1::Run& out) {
   out.set_name(run.name);
   out.set_two_j(static_cast<int>(run.two_j));
   out.set_particles(run.has(RunRecord::kOfParticles));
+  out.set_process(run.is_of_channel());
   out.set_value_kind(kind_name(run.kind));
   out.set_batch_count(run.batches - std::ssize(run.retracted.batch_ids));
   out.set_axis_count(run.axes - run.retracted.axes);

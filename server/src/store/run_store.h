@@ -41,7 +41,7 @@ struct RunRecord {
   std::int64_t updated = 0;
 
   /// Bits that share a column with `weighted`. A store that holds any has the format version 2, from kWithLabels on the
-  /// version 3, and from kOfAnyApparatus on the version 4.
+  /// version 3, from kOfAnyApparatus on the version 4, and with preparations the version 5.
   enum Trait : std::int64_t {
     kOfParticles = 2,
     kOfOutcomes = 4,
@@ -54,10 +54,13 @@ struct RunRecord {
     kOfAnyApparatus = 256,
     kWithNamedOutcomes = 512,
     kWithPulses = 1024,
-    kWithSettings = 2048
+    kWithSettings = 2048,
+    kWithCoherentPreparations = 4096,
+    kWithNamedPreparations = 8192
   };
   std::int64_t traits = 0;
   bool has(Trait trait) const { return (traits & trait) != 0; }
+  bool is_of_channel() const { return has(kWithCoherentPreparations) || has(kWithNamedPreparations); }
 
   /// What is retracted. The counts above include it.
   struct Retractions {

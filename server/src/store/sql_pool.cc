@@ -13,7 +13,7 @@ using detail::text;
 
 constexpr int kMostConnections = 8;
 constexpr auto kLongestConnectionWait = std::chrono::seconds(15);
-constexpr std::int64_t kFormatVersion = 4;
+constexpr std::int64_t kFormatVersion = 5;
 constexpr std::array kSchema = {"CREATE TABLE spintomo_format (version BIGINT NOT NULL)",
                                 "CREATE TABLE spintomo_runs (id BIGINT PRIMARY KEY, name TEXT NOT NULL UNIQUE, two_j "
                                 "BIGINT NOT NULL, kind BIGINT NOT NULL, weighted BIGINT NOT NULL, "
@@ -77,6 +77,7 @@ void raise_format(SqlConnection& connection, std::int64_t traits) {
   raise_to(2);
   if (traits >= RunRecord::kWithLabels && raise_to(3)) connection.run(kRetractionsTable);
   if (traits >= RunRecord::kOfAnyApparatus) raise_to(4);
+  if (traits >= RunRecord::kWithCoherentPreparations) raise_to(5);
 }
 
 std::unique_ptr<SqlConnection> SqlPool::connect() {
