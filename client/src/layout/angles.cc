@@ -50,9 +50,8 @@ std::optional<double> angle_with_unit(std::string_view cell, DecimalMark mark) {
   return std::nullopt;
 }
 
-AngleUnits::AngleUnits(const TableHead& head, std::array<std::size_t, 2> columns, const ReadOptions& options)
+AngleUnits::AngleUnits(const TableHead& head, std::array<Column, 2> about, const ReadOptions& options)
     : degrees_flag_(options.degrees) {
-  std::array<Column, 2> about = {head.header.columns[columns[0]], head.header.columns[columns[1]]};
   for (const char* key : {"units", "unit", "angles", "angle unit", "angle units"}) {
     const auto note = head.settings.find(key);
     for (Column& column : about) {

@@ -14,7 +14,7 @@ std::optional<double> angle_with_unit(std::string_view cell, DecimalMark mark);
 class AngleUnits {
  public:
   /// Throws InvalidInput if what the file and the options state does not agree.
-  AngleUnits(const TableHead& head, std::array<std::size_t, 2> columns, const ReadOptions& options);
+  AngleUnits(const TableHead& head, std::array<Column, 2> about, const ReadOptions& options);
 
   /// Whether a remark names a unit that nothing else settles. Then follow_remark() decides, from angles that were seen.
   bool has_remark() const { return remarked_.has_value(); }

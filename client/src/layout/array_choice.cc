@@ -43,6 +43,13 @@ std::string unit_of_angle(const Source& source, const Array& array) {
 
 void add_unit(const Source& source, Member& member) {
   Column& column = member.column;
+  // It may be an angle of a preparation. As a label it must keep its name.
+  if (column.role == Role::kUnknown) {
+    const Role role = parse_preparation(column.name).role;
+    if (role == Role::kTheta || role == Role::kPhi || radians_in(unit_name(member.array.unit)))
+      column.unit = unit_name(unit_of_angle(source, member.array));
+    return;
+  }
   const bool is_angle = column.role == Role::kTheta || column.role == Role::kPhi || column.role == Role::kPulseArea ||
                         column.role == Role::kPulsePhase;
   const std::string stated = is_angle ? unit_of_angle(source, member.array) : member.array.unit;
@@ -233,7 +240,7 @@ std::vector<Member> members_of(const Source& source, const std::vector<ColumnCho
   header.drop_spare_roles();
   for (std::size_t k = 0; k < members.size(); ++k) {
     members[k].column = header.columns[k];
-    if (members[k].column.role != Role::kUnknown) add_unit(source, members[k]);
+    add_unit(source, members[k]);
   }
   return members;
 }

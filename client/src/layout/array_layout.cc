@@ -77,7 +77,15 @@ class Arranger {
  private:
   bool is_direction(Role role) const { return std::ranges::count(direction_roles_, role) > 0; }
 
-  bool is_named(const std::string& name) const { return std::ranges::count(named_, name) > 0; }
+  bool is_named(const std::string& name) const {
+    return std::ranges::count(named_, name) > 0 || is_of_preparations(name);
+  }
+
+  bool is_of_preparations(const std::string& name) const {
+    return options_.process &&
+           (parse_preparation(name).role != Role::kUnknown ||
+            std::ranges::count(preparation_choices(options_.columns), name, &ColumnChoice::name) > 0);
+  }
 
   // Whether the result could change without it.
   bool is_needed(Role role) const {
@@ -237,7 +245,10 @@ class Arranger {
     if (is_of_shots(role) && !left.empty()) inner_side_ = left.back();
     if (inner_side_) std::erase(left, *inner_side_);
     for (const std::size_t side : left) {
-      if (frame_.sides[side].dimension.empty()) {
+      const auto lists_preparations = [&](const Placed& each) {
+        return each.runs_along(side) && is_of_preparations(each.member->column.name);
+      };
+      if (frame_.sides[side].dimension.empty() && std::ranges::none_of(placed_, lists_preparations)) {
         source_.file.fail(text("the array ", listed(lead_->array), " has a side of ", frame_.sides[side].size,
                                " that runs over neither the axes nor the outcomes; save one measurement to a file"));
       }

@@ -200,6 +200,48 @@ std::string name_of_setting(const Source& source, const Array& matrix) {
   return name.substr(name.rfind('/') + 1);
 }
 
+bool is_square(const Array& matrix) { return squeezed(matrix)[0] == squeezed(matrix)[1]; }
+
+std::vector<Array> without_imaginary_parts(const Source& source, std::vector<Array> arrays) {
+  std::set<std::string> imaginary;
+  for (const Array& array : arrays) {
+    if (const Array* part = imaginary_part(source, array)) imaginary.insert(part->path);
+  }
+  std::erase_if(arrays, [&imaginary](const Array& array) { return imaginary.contains(array.path); });
+  return arrays;
+}
+
+NamedArrays named_layers(const Source& source, const ReadOptions& options, std::string_view usual_names) {
+  std::vector<NumberArray> stack = stack_of_arrays(source, options);
+  const std::vector<std::string> names = names_beside(source, stack.size(), usual_names);
+  NamedArrays named;
+  for (std::size_t k = 0; k < stack.size(); ++k)
+    named.emplace_back(names.empty() ? std::to_string(k) : names[k], std::move(stack[k]));
+  return named;
+}
+
+NamedArrays each_by_name(const Source& source, const ReadOptions& options, const std::vector<Array>& arrays,
+                         std::string_view what) {
+  for (const Array& array : arrays_in_part(source)) {
+    if (!array.fault.empty() && !array.is_note) values_of(array, source.file);
+  }
+  if (arrays.empty())
+    source.file.fail(text("it holds ", listed(arrays_in_part(source)), "; give ", what, " under each name"));
+  NamedArrays named;
+  std::size_t elements = 0;
+  for (const Array& array : arrays) {
+    std::vector<Side> sides = sides_of(array);
+    sides.resize(2, Side{1});
+    elements += size_of(array.shape);
+    if (elements > kMostElements) refuse_as_too_large(source.file);
+    const NumberArray found{sides[0].size, sides[1].size, elements_of(source, array)};
+    named.emplace_back(name_of_setting(source, array),
+                       labels_of(source, array, sides, MatrixForm::kOperator)
+                           .arranged(found, source.file.name(), named.empty() ? options : ReadOptions()));
+  }
+  return named;
+}
+
 }  // namespace
 
 std::optional<NumberArray> named_rows_of_arrays(const Source& source, const ReadOptions& options) {
@@ -226,39 +268,29 @@ std::optional<NumberArray> named_rows_of_arrays(const Source& source, const Read
   return found;
 }
 
-std::vector<std::pair<std::string, NumberArray>> named_matrices_of(const Source& source, const ReadOptions& options) {
-  std::vector<std::pair<std::string, NumberArray>> named;
-  if (!arrays_with_sides(source, 3).empty()) {
-    std::vector<NumberArray> stack = stack_of_arrays(source, options);
-    const std::vector<std::string> names = names_beside(source, stack.size(), "setting settings name names");
-    for (std::size_t k = 0; k < stack.size(); ++k)
-      named.emplace_back(names.empty() ? std::to_string(k) : names[k], std::move(stack[k]));
-    return named;
-  }
-  for (const Array& array : arrays_in_part(source)) {
-    if (!array.fault.empty() && !array.is_note) values_of(array, source.file);
-  }
-  const std::vector<Array> matrices = arrays_with_sides(source, 2);
-  std::set<std::string> imaginary;
+NamedArrays named_matrices_of(const Source& source, const ReadOptions& options) {
+  if (!arrays_with_sides(source, 3).empty()) return named_layers(source, options, "setting settings name names");
+  const std::vector<Array> matrices = without_imaginary_parts(source, arrays_with_sides(source, 2));
   for (const Array& matrix : matrices) {
-    if (const Array* part = imaginary_part(source, matrix)) imaginary.insert(part->path);
-  }
-  std::size_t elements = 0;
-  for (const Array& matrix : matrices) {
-    if (imaginary.contains(matrix.path)) continue;
-    const std::vector<Side> sides = sides_of(matrix);
-    if (sides[0].size != sides[1].size)
+    if (!is_square(matrix))
       source.file.fail(text("the setting ", listed(matrix), " is not square, so it is not unitary"));
-    elements += size_of(matrix.shape);
-    if (elements > kMostElements) refuse_as_too_large(source.file);
-    const NumberArray found{sides[0].size, sides[1].size, elements_of(source, matrix)};
-    named.emplace_back(name_of_setting(source, matrix),
-                       labels_of(source, matrix, sides, MatrixForm::kOperator)
-                           .arranged(found, source.file.name(), named.empty() ? options : ReadOptions()));
   }
-  if (named.empty())
-    source.file.fail(text("it holds ", listed(arrays_in_part(source)), "; give a square matrix under each name"));
-  return named;
+  return each_by_name(source, options, matrices, "a square matrix");
+}
+
+NamedArrays named_states_of(const Source& source, const ReadOptions& options) {
+  std::vector<Array> states = without_imaginary_parts(source, arrays_with_sides(source, 2));
+  const bool is_table_of_kets = states.size() == 1 && !is_square(states[0]);
+  if (is_table_of_kets || !arrays_with_sides(source, 3).empty())
+    return named_layers(source, options, "prepared preparation preparations name names");
+  for (const Array& matrix : states) {
+    if (!is_square(matrix)) source.file.fail(text("the preparation ", listed(matrix), " is neither a ket nor square"));
+  }
+  for (const Array& ket : without_imaginary_parts(source, arrays_with_sides(source, 1))) {
+    // A list beside them may label their levels.
+    if (!is_named(ket, "m level levels")) states.push_back(ket);
+  }
+  return each_by_name(source, options, states, "a ket or a density matrix");
 }
 
 NumberArray matrix_of_arrays(const Source& source, MatrixForm form, const ReadOptions& options) {

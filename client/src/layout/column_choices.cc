@@ -21,18 +21,21 @@ std::size_t place_in(std::string_view words) {
   return digits ? std::stoul(std::string(words)) : 0;
 }
 
+Column preparation_in(std::string_view entry) { return parse_preparation(entry.substr(0, entry.find('='))); }
+bool is_of_preparation(std::string_view entry) { return preparation_in(entry).role != Role::kUnknown; }
+
 ColumnChoice parse_choice(std::string_view entry) {
   // An outcome has an equals sign in its own name, as in "m=+1=bright".
   std::size_t equals = entry.find('=');
   const std::size_t second = equals == kNowhere ? equals : entry.find('=', equals + 1);
   if (second != kNowhere && parse_column(entry.substr(0, second)).role >= Role::kOutcome) equals = second;
-  ColumnChoice choice{parse_column(entry.substr(0, equals)),
+  ColumnChoice choice{is_of_preparation(entry) ? preparation_in(entry) : parse_column(entry.substr(0, equals)),
                       std::string(detail::trimmed(plain_text(entry.substr(equals + 1))))};
   if (equals == kNowhere || choice.name.empty() || choice.meaning.role == Role::kUnknown) {
     throw InvalidInput(text("--columns has ", in_quotes(entry),
                             "; give NAME=COLUMN, where NAME is one such as theta, phi, axis, m, "
                             "m=+1, bitstring, up, down, count, probability, population, shots, error, weight, pulses, "
-                            "setting, outcome, signal, parity, mean or variance"));
+                            "setting, outcome, signal, parity, mean, variance, prep_theta, prep_phi or prepared"));
   }
   const std::size_t colon = choice.name.find(':');
   choice.number = place_in(choice.name.substr(0, colon));
@@ -99,12 +102,22 @@ bool names_register(const ColumnChoice& choice) {
 std::vector<ColumnChoice> parse_choices(std::string_view words) {
   std::vector<ColumnChoice> choices;
   for (const std::string_view entry : detail::split(words, ',')) {
-    if (!detail::trimmed(entry).empty()) choices.push_back(parse_choice(entry));
+    if (!detail::trimmed(entry).empty() && !is_of_preparation(entry)) choices.push_back(parse_choice(entry));
+  }
+  return choices;
+}
+
+std::vector<ColumnChoice> preparation_choices(std::string_view words) {
+  std::vector<ColumnChoice> choices;
+  for (const std::string_view entry : detail::split(words, ',')) {
+    if (is_of_preparation(entry)) choices.push_back(parse_choice(entry));
   }
   return choices;
 }
 
 std::vector<ColumnChoice> choices_of(const ReadOptions& options) {
+  if (!options.process && !preparation_choices(options.columns).empty())
+    throw InvalidInput("--columns names a preparation, which only a channel has; use spintomo process, or --process");
   std::vector<ColumnChoice> choices = parse_choices(options.columns);
   const auto chooses_direction = [](const ColumnChoice& choice) {
     return Header{{choice.meaning}}.overrides(parse_column("setting")) || choice.meaning.role == Role::kSetting;

@@ -329,6 +329,21 @@ Column parse_column(std::string_view name) {
   return column;
 }
 
+Column parse_preparation(std::string_view name) {
+  const std::string plain(detail::trimmed(plain_text(name.substr(0, 200))));
+  std::string rest = detail::lower_case(plain);
+  for (const std::string_view word : {"preparation", "prepared", "prep"}) {
+    const std::size_t at = rest.find(word);
+    if (at == kNowhere) continue;
+    rest.erase(at, word.size());
+    if (bare(rest).empty() || bare(rest) == "state") return {Role::kName, plain, ""};
+    const Column angle = parse_column(rest.substr(rest.find_first_not_of("_-. ")));
+    if (angle.role == Role::kTheta || angle.role == Role::kPhi) return {angle.role, plain, angle.unit};
+    break;
+  }
+  return {Role::kUnknown, plain, ""};
+}
+
 bool is_binary(std::string_view line) {
   return std::ranges::count_if(line, [](unsigned char c) { return c < ' ' && c != '\t'; }) > 2 && !is_utf8(line);
 }

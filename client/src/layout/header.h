@@ -114,7 +114,9 @@ struct ColumnChoice {
 /// The family of the outcomes or the particles in such a range.
 inline constexpr const char* kRangeFamily = "range";
 
+/// Without those of preparations, which the next gives.
 std::vector<ColumnChoice> parse_choices(std::string_view words);
+std::vector<ColumnChoice> preparation_choices(std::string_view words);
 /// Those of --columns, and then those that the names of outcomes and of settings imply.
 std::vector<ColumnChoice> choices_of(const ReadOptions& options);
 /// Whether it is such as "register_2", a part of the bit strings.
@@ -142,6 +144,11 @@ inline bool is_named_setting(Role role) { return role == Role::kPulses || role =
 
 /// The column that one name stands for.
 Column parse_column(std::string_view name);
+
+/// The same for a name such as "prep_theta", "phi_prep (deg)" or "prepared", whose role is then kTheta, kPhi or kName.
+/// It is kUnknown for any other. In a header these columns have no role, as only the reader of a channel looks for
+/// them.
+Column parse_preparation(std::string_view name);
 
 /// A unit's name without brackets and spaces, in lower case.
 std::string unit_name(std::string_view unit);

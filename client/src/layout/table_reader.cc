@@ -52,15 +52,14 @@ TableReader::TableReader(std::unique_ptr<LabelledTable> table, const ReadOptions
   check_columns();
   for (const Role role : header().direction_roles()) direction_columns_.push_back(header().find(role).value_or(0));
   weight_column_ = header().find(Role::kWeight);
-  if (direction_columns_.size() == 2)
-    at_line(header_line(), [&] {
-      units_.emplace(table_->head, std::array{direction_columns_[0], direction_columns_[1]}, options);
-    });
   if (mark_ == DecimalMark::kDetect) {
     find_decimal_mark();
     doubt_grouped_counts();
   }
-  if (units_ && units_->has_remark()) sample_angles();
+  if (direction_columns_.size() == 2) {
+    const std::array columns = {direction_columns_[0], direction_columns_[1]};
+    angles_ = angle_pair(columns, {header_.columns[columns[0]], header_.columns[columns[1]]}, options);
+  }
   rewind();
 }
 
@@ -121,18 +120,22 @@ void TableReader::check_columns() const {
   }
 }
 
-void TableReader::sample_angles() {
-  rewind();
-  while (next()) {
-    for (std::size_t part = 0; part < 2; ++part) angle(part);
+TableReader::AnglePair TableReader::angle_pair(std::array<std::size_t, 2> columns, std::array<Column, 2> about,
+                                               const ReadOptions& options) {
+  AnglePair pair{columns, at_line(header_line(), [&] { return AngleUnits(table_->head, std::move(about), options); })};
+  if (!pair.units.has_remark()) return pair;
+  for (rewind(); next();) {
+    for (std::size_t part = 0; part < 2; ++part) angle(pair, part);
   }
-  units_->follow_remark();
+  pair.units.follow_remark();
+  rewind();
+  return pair;
 }
 
 std::vector<std::string> TableReader::doubts() const {
   std::vector<std::string> all = table_->doubts;
   all.insert(all.end(), doubts_.begin(), doubts_.end());
-  if (units_) std::ranges::move(units_->doubts(), std::back_inserter(all));
+  if (angles_) std::ranges::move(angles_->units.doubts(), std::back_inserter(all));
   return all;
 }
 
@@ -255,17 +258,35 @@ std::optional<double> TableReader::weight() {
   return last_weight_ = value;
 }
 
-double TableReader::angle(std::size_t part) {
-  const std::string_view words = cell(direction_columns_[part]);
+double TableReader::angle(AnglePair& pair, std::size_t part) const {
+  const std::string_view words = cell(pair.columns[part]);
   if (!words.empty() &&
       (words.back() < '.' || words.back() > '9' || words.find_first_of("pP\xCF") != std::string_view::npos)) {
     // A unit in the cell, as in "90°", outranks the column's; and a multiple of π is in radians.
     if (const std::optional<double> own = angle_with_unit(words, mark_)) return *own;
-    if (detail::lower_case(plain_text(words)).find("pi") != std::string::npos) return number(direction_columns_[part]);
+    if (detail::lower_case(plain_text(words)).find("pi") != std::string::npos) return number(pair.columns[part]);
   }
-  const double value = number(direction_columns_[part]);
-  units_->see(part, value);
-  return units_->radians(part, value);
+  const double value = number(pair.columns[part]);
+  pair.units.see(part, value);
+  return pair.units.radians(part, value);
+}
+
+Direction TableReader::angles(AnglePair& pair, std::string_view first) const {
+  const Direction direction{angle(pair, 0), angle(pair, 1)};
+  if (!pair.units.in_radians(0) && std::abs(direction.theta) > 2 * pi) fail(text(first, " is more than a whole turn"));
+  if (std::abs(direction.theta) > 2 * pi + 0.005)
+    fail(text(first, " is ", detail::exact(direction.theta),
+              ", too large for radians; if the angles are in degrees, pass --degrees"));
+  at_line(line(), [direction] { check_direction(direction); });
+  return direction;
+}
+
+std::string TableReader::label(std::size_t column) const {
+  const std::string_view words = cell(column);
+  if (words == kUncalculated) refuse_cell(column);
+  const bool may_have_decimal_comma = header_.delimiter != ',' && words.find(',') != kNowhere;
+  const std::optional<double> value = may_have_decimal_comma ? maybe_number(column) : std::nullopt;
+  return value ? detail::exact(*value) : label_in_cell(words);
 }
 
 Role TableReader::setting_role() const {
@@ -305,13 +326,8 @@ Direction TableReader::direction() {
                                number(direction_columns_[2])};
     axis = at_line(line(), [&] { return Direction::of_vector(vector[0], vector[1], vector[2]); });
   } else {
-    axis = {angle(0), angle(1)};
+    axis = angles(angles_.value(), "theta");
     if (header_.columns[direction_columns_[0]].role == Role::kPulseArea) axis.phi += pi / 2;
-    if (!units_->in_radians(0) && std::abs(axis.theta) > 2 * pi) fail("theta is more than a whole turn");
-    if (std::abs(axis.theta) > 2 * pi + 0.005)
-      fail(text("theta is ", detail::exact(axis.theta),
-                ", too large for radians; if the angles are in degrees, pass --degrees"));
-    at_line(line(), [axis] { check_direction(axis); });
   }
   for (std::size_t part = 0; part < direction_columns_.size(); ++part)
     last_direction_cells_[part] = cell(direction_columns_[part]);

@@ -41,6 +41,15 @@ class TableReader {
 
   /// For pulses or a named unitary it is no direction, and only tells the settings apart.
   Direction direction();
+  /// Two columns of angles. `about` gives their units.
+  struct AnglePair {
+    std::array<std::size_t, 2> columns;
+    AngleUnits units;
+  };
+  /// It moves the table.
+  AnglePair angle_pair(std::array<std::size_t, 2> columns, std::array<Column, 2> about, const ReadOptions& options);
+  /// In the row that was last moved to. `first` names the polar angle in errors.
+  Direction angles(AnglePair& pair, std::string_view first) const;
   /// Role::kPulses or Role::kSetting; or Role::kUnknown if the rows give directions.
   Role setting_role() const;
   /// The settings are numbered from 0 as they occur. These take what direction() gave.
@@ -48,6 +57,8 @@ class TableReader {
   const std::string& name_of_setting(Direction identity) const {
     return settings_.texts()[number_of_setting(identity)];
   }
+  /// The cell as users' text, but with a point for a decimal comma.
+  std::string label(std::size_t column) const;
   /// Throws InvalidInput if the cell is not a number.
   double number(std::size_t column) const;
   /// The same, but NaN if the cell is empty or says that it has no value.
@@ -71,12 +82,11 @@ class TableReader {
   void check_columns() const;
   void find_decimal_mark();
   void doubt_grouped_counts();
-  void sample_angles();
   bool is_typed_number(std::size_t column) const;
   DecimalMark mark_of(std::size_t column) const;
   Magnitude magnitude(std::size_t column) const;
   [[noreturn]] void refuse_cell(std::size_t column) const;
-  double angle(std::size_t part);
+  double angle(AnglePair& pair, std::size_t part) const;
   Direction identity_of_setting();
 
   std::unique_ptr<LabelledTable> table_;
@@ -88,7 +98,7 @@ class TableReader {
   DecimalMark mark_;
   std::vector<std::size_t> direction_columns_;
   std::optional<std::size_t> weight_column_;
-  std::optional<AngleUnits> units_;
+  std::optional<AnglePair> angles_;
   std::vector<std::string> doubts_;
   detail::Dictionary settings_;
   // Rows of the long form repeat their direction and weight, which need not be parsed again.

@@ -69,6 +69,10 @@ struct ReadOptions {
   std::vector<std::string> settings = {};
   /// What the size of a detector's matrix shows, for a file of names or signals that does not say.
   std::optional<std::int64_t> likely_two_j = std::nullopt;
+  /// The rows are of a channel, and say what was prepared: in the columns prep_theta and prep_phi, or prepared.
+  bool process = false;
+  /// The names of the preparations, if they are known. The column "prepared" then takes the place of any angles.
+  std::vector<std::string> preparations = {};
 };
 
 /// What a file measures.
@@ -156,6 +160,11 @@ v1::Response read_response(const std::string& path, const ReadOptions& options =
 
 /// A square matrix under each name, or a stack of them. Those are named by a list beside it, or else from 0.
 std::vector<v1::NamedUnitary> read_settings(const std::string& path, const ReadOptions& options = {});
+
+/// A ket or a density matrix under each name, or a stack of them, which is named like that of read_settings.
+std::vector<v1::NamedState> read_preparations(const std::string& path, const ReadOptions& options = {});
+/// The directions in the columns prep_theta and prep_phi, or else those of an axes file. Nothing for a file of states.
+std::optional<v1::Axes> read_coherent_preparations(const std::string& path, const ReadOptions& options = {});
 
 /// A density matrix or a ket.
 v1::State read_state(const std::string& path);
