@@ -52,5 +52,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   attempt([&] { read_settings(path, options); });
   attempt([&] { read_state(path, options); });
   attempt([&] { read_states(path, options); });
+  attempt([&] { read_preparations(path, options); });
+  attempt([&] { read_coherent_preparations(path, options); });
+  options.process = true;
+  attempt([&] { read_measurements(path, options, sink); });
   return 0;
 }

@@ -98,7 +98,7 @@ void Batcher::flush_if_full() {
 void Batcher::flush() {
   if (std::optional<v1::Batch> points = selection_.new_points()) sink_.add(std::move(*points));
   if (detail::axes_in(batch_) == 0) return;
-  selection_.write_labels(groups_, batch_);
+  selection_.describe(groups_, batch_);
   groups_.clear();
   batch_.set_kind(kind_);
   batch_.mutable_outcomes()->Add(outcomes_.begin(), outcomes_.end());

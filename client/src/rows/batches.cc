@@ -37,6 +37,8 @@ void check_alike(const v1::Batch& whole, const v1::Batch& part) {
   if (detail::axes_in(whole) == 0 || detail::axes_in(part) == 0) return;
   if (whole.theta().empty() != part.theta().empty() || whole.pulses().empty() != part.pulses().empty())
     throw InvalidInput("the axes are given in different ways; give all as angles, as pulses or as settings");
+  if (whole.prep_theta().empty() != part.prep_theta().empty() || whole.prepared().empty() != part.prepared().empty())
+    throw InvalidInput("the preparations are given in different ways; give all as angles, or all by name");
   if (whole.outcomes().empty() != part.outcomes().empty() ||
       whole.response_rows().empty() != part.response_rows().empty())
     throw InvalidInput("some of the data name their outcomes and others do not; name all or none");

@@ -55,7 +55,7 @@ class MeasurementReader {
       std::string meaning = (real_ || layout_.form == Form::kSummaries) && about.role == Role::kWeight
                                 ? ""
                                 : layout_.meaning_of(table_.header(), column);
-      if (meaning.empty() && selection_->uses(column)) meaning = "label";
+      if (meaning.empty()) meaning = selection_->meaning_of(column);
       if (!meaning.empty()) summary.columns.emplace_back(meaning, about.name);
       if (meaning.empty() && !about.name.empty()) summary.ignored_columns.push_back(about.name);
     }
@@ -423,7 +423,7 @@ class MeasurementReader {
   const ReadOptions& options_;
   std::string file_name_;
   std::unique_ptr<RowSelection> selection_;
-  bool selects_ = !named_columns(options_).empty();
+  bool selects_ = options_.process || !named_columns(options_).empty();
   std::optional<BitStrings> bits_;
   double all_shots_ = 0;
   double lost_shots_ = 0;

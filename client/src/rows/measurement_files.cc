@@ -136,7 +136,7 @@ class FileJoiner {
           text(to_utf8(path), " holds another kind of values than ", first_path_, "; settle it with --values"));
     kind_ = batch.kind();
     for (int axis = 0; axis < detail::axes_in(batch); ++axis) {
-      std::uint64_t group = 0;
+      std::uint64_t group = detail::hash_of_preparation(batch, axis);
       for (const v1::LabelColumn& column : batch.labels())
         group = 31 * group + std::hash<std::string>()(column.values(detail::label_index(column, axis)));
       const std::uint64_t signal =
@@ -181,6 +181,7 @@ v1::ReconstructRequest read_measurements(const std::string& path, const ReadOpti
   RequestSink sink;
   read_measurements(path, options, sink);
   for (const std::string& name : options.by) sink.request.mutable_options()->add_by(name);
+  if (options.process) sink.request.mutable_options()->set_process(true);
   if (!options.repeats.empty()) sink.request.mutable_options()->set_repeats(options.repeats);
   return std::move(sink.request);
 }

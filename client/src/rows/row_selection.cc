@@ -20,6 +20,12 @@ std::string split_doubt(const std::string& column, const ReadOptions& options) {
     const bool is_plain = value.find_first_of(" \"'()[]<>|&;$*?`\\") == kNowhere;
     return text("--", name, ' ', is_plain ? value : in_quotes(value));
   };
+  if (!options.process && parse_preparation(column).role != Role::kUnknown) {
+    return text("The column ", in_quotes(column), " says what was prepared, and all preparations were pooled. For the ",
+                options.for_run ? "channel, give --process" : "channel, use spintomo process",
+                "; for each state, give ", flag(options.for_run ? "labels" : "by", column), "; or give ",
+                flag("ignore", column), " to pool them.");
+  }
   if (!options.for_run) return detail::split_in_words(column, flag);
   return text("The column ", in_quotes(column),
               " splits the data into groups that measure the same directions, and the run does not keep it. Give ",
@@ -42,12 +48,13 @@ RowSelection::RowSelection(TableReader& table, const Layout& layout, const ReadO
   for (const std::string& name : options.labels) add_labels(name, "--labels");
   for (const std::string& name : options.ignore) labels_named(name, "--ignore");
   values_.resize(labels_.size());
-  key_.resize(labels_.size());
+  if (options.process) preparations_.emplace(table, options);
+  key_.resize(labels_.size() + (preparations_ ? 1 : 0));
 
   const Header& header = table.header();
   for (std::size_t column = 0; column < header.columns.size(); ++column) {
     const Column& about = header.columns[column];
-    if (about.name.empty() || uses(column) || !layout.meaning_of(header, column).empty()) continue;
+    if (about.name.empty() || !meaning_of(column).empty() || !layout.meaning_of(header, column).empty()) continue;
     spare_columns_.push_back(column);
     const bool may_split = about.role == Role::kUnknown && !detail::is_name_of_row_numbers(about.name);
     if (may_split && watched_.size() < kMostWatchedColumns) watched_.push_back(column);
@@ -55,6 +62,11 @@ RowSelection::RowSelection(TableReader& table, const Layout& layout, const ReadO
   if (layout.form == Form::kLong || layout.form == Form::kSingleShots)
     outcome_columns_ = layout.of_bits ? header.find_all(Role::kBits) : std::vector{layout.m_column};
   if (layout.form == Form::kSignals) outcome_columns_ = header.find_all(Role::kName);
+}
+
+std::string_view RowSelection::meaning_of(std::size_t column) const {
+  if (preparations_ && !preparations_->meaning_of(column).empty()) return preparations_->meaning_of(column);
+  return std::ranges::count(named_, column) > 0 ? "label" : "";
 }
 
 RowSelection::Labels RowSelection::labels_named(const std::string& name, std::string_view flag) {
@@ -78,10 +90,7 @@ bool RowSelection::read(Labels& labels) const {
   const std::string_view cell = labels.column ? table_.cell(*labels.column) : file_name_;
   if (labels.cell == cell) return false;
   labels.cell = cell;
-  if (labels.column && cell == kUncalculated) table_.number(*labels.column);
-  const bool may_have_decimal_comma = labels.column && table_.header().delimiter != ',' && cell.find(',') != kNowhere;
-  const std::optional<double> number = may_have_decimal_comma ? table_.maybe_number(*labels.column) : std::nullopt;
-  labels.label = number ? detail::exact(*number) : label_in_cell(cell);
+  labels.label = labels.column ? table_.label(*labels.column) : label_in_cell(cell);
   return true;
 }
 
@@ -116,8 +125,12 @@ void RowSelection::require_a_row() {
   }
 }
 
-void RowSelection::find_group() {
+void RowSelection::find_group(bool is_kept) {
   bool is_other = groups_.empty();
+  if (preparations_ && is_kept) {
+    const int preparation = preparations_->number();
+    is_other = std::exchange(key_.back(), preparation) != preparation || is_other;
+  }
   for (std::size_t k = 0; k < labels_.size(); ++k) {
     if (!read(labels_[k])) continue;
     is_other = true;
@@ -139,7 +152,7 @@ bool RowSelection::takes() {
   const bool is_of_a_point = meets(of_points_);
   const bool is_kept = is_of_a_point && meets(of_rows_);
   // A point keeps its place even if all its rows are dropped.
-  if (!labels_.empty() && (is_kept || (is_of_a_point && !options_.by.empty()))) find_group();
+  if (!key_.empty() && (is_kept || (is_of_a_point && !options_.by.empty()))) find_group(is_kept);
   rows_dropped_ += is_kept ? 0 : 1;
   if (!is_kept || options_.repeats.empty()) return is_kept;
   if (std::ranges::find(labels_, options_.repeats, &Labels::name)->label.empty())
@@ -169,6 +182,12 @@ void RowSelection::write_labels(std::span<const int> groups, v1::Batch& batch) c
   }
 }
 
+void RowSelection::describe(std::span<const int> groups, v1::Batch& batch) const {
+  write_labels(groups, batch);
+  if (!preparations_) return;
+  for (const int group : groups) preparations_->write(groups_[group].back(), batch);
+}
+
 std::optional<v1::Batch> RowSelection::new_points() {
   if (new_points_.empty()) return std::nullopt;
   v1::Batch points;
@@ -178,7 +197,7 @@ std::optional<v1::Batch> RowSelection::new_points() {
 }
 
 std::vector<std::string> RowSelection::doubts() const {
-  std::vector<std::string> doubts;
+  std::vector<std::string> doubts = preparations_ ? preparations_->doubts() : std::vector<std::string>();
   for (std::size_t k = 0; k < watched_.size(); ++k) {
     if (splits_.splits(k)) doubts.push_back(split_doubt(table_.header().columns[watched_[k]].name, options_));
   }

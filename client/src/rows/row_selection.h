@@ -7,6 +7,7 @@
 #include "conditions.h"
 #include "labels.h"
 #include "layout/measurement_layout.h"
+#include "rows/preparation_columns.h"
 #include "split_finder.h"
 
 namespace spintomo::client {
@@ -23,8 +24,8 @@ class NoRowSelected : public InvalidInput {
 /// The warning for a column that splits the data.
 std::string split_doubt(const std::string& column, const ReadOptions& options);
 
-/// Chooses the rows of a table and gives them their labels, for one pass over it. Rows with the same labels are a
-/// **group**.
+/// Chooses the rows of a table and gives them their labels, for one pass over it. Rows with the same labels and
+/// preparation are a **group**.
 class RowSelection {
  public:
   /// `file_name` is the value of the column "file". Throws InvalidInput if an option names no column.
@@ -33,7 +34,8 @@ class RowSelection {
   const ReadOptions& options() const { return options_; }
   /// Those that neither the layout nor an option uses.
   const std::vector<std::size_t>& spare_columns() const { return spare_columns_; }
-  bool uses(std::size_t column) const { return std::ranges::count(named_, column) > 0; }
+  /// Empty if it does not use the column.
+  std::string_view meaning_of(std::size_t column) const;
   /// Throws NoRowSelected. It moves the table.
   void require_a_row();
   /// Whether the table's row meets the conditions.
@@ -47,8 +49,8 @@ class RowSelection {
     if (!watched_.empty()) watch_row(direction, is_single_shot, is_real);
   }
 
-  /// Labels a batch whose axes are of those groups.
-  void write_labels(std::span<const int> groups, v1::Batch& batch) const;
+  /// Gives a batch whose axes are of those groups their labels and preparations.
+  void describe(std::span<const int> groups, v1::Batch& batch) const;
   /// A batch that lists the points that were met since the last call; nothing if there are none.
   std::optional<v1::Batch> new_points();
 
@@ -74,7 +76,8 @@ class RowSelection {
   // True if the row's label is another than the last row's.
   bool read(Labels& labels) const;
   bool meets(std::vector<Test>& tests);
-  void find_group();
+  void find_group(bool is_kept);
+  void write_labels(std::span<const int> groups, v1::Batch& batch) const;
   void watch_row(Direction direction, bool is_single_shot, bool is_real);
 
   TableReader& table_;
@@ -90,7 +93,8 @@ class RowSelection {
   // Those of `by` come first.
   std::vector<Labels> labels_;
   std::vector<detail::Dictionary> values_;
-  // For each group, the number of each label among those values.
+  std::optional<PreparationColumns> preparations_;
+  // For each group, the number of each label among those values, and last that of any preparation.
   std::vector<std::vector<int>> groups_;
   std::map<std::vector<int>, int> group_numbers_;
   std::vector<int> key_;

@@ -132,6 +132,18 @@ bool is_one_density_matrix(const std::vector<NumberArray>& rows) {
 
 }  // namespace
 
+std::vector<v1::NamedState> read_preparations(const std::string& path, const ReadOptions& options) {
+  const Source source(path, Wanted::kMatrix);
+  if (!source.has_arrays())
+    source.file.fail("it holds no arrays; save a ket or a matrix under each name in .npz, .mat, .h5 or .json");
+  std::vector<v1::NamedState> states;
+  for (const auto& [name, array] : named_states_of(source, options)) {
+    states.emplace_back().set_name(detail::canonical_label(to_utf8(name)));
+    *states.back().mutable_state() = state_of_array(array, source.file);
+  }
+  return states;
+}
+
 v1::State read_state(const std::string& path) { return read_state(path, {}); }
 
 v1::State read_state(const std::string& path, const ReadOptions& options) {
