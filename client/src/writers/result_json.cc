@@ -82,9 +82,14 @@ Json lists_json(std::initializer_list<std::pair<const char*, const Doubles*>> li
 }
 
 Json residuals_json(const v1::Residuals& axes) {
-  Json json = lists_json(
-      {{"theta", &axes.theta()}, {"phi", &axes.phi()}, {"sizes", &axes.sizes()}, {"scores", &axes.scores()}});
+  Json json = lists_json({{"theta", &axes.theta()},
+                          {"phi", &axes.phi()},
+                          {"prep_theta", &axes.prep_theta()},
+                          {"prep_phi", &axes.prep_phi()},
+                          {"sizes", &axes.sizes()},
+                          {"scores", &axes.scores()}});
   if (!axes.settings().empty()) json["settings"] = std::vector(axes.settings().begin(), axes.settings().end());
+  if (!axes.prepared().empty()) json["prepared"] = std::vector(axes.prepared().begin(), axes.prepared().end());
   return json;
 }
 
@@ -156,6 +161,7 @@ Json run_json(const v1::Run& run) {
   return {{"name", run.name()},
           {"two_j", run.two_j()},
           {"particles", run.particles()},
+          {"process", run.process()},
           {"value_kind", run.value_kind()},
           {"batch_count", run.batch_count()},
           {"axis_count", run.axis_count()},
@@ -179,6 +185,7 @@ Json result_json(const v1::Reconstruction& result, const FileSummary* input) {
                {"value_kind", result.value_kind()},
                {"axis_count", result.axis_count()}};
   if (result.particles() > 0) json["particles"] = result.particles();
+  if (result.preparation_count() > 0) json["preparation_count"] = result.preparation_count();
   if (result.shot_count() > 0) json["shot_count"] = result.shot_count();
   if (result.repeat_count() > 0) json["repeat_count"] = result.repeat_count();
   json["determined_parameters"] = result.determined_parameters();
@@ -192,6 +199,8 @@ Json result_json(const v1::Reconstruction& result, const FileSummary* input) {
   add_analysis(result, json);
   if (!result.eigenvalues().empty()) json["eigenvalues"] = list_of(result.eigenvalues());
   if (result.rho().dimension() > 0) json["rho"] = matrix_json(result.rho());
+  if (result.has_choi()) json["choi"] = matrix_json(result.choi());
+  if (result.has_transfer()) json["transfer"] = matrix_json(result.transfer());
   for (const v1::ComplexMatrix& block : result.blocks()) json["blocks"].push_back(block_json(block));
   return json;
 }

@@ -145,6 +145,8 @@ SeriesTable::SeriesTable(const v1::Series& series, const std::vector<std::string
     row.push_back(warning_codes(point.reconstruction()));
   }
   if (has_results) remarks.push_back(summary_of_series(series, first->reconstruction()));
+  if (has_results && first->reconstruction().has_choi())
+    std::ranges::copy(first->reconstruction().notes(), std::back_inserter(remarks));
   if (const std::string bounded = bounded_among(series, names); !bounded.empty()) {
     remarks.push_back(text("The bounds on ", bounded,
                            " are from positivity where the data fix them poorly or not at all. ",

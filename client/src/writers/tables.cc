@@ -40,29 +40,6 @@ void write_doubles(std::span<const double> values, std::ostream& out) {
   out.write(reinterpret_cast<const char*>(values.data()), static_cast<std::streamsize>(values.size_bytes()));
 }
 
-// A table with the columns of the settings, each in `each` rows. `Message` is v1::Axes or v1::Batch.
-template <typename Message>
-Table table_of_settings(const Message& axes, int each) {
-  Table table{{}, {}, std::int64_t{detail::axes_in(axes)} * each, [](std::int64_t /*row*/, std::vector<double>& cells) {
-                cells.clear();
-              }};
-  const auto& names = axes.pulses().empty() ? axes.settings() : axes.pulses();
-  if (!names.empty()) {
-    const auto name_at = [&names, each](std::int64_t row) {
-      return std::string_view(names[static_cast<int>(row / each)]);
-    };
-    table.labels.push_back({axes.pulses().empty() ? "setting" : "pulses", name_at, 0});
-    return table;
-  }
-  table.columns = {"theta", "phi"};
-  table.fill = [&axes, each](std::int64_t row, std::vector<double>& cells) {
-    cells.clear();
-    cells.push_back(axes.theta(static_cast<int>(row / each)));
-    cells.push_back(axes.phi(static_cast<int>(row / each)));
-  };
-  return table;
-}
-
 void add_column(Table& table, std::string name, const auto& value_in_row) {
   table.columns.push_back(std::move(name));
   table.fill = [before = std::move(table.fill), value_in_row](std::int64_t row, std::vector<double>& cells) {
@@ -77,6 +54,33 @@ void add_column(Table& table, const char* name, const google::protobuf::Repeated
   add_column(table, name, [&list, each](std::int64_t row) { return list[static_cast<int>(row / each)]; });
 }
 
+void add_column(Table& table, const char* name, const google::protobuf::RepeatedPtrField<std::string>& names,
+                int each) {
+  const auto name_at = [&names, each](std::int64_t row) {
+    return std::string_view(names[static_cast<int>(row / each)]);
+  };
+  if (!names.empty()) table.labels.push_back({name, name_at, table.columns.size()});
+}
+
+// A table with the columns of the settings, each in `each` rows. `Message` is v1::Axes or v1::Batch.
+template <typename Message>
+Table table_of_settings(const Message& axes, int each) {
+  Table table{{}, {}, std::int64_t{detail::axes_in(axes)} * each, [](std::int64_t /*row*/, std::vector<double>& cells) {
+                cells.clear();
+              }};
+  if constexpr (std::is_same_v<Message, v1::Batch>) {
+    add_column(table, "prepared", axes.prepared(), each);
+    add_column(table, "prep_theta", axes.prep_theta(), each);
+    add_column(table, "prep_phi", axes.prep_phi(), each);
+  }
+  add_column(table, "pulses", axes.pulses(), each);
+  add_column(table, "setting", axes.settings(), each);
+  if (!axes.pulses().empty() || !axes.settings().empty()) return table;
+  add_column(table, "theta", [&axes, each](std::int64_t row) { return axes.theta(static_cast<int>(row / each)); });
+  add_column(table, "phi", [&axes, each](std::int64_t row) { return axes.phi(static_cast<int>(row / each)); });
+  return table;
+}
+
 // A name that the reader would take for a part of the measurement gets a word before it.
 void add_label_columns(Table& table, const v1::Batch& batch, int each) {
   for (const v1::LabelColumn& column : batch.labels()) {
@@ -86,8 +90,11 @@ void add_label_columns(Table& table, const v1::Batch& batch, int each) {
         (role >= Role::kSignal && role <= Role::kVariance) || (role >= Role::kName && role <= Role::kSetting);
     const bool has_angles_and_levels =
         !batch.theta().empty() && batch.outcomes().empty() && batch.kind() <= v1::VALUE_KIND_OUTCOMES;
+    const bool is_like_a_preparation =
+        detail::has_preparations(batch) && parse_preparation(column.name()).role != Role::kUnknown;
     const bool is_taken = role != Role::kUnknown && !(is_spare && has_angles_and_levels);
-    table.labels.push_back({is_taken ? "label_" + column.name() : column.name(), [&column, each](std::int64_t row) {
+    table.labels.push_back({is_taken || is_like_a_preparation ? "label_" + column.name() : column.name(),
+                            [&column, each](std::int64_t row) {
                               return std::string_view(
                                   column.values(detail::label_index(column, static_cast<int>(row / each))));
                             }});
@@ -246,12 +253,15 @@ void write_npy(const v1::ComplexMatrix& matrix, std::ostream& out) {
 }
 
 void write_npy(const v1::Series& series, std::ostream& out) {
+  const auto matrix_at = [](const v1::SeriesPoint& point) -> const v1::ComplexMatrix& {
+    return point.reconstruction().has_choi() ? point.reconstruction().choi() : point.reconstruction().rho();
+  };
   int d = 0;
-  for (const v1::SeriesPoint& point : series.points()) d = std::max(d, point.reconstruction().rho().dimension());
+  for (const v1::SeriesPoint& point : series.points()) d = std::max(d, matrix_at(point).dimension());
   if (d == 0) throw InvalidInput("this series has no rho to write; give -o a name that ends in .csv or .json");
   out << npy_header(d, d, true, series.points_size());
   for (const v1::SeriesPoint& point : series.points()) {
-    const v1::ComplexMatrix& rho = point.reconstruction().rho();
+    const v1::ComplexMatrix& rho = matrix_at(point);
     for (int k = 0; k < d * d; ++k)
       write_doubles(rho.dimension() == d ? std::array{rho.re(k), rho.im(k)} : std::array<double, 2>{NAN, NAN}, out);
   }
@@ -319,6 +329,20 @@ Table transition_table(const v1::ComputeTransitionsResponse& transitions, const 
 void write_npy(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times, std::ostream& out) {
   out << npy_header(transitions.two_j() + 1, transitions.two_j() + 1, false, times.size());
   write_doubles({transitions.probabilities().data(), static_cast<std::size_t>(transitions.probabilities_size())}, out);
+}
+
+Table choi_table(const v1::ComplexMatrix& choi) {
+  const Spin spin = Spin::from_dimension(std::lround(std::sqrt(choi.dimension())));
+  return {
+      {"spin: " + spin.name()},
+      {"m_in_row", "m_out_row", "m_in_column", "m_out_column", "re", "im"},
+      choi.re_size(),
+      [&choi, spin](std::int64_t row, std::vector<double>& cells) {
+        const auto k = static_cast<int>(row);
+        const int d = spin.dimension();
+        cells = {
+            spin.m(k / (d * d * d)), spin.m(k / (d * d) % d), spin.m(k / d % d), spin.m(k % d), choi.re(k), choi.im(k)};
+      }};
 }
 
 Table matrix_table(const v1::ComplexMatrix& matrix) {

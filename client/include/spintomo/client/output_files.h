@@ -49,6 +49,8 @@ Table batch_table(const v1::Batch& batch, int two_j);
 void mark_as_particles(Table& table, int particles);
 /// The columns m_row, m_column, re, im.
 Table matrix_table(const v1::ComplexMatrix& matrix);
+/// The columns m_in_row, m_out_row, m_in_column, m_out_column, re, im.
+Table choi_table(const v1::ComplexMatrix& choi);
 
 void write_npy(const v1::ComplexMatrix& matrix, std::ostream& out);
 /// Transitions are one matrix if `times` is empty, and otherwise one for each time.
@@ -75,7 +77,8 @@ std::string to_json(const v1::PlanRunResponse& plan);
 void write_json(const v1::Series& series, const FileSummary* input, std::ostream& out);
 /// A row for each point: its labels, and each quantity's estimate, standard error and interval.
 void write_csv(const v1::Series& series, std::ostream& out);
-/// A points × d × d array of ρ, with NaN for a point that has none. Throws InvalidInput if no point has one.
+/// An array of each point's ρ or Choi matrix, with NaN for a point that has none. Throws InvalidInput if no point has
+/// one.
 void write_npy(const v1::Series& series, std::ostream& out);
 
 }  // namespace spintomo::client
