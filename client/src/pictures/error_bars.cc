@@ -14,6 +14,11 @@ std::optional<BarredPoint> barred_point(double x, const v1::Quantity& quantity) 
   return BarredPoint{x, y, ends.low_is_extreme() ? y : ends.low(), ends.high_is_extreme() ? y : ends.high()};
 }
 
+std::optional<BarredPoint> point_or_value(double x, const v1::Quantity& quantity) {
+  if (quantity.interval_known() || !quantity.determined()) return barred_point(x, quantity);
+  return BarredPoint{x, quantity.value(), quantity.value(), quantity.value()};
+}
+
 void draw_with_bars(Chart& chart, std::span<const BarredPoint> points, Colour colour) {
   for (const BarredPoint& point : points) chart.line(point.x, point.low, point.x, point.high, colour);
   const double radius = points.size() > 100 ? 3 : 6;

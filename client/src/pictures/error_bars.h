@@ -17,6 +17,8 @@ struct BarredPoint {
 /// A quantity with its 95% interval, within the physical limits. A bound is drawn at its end. Nothing if the quantity
 /// has neither.
 std::optional<BarredPoint> barred_point(double x, const v1::Quantity& quantity);
+/// The same, or else the bare value if that is determined.
+std::optional<BarredPoint> point_or_value(double x, const v1::Quantity& quantity);
 
 void draw_with_bars(Chart& chart, std::span<const BarredPoint> points, Colour colour = kBlue);
 

@@ -4,6 +4,7 @@
 #include "leading_figures.h"
 #include "pictures/resources.h"
 #include "pictures/sections.h"
+#include "pictures/series_chart.h"
 #include "pictures/series_sections.h"
 #include "spintomo/client/pictures.h"
 #include "support/text.h"
@@ -44,6 +45,15 @@ std::string fit_in_words(const v1::Reconstruction& result) {
 std::string estimator_in_words(const v1::Reconstruction& result) {
   if (result.method() == "moments")
     return "The mean spin and its covariance were fitted to each axis's mean and variance by weighted least squares.";
+  if (result.has_choi()) {
+    return text("The Choi matrix of the channel was found by ",
+                result.method() == "mle" ? "maximum likelihood" : "linear least squares",
+                result.method() == "projected" ? ", and then projected on the nearest one" : " among those",
+                result.method() == "projected" ? " that is completely positive and keeps the trace."
+                : result.method() == "mle"     ? " that are completely positive and keep the trace."
+                                               : " that keep the trace.",
+                " The preparations were taken as exact, so their errors count as the channel's.");
+  }
   return text(result.blocks().empty()
                   ? "The density operator"
                   : "The permutationally invariant part of the state, with a block for each total spin,",
@@ -57,8 +67,9 @@ std::string apparatus_in_words(const v1::ReconstructOptions& options, const v1::
   const auto add = [&parts](bool given, const std::string& part) {
     parts += given ? (parts.empty() ? "" : ", ") + part : "";
   };
-  add(options.calibrate_area(), "an error of the pulse areas that was fitted with the state");
-  add(options.calibrate_detuning(), "a detuning that was fitted with the state");
+  const char* unknown = result.has_choi() ? "channel" : "state";
+  add(options.calibrate_area(), text("an error of the pulse areas that was fitted with the ", unknown));
+  add(options.calibrate_detuning(), text("a detuning that was fitted with the ", unknown));
   add(!options.calibrate_area() && apparatus.area_error() != 0,
       text("a relative error of the pulse areas of ", apparatus.area_error()));
   add(!options.calibrate_detuning() && apparatus.detuning() != 0,
@@ -77,8 +88,10 @@ std::string apparatus_in_words(const v1::ReconstructOptions& options, const v1::
 
 std::string noise_in_words(const v1::Reconstruction& result) {
   if (result.repeat_count() > 0) {
-    return "the scatter between independent repeats (a cluster-robust variance, and never less than the noise within "
-           "them), for the mean state over repeats";
+    return text(
+        "the scatter between independent repeats (a cluster-robust variance, and never less than the noise within "
+        "them), for the mean ",
+        result.has_choi() ? "channel" : "state", " over repeats");
   }
   return result.shot_count() > 0 ? "independent shots" : "the values' given errors or their scatter about the fit";
 }
@@ -86,6 +99,7 @@ std::string noise_in_words(const v1::Reconstruction& result) {
 std::string amount_in_words(const v1::Reconstruction& result) {
   return text(result.has_unitaries() || result.value_kind() == "signals" ? " in " : " along ",
               wording::settings_in_words(result),
+              result.has_choi() ? text(", shared among ", result.preparation_count(), " preparations,") : "",
               result.shot_count() > 0 ? text(" with ", result.shot_count(), " shots in all") : "",
               result.repeat_count() > 0 ? text(", in ", result.repeat_count(), " repeats") : "");
 }
@@ -100,8 +114,8 @@ std::string methods_in_words(const v1::Reconstruction& result, const std::string
   words += text(
       " Quoted values are unbiased estimates",
       options != nullptr && options->error_bars() == v1::ERROR_BARS_ADAPTED ? " with scores adapted to the state" : "",
-      ", corrected to first order where a quantity is not linear in the state. Errors are one standard error from ",
-      noise_in_words(result),
+      result.has_choi() ? "" : ", corrected to first order where a quantity is not linear in the state",
+      ". Errors are one standard error from ", noise_in_words(result),
       ". Intervals and bounds hold at 95% confidence, each on its own, and include no other systematic error.");
   if (std::ranges::any_of(result.quantities(), &v1::Quantity::from_positivity)) {
     words +=
@@ -150,7 +164,7 @@ std::string page_of(const Client& client, const v1::Reconstruction& result, cons
   const StateSection state(client, result, true);
   const bool complete = result.determined_parameters() == wording::parameter_count(result);
   if (complete) write_state(state, out);
-  out << "<div class=\"row\">" << data_html(result) << "</div>\n";
+  out << transfer_html(result) << "<div class=\"row\">" << data_html(result) << "</div>\n";
   if (!complete && !state.texture.empty()) {
     write_state(state, out << "<details><summary>One state that fits</summary>\n");
     out << "</details>\n";
@@ -177,15 +191,18 @@ std::string report_html(const Client& client, const v1::Reconstruction& result, 
 std::string report_html(const Client& client, const v1::Series& series, const std::string& source,
                         const v1::ReconstructOptions& options, const std::string& command) {
   const std::vector<std::string> wanted(options.quantities().begin(), options.quantities().end());
-  const std::vector<std::string> leading = wording::leading_names(series, wanted);
+  std::vector<std::string> leading = wording::leading_names(series, wanted);
+  const std::string survivals = survival_series_png(series);
+  if (!survivals.empty())
+    std::erase_if(leading, [](const std::string& name) { return wording::rank_of_survival(name).has_value(); });
   std::vector<std::string> others = known_quantities(series);
   std::erase_if(others, [&leading](const std::string& name) {
     return name.starts_with("second_moment") || std::ranges::count(leading, name) > 0;
   });
   std::ostringstream out;
   write_head(out);
-  out << "<div class=\"row\">" << series_charts_html(series, leading)
-      << "</div>\n<p class=\"note\">The bars are 95% intervals.</p>\n"
+  out << "<div class=\"row\">" << image_html("survivals", "The survival of each rank at each point", survivals)
+      << series_charts_html(series, leading) << "</div>\n<p class=\"note\">The bars are 95% intervals.</p>\n"
       << series_table_html(series, wanted) << series_steps_html(client, series);
   if (!others.empty())
     out << "<details><summary>All quantities</summary>\n<div class=\"row\">" << series_charts_html(series, others)

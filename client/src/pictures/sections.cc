@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "leading_figures.h"
+#include "pictures/channel_figures.h"
 #include "pictures/figures.h"
 #include "spintomo/client/pictures.h"
 #include "support/text.h"
@@ -78,6 +79,11 @@ std::string answer_html(const v1::Reconstruction& result, const std::vector<std:
 
 std::string data_html(const v1::Reconstruction& result) {
   const v1::Residuals& axes = result.scan().axes().sizes().empty() ? result.residuals() : result.scan().axes();
+  if (result.has_choi()) {
+    return text(
+        image_html("survival", "The survival of each rank", survival_png(result)),
+        image_html("axes", "The residual of each row", axes.sizes().empty() ? "" : setting_residuals_png(axes)));
+  }
   std::string first = image_html("variance", "The variance against the angle", variance_scan_png(result));
   std::string second = image_html("parity", "The parity against the azimuth", parity_scan_png(result));
   if (std::ranges::count(result.quantities(), "fidelity", &v1::Quantity::name) > 0) first.swap(second);
@@ -94,6 +100,26 @@ std::string data_html(const v1::Reconstruction& result) {
   return text(first, second, image_html("signals", "The readings beside their fit", signal_scan_png(result)),
               image_html("weights", "The weights of the total spins", fixes_weights ? block_weights_png(result) : ""),
               image_html("axes", "The measured axes and their residuals", residuals));
+}
+
+std::string transfer_html(const v1::Reconstruction& result) {
+  if (!result.has_transfer()) return "";
+  std::string html;
+  for (const bool imaginary : {false, true}) {
+    const std::string part = imaginary ? "imaginary" : "real";
+    html += text("<div class=\"row\">",
+                 image_html("transfer-" + part, text("The ", part, " part of the transfer matrix"),
+                            transfer_png(result.transfer(), imaginary, "measured")),
+                 image_html("target-" + part, text("The ", part, " part of the target's transfer matrix"),
+                            transfer_png(result.target_transfer(), imaginary, "target")),
+                 "</div>\n");
+  }
+  const bool is_complete = result.determined_parameters() == wording::parameter_count(result);
+  return text(
+      html,
+      "<p class=\"note\">Each element is Tr[T†<sub>λμ</sub> E(T<sub>λ′μ′</sub>)]. Within a rank, μ rises from −λ to λ.",
+      is_complete ? "" : " The data do not fix the whole channel, so this is only one of those that fit them.",
+      "</p>\n");
 }
 
 StateSection::StateSection(const Client& client, const v1::Reconstruction& result, bool with_husimi) {

@@ -18,6 +18,9 @@ std::string answer_html(const v1::Reconstruction& result, const std::vector<std:
 /// The scans, the weights of the total spins, and the axes with their residuals, as far as the result has them.
 std::string data_html(const v1::Reconstruction& result);
 
+/// The transfer matrix beside the target's, in rows of their own; empty for a state.
+std::string transfer_html(const v1::Reconstruction& result);
+
 /// Empty if it is harmless.
 std::string warning_html(const v1::Warning& warning);
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "labels.h"
+#include "leading_figures.h"
 #include "pictures/error_bars.h"
 #include "writers/series_table.h"
 
@@ -74,42 +75,70 @@ std::string other_labels(const v1::SeriesPoint& point, int drawn) {
   return words;
 }
 
+// Points of quantities against the label, gathered into named curves.
+class SeriesChart {
+ public:
+  explicit SeriesChart(const v1::Series& series) : series_(series), abscissa_(series) {}
+
+  int drawn_label() const { return abscissa_.label(); }
+
+  void add(const v1::SeriesPoint& point, const v1::Quantity& quantity, const std::string& curve_name) {
+    const std::optional<BarredPoint> drawn = point_or_value(abscissa_.of(point.labels(drawn_label())), quantity);
+    if (!drawn) return;
+    are_bounds_ =
+        are_bounds_ && drawn->has_dot && quantity.interval_known() && (quantity.convex() || quantity.high_is_extreme());
+    const int curve = curve_names_.number_of(curve_name);
+    curves_.resize(curve_names_.size());
+    curves_[curve].push_back(*drawn);
+    low_ = std::min({low_, drawn->low, drawn->y});
+    high_ = std::max({high_, drawn->high, drawn->y});
+  }
+
+  std::string png(const std::string& title, bool with_legend) {
+    if (curves_.empty()) return "";
+    const double margin = 0.06 * (high_ - low_) + 1e-4 * (1 + std::abs(high_));
+    Chart chart(900, 500, title + (are_bounds_ ? ", at least" : ""), abscissa_.axis(series_.label_names(drawn_label())),
+                round_axis("", high_ + margin, low_ - margin));
+    for (std::size_t k = 0; k < curves_.size(); ++k) {
+      const Colour colour = k < kCurveColours.size() ? kCurveColours.at(k) : kGrey;
+      draw_with_bars(chart, curves_[k], colour);
+      if (with_legend && k <= kCurveColours.size())
+        chart.legend(k < kCurveColours.size() ? shortened(curve_names_.texts()[k], 9) : "others", colour);
+    }
+    return chart.png();
+  }
+
+ private:
+  const v1::Series& series_;
+  Abscissa abscissa_;
+  detail::Dictionary curve_names_;
+  std::vector<std::vector<BarredPoint>> curves_;
+  double low_ = INFINITY;
+  double high_ = -low_;
+  bool are_bounds_ = true;
+};
+
 }  // namespace
 
 std::string series_png(const v1::Series& series, const std::string& quantity_name) {
-  Abscissa abscissa(series);
-  detail::Dictionary curve_names;
-  std::vector<std::vector<BarredPoint>> curves;
-  double low = INFINITY;
-  double high = -low;
-  bool are_bounds = true;
+  SeriesChart chart(series);
   for (const v1::SeriesPoint& point : series.points()) {
-    const v1::Quantity* quantity = quantity_at(point, quantity_name);
-    if (quantity == nullptr) continue;
-    const double x = abscissa.of(point.labels(abscissa.label()));
-    std::optional<BarredPoint> drawn = barred_point(x, *quantity);
-    if (!quantity->interval_known() && quantity->determined())
-      drawn = {x, quantity->value(), quantity->value(), quantity->value()};
-    if (!drawn) continue;
-    are_bounds = are_bounds && drawn->has_dot && quantity->interval_known() &&
-                 (quantity->convex() || quantity->high_is_extreme());
-    const int curve = curve_names.number_of(other_labels(point, abscissa.label()));
-    curves.resize(curve_names.size());
-    curves[curve].push_back(*drawn);
-    low = std::min({low, drawn->low, drawn->y});
-    high = std::max({high, drawn->high, drawn->y});
+    if (const v1::Quantity* quantity = quantity_at(point, quantity_name))
+      chart.add(point, *quantity, other_labels(point, chart.drawn_label()));
   }
-  if (curves.empty()) return "";
-  const double margin = 0.06 * (high - low) + 1e-4 * (1 + std::abs(high));
-  Chart chart(900, 500, quantity_name + (are_bounds ? ", at least" : ""),
-              abscissa.axis(series.label_names(abscissa.label())), round_axis("", high + margin, low - margin));
-  for (std::size_t k = 0; k < curves.size(); ++k) {
-    const Colour colour = k < kCurveColours.size() ? kCurveColours.at(k) : kGrey;
-    draw_with_bars(chart, curves[k], colour);
-    if (series.label_names_size() > 1 && k <= kCurveColours.size())
-      chart.legend(k < kCurveColours.size() ? shortened(curve_names.texts()[k], 9) : "others", colour);
+  return chart.png(quantity_name, series.label_names_size() > 1);
+}
+
+std::string survival_series_png(const v1::Series& series) {
+  if (series.label_names_size() != 1) return "";
+  SeriesChart chart(series);
+  for (const v1::SeriesPoint& point : series.points()) {
+    for (const v1::Quantity& quantity : point.reconstruction().quantities()) {
+      if (const std::optional<int> rank = wording::rank_of_survival(quantity.name()))
+        chart.add(point, quantity, "rank " + std::to_string(*rank));
+    }
   }
-  return chart.png();
+  return chart.png("Survival of each rank", /*with_legend=*/true);
 }
 
 }  // namespace spintomo::client
