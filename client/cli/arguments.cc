@@ -21,6 +21,7 @@ class Grammar : SharedFlags {
 
   void declare() {
     reconstruct();
+    process();
     read();
     map();
     simulate();
@@ -59,6 +60,30 @@ class Grammar : SharedFlags {
     measurement_flags(app);
   }
 
+  void process() {
+    CLI::App& app = command(app_, "process", "Find what a gate or a wait does to every state", run_process,
+                            "  spintomo process gate.csv --target x90\n"
+                            "  spintomo process gate.csv --target gate.npy --preparations states.npz --method mle\n"
+                            "  spintomo process decay.csv --by wait_us --report decay.html");
+    app.add_option("FILE", a_.files,
+                   "a table such as prep_theta,prep_phi,theta,phi,m,count, or several; - is standard input")
+        ->required();
+    spin(app);
+    estimate_flags(app);
+    for (const char* of_states : {"--particles", "--observable", "--max-rank", "--contrast", "--kurtosis",
+                                  "--all-quantities", "--multipoles", "--elements", "--witnesses"})
+      app.remove_option(app.get_option(of_states));
+    app.get_option("--target")
+        ->type_name("GATE")
+        ->description("pulses such as 'x90 y45', or a file with a unitary; I by default");
+    app.get_option("--targets")->description("a stack of gates, one for each point of --by");
+    app.get_option("--method")->description("linear by default; projected and mle give a physical channel");
+    app.get_option("--calibrate")->description("fit either or both errors of the measuring pulses with the channel");
+    app.get_option("--verbose")->description("print every test, and how pulse errors would move the fidelity");
+    lone_flag(app, "preparations");
+    measurement_flags(app);
+  }
+
   void read() {
     CLI::App& app =
         command(app_, "read", "Show how a measurement file is understood, as a plain table", run_read,
@@ -67,13 +92,14 @@ class Grammar : SharedFlags {
     spin(app);
     particles(app);
     measurement_flags(app);
-    lone_flags(app, {"where", "repeats", "ignore", "by", "readout", "response", "settings"});
+    lone_flags(app, {"where", "repeats", "ignore", "by", "readout", "response", "settings", "process", "preparations"});
     labels(app);
     // For the Python package, which reads files through this command.
     app.add_flag("--wire", a_.wire)->group("");
     app.add_option("--run-kind", a_.run_kind)->group("");
     app.add_option("--outcome", a_.outcome_names)->allow_extra_args(false)->group("");
     app.add_option("--setting", a_.setting_names)->allow_extra_args(false)->group("");
+    app.add_option("--preparation", a_.preparation_names)->allow_extra_args(false)->group("");
     app.add_option("--likely-two-j", a_.likely_two_j)->group("");
     lone_flag(app, "method")->group("");
     lone_flag(app, "detection_noise")->group("");
@@ -95,13 +121,14 @@ class Grammar : SharedFlags {
                             "  spintomo map husimi --state rho.json -o q.png\n"
                             "  spintomo map tomogram --state rho.json --axes axes.csv -o expected.csv");
     choice(app, "MAP", a_.kind, "which map", {"tomogram", "husimi", "wigner"})->required();
-    state_and_axes(app);
+    state_and_axes(app)->required();
   }
 
   void simulate() {
     CLI::App& app =
-        command(app_, "simulate", "Draw simulated counts from a state", run_simulate,
-                "  spintomo simulate --spin 7/2 --state cat --axes fibonacci:45 --shots 1000 --seed 1 -o counts.csv");
+        command(app_, "simulate", "Draw simulated counts from a state or a gate", run_simulate,
+                "  spintomo simulate --spin 7/2 --state cat --axes fibonacci:45 --shots 1000 --seed 1 -o counts.csv\n"
+                "  spintomo simulate --spin 1 --gate x90 --dephase 0.05 --axes fibonacci:9 --shots 500 -o gate.csv");
     state_and_axes(app);
     particles(app);
     flags_of(app, detail::simulate_option_table(), {Topic::kApparatus, Topic::kSimulation});
@@ -116,11 +143,14 @@ class Grammar : SharedFlags {
                 "  spintomo axes optimal:24 --spin 7/2 --shots 500 -o axes.csv\n"
                 "  spintomo axes optimal:10 --spin 7/2 --after counts.csv\n"
                 "  spintomo axes two-level --spin 1 --for cat --quantity fidelity -o pulses.csv\n"
+                "  spintomo axes preparations --spin 3/2 -o preparations.csv\n"
                 "  spintomo axes optimal:45 --spin 7/2 --for cat --quantity fidelity --error 0.002 -o plan.csv");
     app.add_option("--after", a_.after,
                    "what is already measured: optimal:N completes it, and the forecast includes it")
         ->type_name("FILE");
-    app.add_option("AXES", a_.axes, detail::text(kAxes, "; by default those of --settings"));
+    app.add_option(
+        "AXES", a_.axes,
+        detail::text(kAxes, "; by default those of --settings. preparations[:N] lists coherent states for a channel"));
     spin(app);
     text_flag(app, "--for", a_.state, "STATE", "Plan",
               "the state to expect, or an earlier result: optimal:N then plans the shots too");
@@ -207,7 +237,7 @@ class Grammar : SharedFlags {
         ->allow_extra_args(false)
         ->group(kSelecting);
     labels(append);
-    lone_flags(append, {"where", "ignore", "readout", "response", "settings"});
+    lone_flags(append, {"where", "ignore", "readout", "response", "settings", "process", "preparations"});
 
     CLI::App& retract = verb("retract", "Leave a batch out of estimates and exports; it stays on disk", run_retract,
                              " cat-1 --batch 17");
@@ -215,11 +245,14 @@ class Grammar : SharedFlags {
     retract.add_flag("--undo", a_.undo, "bring it back");
     json(retract);
 
-    estimate_flags(
-        verb("estimate", "Reconstruct from what a run holds", run_estimate, " cat-1 --method mle --target cat"));
+    CLI::App& estimate =
+        verb("estimate", "Reconstruct from what a run holds", run_estimate, " cat-1 --method mle --target cat");
+    estimate_flags(estimate);
+    lone_flag(estimate, "preparations");
     CLI::App& watch =
         verb("watch", "Print a fresh estimate as data arrive", run_watch, " cat-1 --target cat --until fidelity:0.005");
     estimate_flags(watch);
+    lone_flag(watch, "preparations");
     watch.add_option("--until", a_.until, "end once this quantity's standard error is this small")
         ->type_name("QUANTITY:ERROR");
     watch.add_option("--interval", a_.interval, "the least time between estimates (1)")->type_name("SECONDS");

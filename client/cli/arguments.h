@@ -37,6 +37,7 @@ struct Arguments {
   std::optional<std::string> run_kind;
   std::vector<std::string> outcome_names;
   std::vector<std::string> setting_names;
+  std::vector<std::string> preparation_names;
   std::optional<std::int64_t> likely_two_j;
 
   TypedOptions options;

@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "labels.h"
+#include "model/pulses.h"
 #include "outputs.h"
 #include "spintomo/error.h"
 #include "spintomo/estimate/outcomes.h"
@@ -25,6 +26,15 @@ bool is_file(const std::string& words, std::initializer_list<std::string_view> n
   const bool like_a_path = (words.find(':') == std::string::npos || words.find("::") != std::string::npos) &&
                            words.find_first_of("./") != std::string::npos;
   return words == "-" || like_a_path || !printable || std::filesystem::exists(words, ignored);
+}
+
+bool are_pulses(const std::string& words) {
+  try {
+    detail::parse_pulses(Spin::from_two_j(Spin::kMaxTwoJ), words);
+    return true;
+  } catch (const InvalidInput&) {
+    return false;
+  }
 }
 
 void set_readout(const Arguments& arguments, Doubts& doubts, v1::Definitions& definitions) {
@@ -180,6 +190,7 @@ client::ReadOptions read_options(const Arguments& arguments, Doubts& doubts) {
   options.ignore = names_in(arguments, "ignore");
   for (const std::string& name : arguments.labels) options.labels.push_back(client::to_utf8(name));
   options.on_doubt = [&doubts](const std::string& doubt) { doubts.add(doubt); };
+  options.process = arguments.options.has("process");
   options.degrees = arguments.degrees;
   if (!arguments.levels.empty())
     options.levels = arguments.levels == "ascending" ? client::Levels::kAscending : client::Levels::kDescending;
@@ -202,11 +213,20 @@ v1::State state_of(const std::string& words, const Arguments& arguments, Doubts&
   return state;
 }
 
+v1::State target_of(const std::string& words, const Arguments& arguments, Doubts& doubts) {
+  // "x22.5" would pass for a path.
+  std::error_code ignored;
+  if (!are_pulses(words) || std::filesystem::exists(words, ignored)) return state_of(words, arguments, doubts);
+  v1::State gate;
+  gate.set_name(words);
+  return gate;
+}
+
 v1::Axes axes_of(const Arguments& arguments, const client::ReadOptions& reading) {
   if (arguments.axes.empty() && !reading.settings.empty()) return {};
   if (arguments.axes.empty())
     throw InvalidInput("--axes is required; give gauss, fibonacci:N, grid:NTHETAxNPHI or a file");
-  if (is_file(arguments.axes, {"gauss", "cone", "fibonacci", "grid", "optimal", "two-level"}))
+  if (is_file(arguments.axes, {"gauss", "cone", "fibonacci", "grid", "optimal", "two-level", "preparations"}))
     return client::read_axes(arguments.axes, reading);
   v1::Axes axes;
   axes.set_name(arguments.axes);
@@ -219,6 +239,11 @@ v1::Definitions definitions_of(const Arguments& arguments, Doubts& doubts) {
   if (typed.has("readout")) set_readout(arguments, doubts, definitions);
   if (typed.has("response"))
     *definitions.mutable_response() = response_in(typed.word("response"), read_options(arguments, doubts));
+  // Beside a gate, the flag may also give coherent states.
+  if (typed.has("preparations") && !typed.has("gate")) {
+    for (v1::NamedState& state : client::read_preparations(typed.word("preparations"), read_options(arguments, doubts)))
+      *definitions.add_preparations() = std::move(state);
+  }
   if (!typed.has("settings")) return definitions;
   for (v1::NamedUnitary& unitary : client::read_settings(typed.word("settings"), read_options(arguments, doubts)))
     *definitions.add_settings() = std::move(unitary);

@@ -63,6 +63,8 @@ void read_as_defined_by(const Message& apparatus, client::ReadOptions& options) 
   const auto& outcomes = has_response ? apparatus.response().outcomes() : apparatus.readout_outcomes();
   options.outcomes.assign(outcomes.begin(), outcomes.end());
   for (const v1::NamedUnitary& unitary : apparatus.settings()) options.settings.push_back(unitary.name());
+  for (const v1::NamedState& state : apparatus.preparations()) options.preparations.push_back(state.name());
+  options.process = options.process || !options.preparations.empty();
   if (has_response && options.kind == v1::VALUE_KIND_UNSPECIFIED) options.kind = v1::VALUE_KIND_SIGNALS;
   // Each row of the detector has a value for each level.
   const int values = has_response       ? apparatus.response().values_size()
@@ -72,9 +74,11 @@ void read_as_defined_by(const Message& apparatus, client::ReadOptions& options) 
 }
 /// A name, or the content of the file that `words` names.
 v1::State state_of(const std::string& words, const Arguments& arguments, Doubts& doubts);
+/// The same for a state or a gate, whose name is its pulses.
+v1::State target_of(const std::string& words, const Arguments& arguments, Doubts& doubts);
 /// Empty if the axes are left out, and `reading` knows unitaries to take their place.
 v1::Axes axes_of(const Arguments& arguments, const client::ReadOptions& reading);
-/// From --readout, --response and --settings, as far as they are given.
+/// From --readout, --response and --settings, and the states of --preparations, as far as they are given.
 v1::Definitions definitions_of(const Arguments& arguments, Doubts& doubts);
 
 }  // namespace spintomo::cli

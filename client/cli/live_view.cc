@@ -125,6 +125,7 @@ std::vector<client::HistoryPoint> LiveView::earlier_points(const v1::Run& run, v
   v1::ReconstructRequest request;
   request.set_two_j(run.two_j());
   options.set_particles(options.particles() || run.particles());
+  options.set_process(run.process());
   options.set_scan(false);
   options.clear_quantities();
   options.add_quantities(name);
@@ -176,7 +177,7 @@ void LiveView::renew(const v1::Run& run, const v1::ReconstructOptions& options, 
        {"answer", client::answer_html(result, wanted)},
        {"history", client::image_html("history", "The quantity against the shots",
                                       client::history_png(kept.history, result.shot_count() > 0 ? "shots" : "axes"))},
-       {"pictures", state.others + client::data_html(result)},
+       {"pictures", state.others + client::transfer_html(result) + client::data_html(result)},
        {"caveat", state.caveat},
        {"texture", state.texture},
        {"theta", state.facing.theta},

@@ -19,6 +19,7 @@ void set_detector(const Arguments& arguments, Doubts& doubts, Message& message) 
   message.mutable_readout()->Swap(definitions.mutable_readout());
   message.mutable_readout_outcomes()->Swap(definitions.mutable_readout_outcomes());
   message.mutable_settings()->Swap(definitions.mutable_settings());
+  message.mutable_preparations()->MergeFrom(definitions.preparations());
   if (definitions.has_response()) *message.mutable_response() = definitions.response();
   const std::vector<double> flips = numbers_in(arguments.options.word("flips"), "--flips", 1, 2);
   if (flips.empty() || (flips.front() == 0 && flips.back() == 0)) return;
@@ -88,7 +89,7 @@ v1::ReconstructOptions options_for_files(const Arguments& arguments, Doubts& dou
   for (const std::string& path : typed.list("observable"))
     *options.add_observables() = observable_in(path, read_options(arguments, doubts));
   for (const std::string& name : typed.list("quantity")) options.add_quantities(client::to_utf8(name));
-  if (typed.has("target")) *options.mutable_target() = state_of(typed.word("target"), arguments, doubts);
+  if (typed.has("target")) *options.mutable_target() = target_of(typed.word("target"), arguments, doubts);
   for (const std::string& name : names_in(arguments, "by")) options.add_by(name);
   for (const std::string& name : names_in(arguments, "repeats")) options.set_repeats(name);
   for (const std::string& path : typed.list("targets")) {
@@ -106,6 +107,30 @@ v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& d
   for (const std::string& condition : names_in(arguments, "where")) options.add_where(condition);
   for (const std::string& name : names_in(arguments, "ignore")) options.add_ignore(name);
   return options;
+}
+
+void set_subject(const Arguments& arguments, Doubts& doubts, v1::SimulateRequest& request) {
+  const TypedOptions& typed = arguments.options;
+  if (arguments.state.empty() != typed.has("gate")) throw InvalidInput("give one of --state and --gate");
+  if (!typed.has("gate")) {
+    if (typed.has("preparations")) throw InvalidInput("--preparations go into a --gate; drop them, or give that");
+    *request.mutable_state() = state_of(arguments.state, arguments, doubts);
+    return;
+  }
+  if (!arguments.particles.empty()) throw InvalidInput("a gate acts on one spin; give --spin in place of --particles");
+  *request.mutable_gate() = target_of(typed.word("gate"), arguments, doubts);
+  const std::string words = typed.word("preparations");
+  if (words.find_first_not_of("0123456789") == std::string::npos) {
+    if (!words.empty()) request.mutable_prepared()->set_name("preparations:" + words);
+    return;
+  }
+  const client::ReadOptions reading = read_options(arguments, doubts);
+  if (std::optional<v1::Axes> directions = client::read_coherent_preparations(words, reading)) {
+    *request.mutable_prepared() = std::move(*directions);
+    return;
+  }
+  for (v1::NamedState& state : client::read_preparations(words, reading))
+    *request.add_preparations() = std::move(state);
 }
 
 void set_faults(const Arguments& arguments, Doubts& doubts, v1::SimulateRequest& request) {

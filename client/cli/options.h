@@ -19,6 +19,8 @@ v1::ReconstructOptions reconstruct_options(const Arguments& arguments, Doubts& d
 /// The same for data from files, whose rows are selected as they are read.
 v1::ReconstructOptions options_for_files(const Arguments& arguments, Doubts& doubts);
 
+/// The state of a simulated experiment, or its gate and preparations.
+void set_subject(const Arguments& arguments, Doubts& doubts, v1::SimulateRequest& request);
 /// The faults of a simulated experiment.
 void set_faults(const Arguments& arguments, Doubts& doubts, v1::SimulateRequest& request);
 

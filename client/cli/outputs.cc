@@ -26,8 +26,9 @@ Output::Output(const Arguments& arguments, const std::vector<std::string>& forma
   std::error_code ignored;
   if (path_.starts_with("/dev/") && !std::filesystem::path(path_).has_extension()) return;
   std::vector<std::string> inputs = arguments.options.list("observable");
-  inputs.insert(inputs.end(), {arguments.options.word("targets"), arguments.axes, arguments.after,
-                               arguments.options.word("readout"), arguments.options.word("target"), arguments.state});
+  for (const char* option : {"target", "targets", "readout", "response", "settings", "gate", "preparations"})
+    inputs.push_back(arguments.options.word(option));
+  inputs.insert(inputs.end(), {arguments.axes, arguments.after, arguments.state});
   inputs.insert(inputs.end(), arguments.files.begin(), arguments.files.end());
   for (const std::string& input : inputs) {
     if (std::filesystem::equivalent(path_, input, ignored) ||
@@ -95,10 +96,13 @@ void save(const client::Client& client, const Outcome& outcome, const Arguments&
     });
   } else if (output.to_file() && output.is("json")) {
     output.write([&](std::ostream& out) { out << outcome.json(arguments); });
+  } else if (output.to_file() && output.is("csv") && outcome.result.has_choi()) {
+    output.write(client::choi_table(outcome.result.choi()));
   } else if (output.to_file()) {
-    if (outcome.result.rho().dimension() == 0)
+    const v1::ComplexMatrix& matrix = outcome.result.has_choi() ? outcome.result.choi() : outcome.result.rho();
+    if (matrix.dimension() == 0)
       throw InvalidInput("this result has no rho to write; give -o a name that ends in .json");
-    output.write(outcome.result.rho());
+    output.write(matrix);
   }
   if (arguments.report.empty()) return;
   const std::string page = with_progress("Drawing", [&] {

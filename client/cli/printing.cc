@@ -114,7 +114,19 @@ void print_details(const v1::Reconstruction& result, const std::vector<const v1:
   }
 }
 
+void print_eigenvalues(const v1::Reconstruction& result, const char* title, std::ostream& out) {
+  if (result.eigenvalues().empty()) return;
+  out << '\n' << title << ':';
+  for (const int k : shown_indices(result.eigenvalues_size()))
+    out << ' ' << (k == kGap ? "..." : fixed(result.eigenvalues(k), 4));
+  out << '\n';
+}
+
 void print_state(const v1::Reconstruction& result, std::ostream& out) {
+  if (result.has_choi()) {
+    print_eigenvalues(result, "Eigenvalues of choi/d", out);
+    out << "-o FILE writes the Choi matrix.\n";
+  }
   if (!result.blocks().empty()) out << "\nWeights of the total spins, from the largest down:";
   for (const int b : shown_indices(result.blocks_size())) {
     double weight = 0;
@@ -125,16 +137,17 @@ void print_state(const v1::Reconstruction& result, std::ostream& out) {
   if (result.rho().dimension() == 0) return;
   print_matrix(result.rho(), "rho",
                out << (result.blocks().empty() ? "\n" : "\nThe largest spin alone, over its weight:\n"));
-  if (result.eigenvalues().empty()) return;
-  out << "\nEigenvalues:";
-  for (const int k : shown_indices(result.eigenvalues_size()))
-    out << ' ' << (k == kGap ? "..." : fixed(result.eigenvalues(k), 4));
-  out << '\n';
+  print_eigenvalues(result, "Eigenvalues", out);
 }
 
 // At the end of a row, as it may be long.
 std::string setting_of(const v1::Residuals& axes, int k) {
-  return k < axes.settings_size() && !axes.settings(k).empty() ? "  " + detail::in_quotes(axes.settings(k)) : "";
+  std::string words;
+  if (k < axes.settings_size() && !axes.settings(k).empty()) words = "  " + detail::in_quotes(axes.settings(k));
+  if (k < axes.prepared_size()) words += "  after " + detail::in_quotes(axes.prepared(k));
+  if (k < axes.prep_theta_size())
+    words += text("  after ", fixed(axes.prep_theta(k), 4), ", ", fixed(axes.prep_phi(k), 4));
+  return words;
 }
 
 void print_signals(const v1::Scan& scan, std::ostream& out) {
@@ -158,7 +171,8 @@ void print_scan(const v1::Scan& scan, std::ostream& out) {
       out << std::setw(12) << detail::rounded(number, 5);
     if (!scan.parities().empty())
       out << std::setw(10) << fixed(scan.parities(k), 4) << std::setw(10) << fixed(scan.parity_errors(k), 4);
-    out << '\n';
+    out << (scan.axes().prepared().empty() && scan.axes().prep_theta().empty() ? "" : setting_of(scan.axes(), k))
+        << '\n';
   }
 }
 
@@ -255,6 +269,13 @@ void print_transitions(const v1::ComputeTransitionsResponse& transitions, const 
     const auto first = transitions.probabilities().begin() + k * size;
     print_part({first, first + size}, spin, "from\\to", out);
   }
+}
+
+std::string preparations_in_words(const v1::GenerateAxesRequest& request, const v1::GenerateAxesResponse& set) {
+  return wrapped(text("These ", set.axes().theta_size(), " coherent states span all operators, with ",
+                      fixed(set.error_ratio(), 2),
+                      " times the error of ideally spread ones. Measure each along at least ", 2 * request.two_j() + 1,
+                      " axes, such as optimal:", 3 * (request.two_j() + 1), '.'));
 }
 
 std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::GenerateAxesResponse& forecast) {

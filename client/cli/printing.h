@@ -17,6 +17,7 @@ void print_matrix(const v1::ComplexMatrix& matrix, const std::string& name, std:
 
 void print_transitions(const v1::ComputeTransitionsResponse& transitions, const std::vector<double>& times,
                        std::ostream& out);
+std::string preparations_in_words(const v1::GenerateAxesRequest& request, const v1::GenerateAxesResponse& set);
 std::string forecast_in_words(const v1::GenerateAxesRequest& request, const v1::GenerateAxesResponse& forecast);
 /// "fidelity 0.982 ± 0.004, 95%: [0.974, 0.990]"
 std::string quantity_in_words(const v1::Quantity& quantity);

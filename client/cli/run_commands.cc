@@ -113,6 +113,7 @@ void run_append(const Arguments& arguments) {
   reading.spin = run.particles() ? std::nullopt : std::optional(Spin::from_two_j(run.two_j()));
   reading.particles = run.particles() ? std::optional<std::int64_t>(run.two_j()) : std::nullopt;
   read_as_more_of(run.value_kind(), reading);
+  reading.process = reading.process || run.process();
   const v1::Definitions definitions = definitions_of(arguments, doubts);
   read_as_defined_by(definitions, reading);
   BatchJoiner joiner;

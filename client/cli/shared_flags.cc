@@ -18,6 +18,7 @@ std::string help_of(const Option& option) {
 
 const char* heading_of(Topic topic) {
   if (topic == Topic::kPlan || topic == Topic::kListedPlan) return "Plan";
+  if (topic == Topic::kProcess) return "Model";
   if (topic == Topic::kSelection || topic == Topic::kSeries) return kSelecting;
   return topic == Topic::kApparatus || topic == Topic::kSimulation ? "Model" : "Analysis";
 }
@@ -93,11 +94,12 @@ void SharedFlags::measurement_flags(CLI::App& app) {
   text_flag(app, "--lost", a_.lost, "C", "Reading", "drop the shots whose bit string holds this character");
 }
 
-void SharedFlags::state_and_axes(CLI::App& app) {
-  app.add_option("--state", a_.state, kStates)->type_name("STATE")->required();
+CLI::Option* SharedFlags::state_and_axes(CLI::App& app) {
+  CLI::Option* state = app.add_option("--state", a_.state, kStates)->type_name("STATE");
   app.add_option("--axes", a_.axes, kAxes)->type_name("AXES");
   spin(app);
   table_flags(app);
+  return state;
 }
 
 void SharedFlags::flag_of(CLI::App& app, const Option& option) {

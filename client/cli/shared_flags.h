@@ -31,7 +31,7 @@ class SharedFlags {
   void json(CLI::App& app);
   void table_flags(CLI::App& app);
   void measurement_flags(CLI::App& app);
-  void state_and_axes(CLI::App& app);
+  CLI::Option* state_and_axes(CLI::App& app);
   void flag_of(CLI::App& app, const detail::Option& option);
   void flags_of(CLI::App& app, const detail::OptionTable& table, std::initializer_list<detail::Topic> topics);
   void plan_flags(CLI::App& app);

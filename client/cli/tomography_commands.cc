@@ -90,6 +90,8 @@ void run_read(const Arguments& arguments) {
   read_as_defined_by(definitions_of(arguments, doubts), reading);
   std::ranges::transform(arguments.outcome_names, std::back_inserter(reading.outcomes), detail::canonical_label);
   std::ranges::transform(arguments.setting_names, std::back_inserter(reading.settings), detail::canonical_label);
+  std::ranges::transform(arguments.preparation_names, std::back_inserter(reading.preparations),
+                         detail::canonical_label);
   if (arguments.likely_two_j) reading.likely_two_j = arguments.likely_two_j;
   BatchJoiner joiner;
   const client::FileSummary summary = client::read_measurement_files(arguments.files, reading, joiner);
@@ -138,6 +140,12 @@ void run_reconstruct(const Arguments& arguments) {
   deliver(*service, {std::move(result), sink.options(), source, &summary}, arguments, output);
 }
 
+void run_process(const Arguments& arguments) {
+  Arguments of_channel = arguments;
+  of_channel.options.set("process", {"1"});
+  run_reconstruct(of_channel);
+}
+
 void run_map(const Arguments& arguments) {
   const Output output(arguments, {"csv", "json", "npy", "png"});
   if (output.is("png") && arguments.kind == "tomogram")
@@ -167,10 +175,11 @@ void run_simulate(const Arguments& arguments) {
   v1::SimulateRequest request;
   request.set_two_j(two_j_of(arguments));
   Doubts doubts;
-  *request.mutable_state() = state_of(arguments.state, arguments, doubts);
+  set_subject(arguments, doubts, request);
   set_faults(arguments, doubts, request);
   client::ReadOptions reading = read_options(arguments, doubts);
   read_as_defined_by(request, reading);
+  reading.process = false;
   *request.mutable_axes() = axes_of(arguments, reading);
   if (arguments.shots.empty() && request.axes().shots().empty())
     throw InvalidInput("--shots is required, unless the axes have a column of shots");
@@ -214,8 +223,11 @@ void run_axes(const Arguments& arguments) {
   const Service service(arguments);
   const v1::GenerateAxesResponse response =
       with_progress("Choosing axes", *service, [&] { return service->generate_axes(request); });
-  output.write(client::axes_table(response.axes()));
-  std::cerr << forecast_in_words(request, response);
+  client::Table table = client::axes_table(response.axes());
+  const bool are_preparations = detail::lower_case(request.axes().name()).starts_with("preparations");
+  if (are_preparations) table.columns = {"prep_theta", "prep_phi"};
+  output.write(table);
+  std::cerr << (are_preparations ? preparations_in_words(request, response) : forecast_in_words(request, response));
   print_warnings(response.warnings());
 }
 
