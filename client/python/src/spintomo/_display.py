@@ -52,6 +52,6 @@ def _heat_map(title: str, values: Floats, largest: float) -> str:
     )
 
 
-def heat_maps(rho: NDArray[np.complex128]) -> str:
-    largest = float(np.abs(rho).max())
-    return _heat_map("Re ρ", rho.real, largest) + _heat_map("Im ρ", rho.imag, largest)
+def heat_maps(matrix: NDArray[np.complex128], name: str = "ρ") -> str:
+    largest = float(np.abs(matrix).max())
+    return _heat_map(f"Re {name}", matrix.real, largest) + _heat_map(f"Im {name}", matrix.imag, largest)

@@ -112,6 +112,7 @@ class Scan:
     signals: Floats | None = None
     signal_errors: Floats | None = None
     fitted_signals: Floats | None = None
+    prepared: NDArray[Any] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +152,7 @@ class Residuals:
     sizes: Floats
     scores: Floats | None
     settings: tuple[str, ...] | None = None
+    prepared: NDArray[Any] | None = None
 
 
 @dataclass(frozen=True)

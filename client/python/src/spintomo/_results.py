@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -84,13 +84,13 @@ class Reconstruction:
         whole = np.zeros((sum(map(len, self.blocks)),) * 2, complex)
         for start, block in zip(np.cumsum([0, *map(len, self.blocks)]), self.blocks):
             whole[start : start + len(block), start : start + len(block)] = block
-        return _qutip().Qobj(whole)
+        return qutip_module().Qobj(whole)
 
     def to_qutip(self) -> Any:
         """rho as a qutip.Qobj."""
         if self.rho.size == 0:
             raise InvalidInput("this result has no rho")
-        return _qutip().Qobj(self.rho)
+        return qutip_module().Qobj(self.rho)
 
     def _is_complete(self) -> bool:
         return self.determined_parameters == self.parameter_count
@@ -113,7 +113,7 @@ class Reconstruction:
         return _display.as_html(self._page()) + heat_maps
 
 
-def _qutip() -> Any:
+def qutip_module() -> Any:
     try:
         import qutip
     except ImportError as error:
@@ -128,6 +128,14 @@ def floats(values: Sequence[float]) -> Floats:
 def matrix_of(message: pb.ComplexMatrix) -> NDArray[np.complex128]:
     elements = np.asarray(floats(message.re) + 1j * floats(message.im), dtype=np.complex128)
     return elements.reshape(message.dimension, message.dimension)
+
+
+def prepared_of(parts: Sequence[pb.Batch | pb.Residuals]) -> NDArray[Any] | None:
+    """The name of each axis's preparation, or a row (theta, phi); None for a state."""
+    if names := [name for part in parts for name in part.prepared]:
+        return np.array(names)
+    rows = [np.column_stack([floats(part.prep_theta), floats(part.prep_phi)]) for part in parts if part.prep_theta]
+    return np.concatenate(rows) if rows else None
 
 
 def _witness_of(message: pb.Witness) -> Witness:
@@ -205,7 +213,8 @@ def _scan_of(scan: pb.Scan) -> Scan | None:
     of_signals = (scan.signals, scan.signal_errors, scan.fitted_signals) if scan.signals else ()
     if not scan.variances and not of_signals:
         return None
-    return Scan(*map(floats, (scan.axes.theta, scan.axes.phi, *lists, *of_signals)))
+    found = Scan(*map(floats, (scan.axes.theta, scan.axes.phi, *lists, *of_signals)))
+    return replace(found, prepared=prepared_of([scan.axes]))
 
 
 def _estimates_of(message: pb.Estimates, shape: tuple[int, ...]) -> Estimates | None:
@@ -235,9 +244,8 @@ def _residuals_of(message: pb.Residuals) -> Residuals | None:
     if not message.sizes:
         return None
     scores = floats(message.scores) if message.scores else None
-    return Residuals(
-        floats(message.theta), floats(message.phi), floats(message.sizes), scores, tuple(message.settings) or None
-    )
+    theta, phi, sizes = map(floats, (message.theta, message.phi, message.sizes))
+    return Residuals(theta, phi, sizes, scores, tuple(message.settings) or None, prepared_of([message]))
 
 
 def reconstruction_of(

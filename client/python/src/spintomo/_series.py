@@ -11,6 +11,7 @@ from typing import Any, overload
 
 import numpy as np
 
+from ._channels import Process, as_process, result_of
 from ._errors import InvalidInput, warn
 from ._label_columns import Label, value_of
 from ._records import Quantity
@@ -47,10 +48,12 @@ def _codes_of(point: Reconstruction) -> str:
 
 
 class Series(Sequence[Reconstruction]):
-    """A Reconstruction for each point, in the order in which their labels first occur.
+    """A Reconstruction or a Process for each point, in the order in which their labels first occur.
 
     `labels` has a dict for each point, `label_names` their keys, and `input` says how a file or table was read.
     """
+
+    _is_of_channels = False  # For pickles that lack it.
 
     def __init__(self, message: pb.Series, doubts: Sequence[str] = (), summary: dict[str, Any] | None = None) -> None:
         self._message, self._doubts, self.input = message, tuple(doubts), summary
@@ -58,6 +61,7 @@ class Series(Sequence[Reconstruction]):
         self.labels: list[dict[str, Label]] = [
             dict(zip(self.label_names, map(value_of, point.labels))) for point in message.points
         ]
+        self._is_of_channels = any(point.reconstruction.HasField("choi") for point in message.points)
         # A point is unpacked when it is first needed.
         self._points: list[Reconstruction | None] = [None] * len(self.labels)
 
@@ -77,6 +81,8 @@ class Series(Sequence[Reconstruction]):
         if result is None:
             point = self._message.points[index]
             bare = reconstruction_of(point.reconstruction, self._doubts, self.input, quiet=True)
+            if self._is_of_channels:
+                bare = as_process(bare, point.reconstruction)
             result = dataclasses.replace(bare, labels=self.labels[index], error=point.error or None)
             self._points[index] = result
         return result
@@ -110,9 +116,9 @@ class Series(Sequence[Reconstruction]):
         return _package("pandas").DataFrame(self._label_columns(columns) | columns)
 
     def to_xarray(self) -> Any:
-        """A Dataset of the same figures and of rho, with a dimension for each label. Missing points are NaN."""
+        """A Dataset of the same figures and of rho or choi, with a dimension for each label. Missing points are NaN."""
         columns = self._columns()
-        labels = self._label_columns([*columns, "rho", "m_row", "m_column"])
+        labels = self._label_columns([*columns, "rho", "m_row", "m_column", "choi", "choi_row", "choi_column"])
         places = {name: {value: k for k, value in enumerate(dict.fromkeys(each))} for name, each in labels.items()}
         cells = tuple([places[name][value] for value in each] for name, each in labels.items())
         shape, dimensions = [len(each) for each in places.values()], list(places)
@@ -134,6 +140,10 @@ class Series(Sequence[Reconstruction]):
             stack = [point.rho if len(point.rho) else np.full((d, d), math.nan) for point in self]
             variables["rho"] = ([*dimensions, "m_row", "m_column"], on_grid(stack))
             coordinates |= dict.fromkeys(("m_row", "m_column"), (d - 1) / 2 - np.arange(d))
+        chois = [point.choi for point in self if isinstance(point, Process)]
+        if side := max(map(len, chois), default=0):
+            stack = [choi if len(choi) else np.full((side, side), math.nan) for choi in chois]
+            variables["choi"] = ([*dimensions, "choi_row", "choi_column"], on_grid(stack))
         return _package("xarray").Dataset(variables, coordinates)
 
     def plot(self, *names: str) -> dict[str, Any]:
@@ -190,7 +200,7 @@ def result_in(
 ) -> Reconstruction | Series:
     """The Reconstruction or the Series of an answer. It raises their warnings."""
     if not response.HasField("series"):
-        return reconstruction_of(response.reconstruction, doubts, summary)
+        return result_of(response.reconstruction, doubts, summary)
     if all(point.error for point in response.series.points):
         raise InvalidInput(f"no point has a result: {response.series.points[0].error}")
     warn_of_series(response.series, doubts)

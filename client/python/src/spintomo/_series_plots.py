@@ -42,7 +42,9 @@ def _limits_of(quantity: Quantity) -> tuple[float, float]:
     return -np.inf if least is None else least, np.inf if most is None else most
 
 
-def _draw(plot: Any, name: str, labels: Sequence[Mapping[str, Label]], quantities: Sequence[Quantity | None]) -> None:
+def draw_series(
+    plot: Any, name: str, labels: Sequence[Mapping[str, Label]], quantities: Sequence[Quantity | None]
+) -> None:
     across = max(labels[0], key=lambda key: len({each[key] for each in labels}))
     is_numeric = not any(isinstance(each[across], str) for each in labels)
     curves: dict[str, list[tuple[Any, float, float, float]]] = {}
@@ -61,14 +63,18 @@ def _draw(plot: Any, name: str, labels: Sequence[Mapping[str, Label]], quantitie
         plot.legend(frameon=False, fontsize="small")
 
 
-def figures_of_series(
-    labels: Sequence[Mapping[str, Label]], quantities: Mapping[str, Sequence[Quantity | None]]
-) -> dict[str, Any]:
+def pyplot_module() -> Any:
     try:
         from matplotlib import pyplot
     except ImportError as error:
         raise ImportError("plot needs matplotlib: pip install matplotlib") from error
-    figures = {name: pyplot.figure(figsize=(3.4, 2.4), dpi=200, layout="constrained") for name in quantities}
+    return pyplot
+
+
+def figures_of_series(
+    labels: Sequence[Mapping[str, Label]], quantities: Mapping[str, Sequence[Quantity | None]]
+) -> dict[str, Any]:
+    figures = {name: pyplot_module().figure(figsize=(3.4, 2.4), dpi=200, layout="constrained") for name in quantities}
     for name, figure in figures.items():
-        _draw(figure.subplots(), name, labels, quantities[name])
+        draw_series(figure.subplots(), name, labels, quantities[name])
     return figures
