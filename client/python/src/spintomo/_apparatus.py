@@ -150,5 +150,6 @@ def two_j_in(detector: pb.ReconstructOptions | pb.Definitions) -> int:
 def reading_flags_of(detector: pb.ReconstructOptions | pb.Definitions) -> dict[str, Any]:
     """What `spintomo read` must know of it."""
     flags: dict[str, Any] = {"outcome": outcomes_in(detector), "setting": [each.name for each in detector.settings]}
+    flags["preparation"] = [each.name for each in detector.preparations]
     flags["likely_two_j"] = two_j_in(detector) or None
     return flags | ({"values": "signals"} if detector.HasField("response") else {})

@@ -15,9 +15,10 @@ from . import _labels
 from ._apparatus import definitions_message, named_settings, outcomes_in, texts_of, two_j_in
 from ._containers import columns_of
 from ._errors import InvalidInput
-from ._label_columns import fill_labels
+from ._label_columns import fill_labels, text_of
 from ._labelled_axes import column_with_role, plain_axes
 from ._numbers import choice, fill, numbers, real, whole
+from ._preparations import fill_prepared
 from .v1 import spintomo_pb2 as pb
 
 Floats = NDArray[np.float64]
@@ -96,6 +97,9 @@ class Batch:
     the values, where those are rows of a readout matrix or a response. "signals" and "parity" have one value an axis,
     with `shots` or `errors`; a list of signals may then name the outcome of each. "summaries" have (mean, variance) and
     `shots`. `readout`, `response` and `settings` say what the names stand for, and a run keeps them.
+
+    For a channel, `prepared` is (theta, phi) of a coherent state or a name: one for all axes, or one for each.
+    `preparations` has the state of each name.
     """
 
     axes: AxesLike
@@ -111,6 +115,8 @@ class Batch:
     readout: Any = None
     response: Any = None
     settings: Any = None
+    prepared: Any = None
+    preparations: Any = None
 
 
 def two_j_of(spin: SpinLike | None, particles: float | None = None) -> int:
@@ -283,6 +289,8 @@ def batch_message(batch: Batch, two_j: int) -> tuple[pb.Batch, int]:
     """The message and twice the spin, which the values show if `two_j` is 0."""
     message = pb.Batch(kind=choice(batch.kind, KINDS, "kind"))
     definitions = definitions_message(batch.readout, batch.response, batch.settings)
+    if batch.preparations is not None:
+        fill_preparations(definitions, batch.preparations)
     batch, two_j = as_read_by(batch, definitions), two_j or two_j_in(definitions)
     has_levels = message.kind <= pb.VALUE_KIND_POPULATIONS and batch.outcomes is None
     if batch.levels and not has_levels:
@@ -301,6 +309,8 @@ def batch_message(batch: Batch, two_j: int) -> tuple[pb.Batch, int]:
     else:
         width = _fill_rows(message, batch, two_j)
         two_j = width - 1 if has_levels else two_j
+    if batch.prepared is not None:
+        fill_prepared(message, batch.prepared, _fill_settings(pb.Axes(), batch.axes, 1))
     if definitions.ByteSize():
         message.definitions.CopyFrom(definitions)
     return message, two_j
@@ -318,10 +328,21 @@ def state_message(state: Any) -> pb.State:
     if array.ndim == 1 and array.size > 0:
         fill(message, "ket_re", array.real)
         fill(message, "ket_im", array.imag)
-    elif array.ndim == 2 and array.shape[0] == array.shape[1]:
+    elif array.ndim == 2 and array.shape[0] == array.shape[1] > 0:
         message.matrix.dimension = len(array)
         fill(message.matrix, "re", array.real)
         fill(message.matrix, "im", array.imag)
     else:
         raise InvalidInput(f"the state has the shape {array.shape}; give a square matrix or a vector")
     return message
+
+
+def fill_preparations(message: pb.ReconstructOptions | pb.SimulateRequest | pb.Definitions, states: Any) -> None:
+    """From a dict of states, or a list whose names are 0, 1 and so on."""
+    if isinstance(states, str) or not hasattr(states, "__iter__"):
+        raise InvalidInput("preparations must be a dict with a state under each name")
+    for name, state in states.items() if isinstance(states, Mapping) else enumerate(states):
+        try:
+            message.preparations.add(name=text_of(name), state=state_message(state))
+        except InvalidInput as error:
+            raise InvalidInput(f"the preparation {text_of(name)!r}: {error}") from None

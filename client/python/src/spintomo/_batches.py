@@ -10,11 +10,11 @@ import numpy as np
 from ._arguments import Axes, Batch, Floats
 from ._label_columns import axes_in, fill_labels, joined_labels, texts_in
 from ._numbers import fill
-from ._results import floats, matrix_of
+from ._results import floats, matrix_of, prepared_of
 from .v1 import spintomo_pb2 as pb
 
 VALUES_IN_A_MESSAGE = 1 << 17
-_LISTS_OF_TEXTS = ("pulses", "settings", "response_rows")
+_LISTS_OF_TEXTS = ("pulses", "settings", "response_rows", "prepared")
 _KINDS = ("counts", "counts", "probabilities", "populations", "Q", "W", "outcomes", "signals", "parity", "summaries")
 
 
@@ -67,12 +67,20 @@ def _table_of(part: pb.Batch, field: str, outcomes: list[str], width: int) -> Fl
     return table
 
 
+def _state_of(state: pb.State) -> Any:
+    if state.ket_re:
+        return floats(state.ket_re) + 1j * floats(state.ket_im or [0])
+    return state.name or matrix_of(state.matrix)
+
+
 def _definitions_of(parts: Sequence[pb.Batch]) -> dict[str, Any]:
     """The latest of each."""
     found: dict[str, Any] = {}
     for given in (part.definitions for part in parts):
         for unitary in given.settings:
             found.setdefault("settings", {})[unitary.name] = matrix_of(unitary.matrix)
+        for named in given.preparations:
+            found.setdefault("preparations", {})[named.name] = _state_of(named.state)
         if given.readout_outcomes:
             found["readout"] = dict(
                 zip(given.readout_outcomes, floats(given.readout).reshape(len(given.readout_outcomes), -1))
@@ -114,6 +122,7 @@ def batch_of(parts: Sequence[pb.Batch], two_j: int, kind: str = "counts") -> Bat
         kind,
         labels=joined_labels(parts) or None,
         outcomes=outcomes or _joined(parts, "response_rows") or None,
+        prepared=prepared_of(parts),
         **{name: each for name, each in lists.items() if len(each)},
         **_definitions_of(parts),
     )

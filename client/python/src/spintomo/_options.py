@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._apparatus import fill_readout, fill_response, fill_settings
-from ._arguments import state_message
+from ._arguments import fill_preparations, state_message
 from ._errors import InvalidInput
 from ._label_columns import text_of
 from ._numbers import choice, numbers, real, whole
@@ -170,6 +170,7 @@ _SETTERS: dict[str, Any] = {
     "readout": fill_readout,
     "response": fill_response,
     "settings": fill_settings,
+    "preparations": fill_preparations,
     "where": lambda message, where: message.where.extend(conditions_of(where)),
     "repeats": lambda message, name: setattr(message, "repeats", str(name)),
     "ignore": lambda message, names: message.ignore.extend(names_of(names)),
@@ -206,7 +207,7 @@ def fill_options(message: pb.ReconstructOptions | pb.SimulateRequest, options: M
 
 
 def options_message(options: Mapping[str, Any]) -> pb.ReconstructOptions:
-    known = Options.__annotations__ | SeriesOptions.__annotations__
+    known = Options.__annotations__ | SeriesOptions.__annotations__ | {"preparations": Any}
     for name in options.keys() - known.keys():
         raise TypeError(f"unexpected keyword argument {name!r}; the options are {', '.join(known)}")
     message = pb.ReconstructOptions()
