@@ -8,6 +8,7 @@ These functions use a private server. Client("host:50051") has the same calls fo
 """
 
 from ._arguments import Axes, Batch
+from ._channels import Process
 from ._client import Client
 from ._errors import (
     AlreadyExists,
@@ -26,6 +27,7 @@ from ._private import (
     husimi,
     list_runs,
     operator,
+    process,
     reconstruct,
     reconstruct_stream,
     run,
@@ -54,6 +56,7 @@ __all__ = [
     "LimitExceeded",
     "NotFound",
     "Options",
+    "Process",
     "Quantity",
     "ReadingOptions",
     "Reconstruction",
@@ -74,6 +77,7 @@ __all__ = [
     "husimi",
     "list_runs",
     "operator",
+    "process",
     "reconstruct",
     "reconstruct_stream",
     "run",

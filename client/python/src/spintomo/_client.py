@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import secrets
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, overload
@@ -11,17 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as given
-from ._apparatus import as_named_by, reading_flags_of, two_j_in
-from ._arguments import Axes, AxesLike, Batch, Floats, SpinLike
+from ._apparatus import as_named_by, two_j_in
+from ._arguments import Axes, AxesLike, Floats, SpinLike
 from ._batches import VALUES_IN_A_MESSAGE, batch_of, parts_of
+from ._channels import Process
 from ._connection import Connection, PathLike
 from ._errors import InvalidInput, collecting_doubts, warn
-from ._files import read_table
-from ._label_columns import axes_in, columns_named, spare_columns
+from ._label_columns import axes_in
 from ._local_server import LocalServer
 from ._numbers import choice, fill, numbers, real, whole
-from ._options import AllOptions, Names, Options, ReadingOptions, fill_options, labels_named_in, options_message
+from ._options import AllOptions, Names, Options, fill_options, options_message
+from ._preparations import prepared_in, rows_of
 from ._records import ServerInfo
+from ._requests import Data, as_batch, follow_data, request_of
 from ._results import Reconstruction, floats, matrix_of
 from ._runs import Run, RunInfo, info_of
 from ._series import Series, result_in
@@ -42,42 +43,13 @@ _OPERATORS = {
 }
 
 
-def _as_batch(item: Any, kind: str) -> Batch:
-    if isinstance(item, Batch):
-        return item
-    if isinstance(item, (tuple, list)) and len(item) == 2:
-        return Batch(item[0], item[1], kind)
-    if isinstance(item, (tuple, list)) and len(item) == 3:
-        theta, phi = (numbers(angles, "the angles").ravel() for angles in item[:2])
-        if len(theta) == len(phi):
-            return Batch(np.column_stack([theta, phi]), item[2], kind)
-    raise InvalidInput("a measurement must be (theta, phi, values), (axes, values) or a Batch")
-
-
-def _follow_data(batch: pb.Batch, options: pb.ReconstructOptions) -> None:
-    if batch.particles:
-        options.particles = True
-    if batch.particles or batch.kind == pb.VALUE_KIND_SUMMARIES:
-        options.method = options.method or pb.METHOD_MOMENTS
-
-
-def _with_labels_of_its_axes(batch: Batch, options: pb.ReconstructOptions) -> Batch:
-    """A table of axes may hold labels too."""
-    of_axes = spare_columns(batch.axes) | columns_named(batch.axes, labels_named_in(options))
-    return dataclasses.replace(batch, labels={**of_axes, **(batch.labels or {})}) if of_axes else batch
-
-
-def _reading_flags(options: pb.ReconstructOptions) -> dict[str, Any]:
-    """The reader drops rows and ignores columns itself, so that leaves the options."""
-    flags = {
-        "where": options.where[:],
-        "ignore": options.ignore[:],
-        "by": options.by[:],
-        "repeats": options.repeats or None,
-    }
-    options.ClearField("where")
-    options.ClearField("ignore")
-    return flags
+def _fill_simulated_preparations(request: pb.SimulateRequest, preparations: Any) -> None:
+    if np.isscalar(preparations):
+        request.prepared.name = f"preparations:{whole(preparations, 'the number of preparations', 1)}"
+    elif isinstance(preparations, Mapping) and "theta" not in preparations and prepared_in(preparations) is None:
+        given.fill_preparations(request, preparations)
+    else:
+        given.fill_axes(request.prepared, rows_of(preparations))
 
 
 class Client:
@@ -176,41 +148,13 @@ class Client:
         The other keywords are those of Options, such as method and target. With `by` the result is a Series. It,
         `where` and `repeats` name columns of a table or of the axes, or `labels` as in Batch.
         """
-        two_j, summary = given.two_j_of(spin, options.get("particles")), None
-        analysis: dict[str, Any] = dict(options)
+        extras = {"weights": weights, "shots": shots, "errors": errors, "labels": labels}
+        return self._reconstruct(Data(axes, values, kind, spin, extras), options)
+
+    def _reconstruct(self, data: Data, options: Mapping[str, Any]) -> Reconstruction | Series:
         with collecting_doubts() as doubts:
-            if values is None and not isinstance(axes, Batch):
-                if weights is not None or shots is not None or errors is not None or labels is not None:
-                    raise InvalidInput("a whole table gives its weights, shots, errors and labels as columns")
-                settings = {name: analysis.pop(name) for name in ReadingOptions.__annotations__ if name in options}
-                size = "particles" if options.get("particles") else "spin"
-                settings[size] = (two_j if size == "particles" else two_j / 2) or None
-                settings |= {
-                    "values": kind,
-                    "method": options.get("method"),
-                    "detection_noise": options.get("detection_noise"),
-                }
-                analysed = options_message(analysis)
-                request, summary = read_table(axes, settings | _reading_flags(analysed) | reading_flags_of(analysed))
-            else:
-                real_m = options.get("method") == "moments" or options.get("detection_noise")
-                one_each = real_m and np.ndim(values) == 1 and np.size(values) == len(axes) > 2  # type: ignore[arg-type]
-                data = axes
-                if values is not None:
-                    kind = kind or (
-                        "signals" if options.get("response") is not None else "outcomes" if one_each else "counts"
-                    )
-                    named = as_named_by(axes, options.get("settings"))
-                    data = Batch(named, values, kind, weights, shots, errors, levels=analysis.pop("levels", None))
-                if labels is not None:
-                    data = dataclasses.replace(data, labels={**(data.labels or {}), **labels})
-                analysed = options_message(analysis)
-                data = given.as_read_by(_with_labels_of_its_axes(data, analysed), analysed)
-                batch, two_j = given.batch_message(data, two_j or two_j_in(analysed))
-                request = pb.ReconstructRequest(two_j=two_j, batches=[batch])
-            request.options.MergeFrom(analysed)
+            request, summary = request_of(data, options)
         batch = request.batches[-1]
-        _follow_data(batch, request.options)
         if len(batch.values) + axes_in(batch) <= 32 * VALUES_IN_A_MESSAGE:
             return result_in(self._connection.call("Reconstruct", request), doubts, summary)
         parts = (part for each in request.batches for part in parts_of(each))
@@ -219,6 +163,37 @@ class Client:
             for number, part in enumerate(parts)
         )
         return result_in(self._connection.send("ReconstructStream", stream), doubts, summary)
+
+    @overload
+    def process(self, axes: Any, values: ArrayLike | None = None, *, by: Names, **options: Any) -> Series: ...
+    @overload
+    def process(self, axes: Any, values: ArrayLike | None = None, **options: Any) -> Process: ...
+    def process(
+        self,
+        axes: Any,
+        values: ArrayLike | None = None,
+        *,
+        prepared: Any = None,
+        preparations: Any = None,
+        kind: str | None = None,
+        spin: SpinLike | None = None,
+        weights: ArrayLike | None = None,
+        shots: ArrayLike | None = None,
+        errors: ArrayLike | None = None,
+        labels: Mapping[str, Any] | None = None,
+        **options: Any,
+    ) -> Reconstruction | Series:
+        """The channel between what was `prepared` and the `values`. Errors of preparation count as the channel's.
+
+        `prepared` has (theta, phi) of a coherent state for each row of the values, or a name among `preparations`,
+        which is a dict of states. If all share the axes, the values may also be a stack with a layer for each. A table
+        gives them in its columns prep_theta and prep_phi, or prepared.
+
+        `target` is the gate: pulses such as "x90 y45", or a unitary. All else is as for reconstruct.
+        """
+        extras = {"weights": weights, "shots": shots, "errors": errors, "labels": labels}
+        data = Data(axes, values, kind, spin, extras, is_of_channel=True, prepared=prepared)
+        return self._reconstruct(data, {**options, "preparations": preparations})
 
     @overload
     def reconstruct_stream(self, measurements: Iterable[Any], *, by: Names, **options: Any) -> Series: ...
@@ -245,12 +220,12 @@ class Client:
             own_kind = "signals" if analysed.HasField("response") and kind == "counts" else kind
             for number, item in enumerate(measurements, 1):
                 try:
-                    data = given.as_read_by(_as_batch(item, own_kind), analysed)
+                    data = given.as_read_by(as_batch(item, own_kind), analysed)
                     batch, two_j = given.batch_message(data, two_j or two_j_in(analysed))
                 except InvalidInput as error:
                     raise InvalidInput(f"batch {number}: {error}") from None
                 if settings is not None:
-                    _follow_data(batch, settings)
+                    follow_data(batch, settings)
                 yield pb.ReconstructStreamRequest(two_j=two_j, options=settings, batch=batch)
                 settings = None
             if settings is not None:
@@ -282,8 +257,8 @@ class Client:
 
     def simulate(
         self,
-        state: Any,
-        axes: AxesLike,
+        state: Any = None,
+        axes: AxesLike | None = None,
         shots: ArrayLike | None = None,
         *,
         spin: SpinLike | None = None,
@@ -302,17 +277,29 @@ class Client:
         settings: Any = None,
         signal_noise: float = 0,
         summaries: bool = False,
+        gate: Any = None,
+        preparations: Any = None,
+        isotropic_noise: float = 0,
     ) -> Any:
         """Simulated counts of each m, with a row for each axis. Anything else is a Batch: the outcomes with
         `detection_noise`, counts of named outcomes, signals, or summaries.
 
         `shots` is a number, or one for each axis; by default those of a plan. Without a seed, each call draws anew.
         The faults are those of `spintomo simulate`.
+
+        A `gate` in place of the state is pulses or a unitary. The Batch then has all axes after each of the
+        `preparations`, which are a number of coherent states, their directions, or a dict of states.
         """
+        if axes is None or (state is None) == (gate is None):
+            raise InvalidInput("give the axes, and one of state and gate")
+        if gate is not None and particles:
+            raise InvalidInput("a gate acts on one spin; give spin in place of particles")
         message, each = given.planned_axes_message(as_named_by(axes, settings), shots)
         request = pb.SimulateRequest(
             two_j=given.two_j_of(spin, particles),
-            state=given.state_message(state),
+            state=None if state is None else given.state_message(state),
+            gate=None if gate is None else given.state_message(gate),
+            isotropic_noise=real(isotropic_noise, "isotropic_noise"),
             axes=message,
             shots=each,
             seed=secrets.randbits(53) if seed is None else whole(seed, "the seed", 0, 2**63 - 1),
@@ -322,6 +309,8 @@ class Client:
             signal_noise=real(signal_noise, "signal_noise"),
             summaries=bool(summaries),
         )
+        if preparations is not None:
+            _fill_simulated_preparations(request, preparations)
         if drift is not None:
             angles = numbers(drift, "the drift").ravel()
             fill(request, "drift", np.r_[0, 0, angles] if len(angles) == 1 else angles)
@@ -330,7 +319,9 @@ class Client:
         fill_options(request, {**detector, **pulses, "response": response})
         simulated = self._connection.call("Simulate", request)
         warn(simulated.warnings)
-        if simulated.batch.kind != pb.VALUE_KIND_COUNTS or simulated.batch.outcomes:
+        if gate is not None:
+            simulated.batch.definitions.preparations.extend(request.preparations)
+        if gate is not None or simulated.batch.kind != pb.VALUE_KIND_COUNTS or simulated.batch.outcomes:
             return batch_of([simulated.batch], simulated.two_j)
         return floats(simulated.batch.values).astype(np.int64).reshape(-1, simulated.two_j + 1)
 
@@ -357,6 +348,7 @@ class Client:
         wanted of that. Axes that are too few to fix a fidelity are planned for its bound from positivity. The options
         describe the analysis, as for reconstruct.
 
+        "preparations" or "preparations:N" lists the directions of coherent states that show a channel.
         "two-level" lists pulses between any two levels. With a `state`, pulses, unitaries and the axes of a detector
         that does not resolve the levels get their shots shared out, unless `even_shots` is set.
         """

@@ -43,9 +43,11 @@ def _as_function(method: Callable[Concatenate[Client, P], T]) -> Callable[P, T]:
 if TYPE_CHECKING:  # Only a bound method keeps its overloads.
     reconstruct = _client().reconstruct
     reconstruct_stream = _client().reconstruct_stream
+    process = _client().process
 else:
     reconstruct = _as_function(Client.reconstruct)
     reconstruct_stream = _as_function(Client.reconstruct_stream)
+    process = _as_function(Client.process)
 simulate = _as_function(Client.simulate)
 axes = _as_function(Client.axes)
 tomogram = _as_function(Client.tomogram)

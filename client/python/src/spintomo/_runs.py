@@ -17,6 +17,7 @@ from . import _arguments as given
 from ._apparatus import as_named_by, definitions_message, reading_flags_of
 from ._arguments import Axes, Batch
 from ._batches import batch_of
+from ._channels import result_of
 from ._connection import WATCH_HEARTBEAT_SECONDS, Connection
 from ._errors import Cancelled, InvalidInput, NotFound, Unavailable, collecting_doubts, warn
 from ._files import read_table
@@ -24,7 +25,8 @@ from ._label_columns import columns_named, fill_labels
 from ._numbers import real, whole
 from ._options import Conditions, Names, Options, ReadingOptions, conditions_of, names_of, options_message
 from ._records import Quantity
-from ._results import Reconstruction, floats, quantity_of, reconstruction_of
+from ._requests import with_preparations
+from ._results import Reconstruction, floats, quantity_of
 from ._series import Series, result_in, warn_of_series
 from .v1 import spintomo_pb2 as pb
 
@@ -47,6 +49,7 @@ class RunInfo:
     updated: datetime
     particles: int | None = None
     retracted: tuple[str, ...] = ()
+    process: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +68,9 @@ def info_of(run: pb.Run) -> RunInfo:
     created, updated = (datetime.fromtimestamp(time, timezone.utc) for time in (run.create_time, run.update_time))
     counts = (run.batch_count, run.axis_count, run.shot_count, run.stored_bytes)
     particles, retracted = run.two_j if run.particles else None, tuple(run.retracted_batch_ids)
-    return RunInfo(run.name, run.two_j / 2, run.value_kind or None, *counts, created, updated, particles, retracted)
+    return RunInfo(
+        run.name, run.two_j / 2, run.value_kind or None, *counts, created, updated, particles, retracted, run.process
+    )
 
 
 def _id_of(batch_id: str | float) -> str:
@@ -104,13 +109,17 @@ class Run:
         readout: Any = None,
         response: Any = None,
         settings: Any = None,
+        prepared: Any = None,
+        preparations: Any = None,
+        process: bool = False,
         **reading: Unpack[ReadingOptions],
     ) -> RunInfo:
         """Takes data as Client.reconstruct does, and returns once they are on disk.
 
         `labels` are stored with the rows: a dict as in Batch, or the names of columns of the table or of the axes.
         `where` and `ignore` are for a whole table. `readout`, `response` and `settings` define the names in the data,
-        and are stored with them.
+        and are stored with them. So are `preparations`, for a channel. Its arrays need `prepared` as in Batch, and its
+        first table needs `process`, so that the columns of the preparations are read.
 
         An id that is sent again counts once; by default it is fresh. Unavailable and Cancelled leave it open whether
         the batch is stored. Send it again with their `batch_id`.
@@ -118,9 +127,15 @@ class Run:
         names = [] if isinstance(labels, Mapping) else names_of(labels or ())
         stated = dict(labels) if isinstance(labels, Mapping) else {}
         definitions = definitions_message(readout, response, settings)
+        if preparations is not None:
+            given.fill_preparations(definitions, preparations)
         if values is None and not isinstance(axes, Batch):
+            if prepared is not None:
+                raise InvalidInput("a whole table gives its preparations as columns")
+            held = self.info()
             size: dict[str, Any] = {"particles": self.particles} if self.particles else {"spin": self.spin}
-            flags = {**size, "values": kind, "run_kind": self.info().value_kind or "none", **reading}
+            flags = {**size, "values": kind, "run_kind": held.value_kind or "none", **reading}
+            flags["process"] = bool(process) or held.process or preparations is not None
             flags |= {"labels": names, "where": conditions_of(where), "ignore": names_of(ignore or ())}
             batch = read_table(axes, flags | reading_flags_of(definitions))[0].batches[-1]
             fill_labels(batch, stated)
@@ -138,8 +153,11 @@ class Run:
                     f"labels names {name!r}, but the axes have no such column; give a dict with its values"
                 )
             data = dataclasses.replace(data, labels={**(data.labels or {}), **of_axes, **stated})
+            if process or prepared is not None or preparations is not None:
+                data = with_preparations(data, prepared, by_name=preparations is not None)
             batch = given.batch_message(given.as_read_by(data, definitions), self._two_j)[0]
         if definitions.ByteSize():
+            definitions.preparations.extend(() if preparations is not None else batch.definitions.preparations)
             batch.definitions.CopyFrom(definitions)
         if batch_id is None:
             batch_id = uuid.uuid4().hex
@@ -238,9 +256,7 @@ class Run:
                     revision = update.run.revision or update.run.batch_count  # Release 1.1 has none.
                     if not update.heartbeat and revision != seen:
                         seen, is_series = revision, update.HasField("series")
-                        yield (
-                            Series(update.series) if is_series else reconstruction_of(update.reconstruction, quiet=True)
-                        )
+                        yield (Series(update.series) if is_series else result_of(update.reconstruction, quiet=True))
                     if update.finished:
                         warn_of_series(update.series)
                         warn(update.reconstruction.warnings)
