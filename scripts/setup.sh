@@ -58,7 +58,7 @@ FILE_PACKAGES=(pandas xarray scipy h5py hdf5storage netCDF4 openpyxl XlsxWriter)
 # What the Python and system tests need, in the environment "newest".
 test_environment() {
   install_packages git chromium fonts-dejavu-core openssl postgresql haproxy pgbouncer sqlite3 locales
-  python_environment newest pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}" websocket-client nbclient ipykernel
+  python_environment newest pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}" qiskit websocket-client nbclient ipykernel
 }
 
 # with_checkout ENVIRONMENT SCRIPT ARGUMENTS...: runs Python on this checkout's package and programs.

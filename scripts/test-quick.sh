@@ -3,7 +3,7 @@
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source scripts/setup.sh
-python_environment quick pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}"
+python_environment quick pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}" qiskit
 
 OMP_NUM_THREADS=1 with_checkout quick -m pytest -q --tb=short -p no:cacheprovider tests/python &
 python_tests=$!
