@@ -1,6 +1,6 @@
 """Times spintomo beside its peers in one run, and prints the tables of docs/performance.md.
 
-usage: ./run bench [targets|models|waits|series|qudits|bounds|growth|large ...] [--mle-peer SCRIPT]
+usage: ./run bench [targets|models|waits|series|qudits|bounds|processes|growth|large ...] [--mle-peer SCRIPT]
 SCRIPT is another likelihood baseline, which times itself and spintomo and prints the ratio last.
 """
 
@@ -19,6 +19,7 @@ import ducc0
 import models_and_waits
 import numpy as np
 import positivity
+import processes
 import qudits
 import qutip
 import spintomo
@@ -158,7 +159,9 @@ def large(arguments, folder):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("parts", nargs="*", default=["targets", "models", "waits", "series", "qudits", "bounds"])
+    parser.add_argument(
+        "parts", nargs="*", default=["targets", "models", "waits", "series", "qudits", "bounds", "processes"]
+    )
     parser.add_argument("--mle-peer")
     parser.add_argument("--longest", action="store_true", help="grow the arbitrary axes to 2j = 2000 too")
     given = parser.parse_args()
@@ -166,6 +169,7 @@ if __name__ == "__main__":
     print(f"{processor()}, {os.cpu_count()} cores\n")
     parts = {"targets": targets, "growth": growth, "large": large, "qudits": qudits.qudits, "bounds": positivity.bounds}
     parts |= {"models": models_and_waits.models, "waits": models_and_waits.waits, "series": sweeps_at_scale.series}
+    parts |= {"processes": processes.processes}
     with tempfile.TemporaryDirectory() as scratch:
         for part in given.parts:
             parts[part](given, Path(scratch))

@@ -3,6 +3,7 @@
 import sys
 
 import bounds
+import channels
 import detectors
 import experiments as lab
 import numpy as np
@@ -151,6 +152,7 @@ def cases():
     yield from wander.cases()
     yield from detectors.cases()
     yield from bounds.cases()
+    yield from channels.cases()
 
 
 def main():
@@ -163,7 +165,7 @@ def main():
 
         def trial(rng, case=case):
             data, options = case.data(rng)
-            result = spintomo.reconstruct(*data, **options, **case.options)
+            result = case.analyse(*data, **options, **case.options)
             return result.quantities, bool(ALARMS & result.warnings.keys())
 
         results = repeat(trial, given.trials, seed)

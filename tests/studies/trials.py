@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
+import spintomo
 
 warnings.simplefilter("ignore")
 
@@ -18,6 +19,7 @@ class Case:
     quantities: str
     data: object
     options: dict = field(default_factory=dict)
+    analyse: object = spintomo.reconstruct
 
 
 def settings(description, trials):
