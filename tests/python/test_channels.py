@@ -12,6 +12,8 @@ import qutip
 import spintomo
 import xarray as xr
 from numpy.testing import assert_allclose
+from programs import Server
+from spintomo._batches import parts_of
 from spintomo.v1 import spintomo_pb2 as pb
 
 PREPARED, AXES = lab.spiral(14, True), lab.spiral(8)
@@ -189,6 +191,47 @@ def test_a_run_keeps_its_preparations(client):
         run.append(AXES, COUNTS[0])
     with pytest.raises(spintomo.InvalidInput, match="of a channel"):
         run.plan()
+
+
+@pytest.mark.parametrize("prepared", [PREPARED, np.array(list(NAMED))], ids=["coherent", "named"])
+def test_a_batch_that_is_cut_into_parts_keeps_each_rows_preparation(client, prepared):
+    rows = np.random.default_rng(3).integers(14 * 8, size=60_000)
+    states = NAMED if prepared.ndim == 1 else None
+    batch = spintomo.Batch(
+        AXES[rows % 8], COUNTS.reshape(-1, 3)[rows], prepared=prepared[rows // 8], preparations=states
+    )
+    run = client.create_run(f"large gate {prepared.ndim}", 1)
+    run.append(batch)
+    assert (run.export().prepared == batch.prepared).all()
+    assert_allclose(run.estimate().choi, client.process(batch).choi, atol=1e-9)
+    parts = list(parts_of(spintomo._arguments.batch_message(batch, 2)[0]))
+    assert len(parts) > 1 and (spintomo._results.prepared_of(parts) == batch.prepared).all()
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"prep_theta": [0, 1], "prep_phi": [0, 1]}, "there are 2 prep_theta; give 1"),
+        ({"prep_theta": [0]}, "in one way"),
+        ({"prep_theta": [0], "prep_phi": [0], "prepared": ["a"]}, "in one way"),
+        ({"prep_theta": [np.nan], "prep_phi": [0]}, "axis 1: in the preparation"),
+        ({"prepared": [""]}, "axis 1: the preparation has no name"),
+        ({}, "needs the preparation of every axis"),
+    ],
+)
+def test_the_server_refuses_preparations_that_do_not_fit_the_axes(client, fields, words):
+    request = pb.ReconstructProcessRequest(two_j=1, batches=[pb.Batch(theta=[0], phi=[0], values=[1, 2], **fields)])
+    with pytest.raises(spintomo.InvalidInput, match=words):
+        client._connection.call("ReconstructProcess", request)
+
+
+@pytest.mark.parametrize("limit", [("--max-work", 5), ("--max-memory-bytes", 40_000_000)])
+def test_a_channel_counts_against_the_limits_of_the_server(client, limit):
+    large = client.simulate(gate="I", spin=6, axes="fibonacci:39", shots=10, seed=1)
+    with Server(*limit) as server, spintomo.Client(server.address) as limited:
+        assert limited.process(AXES, COUNTS, prepared=PREPARED, method="mle").fit.converged
+        with pytest.raises(spintomo.LimitExceeded, match=limit[0]):
+            limited.process(large)
 
 
 @pytest.mark.parametrize("preparations", [None, 9, PREPARED, NAMED])
