@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ._arguments import Floats
 from ._errors import InvalidInput
 from ._records import Scan
+from ._series_plots import pyplot_module
 
 _OFF_CIRCLE = 0.02
 
@@ -151,10 +152,7 @@ def _draw_scan(result: Subject, figure: Any, kind: str) -> None:
 
 
 def figures_of(result: Subject, names: tuple[str, ...]) -> dict[str, Any]:
-    try:
-        from matplotlib import pyplot
-    except ImportError as error:
-        raise ImportError("plot needs matplotlib: pip install matplotlib") from error
+    pyplot = pyplot_module()
     draw: dict[str, Any] = {}
     if result.rho.size:
         draw["wigner"] = lambda figure: _draw_map(result, figure, "wigner")
