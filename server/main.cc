@@ -49,6 +49,8 @@ void declare_flags(CLI::App& app, Settings& settings) {
   option("tls-client-ca", settings.server.tls_client_ca,
          "accept only clients whose certificates this authority signed");
   option("token-file", settings.server.token_file, "a file with a bearer token that calls must carry");
+  option("read-token-file", settings.server.read_token_file,
+         "a file with a second token, which can compute and read but change no run");
   option("metrics", settings.server.metrics, "HOST:PORT for Prometheus metrics");
   option("log-level", settings.log_level, "the least that is logged: debug, info, warn, error or off");
   app.add_flag("--log-json", settings.log_json, "log each line as a JSON object")
@@ -68,7 +70,8 @@ void declare_flags(CLI::App& app, Settings& settings) {
 void find_credentials(spintomo::server::ServerOptions& options) {
   const char* folder = std::getenv("CREDENTIALS_DIRECTORY");
   if (folder == nullptr) return;
-  for (std::string* path : {&options.tls_cert, &options.tls_key, &options.tls_client_ca, &options.token_file}) {
+  for (std::string* path :
+       {&options.tls_cert, &options.tls_key, &options.tls_client_ca, &options.token_file, &options.read_token_file}) {
     const std::string credential = std::string(folder) + '/' + *path;
     if (!path->empty() && path->find('/') == std::string::npos && access(credential.c_str(), F_OK) == 0)
       *path = credential;

@@ -1,5 +1,6 @@
 import ctypes
 import os
+import subprocess
 
 import pytest
 import spintomo
@@ -37,3 +38,23 @@ def database():
 def client(private_settings):
     with spintomo.Client.local() as local:
         yield local
+
+
+@pytest.fixture(scope="session")
+def keys(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("keys")
+    for name in ("ca", "stranger", "server", "client"):
+        signer = "-CA ca.pem -CAkey ca.key" if name in ("server", "client") else ""
+        command = (
+            f"openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN={name} -keyout {name}.key -out {name}.pem"
+        )
+        subprocess.run(
+            f"{command} -addext subjectAltName=IP:127.0.0.1 {signer}".split(),
+            cwd=folder,
+            check=True,
+            capture_output=True,
+        )
+    (folder / "token").write_text("correct-horse\n")
+    (folder / "read").write_text("looking-glass\n")
+    (folder / "wrong").write_text("battery-staple\n")
+    return folder

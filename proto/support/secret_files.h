@@ -27,6 +27,11 @@ inline std::string read_pem(const std::string& path) {
   return content;
 }
 
+inline bool is_token(std::string_view words) {
+  return !words.empty() && words.size() <= 4096 &&
+         std::ranges::all_of(words, [](char letter) { return letter > ' ' && letter <= '~'; });
+}
+
 /// Empty if `path` is.
 inline std::string read_token(const std::string& path) {
   if (path.empty()) return "";
@@ -34,8 +39,7 @@ inline std::string read_token(const std::string& path) {
   if (token.starts_with("\xEF\xBB\xBF")) token.erase(0, 3);
   token.erase(token.find_last_not_of(" \t\r\n") + 1);
   token.erase(0, token.find_first_not_of(" \t\r\n"));
-  if (token.empty() || token.size() > 4096 ||
-      !std::ranges::all_of(token, [](char letter) { return letter > ' ' && letter <= '~'; })) {
+  if (!is_token(token)) {
     throw InvalidInput(text(path, ": a token file must hold one line of visible ASCII characters"));
   }
   return token;

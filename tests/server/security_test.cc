@@ -1,8 +1,8 @@
-#include "admission/security.h"
+#include "access.h"
 
 #include <gtest/gtest.h>
 
-namespace spintomo::server {
+namespace spintomo::detail {
 namespace {
 
 TEST(Security, OnlyLoopbackIsSparedThePlaintextWarning) {
@@ -12,4 +12,4 @@ TEST(Security, OnlyLoopbackIsSparedThePlaintextWarning) {
 }
 
 }  // namespace
-}  // namespace spintomo::server
+}  // namespace spintomo::detail

@@ -9,25 +9,6 @@ import spintomo
 from programs import Server, call, free_port, output
 
 
-@pytest.fixture(scope="module")
-def keys(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("keys")
-    for name in ("ca", "stranger", "server", "client"):
-        signer = "-CA ca.pem -CAkey ca.key" if name in ("server", "client") else ""
-        command = (
-            f"openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN={name} -keyout {name}.key -out {name}.pem"
-        )
-        subprocess.run(
-            f"{command} -addext subjectAltName=IP:127.0.0.1 {signer}".split(),
-            cwd=folder,
-            check=True,
-            capture_output=True,
-        )
-    (folder / "token").write_text("correct-horse\n")
-    (folder / "wrong").write_text("battery-staple\n")
-    return folder
-
-
 def gets_in(server, **files):
     """Both clients must agree."""
     flags = [word for name, path in files.items() for word in ("--" + name.replace("_", "-"), path)]
@@ -69,6 +50,38 @@ def test_the_token_is_needed_and_never_logged_and_each_call_is_one_line(keys, tm
     assert "horse" not in text and "staple" not in text
     statuses = [line["status"] for line in map(json.loads, text.splitlines()) if "status" in line]
     assert statuses == ["OK"] * 2 + ["UNAUTHENTICATED"] * 4 + ["INVALID_ARGUMENT"]
+
+
+def test_a_read_only_token_computes_and_reads_but_changes_no_run(keys, tmp_path):
+    flags = ["--store", tmp_path / "runs.db", "--token-file", keys / "token", "--read-token-file", keys / "read"]
+    with Server(*flags) as server:
+        owner, screen = (spintomo.Client(server.address, token_file=keys / name) for name in ("token", "read"))
+        before = owner.create_run("a", 0.5).append((0, 0), [3, 1], batch_id="1")
+        run = screen.run("a")
+        assert (
+            run.estimate().shot_count == next(run.watch()).shot_count == screen.reconstruct((0, 0), [3, 1]).shot_count
+        )
+        changes = [lambda: screen.create_run("b", 1), lambda: run.append((0, 0), [1, 1]), run.delete]
+        for change in [*changes, lambda: run.retract("1"), lambda: run.retract("1", undo=True)]:
+            with pytest.raises(spintomo.Error, match="read-only"):
+                change()
+        done = call("run", "delete", "a", "--server", server.address, "--token-file", keys / "read")
+        assert done.returncode == 1 and "read-only" in done.stderr
+        assert owner.list_runs() == [before]
+
+
+@pytest.mark.parametrize(("full", "cause"), [(None, "needs --token-file"), ("read", "give another")])
+def test_a_read_only_token_that_would_protect_nothing_is_refused(keys, full, cause):
+    flags = [
+        "--listen",
+        "127.0.0.1:0",
+        "--read-token-file",
+        keys / "read",
+        *(["--token-file", keys / full] if full else []),
+    ]
+    for program in (["spintomo-server"],):
+        done = subprocess.run([*program, *flags], capture_output=True, text=True, timeout=60)
+        assert done.returncode == 2 and cause in done.stderr
 
 
 def test_metrics_count_calls():

@@ -1,10 +1,8 @@
 #include "admission/security.h"
 
-#include <arpa/inet.h>
 #include <openssl/ssl.h>
 
 #include "secret_files.h"
-#include "store/digest.h"
 
 namespace spintomo::server {
 namespace {
@@ -40,19 +38,6 @@ std::shared_ptr<grpc::ServerCredentials> credentials_for(const ServerOptions& op
   tls.pem_root_certs = detail::read_pem(options.tls_client_ca);
   check_certificates(options);
   return grpc::SslServerCredentials(tls);
-}
-
-bool carries_token(std::string_view header, std::string_view token) {
-  constexpr std::string_view kScheme = "bearer ";
-  if (detail::lower_case(header.substr(0, kScheme.size())) != kScheme) return false;
-  const std::string given = digest_of({header.substr(kScheme.size())});
-  return CRYPTO_memcmp(given.data(), digest_of({token}).data(), given.size()) == 0;
-}
-
-bool is_loopback(std::string_view host) {
-  in_addr address{};
-  return host == "localhost" || host == "[::1]" ||
-         (inet_pton(AF_INET, std::string(host).c_str(), &address) == 1 && ntohl(address.s_addr) >> 24U == 127);
 }
 
 }  // namespace spintomo::server

@@ -3,7 +3,6 @@
 #include <array>
 #include <chrono>
 
-#include "admission/security.h"
 #include "headers.h"
 #include "log/log.h"
 #include "spintomo/error.h"
@@ -66,11 +65,17 @@ std::string_view header_of(const grpc::ServerContext& context, const char* name)
   return {found->second.data(), found->second.size()};
 }
 
+grpc::Status refusal_of(detail::Access granted) {
+  if (granted == detail::Access::kRead) return status(grpc::PERMISSION_DENIED, detail::kReadOnlyRefusal);
+  return status(grpc::UNAUTHENTICATED, "the server needs its token; give the file with --token-file (token_file)");
+}
+
 bool is_overdue(const grpc::ServerContext& context) { return std::chrono::system_clock::now() > context.deadline(); }
 
 }  // namespace
 
-grpc::Status Calls::serve(grpc::ServerContext& context, std::string_view method, const std::function<void()>& work) {
+grpc::Status Calls::serve(grpc::ServerContext& context, std::string_view method, detail::Access needed,
+                          const std::function<void()>& work) {
   const Clock::time_point start = Clock::now();
   // Asking gRPC takes a lock, and inner loops ask often. The few questions of an append all get a fresh answer.
   const WorkScope scope([&context, asked = start, questions = 0L, left = false]() mutable {
@@ -81,13 +86,12 @@ grpc::Status Calls::serve(grpc::ServerContext& context, std::string_view method,
     return left;
   });
   const ProgressBoard::Entry entry(progress, header_of(context, detail::kCallerHeader));
-  const bool allowed = token.empty() || carries_token(header_of(context, "authorization"), token);
-  grpc::Status result = !allowed ? status(grpc::UNAUTHENTICATED,
-                                          "the server needs its token; give the file with --token-file (token_file)")
-                                 : status_of([&] {
-                                     const Budget::Lease call(resources.calls, 1);
-                                     work();
-                                   });
+  const detail::Access granted = tokens.access_of(detail::bearer_in(header_of(context, "authorization")));
+  const auto admitted_work = [&] {
+    const Budget::Lease call(resources.calls, 1);
+    work();
+  };
+  grpc::Status result = granted >= needed ? status_of(admitted_work) : refusal_of(granted);
   // This answer may arrive before the caller's own clock runs out, and must then say the same.
   if (result.error_code() == grpc::CANCELLED && is_overdue(context))
     result = status(grpc::DEADLINE_EXCEEDED, "the call's timeout has passed");

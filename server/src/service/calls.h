@@ -5,6 +5,7 @@
 #include <functional>
 #include <string_view>
 
+#include "access.h"
 #include "admission/resources.h"
 #include "service/metrics.h"
 #include "service/progress_board.h"
@@ -17,12 +18,12 @@ struct Calls {
 
   /// Checks the caller, runs the work so that it stops when the caller leaves, turns any error into a status, and
   /// logs and counts the call.
-  grpc::Status serve(grpc::ServerContext& context, std::string_view method, const std::function<void()>& work);
+  grpc::Status serve(grpc::ServerContext& context, std::string_view method, detail::Access needed,
+                     const std::function<void()>& work);
 
   Resources resources;
   ProgressBoard progress;
-  /// Empty if callers need none.
-  std::string token;
+  detail::Tokens tokens;
   std::unique_ptr<Metrics> metrics;
   std::atomic<bool> draining = false;
 };

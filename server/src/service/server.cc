@@ -8,9 +8,9 @@
 
 #include <mutex>
 
+#include "access.h"
 #include "admission/security.h"
 #include "log/log.h"
-#include "secret_files.h"
 #include "service/services.h"
 #include "spintomo/error.h"
 #include "support/text.h"
@@ -18,15 +18,6 @@
 
 namespace spintomo::server {
 namespace {
-
-std::string host_of(const std::string& listen) {
-  const std::size_t colon = listen.rfind(':');
-  if (colon == std::string::npos || colon == 0 || detail::to_count(listen.substr(colon + 1), "the port") > 65535) {
-    throw InvalidInput(
-        detail::text("cannot listen on ", detail::in_quotes(listen), "; give HOST:PORT, such as 127.0.0.1:50051"));
-  }
-  return listen.substr(0, colon);
-}
 
 // A store that is wrong stops the server now. One that is only away is tried again at each call.
 void open_early(RunStore& store) {
@@ -87,17 +78,17 @@ Server::Server(const ServerOptions& options) : parts_(std::make_unique<Parts>(op
   grpc::ServerBuilder builder;
   configure_transport(builder, options.limits);
   int port = 0;
-  const std::string host = options.listen.empty() ? "" : host_of(options.listen);
+  const std::string host = options.listen.empty() ? "" : detail::host_of(options.listen);
   if (!host.empty()) builder.AddListeningPort(options.listen, credentials_for(options), &port);
-  parts_->calls.token = detail::read_token(options.token_file);
+  parts_->calls.tokens = detail::Tokens(options.token_file, options.read_token_file);
   if (!options.store.empty()) open_early(*parts_->store);
   if (!options.metrics.empty()) {
-    const std::string metrics_host = host_of(options.metrics);
+    const std::string metrics_host = detail::host_of(options.metrics);
     parts_->calls.metrics = std::make_unique<Metrics>(options.metrics, parts_->calls.resources);
     log(Severity::kInfo,
         detail::text("metrics at http://", metrics_host, ':', parts_->calls.metrics->port(), "/metrics"));
   }
-  if (!host.empty() && !is_loopback(host) && options.tls_cert.empty()) {
+  if (!host.empty() && !detail::is_loopback(host) && options.tls_cert.empty()) {
     log(Severity::kWarning,
         "serving plaintext beyond loopback: whoever can reach this port can read the traffic, any token included; use "
         "--tls-cert and --tls-key");

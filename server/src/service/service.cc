@@ -70,13 +70,13 @@ void Exchange::prepare_to_fail(const grpc::Status& status) {
   for (grpc::ByteBuffer ignored; std::chrono::steady_clock::now() < end && stream_.Read(&ignored);) ignored.Clear();
 }
 
-void Service::add(const std::string& method, std::function<void(Exchange&)> handler) {
+void Service::add(const std::string& method, std::function<void(Exchange&)> handler, detail::Access needed) {
   const std::string& path = paths_.emplace_back("/" + name_ + "/" + method);
-  const auto serve = [this, method, handler = std::move(handler)](grpc::ServerContext* context,
-                                                                  Exchange::Stream* stream) {
+  const auto serve = [this, method, needed, handler = std::move(handler)](grpc::ServerContext* context,
+                                                                          Exchange::Stream* stream) {
     context->AddInitialMetadata(detail::kStrictHeader, "1");
     Exchange exchange(*context, *stream, calls_.resources);
-    grpc::Status status = calls_.serve(*context, method, [&] { handler(exchange); });
+    grpc::Status status = calls_.serve(*context, method, needed, [&] { handler(exchange); });
     if (!status.ok()) exchange.prepare_to_fail(status);
     return status;
   };

@@ -55,15 +55,17 @@ class Service : public grpc::Service {
   Service(std::string name, Calls& calls) : name_(std::move(name)), calls_(calls) {}
   const std::string& name() const { return name_; }
 
-  void add(const std::string& method, std::function<void(Exchange&)> handler);
+  void add(const std::string& method, std::function<void(Exchange&)> handler,
+           detail::Access needed = detail::Access::kRead);
 
   template <typename Request, typename Response, typename Answer>
-  void add_unary(const std::string& method, Answer answer) {
-    add(method, [answer](Exchange& exchange) {
+  void add_unary(const std::string& method, Answer answer, detail::Access needed = detail::Access::kRead) {
+    const auto handler = [answer](Exchange& exchange) {
       Response response;
       answer(exchange.request<Request>(), response);
       exchange.finish(response);
-    });
+    };
+    add(method, handler, needed);
   }
 
  private:

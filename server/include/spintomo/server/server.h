@@ -27,6 +27,8 @@ struct ServerOptions {
   std::string token_file;
   /// HOST:PORT for Prometheus metrics; empty for none.
   std::string metrics;
+  /// A file with a second token, whose callers may compute and read but change no run. It needs `token_file`.
+  std::string read_token_file = {};
 };
 
 /// Makes the C library keep freed memory for the next call, which would otherwise spend most of its time on page
