@@ -15,6 +15,12 @@ Client::Client(const ClientOptions& options) : Client(open_channel(options), opt
 Client::Client(std::shared_ptr<grpc::Channel> channel, const ClientOptions& options)
     : connection_(std::make_shared<const Connection>(std::move(channel), options)) {}
 
+Client Client::on_behalf_of(const Caller& caller) const {
+  Client other = *this;
+  other.connection_ = std::make_shared<const Connection>(*connection_, caller);
+  return other;
+}
+
 v1::ComputeMapResponse Client::compute_map(const v1::ComputeMapRequest& request) const {
   return connection_->call(connection_->tomography, &Stub::ComputeMap, request);
 }
@@ -36,7 +42,7 @@ v1::ComputeTransitionsResponse Client::compute_transitions(const v1::ComputeTran
 }
 
 bool Client::is_serving() const {
-  grpc::ClientContext context;
+  CallContext context;
   connection_->prepare(context);
   const grpc::Slice nothing;
   grpc::CompletionQueue queue;
@@ -60,7 +66,7 @@ v1::GetProgressResponse Client::progress() const {
   constexpr auto kPatience = std::chrono::seconds(2);
   v1::GetProgressRequest request;
   request.set_caller(connection_->caller);
-  grpc::ClientContext context;
+  CallContext context;
   connection_->prepare(context);
   context.set_deadline(std::chrono::system_clock::now() + kPatience);
   v1::GetProgressResponse response;

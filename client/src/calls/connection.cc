@@ -21,6 +21,7 @@ using std::chrono::system_clock;
 
 constexpr auto kConnectTime = std::chrono::seconds(4);
 constexpr double kFirstContactSeconds = 2;
+constexpr const char* kStopped = "the caller has stopped the call";
 
 std::string unreachable(const ClientOptions& options, std::string_view cause) {
   return text("cannot reach the server at ", detail::in_quotes(options.address), " (", cause,
@@ -64,7 +65,7 @@ void Connection::check_understood(const std::string& newer_field, const grpc::Cl
 void Connection::check_will_understand(const google::protobuf::Message& request) const {
   const std::string newer_field = newer_field_in(request);
   if (newer_field.empty()) return;
-  grpc::ClientContext context;
+  CallContext context;
   prepare(context);
   v1::GetServerInfoResponse ignored;
   check(tomography->GetServerInfo(&context, {}, &ignored));
@@ -112,6 +113,19 @@ Connection::Connection(std::shared_ptr<grpc::Channel> opened, ClientOptions give
   }
 }
 
+Connection::Connection(const Connection& shared, const Caller& on_behalf_of)
+    : options(shared.options),
+      channel(shared.channel),
+      tomography(shared.tomography),
+      runs(shared.runs),
+      token(on_behalf_of.token),
+      stop(on_behalf_of.stop),
+      caller(detail::fresh_batch_id()) {
+  // gRPC ends the process on such a header.
+  if (!token.empty() && !detail::is_token(token))
+    throw Unauthenticated("a token is one word of visible ASCII characters");
+}
+
 void Connection::retry(bool patient, const std::function<void()>& attempt) const {
   using Seconds = std::chrono::duration<double>;
   const double first_contact = options.first_contact_seconds.value_or(
@@ -134,7 +148,9 @@ void Connection::retry(bool patient, const std::function<void()>& attempt) const
   }
 }
 
-void Connection::prepare(grpc::ClientContext& context) const {
+void Connection::prepare(CallContext& context) const {
+  if (stop.stop_requested()) throw Cancelled(kStopped);
+  context.on_stop.emplace(stop, [&context] { context.TryCancel(); });
   if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
   context.AddMetadata(detail::kCallerHeader, caller);
   if (options.timeout_seconds > 0) {
@@ -174,7 +190,12 @@ void Connection::check(const grpc::Status& status) const {
                               : message + "; send smaller batches, or raise the server's limit --max-message-bytes");
     case grpc::DEADLINE_EXCEEDED:
       throw Cancelled(text("the server did not answer within the timeout of ", options.timeout_seconds, " s"));
-    case grpc::CANCELLED:  // We cancel no call that we still wait for.
+    case grpc::UNAUTHENTICATED:
+      throw Unauthenticated(message);
+    case grpc::PERMISSION_DENIED:
+      throw PermissionDenied(message);
+    case grpc::CANCELLED:
+      if (stop.stop_requested()) throw Cancelled(kStopped);
       throw Unavailable("the server broke the call off, perhaps to shut down; try again");
     case grpc::UNAVAILABLE:
       if (own_words) throw Unavailable(message);

@@ -60,7 +60,7 @@ struct StreamingCall {
   }
 
   std::shared_ptr<const Connection> connection;
-  grpc::ClientContext context;
+  CallContext context;
   std::string newer_field;
   Request next;
   v1::ReconstructStreamResponse response;

@@ -28,7 +28,7 @@ class WatchStream {
   std::string newer_field_;
   bool understood_ = true;
   double silence_seconds_;
-  grpc::ClientContext context_;
+  CallContext context_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::optional<v1::WatchRunResponse> newest_;

@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -38,6 +39,26 @@ struct ClientOptions {
   /// Shortens retry_seconds until the server has answered once, as the address may be mistyped; but not for
   /// get_run and append. It is 2 s where retry_seconds is left at its default, and otherwise retry_seconds.
   std::optional<double> first_contact_seconds = std::nullopt;
+};
+
+/// The server needs a token, and got none or a wrong one.
+class Unauthenticated : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The token is read-only, and the call would change a run.
+class PermissionDenied : public Error {
+ public:
+  using Error::Error;
+};
+
+/// Somebody on whose behalf calls are made.
+struct Caller {
+  /// Their bearer token; empty for none.
+  std::string token;
+  /// Once a stop is requested, their calls end and throw Cancelled.
+  std::stop_token stop;
 };
 
 struct Connection;
@@ -86,6 +107,9 @@ class Client {
   explicit Client(const ClientOptions& options);
   /// Calls over a channel of your own.
   Client(std::shared_ptr<grpc::Channel> channel, const ClientOptions& options);
+
+  /// Over the same connection, but with the caller's token in place of this client's, and a progress() of its own.
+  Client on_behalf_of(const Caller& caller) const;
 
   v1::Reconstruction reconstruct(const v1::ReconstructRequest& request) const;
   ReconstructionStream start_reconstruction(int two_j, const v1::ReconstructOptions& options = {}) const;
