@@ -6,7 +6,7 @@ export PIP_DISABLE_PIP_VERSION_CHECK=1
 BUILD_PACKAGES=(g++ cmake pkgconf ninja-build ccache libeigen3-dev libboost-dev libhwy-dev libgrpc++-dev libprotobuf-dev protobuf-compiler
   protobuf-compiler-grpc libspdlog-dev libcli11-dev nlohmann-json3-dev libstb-dev fonts-dejavu-core
   libsqlite3-dev libpq-dev libssl-dev prometheus-cpp-dev libcivetweb-dev civetweb zlib1g-dev libcurl4-openssl-dev
-  libhdf5-dev libnetcdf-dev libmatio-dev libzip-dev libpugixml-dev libcpp-httplib-dev)
+  libhdf5-dev libnetcdf-dev libmatio-dev libzip-dev libpugixml-dev libseccomp-dev libmicrohttpd-dev libcpp-httplib-dev)
 PACKAGING_PACKAGES=(dpkg-dev file)
 TEST_PACKAGES=(libgtest-dev libgmock-dev libbenchmark-dev)
 
