@@ -3,13 +3,15 @@
 #include <cstdint>
 #include <cstdio>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace spintomo::client {
 
 /// The bytes of a file, or of standard input for "-". What a pipe delivers is kept in a temporary file, so that
-/// every input can be read again.
+/// every input can be read again. Within an UploadScope, it is one of the uploads.
 class InputFile {
  public:
   /// "FILE::PART" stands for a sheet, a group or an array of FILE, unless a file has that whole name.
@@ -25,6 +27,10 @@ class InputFile {
   void rewind();
   /// A path by which a library can open the same bytes.
   std::string whole_path();
+  /// Its bytes, if it is an upload.
+  const std::optional<std::string_view>& upload() const { return upload_; }
+  /// Those that reading needs.
+  std::vector<int> descriptors() const;
   const std::string& part() const { return part_; }
 
   std::int64_t position() const { return position_; }
@@ -38,10 +44,14 @@ class InputFile {
   [[noreturn]] void fail_at(std::string_view unit, std::int64_t number, std::string_view cause) const;
 
  private:
+  void open_path();
+  void open_spool_in_memory();
+
   std::string name_;
   std::string path_;
   std::string part_;
-  int descriptor_;
+  std::optional<std::string_view> upload_;
+  int descriptor_ = -1;
   std::int64_t start_ = 0;
   std::int64_t size_ = 0;
   std::int64_t position_ = 0;

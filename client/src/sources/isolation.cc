@@ -1,19 +1,18 @@
 #include "sources/isolation.h"
 
-#include <fcntl.h>
-#include <sys/resource.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
+#include <poll.h>
 #include <unistd.h>
 
-#include <array>
-#include <csignal>
+#include <condition_variable>
 #include <cstring>
-#include <fstream>
 #include <memory>
+#include <mutex>
 #include <nlohmann/json.hpp>
 
+#include "sources/confinement.h"
+#include "sources/uploads.h"
 #include "spintomo/error.h"
+#include "spintomo/work_scope.h"
 #include "support/text.h"
 #include "text/encoding.h"
 
@@ -22,49 +21,7 @@ namespace {
 
 using Document = nlohmann::json;
 
-constexpr rlim_t kMostExtraBytes = 8 * kMostUnpackedBytes;
-
-// A child that waits uses no processor time, and may have lost its parent. The alarm ends it all the same.
-void end_after(unsigned seconds) {
-  sigset_t none;
-  sigemptyset(&none);
-  sigprocmask(SIG_SETMASK, &none, nullptr);
-  std::signal(SIGALRM, SIG_DFL);
-  alarm(seconds);
-}
-
-void limit_resources(unsigned seconds) {
-  end_after(3 * seconds);
-  rlim_t pages = 0;
-  std::ifstream("/proc/self/statm") >> pages;
-  const auto limit = [](auto resource, rlim_t most) {
-    const rlimit bounds{most, most};
-    setrlimit(resource, &bounds);
-  };
-  if (pages > 0) limit(RLIMIT_AS, pages * static_cast<rlim_t>(getpagesize()) + kMostExtraBytes);
-  limit(RLIMIT_CPU, seconds);
-  limit(RLIMIT_CORE, 0);
-  dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
-}
-
-// These two are false if the other process has gone.
-bool send_all(int socket, const void* data, std::size_t size) {
-  for (std::string_view rest(static_cast<const char*>(data), size); !rest.empty();) {
-    const ssize_t count = send(socket, rest.data(), rest.size(), MSG_NOSIGNAL);
-    if (count < 0 && errno != EINTR) return false;
-    rest.remove_prefix(std::max<ssize_t>(count, 0));
-  }
-  return true;
-}
-
-bool receive_all(int socket, void* data, std::size_t size) {
-  for (std::span rest(static_cast<char*>(data), size); !rest.empty();) {
-    const ssize_t count = read(socket, rest.data(), rest.size());
-    if (count == 0 || (count < 0 && errno != EINTR)) return false;
-    rest = rest.subspan(std::max<ssize_t>(count, 0));
-  }
-  return true;
-}
+constexpr std::chrono::milliseconds kBetweenChecks(50);
 
 Document packed(const std::vector<double>& numbers) {
   const auto* bytes = reinterpret_cast<const std::uint8_t*>(numbers.data());
@@ -78,10 +35,23 @@ std::vector<double> unpacked(const Document& bytes) {
   return numbers;
 }
 
-Document described(const std::vector<Array>& arrays) {
-  Document list = Document::array();
-  for (const Array& a : arrays) list.push_back({a.path, a.shape, a.unit, a.dimensions, a.keys, a.is_note, a.fault});
-  return list;
+Document described(const Contents& contents) {
+  Document arrays = Document::array();
+  for (const Array& a : contents.arrays)
+    arrays.push_back({a.path, a.shape, a.unit, a.dimensions, a.keys, a.is_note, a.fault});
+  Document sheets = Document::array();
+  for (const Sheet& sheet : contents.sheets) sheets.push_back({{"name", sheet.name}, {"hidden", sheet.hidden}});
+  return {{"arrays", arrays}, {"sheets", sheets}, {"format", contents.format}};
+}
+
+// The sheets are counted after the arrays.
+Document loaded(const Contents& contents, std::size_t index, const InputFile& file) {
+  if (index < contents.arrays.size()) {
+    const ArrayValues values = values_of(contents.arrays[index], file);
+    return {packed(values.re), packed(values.im), values.texts, values.filler, values.rounding};
+  }
+  const Grid grid = contents.sheets.at(index - contents.arrays.size()).load();
+  return {grid.text, grid.types, grid.doubts};
 }
 
 // Its size, and then MessagePack.
@@ -103,62 +73,94 @@ bool answer(int socket, const InputFile& file, const std::function<Document()>& 
   return send_all(socket, &size, sizeof size) && send_all(socket, bytes.data(), size);
 }
 
-// Describes the arrays, and then loads each whose index it is sent.
-[[noreturn]] void serve(int socket, const InputFile& file, const std::function<std::vector<Array>()>& list,
-                        unsigned seconds) {
-  try {
-    limit_resources(seconds);
-    std::vector<Array> arrays;
-    bool connected = answer(socket, file, [&] {
-      arrays = list();
-      return described(arrays);
-    });
-    for (std::size_t index = 0; connected && receive_all(socket, &index, sizeof index);) {
-      connected = answer(socket, file, [&] {
-        const ArrayValues values = values_of(arrays.at(index), file);
-        return Document{packed(values.re), packed(values.im), values.texts, values.filler, values.rounding};
-      });
-    }
-    _exit(0);
-  } catch (...) {
-    _exit(1);
-  }
+// Describes the contents, and then loads each part whose index it is sent.
+void serve(int socket, const InputFile& file, const std::function<Contents()>& list, unsigned seconds) {
+  end_this_process_after(3 * seconds);
+  Contents contents;
+  bool connected = answer(socket, file, [&] {
+    contents = list();
+    return described(contents);
+  });
+  for (std::size_t index = 0; connected && receive_all(socket, &index, sizeof index);)
+    connected = answer(socket, file, [&] { return loaded(contents, index, file); });
 }
 
-// It touches nothing of gRPC, which does not survive a fork.
+// Its name and its bytes follow. A function has the same address in every fork.
+struct UploadHead {
+  Contents (*list)(InputFile&);
+  std::size_t name_size;
+  std::size_t size;
+};
+
+// Each child may take much memory, so only a few threads have any at a time. A thread that has one may need another.
+class Turn {
+ public:
+  Turn() {
+    if (held_ == 0) {
+      std::unique_lock lock(mutex_);
+      while (!freed_.wait_for(lock, kBetweenChecks, [] { return free_ > 0; })) WorkScope::check();
+      --free_;
+    }
+    ++held_;
+  }
+  ~Turn() {
+    if (--held_ > 0) return;
+    const std::lock_guard lock(mutex_);
+    ++free_;
+    freed_.notify_one();
+  }
+  Turn(const Turn&) = delete;
+  Turn& operator=(const Turn&) = delete;
+
+ private:
+  static inline std::mutex mutex_;
+  static inline std::condition_variable freed_;
+  static inline int free_ = 4;
+  static inline thread_local int held_ = 0;
+};
+
 class Child {
  public:
-  Child(const InputFile& file, const std::function<std::vector<Array>()>& list, unsigned seconds)
+  Child(const InputFile& file, const std::function<Contents()>& list, unsigned seconds)
       : file_(file), seconds_(seconds) {
-    std::array ends = {-1, -1};
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) == 0) process_ = fork();
-    if (process_ == 0) {
-      close(ends[0]);
-      serve(ends[1], file, list, seconds);
-    }
-    const int cause = errno;
-    close(ends[1]);
-    socket_ = ends[0];
-    if (process_ > 0) return;
-    close(socket_);
-    throw Error(detail::text(file.name(), ": cannot start a process to read it: ", std::strerror(cause)));
+    const std::optional<ChildProcess> forked = fork_child([&](int socket) {
+      std::vector<int> kept = file.descriptors();
+      kept.push_back(socket);
+      confine_this_process(kept, seconds);
+      serve(socket, file, list, seconds);
+    });
+    if (!forked) throw Error(detail::text(file.name(), ": cannot start a process to read it: ", std::strerror(errno)));
+    process_ = *forked;
   }
 
-  // Between two requests the child only waits, and it ends when the socket does.
+  // If the child has gone, result() says so.
+  Child(const InputFile& file, Contents (*list)(InputFile&), ForkServer& readers)
+      : file_(file), seconds_(kSecondsOfReader), process_(readers.take()), readers_(&readers) {
+    const std::string_view bytes = file.upload().value_or("");
+    const UploadHead head{list, file.name().size(), bytes.size()};
+    send_all(process_.socket, &head, sizeof head);
+    send_all(process_.socket, file.name().data(), head.name_size);
+    send_all(process_.socket, bytes.data(), head.size);
+  }
+
   ~Child() {
-    shutdown(socket_, SHUT_RDWR);
-    close(socket_);
-    while (waitpid(process_, nullptr, 0) < 0 && errno == EINTR) {
+    close(process_.socket);
+    if (readers_ != nullptr) {
+      readers_->end(process_.id);
+    } else {
+      end_child(process_.id);
     }
   }
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
 
   Document result() const {
+    for (pollfd waiting{process_.socket, POLLIN, 0}; poll(&waiting, 1, kBetweenChecks.count()) == 0;)
+      WorkScope::check();
     std::size_t size = 0;
-    if (!receive_all(socket_, &size, sizeof size) || size > kMostExtraBytes) fail();
+    if (!receive_all(process_.socket, &size, sizeof size) || size > kMostExtraBytes) fail();
     std::vector<std::uint8_t> bytes(size);
-    if (!receive_all(socket_, bytes.data(), size)) fail();
+    if (!receive_all(process_.socket, bytes.data(), size)) fail();
     Document message = Document::from_msgpack(bytes, true, false);
     if (message.contains("limit")) throw LimitExceeded(message["limit"].get<std::string>());
     if (message.contains("invalid")) throw InvalidInput(message["invalid"].get<std::string>());
@@ -166,10 +168,9 @@ class Child {
     return std::move(message["result"]);
   }
 
-  ArrayValues load(std::size_t index) const {
-    if (!send_all(socket_, &index, sizeof index)) fail();
-    const Document parts = result();
-    return {unpacked(parts[0]), unpacked(parts[1]), parts[2], parts[3], parts[4]};
+  Document load(std::size_t index) const {
+    if (!send_all(process_.socket, &index, sizeof index)) fail();
+    return result();
   }
 
  private:
@@ -178,22 +179,56 @@ class Child {
         detail::text("it is damaged: its library crashed on it, or passed the limit of ", seconds_, " s or 2 GiB"));
   }
 
+  Turn turn_;
   const InputFile& file_;
   unsigned seconds_;
-  pid_t process_ = -1;
-  int socket_ = -1;
+  ChildProcess process_;
+  ForkServer* readers_ = nullptr;
 };
+
+Contents contents_from(const std::shared_ptr<const Child>& child) {
+  const Document listing = child->result();
+  Contents contents{.format = listing.at("format")};
+  for (const Document& about : listing.at("arrays")) {
+    const auto load = [child, index = contents.arrays.size()]() -> ArrayValues {
+      const Document parts = child->load(index);
+      return {unpacked(parts.at(0)), unpacked(parts.at(1)), parts.at(2), parts.at(3), parts.at(4)};
+    };
+    contents.arrays.push_back(
+        {about.at(0), about.at(1), load, about.at(2), false, about.at(3), about.at(4), about.at(5), about.at(6)});
+  }
+  for (const Document& about : listing.at("sheets")) {
+    const auto load = [child, index = contents.arrays.size() + contents.sheets.size()]() -> Grid {
+      const Document parts = child->load(index);
+      return {parts.at(0), parts.at(1), parts.at(2)};
+    };
+    contents.sheets.push_back({about.at("name"), about.at("hidden"), load});
+  }
+  return contents;
+}
 
 }  // namespace
 
-std::vector<Array> isolated(const InputFile& file, const std::function<std::vector<Array>()>& list, unsigned seconds) {
-  const auto child = std::make_shared<const Child>(file, list, seconds);
-  std::vector<Array> arrays;
-  for (const Document& about : child->result()) {
-    const auto load = [child, index = arrays.size()] { return child->load(index); };
-    arrays.push_back({about[0], about[1], load, about[2], false, about[3], about[4], about[5], about[6]});
-  }
-  return arrays;
+Contents isolated(const InputFile& file, const std::function<Contents()>& list, unsigned seconds) {
+  return contents_from(std::make_shared<const Child>(file, list, seconds));
+}
+
+Contents isolated_upload(const InputFile& file, Contents (*list)(InputFile&), ForkServer& readers) {
+  return contents_from(std::make_shared<const Child>(file, list, readers));
+}
+
+void read_one_upload(int socket) {
+  confine_this_process({socket}, kSecondsOfReader);
+  UploadHead head{};
+  if (!receive_all(socket, &head, sizeof head)) return;
+  std::string name(head.name_size, '\0');
+  std::string bytes(head.size, '\0');
+  if (!receive_all(socket, name.data(), name.size()) || !receive_all(socket, bytes.data(), bytes.size())) return;
+  const Uploads uploads{{{name, bytes}}};
+  const UploadScope scope(uploads);
+  InputFile file(name);
+  const auto list = [&] { return head.list(file); };
+  serve(socket, file, list, kSecondsOfReader);
 }
 
 }  // namespace spintomo::client

@@ -7,6 +7,7 @@
 #include "sources/foreign_formats.h"
 #include "sources/isolation.h"
 #include "sources/npy.h"
+#include "sources/uploads.h"
 #include "spintomo/error.h"
 #include "support/text.h"
 
@@ -17,7 +18,7 @@ struct Format {
   const char* name;
   bool (*matches)(std::string_view start);
   Contents (*contents)(InputFile& file);
-  /// Its library can crash or hang on a damaged file.
+  /// Its library can crash or hang on a damaged file. An upload is isolated whatever its binary format.
   bool isolated = false;
 };
 
@@ -77,6 +78,13 @@ std::optional<Contents> contents_as_json(InputFile& file, std::string_view start
   }
 }
 
+Contents contents_in(const Format& format, InputFile& file) {
+  if (file.upload() && UploadScope::current()->readers != nullptr)
+    return isolated_upload(file, format.contents, *UploadScope::current()->readers);
+  const auto list = [&] { return format.contents(file); };
+  return format.isolated || file.upload() ? isolated(file, list) : list();
+}
+
 Contents contents_of(InputFile& file, Wanted wanted) {
   std::string start;
   while (start.size() < 4096 && file.read(start, 4096)) {
@@ -84,8 +92,7 @@ Contents contents_of(InputFile& file, Wanted wanted) {
   file.rewind();
   for (const Format& format : kFormats) {
     if (!format.matches(start)) continue;
-    const auto arrays = [&] { return format.contents(file).arrays; };
-    Contents contents = format.isolated ? Contents{isolated(file, arrays)} : format.contents(file);
+    Contents contents = contents_in(format, file);
     if (contents.format.empty()) contents.format = format.name;
     return contents;
   }
