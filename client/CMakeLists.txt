@@ -20,6 +20,7 @@ if(NOT SPINTOMO_HDF5_INCLUDE OR NOT SPINTOMO_LIB_netcdf OR format_libraries MATC
 endif()
 
 find_path(SPINTOMO_STB_INCLUDE stb/stb_truetype.h REQUIRED)
+find_library(SPINTOMO_LIB_z z REQUIRED)
 find_file(SPINTOMO_FONT DejaVuSans.ttf PATHS /usr/share/fonts PATH_SUFFIXES truetype/dejavu dejavu-sans-fonts TTF REQUIRED)
 file(GLOB embedded src/pictures/*.css src/pictures/*.js web/page/*)
 # A compiler cache does not see the files that the assembler includes, so their digests stand in the source.
@@ -30,7 +31,7 @@ foreach(file IN LISTS embedded)
 endforeach()
 configure_file(src/pictures/resources.cc.in resources.cc @ONLY)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/resources.cc PROPERTIES
-  COMPILE_OPTIONS "-w;-O1" SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+  COMPILE_OPTIONS "-w;-O2" SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 
 spintomo_library(client ${sources} ${CMAKE_CURRENT_BINARY_DIR}/resources.cc)
 spintomo_unity(spintomo_client 150000)
@@ -39,7 +40,7 @@ target_compile_options(spintomo_client PRIVATE $<$<CONFIG:Release>:-O2>)
 target_include_directories(spintomo_client PRIVATE ${PROJECT_SOURCE_DIR}/proto/support)
 target_include_directories(spintomo_client SYSTEM PRIVATE ${SPINTOMO_STB_INCLUDE})
 target_link_libraries(spintomo_client PUBLIC spintomo::core spintomo::proto
-                      PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+                      PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> ${SPINTOMO_LIB_z})
 if(format_libraries)
   file(REAL_PATH ${SPINTOMO_LIB_netcdf} netcdf_file)
   string(REGEX MATCH "libnetcdf[.]so[.]([0-9]+)" netcdf_soname ${netcdf_file})
