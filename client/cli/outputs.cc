@@ -60,14 +60,6 @@ void Output::write(const v1::ComplexMatrix& matrix) const {
   });
 }
 
-std::string warnings_in_words(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
-  std::string words;
-  for (const v1::Warning& warning : warnings) {
-    if (!warning.harmless()) words += wrapped("Warning " + warning.code() + ": " + client::in_flags(warning.message()));
-  }
-  return words;
-}
-
 void name_flags(v1::Reconstruction& result) {
   for (v1::Warning& warning : *result.mutable_warnings()) warning.set_message(client::in_flags(warning.message()));
   for (std::string& note : *result.mutable_notes()) note = client::in_flags(note);
