@@ -94,6 +94,7 @@ class Grammar : SharedFlags {
     measurement_flags(app);
     lone_flags(app, {"where", "repeats", "ignore", "by", "readout", "response", "settings", "process", "preparations"});
     labels(app);
+    app.add_flag("--json", a_.json, "print what was understood and the first rows as JSON, in place of the table");
     // For the Python package, which reads files through this command.
     app.add_flag("--wire", a_.wire)->group("");
     app.add_option("--run-kind", a_.run_kind)->group("");
@@ -268,7 +269,8 @@ class Grammar : SharedFlags {
                     run_export, " cat-1 -o cat-1.csv"),
                {"where", "repeats", "ignore", "by"});
     json(verb("list", "List the runs", run_list, ""));
-    verb("delete", "Delete a run and its data", run_delete, " cat-1");
+    json(verb("show", "Say what a run holds", run_show, " cat-1"));
+    json(verb("delete", "Delete a run and its data", run_delete, " cat-1"));
   }
 
   void info() {
@@ -288,12 +290,25 @@ std::string for_the_record(int argc, const char* const* argv) {
       k += word == "--store" ? 1 : 0;
       continue;
     }
-    typed += word.find_first_of(" ;&|<>()$") == std::string::npos ? ' ' + word : " '" + word + '\'';
+    typed += ' ' + shell_word(word);
   }
   return typed;
 }
 
 }  // namespace
+
+std::string shell_word(const std::string& word) {
+  const auto is_plain = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || letter > '~' ||
+           std::string_view("+,-./:=@_%").find(letter) != std::string::npos;
+  };
+  if (!word.empty() && std::ranges::all_of(word, is_plain)) return word;
+  std::string quoted = "'";
+  for (const char letter : word) quoted += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
+  return quoted + '\'';
+}
+
+void declare_commands(CLI::App& app, Arguments& arguments) { Grammar(app, arguments).declare(); }
 
 std::optional<int> parse_arguments(int argc, const char* const* argv, Arguments& arguments) {
   CLI::App app("Spin tomography: from outcomes along many axes to the density operator.", "spintomo");
@@ -304,7 +319,7 @@ std::optional<int> parse_arguments(int argc, const char* const* argv, Arguments&
       "  spintomo simulate --spin 7/2 --state cat --axes fibonacci:45 --shots 1000 -o counts.csv\n"
       "  spintomo reconstruct counts.csv\n"
       "  spintomo reconstruct --help");
-  Grammar(app, arguments).declare();
+  declare_commands(app, arguments);
   arguments.typed = for_the_record(argc, argv);
   try {
     app.parse(argc, argv);

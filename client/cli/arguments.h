@@ -6,8 +6,14 @@
 #include <string>
 #include <vector>
 
+#include "console.h"
 #include "spintomo/client/client.h"
 #include "typed_options.h"
+#include "web_options.h"
+
+namespace CLI {
+class App;
+}
 
 namespace spintomo::cli {
 
@@ -15,8 +21,13 @@ namespace spintomo::cli {
 struct Arguments {
   std::function<void(const Arguments&)> command;
 
+  Console* console = &terminal();
+  /// If there is one, it takes the place of `connection`.
+  std::optional<client::Client> client;
   client::ClientOptions connection;
   std::string output;
+  /// Further files like `output`, each left out if the result has nothing for its format.
+  std::vector<std::string> copies;
   bool json = false;
   bool verbose = false;
   /// The command, for the record: without what says how to connect.
@@ -73,7 +84,14 @@ struct Arguments {
   std::string until;
   double interval = 0;
   std::optional<int> port;
+  web::WebOptions web;
 };
+
+/// Declares the commands, whose flags fill `arguments`.
+void declare_commands(CLI::App& app, Arguments& arguments);
+
+/// In quotes, if a shell would otherwise change it.
+std::string shell_word(const std::string& word);
 
 /// Returns an exit status if there is nothing more to do: after --help, or a fault in the usage.
 std::optional<int> parse_arguments(int argc, const char* const* argv, Arguments& arguments);

@@ -25,6 +25,7 @@ void run_watch(const Arguments& arguments);
 void run_plan(const Arguments& arguments);
 void run_export(const Arguments& arguments);
 void run_list(const Arguments& arguments);
+void run_show(const Arguments& arguments);
 void run_delete(const Arguments& arguments);
 
 }  // namespace spintomo::cli

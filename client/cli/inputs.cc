@@ -1,12 +1,10 @@
 #include "inputs.h"
 
 #include <algorithm>
-#include <filesystem>
-#include <iostream>
 
 #include "labels.h"
 #include "model/pulses.h"
-#include "outputs.h"
+#include "sources/uploads.h"
 #include "spintomo/error.h"
 #include "spintomo/estimate/outcomes.h"
 #include "support/text.h"
@@ -22,10 +20,9 @@ bool is_file(const std::string& words, std::initializer_list<std::string_view> n
   const bool named = std::ranges::find(names, lower.substr(0, lower.find(':'))) != names.end();
   const bool printable = std::ranges::all_of(words, [](char letter) { return letter >= ' ' && letter <= '~'; });
   if (named && printable) return false;
-  std::error_code ignored;
   const bool like_a_path = (words.find(':') == std::string::npos || words.find("::") != std::string::npos) &&
                            words.find_first_of("./") != std::string::npos;
-  return words == "-" || like_a_path || !printable || std::filesystem::exists(words, ignored);
+  return words == "-" || like_a_path || !printable || client::input_exists(words);
 }
 
 bool are_pulses(const std::string& words) {
@@ -49,7 +46,8 @@ void set_readout(const Arguments& arguments, Doubts& doubts, v1::Definitions& de
   definitions.mutable_readout()->Add(matrix.values.begin(), matrix.values.end());
   definitions.mutable_readout_outcomes()->Add(matrix.outcomes.begin(), matrix.outcomes.end());
   if (arguments.levels == "ascending")
-    std::cerr << "Note: --levels does not apply to the readout matrix, whose first row and column are m = +j.\n";
+    arguments.console->remark(
+        "Note: --levels does not apply to the readout matrix, whose first row and column are m = +j.\n");
 }
 
 v1::Response response_in(const std::string& words, const client::ReadOptions& reading) {
@@ -68,10 +66,10 @@ v1::Response response_in(const std::string& words, const client::ReadOptions& re
 
 void Doubts::add(const std::string& doubt) { doubts_.push_back(doubt); }
 
-google::protobuf::RepeatedPtrField<v1::Warning> Doubts::warnings_for(bool outcomes_are_levels) const {
+Warnings Doubts::warnings_for(bool outcomes_are_levels) const {
   std::vector<std::string> all = outcomes_are_levels ? for_levels_ : std::vector<std::string>();
   all.insert(all.end(), doubts_.begin(), doubts_.end());
-  google::protobuf::RepeatedPtrField<v1::Warning> warnings;
+  Warnings warnings;
   for (const std::string& doubt : all) {
     v1::Warning& warning = *warnings.Add();
     warning.set_code("DOUBTFUL_INPUT");
@@ -93,7 +91,9 @@ void Doubts::put_into(v1::Series& series) const {
   }
 }
 
-void Doubts::print(bool outcomes_are_levels) const { print_warnings(warnings_for(outcomes_are_levels)); }
+void Doubts::print(Console& console, bool outcomes_are_levels) const {
+  console.warn(warnings_for(outcomes_are_levels));
+}
 
 void BatchJoiner::begin_system(const client::MeasuredSystem& system) {
   two_j_ = system.two_j;
@@ -215,8 +215,7 @@ v1::State state_of(const std::string& words, const Arguments& arguments, Doubts&
 
 v1::State target_of(const std::string& words, const Arguments& arguments, Doubts& doubts) {
   // "x22.5" would pass for a path.
-  std::error_code ignored;
-  if (!are_pulses(words) || std::filesystem::exists(words, ignored)) return state_of(words, arguments, doubts);
+  if (!are_pulses(words) || client::input_exists(words)) return state_of(words, arguments, doubts);
   v1::State gate;
   gate.set_name(words);
   return gate;

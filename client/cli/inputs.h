@@ -16,11 +16,10 @@ class Doubts {
   /// As DOUBTFUL_INPUT, before the others.
   void put_into(v1::Reconstruction& result) const;
   void put_into(v1::Series& series) const;
-  void print(bool outcomes_are_levels = true) const;
+  void print(Console& console, bool outcomes_are_levels = true) const;
+  Warnings warnings_for(bool outcomes_are_levels) const;
 
  private:
-  google::protobuf::RepeatedPtrField<v1::Warning> warnings_for(bool outcomes_are_levels) const;
-
   std::vector<std::string> doubts_;
   std::vector<std::string> for_levels_;
 };

@@ -19,23 +19,21 @@ class Output {
 
   bool is(std::string_view format) const { return format_ == format; }
   bool to_file() const { return path_ != "-"; }
-  void write(const std::function<void(std::ostream&)>& content) const { client::write_file(path_, content); }
+  void write(const std::function<void(std::ostream&)>& content) const { console_->write_file(path_, content); }
   /// As csv, json or npy.
   void write(const client::Table& table) const;
   void write(const v1::ComplexMatrix& matrix) const;
+  /// The same for another file, whose ending must be one of the formats.
+  Output copy_at(const std::string& path) const;
 
  private:
+  Console* console_;
   std::string path_;
   std::string format_;
 };
 
-/// Those that are harmless stand among the notes of the result, and are left out.
-std::string warnings_in_words(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 /// Puts flags for the options that its messages name.
 void name_flags(v1::Reconstruction& result);
-
-/// On standard error.
-void print_warnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 
 /// A reconstruction, and how it came about.
 struct Outcome {

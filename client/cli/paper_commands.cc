@@ -87,7 +87,7 @@ void run_operator(const Arguments& arguments) {
   request.set_m(arguments.m.empty() ? request.two_j() / 2.0 : parse_half_integer(arguments.m, "m"));
   if (!arguments.angle.empty()) request.set_angle(angle_in(arguments.angle, "--angle", arguments));
   const v1::ComplexMatrix matrix =
-      with_progress("Computing", [&] { return Service(arguments)->compute_operator(request); });
+      with_progress(*arguments.console, "Computing", [&] { return Service(arguments)->compute_operator(request); });
   if (!output.is("txt")) return output.write(matrix);
   output.write([&](std::ostream& out) { print_matrix(matrix, "", out); });
 }
@@ -111,7 +111,7 @@ void run_transition(const Arguments& arguments) {
   request.mutable_times()->Add(times.begin(), times.end());
 
   const v1::ComputeTransitionsResponse result =
-      with_progress("Computing", [&] { return Service(arguments)->compute_transitions(request); });
+      with_progress(*arguments.console, "Computing", [&] { return Service(arguments)->compute_transitions(request); });
   if (output.is("csv")) return output.write(client::transition_table(result, times));
   output.write([&](std::ostream& out) {
     if (output.is("txt")) return print_transitions(result, times, out);

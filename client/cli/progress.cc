@@ -1,7 +1,5 @@
 #include "progress.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <iostream>
 
@@ -16,24 +14,18 @@ namespace {
 std::string bar_of(double share) {
   constexpr std::size_t kWidth = 30;
   const auto filled = static_cast<std::size_t>(kWidth * (share > 0 ? std::min(share, 1.0) : 0));
-  return '[' + std::string(filled, '#') + std::string(kWidth - filled, '-') + ']';
+  return " [" + std::string(filled, '#') + std::string(kWidth - filled, '-') + ']';
 }
 
-// Empty if there is none; nothing if the server cannot say.
-std::optional<std::string> search_in_words(const client::Client& client) {
-  try {
-    const v1::GetProgressResponse progress = client.progress();
-    if (progress.tasks().empty()) return "";
-    return bar_of(progress.tasks(0).share()) + ' ' + progress.tasks(0).task();
-  } catch (const Error&) {
-    return std::nullopt;
-  }
+double share_of(std::int64_t done, std::int64_t total) {
+  return static_cast<double>(done) / static_cast<double>(std::max<std::int64_t>(total, 1));
 }
 
 }  // namespace
 
-Progress::Progress(std::string activity) : activity_(std::move(activity)) {
-  if (isatty(STDERR_FILENO) != 0) drawer_ = std::thread([this] { draw_until_done(); });
+Progress::Progress(Console& console, std::string words) : activity_(console.activity) {
+  set(std::move(words));
+  if (console.draws_progress()) drawer_ = std::thread([this] { draw_until_done(); });
 }
 
 Progress::~Progress() {
@@ -43,49 +35,33 @@ Progress::~Progress() {
   }
   changed_.notify_all();
   if (drawer_.joinable()) drawer_.join();
+  activity_.follow(std::nullopt);
 }
 
-void Progress::set(std::string activity) {
-  const std::lock_guard lock(mutex_);
-  activity_ = std::move(activity);
-}
+void Progress::set(std::string words) { activity_.set({std::move(words)}); }
 
 void Progress::set_bytes_read(std::int64_t done, std::int64_t total) {
-  if (!drawer_.joinable()) return;
-  set(detail::text("Reading: ", done / 1'000'000, " MB",
-                   total > 0 ? detail::text(" (", 100 * done / total, "%)") : ""));
+  const std::optional<double> share = total > 0 ? std::optional(share_of(done, total)) : std::nullopt;
+  activity_.set({"Reading", share, detail::text(done / 1'000'000, " MB")});
 }
 
 void Progress::set_points_done(std::int64_t done, std::int64_t total) {
-  const double share = static_cast<double>(done) / static_cast<double>(std::max<std::int64_t>(total, 1));
-  set(detail::text("Reconstructing ", bar_of(share), ' ', done, " of ", total, " points"));
-}
-
-void Progress::follow(const client::Client& client) {
-  const std::lock_guard lock(mutex_);
-  followed_ = client;
+  activity_.set({"Reconstructing", share_of(done, total), detail::text(done, " of ", total, " points")});
 }
 
 void Progress::draw_until_done() {
   constexpr const char* kWipe = "\r\x1b[K";
   const auto start = std::chrono::steady_clock::now();
-  std::unique_lock lock(mutex_);
-  if (changed_.wait_for(lock, 500ms, [this] { return done_; })) return;
-  // A server logs each question, so it gets one a second.
-  constexpr int kFramesPerQuestion = 5;
-  int frame = 0;
-  std::optional<std::string> search;
+  const auto ends_within = [this](std::chrono::milliseconds time) {
+    std::unique_lock lock(mutex_);
+    return changed_.wait_for(lock, time, [this] { return done_; });
+  };
+  if (ends_within(500ms)) return;
   do {
-    if (followed_ && frame++ % kFramesPerQuestion == 0) {
-      const client::Client followed = *followed_;
-      lock.unlock();
-      search = search_in_words(followed);
-      lock.lock();
-      if (!search) followed_.reset();
-    }
-    const std::string shown = search && !search->empty() ? *search : activity_;
-    std::cerr << detail::text(kWipe, shown, " [", (std::chrono::steady_clock::now() - start) / 1s, " s]");
-  } while (!changed_.wait_for(lock, 200ms, [this] { return done_; }));
+    const Activity::Step step = activity_.now();
+    std::cerr << detail::text(kWipe, step.words, step.share ? bar_of(*step.share) : "", step.detail.empty() ? "" : " ",
+                              step.detail, " [", (std::chrono::steady_clock::now() - start) / 1s, " s]");
+  } while (!ends_within(200ms));
   std::cerr << kWipe;
 }
 

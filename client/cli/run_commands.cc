@@ -1,5 +1,6 @@
 #include <iomanip>
 #include <iostream>
+#include <nlohmann/json.hpp>
 #include <numeric>
 
 #include "commands.h"
@@ -27,9 +28,18 @@ using client::run_in_words;
 std::string name_of_run(const Arguments& arguments) { return client::to_utf8(arguments.name); }
 
 void report_run(const Output& output, const v1::Run& run, const std::string& deed) {
-  output.write([&](std::ostream& out) {
-    out << (output.is("json") ? client::to_json(run) : deed + ' ' + run_in_words(run)) << '\n';
-  });
+  output.write(
+      [&](std::ostream& out) { out << (output.is("json") ? client::to_json(run) : deed + run_in_words(run)) << '\n'; });
+}
+
+std::string stored_as_json(const v1::AppendBatchResponse& stored, const client::FileSummary& input,
+                           const Warnings& doubts) {
+  using Json = nlohmann::ordered_json;
+  Json json = Json::parse(client::to_json(stored.run(), input));
+  json.update({{"batch_id", stored.batch_id()}, {"duplicate", stored.duplicate()}, {"warnings", Json::array()}});
+  for (const v1::Warning& doubt : doubts)
+    json["warnings"].push_back({{"code", doubt.code()}, {"message", doubt.message()}});
+  return json.dump();
 }
 
 // The run knows what it measures, so a flag may only repeat that.
@@ -100,7 +110,7 @@ void run_create(const Arguments& arguments) {
   request.set_particles(!arguments.particles.empty());
   request.set_exist_ok(arguments.exist_ok);
   if (request.two_j() == 0) throw InvalidInput("--spin or --particles is required");
-  report_run(output, Service(arguments)->create_run(request), "Ready.");
+  report_run(output, Service(arguments)->create_run(request), "Ready. ");
 }
 
 void run_append(const Arguments& arguments) {
@@ -118,23 +128,24 @@ void run_append(const Arguments& arguments) {
   read_as_defined_by(definitions, reading);
   BatchJoiner joiner;
   client::FileSummary summary;
-  const v1::AppendBatchResponse stored = with_progress("Appending", [&] {
+  const v1::AppendBatchResponse stored = with_progress(*arguments.console, "Appending", [&] {
     summary = client::read_measurement_files(arguments.files, reading, joiner);
     set_labels(arguments, joiner.whole);
     if (definitions.ByteSizeLong() > 0) *joiner.whole.mutable_definitions() = definitions;
     return service->append(run.name(), std::move(joiner.whole), client::to_utf8(arguments.batch));
   });
+  const Warnings doubted = doubts.warnings_for(/*outcomes_are_levels=*/false);
   if (output.is("json")) {
-    output.write([&](std::ostream& out) { out << client::to_json(stored.run(), summary) << '\n'; });
+    output.write([&](std::ostream& out) { out << stored_as_json(stored, summary, doubted) << '\n'; });
   } else {
     std::string lost = summary.lost_share ? "; " + client::lost_in_words(*summary.lost_share) : "";
     if (summary.rows_dropped) lost += "; --where dropped " + detail::counted(*summary.rows_dropped, "row", "rows");
     if (std::ranges::count(stored.run().retracted_batch_ids(), stored.batch_id()) > 0) lost += ", and is retracted";
     report_run(output, stored.run(),
                detail::text("Batch ", stored.batch_id(), stored.duplicate() ? " was already stored" : " is stored",
-                            lost, '.'));
+                            lost, ". "));
   }
-  doubts.print(/*outcomes_are_levels=*/false);
+  arguments.console->warn(doubted);
 }
 
 void run_retract(const Arguments& arguments) {
@@ -144,7 +155,7 @@ void run_retract(const Arguments& arguments) {
   const v1::Run run =
       arguments.undo ? service->restore(name_of_run(arguments), id) : service->retract(name_of_run(arguments), id);
   report_run(output, run,
-             detail::text("Batch ", id, arguments.undo ? " counts again." : " is retracted; --undo brings it back."));
+             detail::text("Batch ", id, arguments.undo ? " counts again. " : " is retracted; --undo brings it back. "));
 }
 
 void run_estimate(const Arguments& arguments) {
@@ -152,8 +163,9 @@ void run_estimate(const Arguments& arguments) {
   const Service service(arguments);
   Doubts doubts;
   const v1::ReconstructOptions options = reconstruct_options(arguments, doubts);
-  v1::EstimateRunResponse response =
-      with_progress("Reconstructing", *service, [&] { return service->estimate_run(name_of_run(arguments), options); });
+  v1::EstimateRunResponse response = with_progress(*arguments.console, "Reconstructing", *service, [&] {
+    return service->estimate_run(name_of_run(arguments), options);
+  });
   check_same_size(arguments, response.run());
   if (response.has_series()) {
     doubts.put_into(*response.mutable_series());
@@ -194,13 +206,13 @@ void run_watch(const Arguments& arguments) {
       doubts.put_into(*update.mutable_series());
       const SeriesOutcome outcome(update.series(), request.options(), run_in_words(update.run()));
       show_series(*service, outcome, arguments, output);
-      if (update.finished()) outcome.print_warnings(std::cerr);
+      if (update.finished()) arguments.console->warn(outcome.warnings());
     } else {
       doubts.put_into(*update.mutable_reconstruction());
       const Outcome outcome{update.reconstruction(), request.options(), run_in_words(update.run())};
       save(*service, outcome, arguments, output);
       std::cout << (arguments.json ? outcome.json(arguments) : update_in_words(update, wanted) + '\n') << std::flush;
-      if (update.finished()) print_warnings(update.reconstruction().warnings());
+      if (update.finished()) arguments.console->warn(update.reconstruction().warnings());
     }
     explain_waiting(update, is_explained);
     if (update.finished()) std::cerr << "The error is small enough: you can stop measuring.\n";
@@ -219,9 +231,11 @@ void run_plan(const Arguments& arguments) {
   if (positive_or_zero(arguments.axes, "--axes") > 0)
     request.set_axis_count(detail::to_count(arguments.axes, "--axes"));
   if (positive_or_zero(arguments.shots, "--shots") > 0) request.set_shots(detail::to_count(arguments.shots, "--shots"));
-  doubts.print();
-  v1::PlanRunResponse plan = with_progress("Choosing axes", [&] { return Service(arguments)->plan_run(request); });
+  const Service service(arguments);
+  v1::PlanRunResponse plan =
+      with_progress(*arguments.console, "Choosing axes", *service, [&] { return service->plan_run(request); });
   check_same_size(arguments, plan.run());
+  plan.mutable_warnings()->MergeFrom(doubts.warnings_for(/*outcomes_are_levels=*/true));
   for (v1::Warning& warning : *plan.mutable_warnings()) warning.set_message(client::in_flags(warning.message()));
   if (output.is("json")) {
     output.write([&](std::ostream& out) { out << client::to_json(plan) << '\n'; });
@@ -239,8 +253,8 @@ void run_plan(const Arguments& arguments) {
   } else {
     words += " The error can be foreseen once two rounds show how they scatter.";
   }
-  std::cerr << wrapped(words);
-  print_warnings(plan.warnings());
+  arguments.console->remark(wrapped(words));
+  arguments.console->warn(plan.warnings());
 }
 
 void run_export(const Arguments& arguments) {
@@ -286,13 +300,21 @@ void run_list(const Arguments& arguments) {
       out << run_in_words(run) << '\n';
     }
   });
-  if (runs.empty()) std::cerr << "There are no runs.\n";
+  if (runs.empty()) arguments.console->remark("There are no runs.\n");
+}
+
+void run_show(const Arguments& arguments) {
+  const Output output(arguments, {"txt", "json"});
+  report_run(output, Service(arguments)->get_run(name_of_run(arguments)), "");
 }
 
 void run_delete(const Arguments& arguments) {
-  const Output output(arguments, {"txt"});
-  Service(arguments)->delete_run(name_of_run(arguments));
-  output.write([&](std::ostream& out) { out << "Deleted the run " << name_of_run(arguments) << ".\n"; });
+  const Output output(arguments, {"txt", "json"});
+  const std::string name = name_of_run(arguments);
+  Service(arguments)->delete_run(name);
+  output.write([&](std::ostream& out) {
+    out << (output.is("json") ? nlohmann::json{{"deleted", name}}.dump() : "Deleted the run " + name + '.') << '\n';
+  });
 }
 
 }  // namespace spintomo::cli

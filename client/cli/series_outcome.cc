@@ -1,7 +1,6 @@
 #include "series_outcome.h"
 
 #include <algorithm>
-#include <iostream>
 
 #include "labels.h"
 #include "printing.h"
@@ -66,25 +65,35 @@ void SeriesOutcome::print(const Arguments& arguments, std::ostream& out) const {
   print_table(arguments, out);
 }
 
-void SeriesOutcome::print_warnings(std::ostream& out) const {
-  const std::vector<v1::Warning> warnings = client::warnings_of_series(series_);
-  out << warnings_in_words({warnings.begin(), warnings.end()});
+Warnings SeriesOutcome::warnings() const {
+  const std::vector<v1::Warning> each_once = client::warnings_of_series(series_);
+  return {each_once.begin(), each_once.end()};
+}
+
+void SeriesOutcome::write(const Arguments& arguments, const Output& output) const {
+  output.write([&](std::ostream& out) {
+    if (output.is("json")) return client::write_json(series_, input_, out);
+    if (output.is("csv")) return client::write_csv(series_, out);
+    if (output.is("npy")) return client::write_npy(series_, out);
+    print_table(arguments, out);
+    out << warnings_in_words(warnings());
+  });
 }
 
 void SeriesOutcome::save(const client::Client& client, const Arguments& arguments, const Output& output) const {
-  if (output.to_file()) {
-    output.write([&](std::ostream& out) {
-      if (output.is("json")) return client::write_json(series_, input_, out);
-      if (output.is("csv")) return client::write_csv(series_, out);
-      if (output.is("npy")) return client::write_npy(series_, out);
-      print_table(arguments, out);
-      print_warnings(out);
-    });
+  if (output.to_file()) write(arguments, output);
+  const bool has_matrices = std::ranges::any_of(series_.points(), [](const v1::SeriesPoint& point) {
+    return point.reconstruction().has_choi() || point.reconstruction().rho().dimension() > 0;
+  });
+  for (const std::string& path : arguments.copies) {
+    const Output copy = output.copy_at(path);
+    if (has_matrices || !copy.is("npy")) write(arguments, copy);
   }
   if (arguments.report.empty()) return;
-  const std::string page = with_progress(
-      "Drawing", [&] { return client::report_html(client, series_, source_, options_, arguments.typed); });
-  client::write_file(arguments.report, [&](std::ostream& out) { out << page; });
+  const std::string page = with_progress(*arguments.console, "Drawing", [&] {
+    return client::report_html(client, series_, source_, options_, arguments.typed);
+  });
+  arguments.console->write_file(arguments.report, [&](std::ostream& out) { out << page; });
 }
 
 void SeriesOutcome::deliver(const client::Client& client, const Arguments& arguments, const Output& output) const {
@@ -94,8 +103,8 @@ void SeriesOutcome::deliver(const client::Client& client, const Arguments& argum
   }
   // The files come first, since a closed pipe would end the program.
   save(client, arguments, output);
-  client::write_file("-", [&](std::ostream& out) { print(arguments, out); });
-  print_warnings(std::cerr);
+  arguments.console->write_file("-", [&](std::ostream& out) { print(arguments, out); });
+  arguments.console->warn(warnings());
 }
 
 }  // namespace spintomo::cli

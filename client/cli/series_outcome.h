@@ -16,11 +16,12 @@ class SeriesOutcome {
   /// The table, or with --json all of it.
   void print(const Arguments& arguments, std::ostream& out) const;
   /// Each code once.
-  void print_warnings(std::ostream& out) const;
-  /// All three. Throws InvalidInput if no point has a result.
+  Warnings warnings() const;
+  /// Saves, prints and warns. Throws InvalidInput if no point has a result.
   void deliver(const client::Client& client, const Arguments& arguments, const Output& output) const;
 
  private:
+  void write(const Arguments& arguments, const Output& output) const;
   void print_table(const Arguments& arguments, std::ostream& out) const;
 
   v1::Series series_;

@@ -1,12 +1,12 @@
 #include "service.h"
 
-#include <iostream>
+#include "support/text.h"
 
 namespace spintomo::cli {
 namespace {
 
 std::unique_ptr<server::Server> embedded_server(const Arguments& arguments) {
-  if (!arguments.connection.address.empty()) return nullptr;
+  if (arguments.client || !arguments.connection.address.empty()) return nullptr;
   server::tune_allocator();
   server::ServerOptions options;
   options.limits = server::Limits::from_environment();
@@ -15,9 +15,10 @@ std::unique_ptr<server::Server> embedded_server(const Arguments& arguments) {
 }
 
 client::Client connect(const Arguments& arguments, const server::Server* embedded) {
+  if (arguments.client) return *arguments.client;
   client::ClientOptions options = arguments.connection;
-  options.on_retry = [seconds = options.retry_seconds](const std::string& reason) {
-    std::cerr << "spintomo: " << reason << ". Trying again for " << seconds << " s.\n";
+  options.on_retry = [console = arguments.console, seconds = options.retry_seconds](const std::string& reason) {
+    console->remark(detail::text("spintomo: ", reason, ". Trying again for ", seconds, " s.\n"));
   };
   if (embedded != nullptr) options.token_file.clear();
   return embedded != nullptr ? client::Client(embedded->channel(), options) : client::Client(options);

@@ -1,4 +1,4 @@
-#include <iostream>
+#include <nlohmann/json.hpp>
 #include <random>
 
 #include "commands.h"
@@ -80,6 +80,18 @@ client::Table table_of(const v1::Batch& batch, int two_j, bool particles) {
   return table;
 }
 
+std::string understanding_of(const client::FileSummary& summary, client::Table table) {
+  using Json = nlohmann::ordered_json;
+  constexpr std::int64_t kFirstRows = 8;
+  table.rows = std::min(table.rows, kFirstRows);
+  std::ostringstream rows;
+  client::write_json(table, rows);
+  Json json = {{"input", Json::parse(client::to_json(summary))}, {"first_rows", Json::parse(rows.str())}};
+  if (summary.two_j > 0) json["spin"] = half_integer_name(summary.two_j / 2.0);
+  if (summary.two_j > 0 && summary.system.particles) json["particles"] = summary.two_j;
+  return json.dump();
+}
+
 }  // namespace
 
 void run_read(const Arguments& arguments) {
@@ -94,11 +106,19 @@ void run_read(const Arguments& arguments) {
                          detail::canonical_label);
   if (arguments.likely_two_j) reading.likely_two_j = arguments.likely_two_j;
   BatchJoiner joiner;
-  const client::FileSummary summary = client::read_measurement_files(arguments.files, reading, joiner);
+  client::FileSummary summary;
+  {
+    Progress progress(*arguments.console, "Reading");
+    reading.progress = [&progress](std::int64_t done, std::int64_t total) { progress.set_bytes_read(done, total); };
+    summary = client::read_measurement_files(arguments.files, reading, joiner);
+  }
   if (!arguments.wire) {
-    output.write(table_of(joiner.whole, summary.two_j, summary.system.particles));
-    std::cerr << describe(summary, arguments.files) << '\n';
-    return doubts.print(joiner.whole.outcomes().empty());
+    const client::Table table = table_of(joiner.whole, summary.two_j, summary.system.particles);
+    if (output.to_file() || !arguments.json) output.write(table);
+    if (arguments.json)
+      arguments.console->write_file("-", [&](std::ostream& out) { out << understanding_of(summary, table) << '\n'; });
+    arguments.console->remark(describe(summary, arguments.files) + '\n');
+    return doubts.print(*arguments.console, joiner.whole.outcomes().empty());
   }
   // A line of JSON, and then a ReconstructRequest.
   v1::ReconstructRequest request;
@@ -120,7 +140,7 @@ void run_reconstruct(const Arguments& arguments) {
   v1::Reconstruction result;
   v1::Series series;
   {
-    Progress progress("Reading");
+    Progress progress(*arguments.console, "Reading");
     reading.progress = [&progress](std::int64_t done, std::int64_t total) { progress.set_bytes_read(done, total); };
     summary = client::read_measurement_files(arguments.files, reading, sink);
     progress.set("Reconstructing");
@@ -164,8 +184,9 @@ void run_map(const Arguments& arguments) {
     *request.mutable_axes() = axes_of(arguments, read_options(arguments, doubts));
     request.mutable_axes()->clear_shots();
   }
-  doubts.print();
-  const v1::ComputeMapResponse map = with_progress("Mapping", [&] { return Service(arguments)->compute_map(request); });
+  doubts.print(*arguments.console);
+  const v1::ComputeMapResponse map =
+      with_progress(*arguments.console, "Mapping", [&] { return Service(arguments)->compute_map(request); });
   if (output.is("png")) return output.write([&](std::ostream& out) { out << client::map_png(map, request.kind()); });
   output.write(client::map_table(map, request.kind()));
 }
@@ -189,12 +210,12 @@ void run_simulate(const Arguments& arguments) {
   }
   request.set_seed(arguments.seed.empty() ? std::random_device()() : detail::to_count(arguments.seed, "--seed"));
   const v1::SimulateResponse simulation =
-      with_progress("Simulating", [&] { return Service(arguments)->simulate(request); });
+      with_progress(*arguments.console, "Simulating", [&] { return Service(arguments)->simulate(request); });
   client::Table table = table_of(simulation.batch(), simulation.two_j(), !arguments.particles.empty());
   table.notes.push_back(text("simulated with seed ", request.seed()));
   output.write(table);
-  doubts.print(simulation.batch().outcomes().empty());
-  print_warnings(simulation.warnings());
+  doubts.print(*arguments.console, simulation.batch().outcomes().empty());
+  arguments.console->warn(simulation.warnings());
 }
 
 void run_axes(const Arguments& arguments) {
@@ -219,16 +240,17 @@ void run_axes(const Arguments& arguments) {
   if (!arguments.state.empty()) *request.mutable_state() = state_of(arguments.state, arguments, doubts);
   request.set_quantity(client::to_utf8(arguments.quantity));
   set_plain_options(arguments.options, detail::plan_option_table(), request);
-  doubts.print(request.options().readout_outcomes().empty());
+  doubts.print(*arguments.console, request.options().readout_outcomes().empty());
   const Service service(arguments);
   const v1::GenerateAxesResponse response =
-      with_progress("Choosing axes", *service, [&] { return service->generate_axes(request); });
+      with_progress(*arguments.console, "Choosing axes", *service, [&] { return service->generate_axes(request); });
   client::Table table = client::axes_table(response.axes());
   const bool are_preparations = detail::lower_case(request.axes().name()).starts_with("preparations");
   if (are_preparations) table.columns = {"prep_theta", "prep_phi"};
   output.write(table);
-  std::cerr << (are_preparations ? preparations_in_words(request, response) : forecast_in_words(request, response));
-  print_warnings(response.warnings());
+  arguments.console->remark(are_preparations ? preparations_in_words(request, response)
+                                             : forecast_in_words(request, response));
+  arguments.console->warn(response.warnings());
 }
 
 void run_health(const Arguments& arguments) {

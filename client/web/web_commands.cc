@@ -80,7 +80,7 @@ void run_dashboard(const Arguments& given) {
   Doubts doubts;
   LiveView live(*service, reconstruct_options(arguments, doubts));
   const LiveView listing(prompt, {});
-  doubts.print();
+  doubts.print(*arguments.console);
 
   httplib::Server http;
   http.set_payload_max_length(0);
