@@ -36,5 +36,5 @@ forbid 'grpc' server/src/{store,operations,runs}/*.cc
 forbid 'spintomo/server/' client/src client/include
 forbid 'grpc' client/src/{text,sources,layout,rows,writers,pictures}
 # The client computes nothing itself.
-forbid '(spintomo/)?(statistics|analysis|reconstruct|plan)[/.](?!option_table)' client/src client/include client/cli
+forbid '(spintomo/)?(statistics|analysis|reconstruct|plan)[/.](?!option_table)' client/src client/include client/cli client/web
 exit $status

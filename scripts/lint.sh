@@ -49,6 +49,6 @@ configure_everything
 cmake --build build -j "$(nproc)" --target spintomo_generate >/dev/null
 configure build/tidy -DSPINTOMO_TESTS=ON -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
 cp -r build/proto/include build/tidy/proto/
-sed -n 's/^ *"file": "\(.*\)".*/\1/p' build/tidy/compile_commands.json | grep -v -e /spintomo_proto.dir/ -e /resources.cc |
+sed -n 's/^ *"file": "\(.*\)".*/\1/p' build/tidy/compile_commands.json | grep -v -e /spintomo_proto.dir/ -e /resources.cc -e /embedded_files.cc |
   xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build/tidy --quiet --extra-arg=-Wno-everything --extra-arg=-Wshadow
 echo "lint: all clean"
