@@ -56,7 +56,6 @@ if(NOT SPINTOMO_PROGRAMS)
 endif()
 find_package(CLI11 REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 find_package(OpenSSL 3 REQUIRED)
 pkg_check_modules(microhttpd REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.74)
 
@@ -77,7 +76,7 @@ spintomo_settings(spintomo_cli)
 spintomo_unity(spintomo_cli 115000)
 target_include_directories(spintomo_cli PRIVATE src cli web ${PROJECT_SOURCE_DIR}/proto/support)
 target_compile_options(spintomo_cli PRIVATE -O1)
-target_link_libraries(spintomo_cli PUBLIC spintomo::client spintomo::server CLI11::CLI11 PkgConfig::httplib PkgConfig::microhttpd OpenSSL::Crypto
+target_link_libraries(spintomo_cli PUBLIC spintomo::client spintomo::server CLI11::CLI11 PkgConfig::microhttpd OpenSSL::Crypto
                       nlohmann_json::nlohmann_json)
 add_executable(spintomo)
 target_link_libraries(spintomo PRIVATE spintomo_cli)

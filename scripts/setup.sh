@@ -6,7 +6,7 @@ export PIP_DISABLE_PIP_VERSION_CHECK=1
 BUILD_PACKAGES=(g++ cmake pkgconf ninja-build ccache libeigen3-dev libboost-dev libhwy-dev libgrpc++-dev libprotobuf-dev protobuf-compiler
   protobuf-compiler-grpc libspdlog-dev libcli11-dev nlohmann-json3-dev libstb-dev fonts-dejavu-core
   libsqlite3-dev libpq-dev libssl-dev prometheus-cpp-dev libcivetweb-dev civetweb zlib1g-dev libcurl4-openssl-dev
-  libhdf5-dev libnetcdf-dev libmatio-dev libzip-dev libpugixml-dev libseccomp-dev libmicrohttpd-dev libcpp-httplib-dev)
+  libhdf5-dev libnetcdf-dev libmatio-dev libzip-dev libpugixml-dev libseccomp-dev libmicrohttpd-dev)
 PACKAGING_PACKAGES=(dpkg-dev file)
 TEST_PACKAGES=(libgtest-dev libgmock-dev libbenchmark-dev)
 
@@ -57,8 +57,9 @@ FILE_PACKAGES=(pandas xarray scipy h5py hdf5storage netCDF4 openpyxl XlsxWriter)
 
 # What the Python and system tests need, in the environment "newest".
 test_environment() {
-  install_packages git chromium fonts-dejavu-core openssl postgresql haproxy pgbouncer sqlite3 locales
-  python_environment newest pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}" qiskit websocket-client nbclient ipykernel
+  install_packages git chromium fonts-dejavu-core openssl postgresql haproxy pgbouncer sqlite3 locales curl octave
+  python_environment newest pytest "${SCIENCE_PACKAGES[@]}" "${FILE_PACKAGES[@]}" qiskit websocket-client nbclient ipykernel \
+    PyYAML schemathesis==4.32.5
 }
 
 # with_checkout ENVIRONMENT SCRIPT ARGUMENTS...: runs Python on this checkout's package and programs.

@@ -29,6 +29,7 @@ class Grammar : SharedFlags {
     operators();
     transition();
     runs();
+    web();
     dashboard();
     info();
     command(app_, "health", "Exit with 0 if a server is serving; 127.0.0.1:50051 by default", run_health,
@@ -104,6 +105,34 @@ class Grammar : SharedFlags {
     app.add_option("--likely-two-j", a_.likely_two_j)->group("");
     lone_flag(app, "method")->group("");
     lone_flag(app, "detection_noise")->group("");
+  }
+
+  void web() {
+    CLI::App& app = command(app_, "web", "Serve a page that takes a file, and the commands over plain HTTP", run_web,
+                            "  spintomo web\n"
+                            "  spintomo web --listen 0.0.0.0:8050 --token-file token.txt --server 127.0.0.1:50051");
+    web::WebOptions& options = a_.web;
+    const auto serving = [&app](const char* flag, std::string& value, const char* type, const char* meaning) {
+      text_flag(app, flag, value, type, "Serving", meaning);
+    };
+    serving("--listen", options.listen, "HOST:PORT",
+            "127.0.0.1:8050 if that is free; port 0 picks any. Beyond loopback, callers need --token-file's token");
+    serving("--read-token-file", options.read_token_file, "FILE", "a second token, which can change no run");
+    serving("--tls-cert", options.tls_cert, "FILE", "a PEM certificate, which turns HTTPS on");
+    serving("--tls-key", options.tls_key, "FILE", "its PEM key");
+    const auto limit = [&app](const char* flag, std::int64_t& value, std::int64_t most, const char* meaning) {
+      CLI::Option* added = app.add_option(flag, value, detail::text(meaning, " (", value, ')'));
+      added->type_name("N")->check(CLI::Range(std::int64_t{1}, most).description(""))->group("Limits");
+    };
+    constexpr std::int64_t kMostBytes = 1LL << 40;
+    constexpr std::int64_t kMostCount = 100'000;
+    web::HttpLimits& limits = options.limits;
+    limit("--max-upload-bytes", limits.max_upload_bytes, kMostBytes, "the body of one request");
+    limit("--max-upload-seconds", limits.max_upload_seconds, kMostCount, "the time to send a body or fetch an answer");
+    limit("--max-uploads", limits.max_uploads, kMostCount, "requests with a body, arriving or being worked on");
+    limit("--max-held-bytes", limits.max_held_bytes, kMostBytes, "all those bodies; and again, one answer");
+    limit("--max-connections", limits.max_connections, kMostCount, "open connections");
+    store(app);
   }
 
   void dashboard() {

@@ -7,6 +7,7 @@ namespace spintomo::cli {
 void run_reconstruct(const Arguments& arguments);
 void run_process(const Arguments& arguments);
 void run_read(const Arguments& arguments);
+void run_web(const Arguments& arguments);
 void run_dashboard(const Arguments& arguments);
 void run_map(const Arguments& arguments);
 void run_simulate(const Arguments& arguments);

@@ -13,7 +13,7 @@
 #include "writers/series_table.h"
 #include "writers/wording.h"
 
-namespace spintomo::cli {
+namespace spintomo::web {
 namespace {
 
 using nlohmann::json;
@@ -80,43 +80,13 @@ json view_of_series(const client::Client& client, const v1::Series& series, cons
           {"quantities", client::known_quantities(series)}};
 }
 
-}  // namespace
-
-std::string LiveView::runs() const {
-  std::vector<v1::Run> all = client_.list_runs();
-  std::ranges::stable_sort(all, std::greater(), &v1::Run::update_time);
-  json names = json::array();
-  for (const v1::Run& run : all) names.push_back(run.name());
-  return dumped(names);
-}
-
-v1::ReconstructOptions LiveView::options_for(const std::map<std::string, std::string>& choices) const {
-  v1::ReconstructOptions options = defaults_;
-  // The page may name a state, but never a file.
-  if (const std::string target = choice(choices, "target"); !target.empty()) {
-    options.clear_target();
-    options.clear_targets();
-    options.mutable_target()->set_name(target);
-  }
-  if (choice(choices, "model") == "particles") options.set_particles(true);
-  TypedOptions typed;
-  for (const char* name : {"method", "error_bars", "calibrate"}) typed.set(name, {choice(choices, name)});
-  set_choices(typed, options);
-  if (options.method() == v1::METHOD_MOMENTS) options.clear_target();
-  choose_list(choice(choices, "where"), *options.mutable_where());
-  choose_list(choice(choices, "by"), *options.mutable_by());
-  if (const std::string repeats = choice(choices, "repeats"); !repeats.empty()) options.set_repeats(repeats);
-  options.set_scan(options.by().empty());
-  return options;
-}
-
-std::vector<client::HistoryPoint> LiveView::earlier_points(const v1::Run& run, v1::ReconstructOptions options,
-                                                           const std::string& name) const {
+std::vector<client::HistoryPoint> earlier_points(const client::Client& client, const v1::Run& run,
+                                                 v1::ReconstructOptions options, const std::string& name) {
   std::vector<client::HistoryPoint> history;
   if (run.stored_bytes() > kMostReplayedBytes) return history;
   const bool has_selection = !options.where().empty() || !options.repeats().empty() || !options.ignore().empty();
   std::vector<v1::Batch> batches;
-  client_.export_run(run.name(), [&](const v1::ExportRunResponse& page) {
+  client.export_run(run.name(), [&](const v1::ExportRunResponse& page) {
     for (int k = 0; k < page.batches_size(); ++k) {
       v1::Batch& batch = batches.emplace_back(page.batches(k));
       if (has_selection) detail::set_label(detail::kBatchLabel, page.batch_ids(k), batch);
@@ -138,7 +108,7 @@ std::vector<client::HistoryPoint> LiveView::earlier_points(const v1::Run& run, v
     *request.add_batches() = std::move(batches[k]);
     if ((k + 1) % (1 + batches.size() / kReplayedPoints) != 0 || std::chrono::steady_clock::now() > end) continue;
     try {
-      add_point(client_.reconstruct(request), name, history);
+      add_point(client.reconstruct(request), name, history);
     } catch (const InvalidInput&) {
       continue;  // The first batches may be empty.
     }
@@ -146,16 +116,46 @@ std::vector<client::HistoryPoint> LiveView::earlier_points(const v1::Run& run, v
   return history;
 }
 
-void LiveView::renew(const v1::Run& run, const v1::ReconstructOptions& options, const std::string& quantity,
-                     Kept& kept) const {
+}  // namespace
+
+std::string names_of_runs(const client::Client& client) {
+  std::vector<v1::Run> all = client.list_runs();
+  std::ranges::stable_sort(all, std::greater(), &v1::Run::update_time);
+  json names = json::array();
+  for (const v1::Run& run : all) names.push_back(run.name());
+  return dumped(names);
+}
+
+v1::ReconstructOptions LiveView::options_for(const std::map<std::string, std::string>& choices) const {
+  v1::ReconstructOptions options = defaults_;
+  // The page may name a state, but never a file.
+  if (const std::string target = choice(choices, "target"); !target.empty()) {
+    options.clear_target();
+    options.clear_targets();
+    options.mutable_target()->set_name(target);
+  }
+  if (choice(choices, "model") == "particles") options.set_particles(true);
+  cli::TypedOptions typed;
+  for (const char* name : {"method", "error_bars", "calibrate"}) typed.set(name, {choice(choices, name)});
+  cli::set_choices(typed, options);
+  if (options.method() == v1::METHOD_MOMENTS) options.clear_target();
+  choose_list(choice(choices, "where"), *options.mutable_where());
+  choose_list(choice(choices, "by"), *options.mutable_by());
+  if (const std::string repeats = choice(choices, "repeats"); !repeats.empty()) options.set_repeats(repeats);
+  options.set_scan(options.by().empty());
+  return options;
+}
+
+void LiveView::renew(const client::Client& client, const v1::Run& run, const v1::ReconstructOptions& options,
+                     const std::string& quantity, Kept& kept) {
   json view = {{"title", title_of(run, options)}, {"version", kept.version}};
   if (run.batch_count() == 0) {
     kept.json = dumped(view);
     return;
   }
-  const v1::EstimateRunResponse response = client_.estimate_run(run.name(), options);
+  const v1::EstimateRunResponse response = client.estimate_run(run.name(), options);
   if (response.has_series()) {
-    view.update(view_of_series(client_, response.series(), quantity));
+    view.update(view_of_series(client, response.series(), quantity));
     kept.json = dumped(view);
     return;
   }
@@ -168,10 +168,10 @@ void LiveView::renew(const v1::Run& run, const v1::ReconstructOptions& options, 
     v1::ReconstructOptions same = options;
     if (result.method() == "moments") same.set_method(v1::METHOD_MOMENTS);
     kept.history =
-        followed.empty() ? std::vector<client::HistoryPoint>() : earlier_points(response.run(), same, followed);
+        followed.empty() ? std::vector<client::HistoryPoint>() : earlier_points(client, response.run(), same, followed);
   }
   add_point(result, followed, kept.history);
-  const client::StateSection state(client_, result, false);
+  const client::StateSection state(client, result, false);
   view.update(
       {{"title", title_of(response.run(), options)},
        {"answer", client::answer_html(result, wanted)},
@@ -189,8 +189,8 @@ void LiveView::renew(const v1::Run& run, const v1::ReconstructOptions& options, 
   kept.json = dumped(view);
 }
 
-std::string LiveView::view(const std::map<std::string, std::string>& choices) {
-  const v1::Run run = client_.get_run(choice(choices, "run"));
+std::string LiveView::view(const client::Client& client, const std::map<std::string, std::string>& choices) {
+  const v1::Run run = client.get_run(choice(choices, "run"));
   const v1::ReconstructOptions options = options_for(choices);
   const std::string quantity = choice(choices, "quantity");
   // A retraction changes the history too.
@@ -201,13 +201,27 @@ std::string LiveView::view(const std::map<std::string, std::string>& choices) {
   const std::string version = detail::text(std::hash<std::string>()(key), '-', run.batch_count());
   if (choice(choices, "shown") == version) return dumped({{"version", version}});
 
-  const std::lock_guard lock(mutex_);
-  const auto found = std::ranges::find(kept_, key, &Kept::key);
-  Kept kept = found != kept_.end() ? *found : Kept{key};
-  if (std::exchange(kept.version, version) != version) renew(run, options, quantity, kept);
-  if (found != kept_.end()) kept_.erase(found);
-  if (kept_.size() == kMostViews) kept_.pop_back();
-  return kept_.emplace_front(std::move(kept)).json;
+  const std::shared_ptr<Slot> slot = slot_for(key);
+  const std::lock_guard lock(slot->mutex);
+  if (slot->kept.version != version) {
+    Kept fresh{version, "", slot->kept.history};
+    renew(client, run, options, quantity, fresh);
+    slot->kept = std::move(fresh);
+  }
+  return slot->kept.json;
 }
 
-}  // namespace spintomo::cli
+std::shared_ptr<LiveView::Slot> LiveView::slot_for(const std::string& key) {
+  const std::lock_guard lock(mutex_);
+  const auto found = std::ranges::find(slots_, key, &Slot::key);
+  if (found != slots_.end()) {
+    slots_.splice(slots_.begin(), slots_, found);
+    return slots_.front();
+  }
+  if (slots_.size() == kMostViews) slots_.pop_back();
+  slots_.push_front(std::make_shared<Slot>());
+  slots_.front()->key = key;
+  return slots_.front();
+}
+
+}  // namespace spintomo::web

@@ -1,118 +1,134 @@
-// A read-only page on loopback, for the screen in the lab.
+// `spintomo web`, and `spintomo dashboard`, which is the part of it that only shows runs.
 
-#include <httplib.h>
+#include <unistd.h>
 
+#include <csignal>
 #include <iostream>
-#include <nlohmann/json.hpp>
+#include <thread>
 
+#include "api.h"
 #include "commands.h"
 #include "live_view.h"
 #include "options.h"
-#include "pictures/resources.h"
+#include "page.h"
 #include "service.h"
-#include "support/text.h"
-#include "writers/wording.h"
-
-// httplib brings this macro of resolv.h. Eigen has a parameter of that name, and may follow in the same unit.
-#undef _res
+#include "sources/isolation.h"
 
 namespace spintomo::cli {
 namespace {
 
-using detail::text;
-using httplib::Request;
-using httplib::Response;
+// Made before any thread starts, so that only wait() sees the signals.
+class StopSignals {
+ public:
+  StopSignals() {
+    sigemptyset(&signals_);
+    sigaddset(&signals_, SIGTERM);
+    sigaddset(&signals_, SIGINT);
+    pthread_sigmask(SIG_BLOCK, &signals_, nullptr);
+    std::signal(SIGPIPE, SIG_IGN);
+  }
 
-constexpr int kUsualPort = 8050;
+  void wait() const {
+    int received = 0;
+    sigwait(&signals_, &received);
+    // One step of a very large computation cannot be interrupted.
+    std::thread([] {
+      std::this_thread::sleep_for(std::chrono::seconds(2));
+      _exit(0);
+    }).detach();
+  }
 
-void refuse(Response& response, int status, const std::string& cause) {
-  response.status = status;
-  response.set_content(nlohmann::json{{"error", cause}}.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace),
-                       "application/json");
+ private:
+  sigset_t signals_{};
+};
+
+// The callers do the waiting for a server that is away.
+Arguments without_retries(Arguments arguments) {
+  arguments.connection.retry_seconds = 0;
+  return arguments;
 }
 
-// Another site's page can reach loopback too: under a name of its own that points here, or by a plain request.
-bool is_ours(const Request& request) {
-  const std::string host = detail::lower_case(request.get_header_value("Host"));
-  const std::string name = host.substr(0, host.rfind(':'));
-  const bool foreign = request.has_header("Sec-Fetch-Site") &&
-                       request.get_header_value("Sec-Fetch-Site") != "same-origin" &&
-                       request.get_header_value("Sec-Fetch-Site") != "none";
-  return (name == "127.0.0.1" || name == "localhost") && (!foreign || request.path == "/");
+// So that the page soon says when the server has frozen.
+client::Client impatient_client(const Arguments& arguments, const Service& service) {
+  client::ClientOptions options = arguments.connection;
+  if (options.timeout_seconds == 0) options.timeout_seconds = 5;
+  return options.address.empty() ? *service : client::Client(options);
 }
 
-httplib::Server::Handler answering(const std::function<std::string(const Request&)>& work) {
-  return [work](const Request& request, Response& response) {
-    try {
-      response.set_content(work(request), "application/json");
-    } catch (const Unavailable& error) {
-      refuse(response, 503, text("The server is away, so what is shown is old. Trying again. (", error.what(), ')'));
-    } catch (const std::exception& error) {
-      refuse(response, dynamic_cast<const InvalidInput*>(&error) != nullptr ? 400 : 500,
-             client::in_flags(error.what()));
-    }
+// What the page asks for to follow the runs. Each call gets the token that `token_for` gives.
+void add_live_view(const Arguments& arguments, const Service& service, v1::ReconstructOptions defaults,
+                   const std::function<std::string(const web::Request&)>& token_for, web::Router& router) {
+  const auto list = [token_for, client = impatient_client(arguments, service)](const web::Request& request,
+                                                                               const std::string& /*name*/) {
+    return web::Response{web::names_of_runs(client.on_behalf_of({token_for(request), request.stop}))};
   };
+  const auto live = std::make_shared<web::LiveView>(std::move(defaults));
+  const auto view = [token_for, live, client = *service](const web::Request& request, const std::string& /*name*/) {
+    const web::Fields choices = web::fields_in(request.query);
+    return web::Response{
+        live->view(client.on_behalf_of({token_for(request), request.stop}), {choices.begin(), choices.end()})};
+  };
+  router.add("GET", "/runs", detail::Access::kRead, list);
+  router.add("GET", "/view", detail::Access::kRead, view);
 }
 
-int bind_port(httplib::Server& http, std::optional<int> wanted) {
-  // The library's default would let two programs share a port.
-  http.set_socket_options([](socket_t socket) {
-    const int yes = 1;
-    setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
-  });
-  const int port = wanted.value_or(kUsualPort);
-  if (port != 0 && http.bind_to_port("127.0.0.1", port)) return port;
-  const int any = wanted.value_or(0) == 0 ? http.bind_to_any_port("127.0.0.1") : -1;
-  if (any < 0) throw Error(text("cannot listen on port ", port, "; choose another with --port"));
-  return any;
+web::Gate gate_for(const Arguments& arguments) {
+  const web::WebOptions& options = arguments.web;
+  web::Gate gate{.is_on_loopback = options.listen.empty() || detail::is_loopback(detail::host_of(options.listen)),
+                 .tokens = detail::Tokens(arguments.connection.token_file, options.read_token_file)};
+  if (gate.is_on_loopback) return gate;
+  if (!gate.tokens.are_needed()) {
+    throw InvalidInput(
+        "beyond loopback, callers need a token. Make one with `openssl rand -hex 16 > token.txt`, and give "
+        "--token-file token.txt");
+  }
+  if (options.tls_cert.empty()) {
+    std::cerr << "spintomo: serving plaintext beyond loopback: whoever is on the way can read the traffic, the token "
+                 "included; use --tls-cert and --tls-key\n";
+  }
+  return gate;
 }
 
 }  // namespace
 
-void run_dashboard(const Arguments& given) {
-  // The page does the waiting, and says so meanwhile.
-  Arguments arguments = given;
-  arguments.connection.retry_seconds = 0;
+void run_web(const Arguments& given) {
+  const StopSignals signals;
+  const Arguments arguments = without_retries(given);
+  client::ForkServer readers(client::read_one_upload);
+  web::Gate gate = gate_for(arguments);
   const Service service(arguments);
-  Arguments quick = arguments;
-  if (quick.connection.timeout_seconds == 0) quick.connection.timeout_seconds = 5;
-  const client::Client prompt = arguments.connection.address.empty() ? *service : client::Client(quick.connection);
-  Doubts doubts;
-  LiveView live(*service, reconstruct_options(arguments, doubts));
-  const LiveView listing(prompt, {});
-  doubts.print(*arguments.console);
+  if (!arguments.connection.address.empty()) gate.server = impatient_client(arguments, service);
+  web::Api api(*service, readers, arguments.web.limits);
+  web::Router router(gate);
+  api.add_to(router);
+  add_live_view(arguments, service, {}, web::token_of, router);
+  web::add_page(web::PageParts::kFilesAndRuns, router);
+  const web::HttpServer server(web::listen_on(arguments.web.listen, "--listen"), arguments.web,
+                               [&router](const web::Request& head) { return router.admit(head); });
+  std::cout << "listening on " << server.url() << std::endl;
+  std::cerr << "Open that address in a browser. Ctrl-C ends it.\n";
+  signals.wait();
+}
 
-  httplib::Server http;
-  http.set_payload_max_length(0);
-  http.set_default_headers({{"Content-Security-Policy",
-                             "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
-                             "img-src data:; frame-ancestors 'none'"},
-                            {"X-Content-Type-Options", "nosniff"},
-                            {"Cache-Control", "no-store"}});
-  http.set_pre_routing_handler([](const Request& request, Response& response) {
-    if (is_ours(request) && (request.method == "GET" || request.method == "HEAD"))
-      return httplib::Server::HandlerResponse::Unhandled;
-    refuse(response, is_ours(request) ? 405 : 403,
-           "This page is read-only, and answers only at 127.0.0.1 or localhost.");
-    return httplib::Server::HandlerResponse::Handled;
-  });
-  namespace resources = client::resources;
-  for (const auto& [path, content, type] : {std::tuple("/", resources::dashboard_page(), "text/html; charset=utf-8"),
-                                            {"/style.css", resources::report_style(), "text/css"},
-                                            {"/sphere.js", resources::sphere_script(), "text/javascript"},
-                                            {"/dashboard.js", resources::dashboard_script(), "text/javascript"}}) {
-    http.Get(path, [content = content, type = type](const Request& /*request*/, Response& response) {
-      response.set_content(content.data(), content.size(), type);
-    });
-  }
-  http.Get("/runs", answering([&listing](const Request& /*request*/) { return listing.runs(); }));
-  http.Get("/view", answering([&live](const Request& request) {
-             return live.view({request.params.begin(), request.params.end()});
-           }));
-  const int port = bind_port(http, arguments.port);
-  std::cout << "http://127.0.0.1:" << port << '/' << std::endl;
+void run_dashboard(const Arguments& given) {
+  const StopSignals signals;
+  const Arguments arguments = without_retries(given);
+  const Service service(arguments);
+  Doubts doubts;
+  v1::ReconstructOptions defaults = reconstruct_options(arguments, doubts);
+  doubts.print(*arguments.console);
+  const std::string own_token = detail::read_token(arguments.connection.token_file);
+  web::Router router(web::Gate{});
+  add_live_view(
+      arguments, service, std::move(defaults),
+      [own_token](const web::Request& /*request*/) { return std::string(own_token); }, router);
+  web::add_page(web::PageParts::kRunsOnly, router);
+  const std::string address = arguments.port ? detail::text("127.0.0.1:", *arguments.port) : "";
+  const web::HttpServer server(web::listen_on(address, "--port"), {},
+                               [&router](const web::Request& head) { return router.admit(head); });
+  std::cout << server.url() << '/' << std::endl;
   std::cerr << "Open that address in a browser. Ctrl-C ends the dashboard.\n";
-  if (!http.listen_after_bind()) throw Error("the dashboard stopped listening");
+  signals.wait();
 }
 
 }  // namespace spintomo::cli

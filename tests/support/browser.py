@@ -54,6 +54,43 @@ class Browser:
     def evaluate(self, expression):
         return self.send("Runtime.evaluate", expression=expression, returnByValue=True)["result"].get("value")
 
+    def words(self):
+        return self.evaluate("document.body.innerText") or ""
+
+    def wait_for_words(self, words):
+        self.wait_for(lambda: words in self.words())
+
+    def press(self, key):
+        code = {"Tab": 9, "Enter": 13, "Escape": 27, "ArrowDown": 40}[key]
+        for kind in ("keyDown", "keyUp"):
+            text = "\r" if key == "Enter" else ""
+            self.send("Input.dispatchKeyEvent", type=kind, key=key, windowsVirtualKeyCode=code, text=text)
+
+    def type(self, words):
+        self.send("Input.insertText", text=words)
+
+    def tab_to(self, words):
+        """Presses Tab until the name of what has the focus begins with these words."""
+        name = "(it => it.ariaLabel ?? (it.labels?.[0] ?? it).innerText)(document.activeElement)"
+        for _ in range(100):
+            self.press("Tab")
+            if self.evaluate("document.activeElement != document.body") and self.evaluate(name).startswith(words):
+                return
+        raise AssertionError(f"the keyboard does not reach {words!r}")
+
+    def choose_files(self, *paths):
+        """In the field that has the focus."""
+        field = self.send("Runtime.evaluate", expression="document.activeElement")["result"]["objectId"]
+        self.send("DOM.setFileInputFiles", files=list(map(str, paths)), objectId=field)
+
+    def drop(self, path):
+        data = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+        for kind in ("dragEnter", "dragOver", "drop"):
+            self.send("Input.dispatchDragEvent", type=kind, x=20, y=20, data=data)
+
+    def heard(self, method):
+        return [event["params"] for event in self.events if event["method"] == method]
+
     def troubles(self):
         """The scripts' exceptions and dialogs so far."""
         kinds = ("Runtime.exceptionThrown", "Page.javascriptDialogOpening")

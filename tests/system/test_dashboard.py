@@ -16,10 +16,6 @@ def status_of(port, method="GET", path="/runs", **headers):
     return connection.getresponse().status
 
 
-def wait_for(browser, words):
-    browser.wait_for(lambda: words in (browser.evaluate("document.body.innerText") or ""))
-
-
 def choose(browser, name, value):
     field = f"choices.elements.{name}"
     browser.evaluate(f"{field}.value = '{value}'; {field}.dispatchEvent(new Event('change', {{bubbles: true}}))")
@@ -39,6 +35,7 @@ def test_the_page_follows_a_run_and_outlasts_its_server(tmp_path):
             address = dashboard.stdout.readline().strip()
             port = int(address.split(":")[-1].strip("/"))
             assert status_of(port) == 200 and status_of(port, "POST") == 405
+            assert status_of(port, "POST", "/v1/runs/planted?spin=1") == 404
             assert status_of(port, Host=f"elsewhere.test:{port}") == status_of(port, Sec_Fetch_Site="cross-site") == 403
 
             (tmp_path / "profile").mkdir()
@@ -46,25 +43,25 @@ def test_the_page_follows_a_run_and_outlasts_its_server(tmp_path):
 
             try:
                 browser.send("Page.navigate", url=address)
-                wait_for(browser, f"Run {NAME}, spin 3/2: 1 batch")
+                browser.wait_for_words(f"Run {NAME}, spin 3/2: 1 batch")
                 browser.wait_for(
                     lambda: browser.evaluate("sphere.getContext('2d').getImageData(320, 320, 1, 1).data[3]")
                 )
                 choose(browser, "target", "/etc/passwd")
-                wait_for(browser, "is not a state")
+                browser.wait_for_words("is not a state")
                 choose(browser, "target", "cat")
-                wait_for(browser, "fidelity\t")
+                browser.wait_for_words("fidelity\t")
                 choose(browser, "method", "mle")
                 choose(browser, "model", "particles")
-                wait_for(browser, f"3 particles: counts on 40 axes, {measure(1)} shots. Method: mle")
+                browser.wait_for_words(f"3 particles: counts on 40 axes, {measure(1)} shots. Method: mle")
                 shown = browser.evaluate("Array.from(document.images, image => image.id)")
                 assert sorted(shown) == ["axes", "history", "imaginary", "real", "weights"]
 
                 server.stop()
-                wait_for(browser, "The server is away")
+                browser.wait_for_words("The server is away")
                 server.start()
-                wait_for(browser, f"{measure(2)} shots")
-                assert "away" not in browser.evaluate("document.body.innerText")
+                browser.wait_for_words(f"{measure(2)} shots")
+                assert "away" not in browser.words() and "A file" not in browser.words()
                 assert not browser.troubles()
                 asked = [
                     event["params"]["request"]["url"]
@@ -87,17 +84,17 @@ def test_the_page_follows_a_series_and_sees_a_retraction(tmp_path):
             browser = Browser(tmp_path / "profile")
             try:
                 browser.send("Page.navigate", url=dashboard.stdout.readline().strip())
-                wait_for(browser, "3 points of counts, 36000 shots")
-                wait_for(browser, f"{NAME}\t")
+                browser.wait_for_words("3 points of counts, 36000 shots")
+                browser.wait_for_words(f"{NAME}\t")
                 choose(browser, "repeats", "batch")
-                wait_for(browser, "hold the scatter between repeats")
+                browser.wait_for_words("hold the scatter between repeats")
                 run.retract("r0")
-                wait_for(browser, "3 points of counts, 27000 shots")
+                browser.wait_for_words("3 points of counts, 27000 shots")
                 choose(browser, "where", "wait=0")
-                wait_for(browser, "Only rows with wait=0.")
-                wait_for(browser, "1 point of counts, 9000 shots")
+                browser.wait_for_words("Only rows with wait=0.")
+                browser.wait_for_words("1 point of counts, 9000 shots")
                 choose(browser, "where", "delay=0")
-                wait_for(browser, "only the labels")
+                browser.wait_for_words("only the labels")
                 assert not browser.troubles()
             finally:
                 browser.close()

@@ -79,7 +79,7 @@ def test_a_read_only_token_that_would_protect_nothing_is_refused(keys, full, cau
         keys / "read",
         *(["--token-file", keys / full] if full else []),
     ]
-    for program in (["spintomo-server"],):
+    for program in (["spintomo-server"], ["spintomo", "web"]):
         done = subprocess.run([*program, *flags], capture_output=True, text=True, timeout=60)
         assert done.returncode == 2 and cause in done.stderr
 

@@ -151,7 +151,8 @@ void write_foot(const std::string& methods, const std::string& source, const std
       << html_text(source) << "</p>\n<p><code id=\"command\">" << html_text(command) << "</code></p>\n"
       << "<p class=\"note\">Made by spintomo " SPINTOMO_VERSION
          ". W and Q each have the integral 4π/(2j+1), and the fidelity is the squared form.</p>\n<script>\n"
-      << resources::sphere_script() << resources::series_script() << "</script>\n</html>\n";
+      << resources::sphere_script() << resources::series_script()
+      << "drawSphere(document);\nstepThroughSeries(document);\n</script>\n</html>\n";
 }
 
 std::string page_of(const Client& client, const v1::Reconstruction& result, const std::string& source,

@@ -10,7 +10,5 @@ std::string_view font();
 std::string_view report_style();
 std::string_view sphere_script();
 std::string_view series_script();
-std::string_view dashboard_page();
-std::string_view dashboard_script();
 
 }  // namespace spintomo::client::resources

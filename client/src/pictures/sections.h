@@ -1,6 +1,6 @@
 #pragma once
 
-// The parts of a page that the report and the dashboard share, as HTML. Every text in them is escaped.
+// The parts of a page that the report and the live view share, as HTML. Every text in them is escaped.
 
 #include <span>
 

@@ -1,8 +1,8 @@
 // Draws W on the sphere from a texture: one pixel a sample, both poles included, and phi from 0 without 2 pi.
 // The canvas holds the texture and the first view as data. Call its `refresh` when the texture has changed.
-(() => {
+function drawSphere(root) {
   "use strict";
-  const canvas = document.getElementById("sphere");
+  const canvas = root.querySelector("#sphere");
   if (!canvas) return;
   const context = canvas.getContext("2d");
   const size = canvas.width;
@@ -100,4 +100,4 @@
     image.src = canvas.dataset.texture;
   };
   if (canvas.dataset.texture) canvas.refresh();
-})();
+}
