@@ -64,6 +64,8 @@ def ended_afterwards(command, **options):
 class Server:
     """A server on loopback. After stop(), start() brings it back on the same port."""
 
+    program = ("spintomo-server",)
+
     def __init__(self, *flags, address="127.0.0.1:0", prefix=(), **options):
         self.prefix = prefix
         self.flags, self.address, self.options = list(map(str, flags)), address, options
@@ -71,7 +73,7 @@ class Server:
         self.start()
 
     def start(self):
-        command = [*self.prefix, "spintomo-server", "--listen", self.address, *self.flags]
+        command = [*self.prefix, *self.program, "--listen", self.address, *self.flags]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **self.options)
         greeting = self.process.stdout.readline()
         assert greeting.startswith("listening on "), "the server did not start"
@@ -79,7 +81,8 @@ class Server:
 
     def stop(self):
         self.process.kill()
-        self.process.communicate()
+        self.process.wait()
+        self.process.stdout.close()
 
     def megabytes(self, field="VmRSS"):
         with open(f"/proc/{self.process.pid}/status") as status:
