@@ -25,6 +25,6 @@ ENV SPINTOMO_LISTEN=0.0.0.0:50051 SPINTOMO_STORE=/data/runs.db SPINTOMO_DRAIN_SE
 USER 10001:10001
 WORKDIR /data
 VOLUME /data
-EXPOSE 50051
+EXPOSE 50051 8050
 HEALTHCHECK --interval=15s --timeout=10s CMD ["sh", "-c", "exec spintomo health --server \"${SPINTOMO_SERVER:-localhost:${SPINTOMO_LISTEN##*:}}\""]
 CMD ["spintomo-server"]

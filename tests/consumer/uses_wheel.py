@@ -1,5 +1,6 @@
 """A newcomer's first minute with the wheel. It needs nothing but the wheel and its dependencies."""
 
+import http.client
 import os
 import signal
 import subprocess
@@ -32,6 +33,18 @@ assert (
     b"no PostgreSQL"
     in subprocess.run(["spintomo", "run", "list", "--store", "postgresql://"], capture_output=True).stderr
 )
+
+with subprocess.Popen(["spintomo", "web", "--listen", "127.0.0.1:0"], stdout=subprocess.PIPE, text=True) as web:
+    try:
+        connection = http.client.HTTPConnection(web.stdout.readline().split("/")[-1].strip())
+        connection.request("GET", "/")
+        assert b"Drop a measurement file" in connection.getresponse().read()
+        for name, words in [("scan.npz", b"fidelity"), ("empty.nc", b"no arrays")]:
+            with open(name, "rb") as file:
+                connection.request("POST", "/v1/reconstruct?target=cat", file.read())
+            assert words in connection.getresponse().read()
+    finally:
+        web.terminate()
 
 # The private server ends with Python, also after a kill.
 script = "import spintomo, time; print(spintomo._private._client().address, flush=True); time.sleep(99)"
