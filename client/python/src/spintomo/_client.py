@@ -71,11 +71,15 @@ class Client:
         client_cert: PathLike | None = None,
         client_key: PathLike | None = None,
         token_file: PathLike | None = None,
+        web: str | None = None,
     ) -> None:
         """`timeout` bounds each call in seconds. Calls on runs wait `retry_seconds` for a server that is away or busy:
-        by default 120, but 2 for one that has never answered.
+        by default 120, but 2 for one that has never answered. `web` is the address of a `spintomo web`, which then
+        reads files and whole tables in place of the installed program. It gets the same token and `tls_ca`.
         """
-        self._connection = Connection(address, timeout, retry_seconds, tls, tls_ca, client_cert, client_key, token_file)
+        self._connection = Connection(
+            address, timeout, retry_seconds, tls, tls_ca, client_cert, client_key, token_file, web
+        )
         self._server: LocalServer | None = None
 
     @classmethod
@@ -153,7 +157,7 @@ class Client:
 
     def _reconstruct(self, data: Data, options: Mapping[str, Any]) -> Reconstruction | Series:
         with collecting_doubts() as doubts:
-            request, summary = request_of(data, options)
+            request, summary = request_of(data, options, self._connection.front)
         batch = request.batches[-1]
         if len(batch.values) + axes_in(batch) <= 32 * VALUES_IN_A_MESSAGE:
             return result_in(self._connection.call("Reconstruct", request), doubts, summary)

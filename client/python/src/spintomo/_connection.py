@@ -16,6 +16,7 @@ import grpc
 
 from ._compatibility import check_understood, newer_field_in
 from ._errors import AlreadyExists, Cancelled, Error, InvalidInput, LimitExceeded, NotFound, Unavailable
+from ._front import Front
 from .v1 import spintomo_pb2 as pb
 
 PathLike = Union[str, "os.PathLike[str]"]
@@ -61,6 +62,7 @@ class Connection:
         client_cert: PathLike | None,
         client_key: PathLike | None,
         token_file: PathLike | None,
+        web: str | None = None,
     ) -> None:
         if not re.fullmatch(r"[^/\s]+:\d{1,5}", address):
             raise InvalidInput(f"the server address is {address!r}; give HOST:PORT, such as 127.0.0.1:50051")
@@ -75,6 +77,8 @@ class Connection:
             if not re.fullmatch(rb"[!-~]{1,4096}", token):
                 raise InvalidInput(f"{token_file} must hold one line of visible ASCII characters")
             self._metadata += (("authorization", "Bearer " + token.decode()),)
+        authority = None if tls_ca is None else os.fspath(tls_ca)
+        self.front = None if web is None else Front(web, timeout, authority, dict(self._metadata).get("authorization"))
         self._credentials: grpc.ChannelCredentials | None = None
         if tls or tls_ca is not None or client_cert is not None:
             self._credentials = grpc.ssl_channel_credentials(_read(tls_ca), _read(client_key), _read(client_cert))

@@ -6,13 +6,15 @@ import csv
 import io
 import json
 import os
+import re
 import signal
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ._containers import columns_of, is_pandas, is_xarray, labels_in_attributes, name_with_unit, unit_of, values_in
 from ._errors import Error, InvalidInput, doubt
+from ._front import Front
 from ._programs import find_program, spawn
 from .v1 import spintomo_pb2 as pb
 
@@ -82,33 +84,23 @@ def _as_text(table: Any) -> str:
     return out.getvalue()
 
 
-def _flags(settings: Mapping[str, Any]) -> list[str]:
-    flags = []
+def _flags(settings: Mapping[str, Any]) -> list[tuple[str, str | None]]:
+    """Their names without the dashes, and their values. A switch has none."""
+    flags: list[tuple[str, str | None]] = []
     for name, value in settings.items():
         if isinstance(value, list):
-            flags += [f"--{name}={each}" for each in value]
+            flags += [(name, str(each)) for each in value]
             continue
         words = ",".join(f"{key}={part}" for key, part in value.items()) if isinstance(value, Mapping) else value
         if value is not None and value is not False:
-            flags.append("--" + name.replace("_", "-") + ("" if value is True else f"={words}"))
+            flags.append((name.replace("_", "-"), None if value is True else str(words)))
     return flags
 
 
-def read_table(table: Any, settings: Mapping[str, Any]) -> tuple[pb.ReconstructRequest, dict[str, Any]]:
-    """The data, and what was read and ignored. `settings` are flags of `spintomo read`.
-
-    The last batch has all the axes. Any before it list the points of a series.
-    """
-    paths = table if isinstance(table, (list, tuple)) and table else [table]
-    are_paths = all(isinstance(path, (str, os.PathLike)) for path in paths)
-    text = "" if are_paths else _as_text(table)
-    command = [
-        find_program("spintomo"),
-        "read",
-        *(map(os.path.abspath, paths) if are_paths else ["-"]),
-        "--wire",
-        *_flags(settings),
-    ]
+def _read_here(paths: Sequence[str], text: str, flags: Sequence[tuple[str, str | None]]) -> bytes:
+    """As Front.read, by the installed program."""
+    typed = [f"--{name}" if value is None else f"--{name}={value}" for name, value in flags]
+    command = [find_program("spintomo"), "read", *(paths or ["-"]), *typed]
     with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as log:
         given.write(text.encode())
         given.seek(0)
@@ -121,12 +113,30 @@ def read_table(table: Any, settings: Mapping[str, Any]) -> tuple[pb.ReconstructR
             raise
         out.seek(0)
         log.seek(0)
-        if status != 0:
-            cause = log.read().decode(errors="replace").strip().removeprefix("spintomo: ")
-            advice = " (In Python, --values is kind, and the other flags are keywords.)" if " --" in cause else ""
-            raise (InvalidInput if status == 2 else Error)(cause.replace("standard input", "the table") + advice)
-        summary: dict[str, Any] = json.loads(out.readline())
-        request = pb.ReconstructRequest.FromString(out.read())
+        if status == 0:
+            return out.read()
+        cause = log.read().decode(errors="replace").strip().removeprefix("spintomo: ")
+        raise (InvalidInput if status == 2 else Error)(cause)
+
+
+def read_table(
+    table: Any, settings: Mapping[str, Any], front: Front | None
+) -> tuple[pb.ReconstructRequest, dict[str, Any]]:
+    """The data, and what was read and ignored. `settings` are flags of `spintomo read`.
+
+    The last batch has all the axes. Any before it list the points of a series.
+    """
+    given = table if isinstance(table, (list, tuple)) and table else [table]
+    are_paths = all(isinstance(path, (str, os.PathLike)) for path in given)
+    paths, text = ([os.path.abspath(path) for path in given], "") if are_paths else ([], _as_text(table))
+    read = _read_here if front is None else front.read
+    try:
+        line, _, message = read(paths, text, [("wire", None), *_flags(settings)]).partition(b"\n")
+    except InvalidInput as failure:
+        cause = re.sub("standard input|^upload(?=[,:])", "the table", str(failure))
+        advice = " (In Python, --values is kind, and the other flags are keywords.)" if " --" in cause else ""
+        raise InvalidInput(cause + advice) from None
+    summary: dict[str, Any] = json.loads(line)
     for each in summary["doubts"]:
         doubt(each)
-    return request, summary
+    return pb.ReconstructRequest.FromString(message), summary

@@ -12,7 +12,8 @@ from ._errors import Error
 
 _HOW_TO_GET = (
     "On Linux, install the wheel that `./run wheel` builds, which carries the programs, or the Debian package. "
-    "Elsewhere, start spintomo-server on a Linux machine or in its container, and pass arrays to Client(address)."
+    "Elsewhere, start spintomo-server on a Linux machine or in its container, and pass arrays to Client(address). "
+    "For files and tables, start `spintomo web` there too, and give Client(address, web=its_address)."
 )
 
 

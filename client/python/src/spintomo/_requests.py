@@ -14,6 +14,7 @@ from ._arguments import Batch, SpinLike
 from ._containers import is_table
 from ._errors import InvalidInput
 from ._files import read_table
+from ._front import Front
 from ._label_columns import columns_named, spare_columns
 from ._labelled_axes import column_with_role, plain_axes
 from ._numbers import numbers
@@ -112,7 +113,7 @@ def with_preparations(batch: Batch, prepared: Any, by_name: bool) -> Batch:
 
 
 def _request_of_table(
-    data: Data, two_j: int, options: Mapping[str, Any]
+    data: Data, two_j: int, options: Mapping[str, Any], front: Front | None
 ) -> tuple[pb.ReconstructRequest, dict[str, Any]]:
     if any(each is not None for each in (*data.extras.values(), data.prepared)):
         raise InvalidInput("a whole table gives its weights, shots, errors, labels and preparations as columns")
@@ -123,7 +124,7 @@ def _request_of_table(
     flags |= {name: options.get(name) for name in ("method", "detection_noise")}
     flags |= {"values": data.kind, "process": data.is_of_channel}
     analysed = options_message(analysis)
-    request, summary = read_table(data.axes, flags | _reading_flags(analysed) | reading_flags_of(analysed))
+    request, summary = read_table(data.axes, flags | _reading_flags(analysed) | reading_flags_of(analysed), front)
     request.options.MergeFrom(analysed)
     return request, summary
 
@@ -151,11 +152,13 @@ def _request_of_arrays(data: Data, two_j: int, options: Mapping[str, Any]) -> pb
     return pb.ReconstructRequest(two_j=two_j, options=analysed, batches=[message])
 
 
-def request_of(data: Data, options: Mapping[str, Any]) -> tuple[pb.ReconstructRequest, dict[str, Any] | None]:
+def request_of(
+    data: Data, options: Mapping[str, Any], front: Front | None
+) -> tuple[pb.ReconstructRequest, dict[str, Any] | None]:
     """With what was read and ignored, if the data are a file or a whole table."""
     two_j, summary = given.two_j_of(data.spin, options.get("particles")), None
     if data.values is None and not isinstance(data.axes, Batch):
-        request, summary = _request_of_table(data, two_j, options)
+        request, summary = _request_of_table(data, two_j, options, front)
     else:
         request = _request_of_arrays(data, two_j, options)
     follow_data(request.batches[-1], request.options)

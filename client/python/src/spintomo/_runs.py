@@ -137,7 +137,8 @@ class Run:
             flags = {**size, "values": kind, "run_kind": held.value_kind or "none", **reading}
             flags["process"] = bool(process) or held.process or preparations is not None
             flags |= {"labels": names, "where": conditions_of(where), "ignore": names_of(ignore or ())}
-            batch = read_table(axes, flags | reading_flags_of(definitions))[0].batches[-1]
+            flags |= reading_flags_of(definitions)
+            batch = self._connection.retrying(lambda: read_table(axes, flags, self._connection.front))[0].batches[-1]
             fill_labels(batch, stated)
         else:
             data = axes
