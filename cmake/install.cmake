@@ -24,6 +24,7 @@ endif()
 install(TARGETS spintomo spintomo-server COMPONENT programs)
 install(FILES proto/spintomo/v1/spintomo.proto DESTINATION ${CMAKE_INSTALL_DATADIR}/spintomo COMPONENT programs)
 install(FILES deploy/spintomo.service DESTINATION lib/systemd/system COMPONENT programs)
+install(DIRECTORY client/matlab DESTINATION ${CMAKE_INSTALL_DATADIR}/spintomo COMPONENT programs)
 install(FILES README.md TYPE DOC COMPONENT programs)
 install(DIRECTORY docs deploy TYPE DOC COMPONENT programs)
 # These are compiled into the programs, and their licences ask that their notices travel along.
