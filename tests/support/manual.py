@@ -15,8 +15,13 @@ from examples import PAGES, ROOT, rerun
 from matplotlib.figure import Figure
 from programs import Server, ended_afterwards
 from references import REFERENCES
+from web import Web
 
 PICTURES = ROOT / "docs/pictures"
+
+
+def save_screen(browser, name):
+    (PICTURES / name).write_bytes(base64.b64decode(browser.send("Page.captureScreenshot")["data"]))
 
 
 def photograph(browser, address, name, ready="document.readyState == 'complete'"):
@@ -24,7 +29,7 @@ def photograph(browser, address, name, ready="document.readyState == 'complete'"
     browser.send("Emulation.setScrollbarsHidden", hidden=True)
     browser.send("Page.navigate", url=address)
     browser.wait_for(lambda: browser.evaluate(f"location.href.startsWith('{address}') && {ready}"))
-    (PICTURES / name).write_bytes(base64.b64decode(browser.send("Page.captureScreenshot")["data"]))
+    save_screen(browser, name)
 
 
 def renew_example(page, folder, browser):
@@ -44,8 +49,23 @@ def photograph_dashboard(browser):
             run.append(axes, client.simulate("cat", axes, 50, spin="7/2", contrast_loss=0.002, seed=seed))
         command = ["spintomo", "dashboard", "--server", server.address, "--port", "0", "--target", "cat"]
         with ended_afterwards(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as dashboard:
-            ready = "document.querySelector('#progress svg, #progress img') != null"
+            ready = "document.querySelector('#course img') != null"
             photograph(browser, dashboard.stdout.readline().strip(), "dashboard.png", ready)
+
+
+def photograph_page(browser):
+    with Web() as web:
+        browser.send("Emulation.setDeviceMetricsOverride", width=1100, height=1400, deviceScaleFactor=1, mobile=False)
+        browser.send("Page.navigate", url=web.url)
+        browser.wait_for_words("A cat state")
+        browser.evaluate("examples.children[0].click()")
+        browser.wait_for_words("fidelity\t")
+        browser.wait_for(
+            lambda: browser.evaluate(
+                "report.querySelector('canvas').getContext('2d').getImageData(320, 320, 1, 1).data[3]"
+            )
+        )
+        save_screen(browser, "page.png")
 
 
 def draw_pulse_and_axis():
@@ -100,6 +120,7 @@ def main(scratch):
             (scratch / page.stem).mkdir()
             renew_example(page, scratch / page.stem, browser)
         photograph_dashboard(browser)
+        photograph_page(browser)
     finally:
         browser.close()
 
