@@ -69,5 +69,6 @@ if(TARGET spintomo::server)
   # Under another namespace, so that the linker cannot mix this Eigen with the library's.
   set_source_files_properties(benchmarks/native_product.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
                               COMPILE_OPTIONS "-march=native;-w" COMPILE_DEFINITIONS Eigen=NativeEigen)
-  target_link_libraries(spintomo-bench PRIVATE spintomo::server spintomo::client benchmark::benchmark_main)
+  find_package(CURL REQUIRED)
+  target_link_libraries(spintomo-bench PRIVATE spintomo::server spintomo::client benchmark::benchmark_main CURL::libcurl)
 endif()

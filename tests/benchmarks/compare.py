@@ -1,6 +1,6 @@
 """Times spintomo beside its peers in one run, and prints the tables of docs/performance.md.
 
-usage: ./run bench [targets|models|waits|series|qudits|bounds|processes|growth|large ...] [--mle-peer SCRIPT]
+usage: ./run bench [targets|models|waits|series|qudits|bounds|processes|web|growth|large ...] [--mle-peer SCRIPT]
 SCRIPT is another likelihood baseline, which times itself and spintomo and prints the ratio last.
 """
 
@@ -24,15 +24,10 @@ import qudits
 import qutip
 import spintomo
 import sweeps_at_scale
+import web_front
 from matplotlib.figure import Figure
 from programs import Server, output
-from timing import HEADING, cold_and_warm, processor, row
-
-
-def native(pattern):
-    command = ["spintomo-bench", f"--benchmark_filter={pattern}", "--benchmark_format=json"]
-    runs = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["benchmarks"]
-    return {run["name"].split("/iterations")[0].split("/min_time")[0]: run for run in runs}
+from timing import HEADING, cold_and_warm, native, processor, row
 
 
 def targets(arguments, folder):
@@ -160,7 +155,7 @@ def large(arguments, folder):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument(
-        "parts", nargs="*", default=["targets", "models", "waits", "series", "qudits", "bounds", "processes"]
+        "parts", nargs="*", default=["targets", "models", "waits", "series", "qudits", "bounds", "processes", "web"]
     )
     parser.add_argument("--mle-peer")
     parser.add_argument("--longest", action="store_true", help="grow the arbitrary axes to 2j = 2000 too")
@@ -169,7 +164,7 @@ if __name__ == "__main__":
     print(f"{processor()}, {os.cpu_count()} cores\n")
     parts = {"targets": targets, "growth": growth, "large": large, "qudits": qudits.qudits, "bounds": positivity.bounds}
     parts |= {"models": models_and_waits.models, "waits": models_and_waits.waits, "series": sweeps_at_scale.series}
-    parts |= {"processes": processes.processes}
+    parts |= {"processes": processes.processes, "web": web_front.web}
     with tempfile.TemporaryDirectory() as scratch:
         for part in given.parts:
             parts[part](given, Path(scratch))

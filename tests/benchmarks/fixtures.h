@@ -59,13 +59,15 @@ void time_alone(benchmark::State& state, const Work& work) {
 
 /// Times `work` and `peer` in turn, after one call of each, and reports the medians and their ratio.
 template <typename Work, typename Peer>
-void time_beside(benchmark::State& state, const Work& work, const Peer& peer) {
+void time_beside(benchmark::State& state, const Work& work, const Peer& peer, std::chrono::milliseconds rest = {}) {
   state.counters["cold_ms"] = 1e3 * seconds_for(work);
   peer();
   std::vector<double> ours;
   std::vector<double> theirs;
   for ([[maybe_unused]] auto iteration : state) {
+    std::this_thread::sleep_for(rest);
     state.SetIterationTime(ours.emplace_back(seconds_for(work)));
+    std::this_thread::sleep_for(rest);
     theirs.push_back(seconds_for(peer));
   }
 

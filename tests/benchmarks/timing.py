@@ -1,4 +1,6 @@
+import json
 import statistics
+import subprocess
 import time
 from pathlib import Path
 
@@ -13,6 +15,12 @@ def processor():
         (name for name in ("avx512f", "avx2", "sse4_2") if name in facts.get("flags", "").split()), "no x86 vectors"
     )
     return f"{facts.get('model name', 'An unnamed processor')} with {widest}"
+
+
+def native(pattern, environment=None):
+    command = ["spintomo-bench", f"--benchmark_filter={pattern}", "--benchmark_format=json"]
+    runs = json.loads(subprocess.run(command, capture_output=True, check=True, env=environment).stdout)["benchmarks"]
+    return {run["name"].split("/iterations")[0].split("/min_time")[0]: run for run in runs}
 
 
 def milliseconds(work):
