@@ -18,10 +18,10 @@ Json repeated_if(bool is_repeatable, Json schema) {
 }
 
 // A number is text too, as it may be 7/2 or pi/2. The page takes its controls from here.
-Json with_help(const cli::Flag& flag, Json json) {
-  json.update({{"description", flag.help}, {"x-group", flag.group}});
-  if (!flag.is_switch && flag.choices.empty()) json["x-placeholder"] = flag.placeholder;
-  return json;
+Json with_help(const cli::Flag& flag, Json entry) {
+  entry.update({{"description", flag.help}, {"x-group", flag.group}});
+  if (!flag.is_switch && flag.choices.empty()) entry["x-placeholder"] = flag.placeholder;
+  return entry;
 }
 
 Json parameter_of(const cli::Flag& flag) {
