@@ -23,16 +23,26 @@ using Document = nlohmann::json;
 
 constexpr std::chrono::milliseconds kBetweenChecks(50);
 
-Document packed(const std::vector<double>& numbers) {
-  const auto* bytes = reinterpret_cast<const std::uint8_t*>(numbers.data());
-  return Document::binary(std::vector(bytes, bytes + numbers.size() * sizeof(double)));
+// Numbers travel beside the document, as MessagePack's reader takes them byte by byte.
+struct Reply {
+  Document document;
+  std::vector<double> re = {};
+  std::vector<double> im = {};
+};
+
+// Its size, and then its entries.
+template <typename Entry>
+bool send_block(int socket, const std::vector<Entry>& block) {
+  const std::size_t size = block.size();
+  return send_all(socket, &size, sizeof size) && send_all(socket, block.data(), size * sizeof(Entry));
 }
 
-std::vector<double> unpacked(const Document& bytes) {
-  std::vector<double> numbers(bytes.get_binary().size() / sizeof(double));
-  std::copy_n(bytes.get_binary().begin(), numbers.size() * sizeof(double),
-              reinterpret_cast<std::uint8_t*>(numbers.data()));
-  return numbers;
+template <typename Entry>
+bool receive_block(int socket, std::vector<Entry>& block) {
+  std::size_t size = 0;
+  if (!receive_all(socket, &size, sizeof size) || size > kMostExtraBytes / sizeof(Entry)) return false;
+  block.resize(size);
+  return receive_all(socket, block.data(), size * sizeof(Entry));
 }
 
 Document described(const Contents& contents) {
@@ -45,21 +55,23 @@ Document described(const Contents& contents) {
 }
 
 // The sheets are counted after the arrays.
-Document loaded(const Contents& contents, std::size_t index, const InputFile& file) {
+Reply loaded(const Contents& contents, std::size_t index, const InputFile& file) {
   if (index < contents.arrays.size()) {
-    const ArrayValues values = values_of(contents.arrays[index], file);
-    return {packed(values.re), packed(values.im), values.texts, values.filler, values.rounding};
+    ArrayValues values = values_of(contents.arrays[index], file);
+    return {Document::array({values.texts, values.filler, values.rounding}), std::move(values.re),
+            std::move(values.im)};
   }
   const Grid grid = contents.sheets.at(index - contents.arrays.size()).load();
-  return {grid.text, grid.types, grid.doubts};
+  return {Document::array({grid.text, grid.types, grid.doubts})};
 }
 
-// Its size, and then MessagePack.
-bool answer(int socket, const InputFile& file, const std::function<Document()>& work) {
+bool answer(int socket, const InputFile& file, const std::function<Reply()>& work) {
+  Reply reply;
   Document message;
   try {
     try {
-      message["result"] = work();
+      reply = work();
+      message["result"] = std::move(reply.document);
     } catch (const std::bad_alloc&) {
       refuse_as_too_large(file);
     }
@@ -68,9 +80,8 @@ bool answer(int socket, const InputFile& file, const std::function<Document()>& 
   } catch (const InvalidInput& error) {
     message = {{"invalid", to_utf8(error.what())}};
   }
-  const std::vector<std::uint8_t> bytes = Document::to_msgpack(message);
-  const std::size_t size = bytes.size();
-  return send_all(socket, &size, sizeof size) && send_all(socket, bytes.data(), size);
+  return send_block(socket, Document::to_msgpack(message)) && send_block(socket, reply.re) &&
+         send_block(socket, reply.im);
 }
 
 // Describes the contents, and then loads each part whose index it is sent.
@@ -79,7 +90,7 @@ void serve(int socket, const InputFile& file, const std::function<Contents()>& l
   Contents contents;
   bool connected = answer(socket, file, [&] {
     contents = list();
-    return described(contents);
+    return Reply{described(contents)};
   });
   for (std::size_t index = 0; connected && receive_all(socket, &index, sizeof index);)
     connected = answer(socket, file, [&] { return loaded(contents, index, file); });
@@ -154,21 +165,22 @@ class Child {
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
 
-  Document result() const {
+  Reply result() const {
     for (pollfd waiting{process_.socket, POLLIN, 0}; poll(&waiting, 1, kBetweenChecks.count()) == 0;)
       WorkScope::check();
-    std::size_t size = 0;
-    if (!receive_all(process_.socket, &size, sizeof size) || size > kMostExtraBytes) fail();
-    std::vector<std::uint8_t> bytes(size);
-    if (!receive_all(process_.socket, bytes.data(), size)) fail();
+    std::vector<std::uint8_t> bytes;
+    Reply reply;
+    const int socket = process_.socket;
+    if (!receive_block(socket, bytes) || !receive_block(socket, reply.re) || !receive_block(socket, reply.im)) fail();
     Document message = Document::from_msgpack(bytes, true, false);
     if (message.contains("limit")) throw LimitExceeded(message["limit"].get<std::string>());
     if (message.contains("invalid")) throw InvalidInput(message["invalid"].get<std::string>());
     if (!message.contains("result")) fail();
-    return std::move(message["result"]);
+    reply.document = std::move(message["result"]);
+    return reply;
   }
 
-  Document load(std::size_t index) const {
+  Reply load(std::size_t index) const {
     if (!send_all(process_.socket, &index, sizeof index)) fail();
     return result();
   }
@@ -187,19 +199,19 @@ class Child {
 };
 
 Contents contents_from(const std::shared_ptr<const Child>& child) {
-  const Document listing = child->result();
+  const Document listing = child->result().document;
   Contents contents{.format = listing.at("format")};
   for (const Document& about : listing.at("arrays")) {
     const auto load = [child, index = contents.arrays.size()]() -> ArrayValues {
-      const Document parts = child->load(index);
-      return {unpacked(parts.at(0)), unpacked(parts.at(1)), parts.at(2), parts.at(3), parts.at(4)};
+      auto [parts, re, im] = child->load(index);
+      return {std::move(re), std::move(im), parts.at(0), parts.at(1), parts.at(2)};
     };
     contents.arrays.push_back(
         {about.at(0), about.at(1), load, about.at(2), false, about.at(3), about.at(4), about.at(5), about.at(6)});
   }
   for (const Document& about : listing.at("sheets")) {
     const auto load = [child, index = contents.arrays.size() + contents.sheets.size()]() -> Grid {
-      const Document parts = child->load(index);
+      const Document parts = child->load(index).document;
       return {parts.at(0), parts.at(1), parts.at(2)};
     };
     contents.sheets.push_back({about.at("name"), about.at("hidden"), load});
