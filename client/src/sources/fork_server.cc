@@ -1,9 +1,11 @@
 #include "sources/fork_server.h"
 
+#include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include <array>
+#include <chrono>
 #include <cstring>
 #include <utility>
 
@@ -15,6 +17,8 @@ namespace {
 
 // An order is this, or the id of a child to end. A child is reaped only then, so its id cannot pass to another process.
 constexpr pid_t kOneMore = 0;
+// A fork any sooner would take a core from a short call.
+constexpr std::chrono::milliseconds kQuietTime(10);
 
 // A child's id, with its socket beside it.
 struct Handover {
@@ -49,16 +53,24 @@ void hand_over(const std::optional<ChildProcess>& child, int parent) {
   close(child->socket);
 }
 
+bool is_quiet(int parent) {
+  pollfd orders{parent, POLLIN, 0};
+  return poll(&orders, 1, kQuietTime.count()) == 0;
+}
+
 void follow_orders(int parent, const std::function<void(int socket)>& work) {
   close_all_but({parent});
-  pid_t order = kOneMore;
-  do {
+  std::optional<ChildProcess> spare;
+  while (true) {
+    if (!spare && is_quiet(parent)) spare = fork_child(work);
+    pid_t order = kOneMore;
+    if (!receive_all(parent, &order, sizeof order)) return;
     if (order == kOneMore) {
-      hand_over(fork_child(work), parent);
+      hand_over(spare ? std::exchange(spare, std::nullopt) : fork_child(work), parent);
     } else {
       end_child(order);
     }
-  } while (receive_all(parent, &order, sizeof order));
+  }
 }
 
 }  // namespace
@@ -76,8 +88,7 @@ ForkServer::~ForkServer() {
 
 ChildProcess ForkServer::take() {
   const std::lock_guard lock(mutex_);
-  order_spare();
-  has_spare_ = false;
+  send_all(server_.socket, &kOneMore, sizeof kOneMore);
   Handover handover;
   const bool has_come = recvmsg(server_.socket, &handover.message, MSG_CMSG_CLOEXEC | MSG_WAITALL) > 0;
   if (!has_come) throw Unavailable("the process that starts the readers of files has ended; start this program again");
@@ -94,12 +105,6 @@ ChildProcess ForkServer::take() {
 void ForkServer::end(pid_t child) {
   const std::lock_guard lock(mutex_);
   send_all(server_.socket, &child, sizeof child);
-  // Only now, as the fork would have taken a core from the child.
-  order_spare();
-}
-
-void ForkServer::order_spare() {
-  if (!std::exchange(has_spare_, true)) send_all(server_.socket, &kOneMore, sizeof kOneMore);
 }
 
 }  // namespace spintomo::client

@@ -21,11 +21,8 @@ class ForkServer {
   void end(pid_t child);
 
  private:
-  void order_spare();
-
   std::mutex mutex_;
   ChildProcess server_;
-  bool has_spare_ = true;
 };
 
 }  // namespace spintomo::client
