@@ -7,6 +7,7 @@
 
 #include "secret_files.h"
 #include "socket_watch.h"
+#include "support/huge_pages.h"
 #include "upload_budget.h"
 
 namespace spintomo::web {
@@ -171,6 +172,7 @@ class HttpServer::Daemon {
       if (request.method == "GET") throw InvalidInput("GET takes no body; use POST");
       exchange.share.emplace(budget_).grow_to(length.value_or(0));
       request.body.reserve(length.value_or(0));
+      detail::prefer_huge_pages(request.body.data(), request.body.capacity());
       return MHD_YES;
     } catch (const std::exception& error) {
       return respond(connection, response_to(error), exchange);

@@ -1,13 +1,11 @@
 #include "sphere/grid_sums.h"
 
-#include <sys/mman.h>
-
-#include <memory>
 #include <numbers>
 #include <utility>
 
 #include "sphere/order_table.h"
 #include "sphere/real_harmonics.h"
+#include "support/huge_pages.h"
 #include "support/parallel.h"
 
 namespace spintomo::detail {
@@ -100,16 +98,6 @@ auto steps_of(const OrderTable& table, const Vector& components) {
   return steps;
 }
 
-// Touching a large result page by page for the first time takes a fifth of the whole sum.
-void prefer_huge_pages([[maybe_unused]] Vector& values) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kHugePage = 2U << 20U;
-  void* first = values.data();
-  std::size_t bytes = sizeof(double) * static_cast<std::size_t>(values.size());
-  if (std::align(kHugePage, 8 * kHugePage, first, bytes) != nullptr) madvise(first, bytes, MADV_HUGEPAGE);
-#endif
-}
-
 }  // namespace
 
 Vector sum_on_rings(const Vector& components, std::span<const double> thetas, Index azimuths) {
@@ -117,7 +105,7 @@ Vector sum_on_rings(const Vector& components, std::span<const double> thetas, In
   const auto steps = steps_of(*table, components);
   const FourierTables fourier(azimuths);
   Vector all(azimuths * std::ssize(thetas));
-  prefer_huge_pages(all);
+  prefer_huge_pages(all.data(), sizeof(double) * static_cast<std::size_t>(all.size()));
   Eigen::Map<Matrix> values(all.data(), azimuths, std::ssize(thetas));
   std::vector<kernels::RingPair> pairs;
   for (Index north = 0, south = values.cols() - 1; north <= south; ++north, --south) {
