@@ -117,6 +117,17 @@ TEST(Isolation, AReaderFromTheForkServerHasTheUploadAndNothingElseOfItsCaller) {
   EXPECT_EQ(isolated_upload(file, echo, readers).format, "sent.h5 bytes");
 }
 
+TEST(Isolation, AnUploadOfJsonNeedsAReaderOnlyIfItIsLarge) {
+  ForkServer dying_readers([](int /*socket*/) {});
+  const std::string small = R"({"theta": [0, 1]})";
+  const std::string large = small + std::string(1U << 20U, ' ');
+  const Uploads uploads{{{"small.json", small}, {"large.json", large}}, &dying_readers};
+  const UploadScope scope(uploads);
+  EXPECT_EQ(Source("small.json", Wanted::kMatrix).contents.arrays.at(0).path, "theta");
+  EXPECT_THAT([] { Source("large.json", Wanted::kMatrix); },
+              testing::ThrowsMessage<InvalidInput>(testing::HasSubstr("large.json: it is damaged")));
+}
+
 TEST(Isolation, AmongUploadsNoPathIsOpened) {
   const Scratch scratch;
   const std::string path = scratch.file("of the host");

@@ -26,6 +26,7 @@ ARRAYS = {
 RHO = np.array([[0.8, 0.1 + 0.2j], [0.1 - 0.2j, 0.2]])
 TABLE = pd.DataFrame({"axis": list("ZXY"), "m=+1/2": [80, 60, 30], "m=-1/2": [20, 40, 70]})
 CSV = TABLE.to_csv(index=False)
+BY_AXIS = {axis: {"+1/2": up, "-1/2": down} for axis, up, down in TABLE.itertuples(index=False)}
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +67,7 @@ def test_a_channel_and_a_series_give_the_json_of_their_commands(web):
         ("a.h5", lambda path: as_dataset().to_netcdf(path, format="NETCDF4")),
         ("a.nc", lambda path: as_dataset().to_netcdf(path, format="NETCDF3_CLASSIC")),
         ("a.json", lambda path: path.write_text(json.dumps({key: each.tolist() for key, each in ARRAYS.items()}))),
+        ("large.json", lambda path: path.write_text(json.dumps(BY_AXIS) + " " * 2**20, encoding="utf-16")),
         ("a.txt", lambda path: path.write_text(CSV, encoding="utf-16")),
     ],
 )

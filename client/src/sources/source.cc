@@ -60,6 +60,15 @@ constexpr auto kFormats = std::to_array<Format>({
 #endif
 });
 
+// The tree of JSON can take fifteen times the bytes of its text, which the end of a child gives back.
+constexpr std::size_t kLargeJson = 1U << 20U;
+
+Contents contents_from_child(InputFile& file, Contents (*contents)(InputFile&)) {
+  if (file.upload() && UploadScope::current()->readers != nullptr)
+    return isolated_upload(file, contents, *UploadScope::current()->readers);
+  return isolated(file, [&] { return contents(file); });
+}
+
 // Nothing if the file is to be read as plain text.
 std::optional<Contents> contents_as_json(InputFile& file, std::string_view start, Wanted wanted) {
   std::string bare(start.substr(0, 200));
@@ -70,19 +79,13 @@ std::optional<Contents> contents_as_json(InputFile& file, std::string_view start
   const bool certain = bare.starts_with("{\"") || bare.starts_with("[{\"") || (named && opens);
   if (!certain && !(wanted == Wanted::kMatrix && opens)) return std::nullopt;
   try {
-    return json_contents(file);
+    const bool is_large_upload = file.upload() && file.upload()->size() > kLargeJson;
+    return is_large_upload ? contents_from_child(file, json_contents) : json_contents(file);
   } catch (const InvalidInput&) {
     // NumPy and MATLAB print a matrix in brackets too.
     if (certain || bare.starts_with('{')) throw;
     return std::nullopt;
   }
-}
-
-Contents contents_in(const Format& format, InputFile& file) {
-  if (file.upload() && UploadScope::current()->readers != nullptr)
-    return isolated_upload(file, format.contents, *UploadScope::current()->readers);
-  const auto list = [&] { return format.contents(file); };
-  return format.isolated || file.upload() ? isolated(file, list) : list();
 }
 
 Contents contents_of(InputFile& file, Wanted wanted) {
@@ -92,7 +95,8 @@ Contents contents_of(InputFile& file, Wanted wanted) {
   file.rewind();
   for (const Format& format : kFormats) {
     if (!format.matches(start)) continue;
-    Contents contents = contents_in(format, file);
+    Contents contents =
+        format.isolated || file.upload() ? contents_from_child(file, format.contents) : format.contents(file);
     if (contents.format.empty()) contents.format = format.name;
     return contents;
   }
