@@ -59,9 +59,9 @@ void Leverage::set(Index kind, const Matrix& hat, const Matrix& variance_gain) {
 }
 
 void Leverage::find_on_rings(const RankDesign& design) {
-  std::vector<Vector> inverses;
+  std::vector<Vector> inverses(design.max_rank() + 1);
   design.for_each_rank(design.max_rank(),
-                       [&](int /*rank*/, const RankInverse& inverse) { inverses.push_back(inverse.diagonal()); });
+                       [&](int rank, const RankInverse& inverse) { inverses[rank] = inverse.diagonal(); });
   const std::vector<Ring>& rings = design.map().harmonics().rings();
   const auto recurrence = LegendreRecurrence::reaching(design.max_rank());
   hat_ = variance_gain_ = Matrix::Zero(design.max_rank() + 1, std::ssize(rings));
@@ -80,29 +80,35 @@ void Leverage::find_on_rings(const RankDesign& design) {
 }
 
 void Leverage::find_for_each_axis(const RankDesign& design) {
-  constexpr Index kAxesAtOnce = 80;
   constexpr std::size_t kGroupBytes = 32U << 20U;
   hat_ = variance_gain_ = Matrix::Zero(design.max_rank() + 1, design.size());
-  std::vector<RankInverse> group;
+  std::map<int, RankInverse> group;
   std::size_t bytes = 0;
-  design.for_each_rank(design.max_rank(), [&](int last_rank, const RankInverse& inverse) {
-    bytes += group.emplace_back(inverse).bytes();
-    if (bytes < kGroupBytes && last_rank < design.max_rank()) return;
-    const int first_rank = last_rank + 1 - static_cast<int>(group.size());
-    parallel_for((design.size() + kAxesAtOnce - 1) / kAxesAtOnce,
-                 static_cast<double>(bytes) * static_cast<double>(design.size()), [&](Index part) {
-                   const Index first = part * kAxesAtOnce;
-                   const Index count = std::min(kAxesAtOnce, design.size() - first);
-                   design.space().for_each_rank(
-                       std::span(design.directions()).subspan(first, count), first_rank, last_rank,
-                       [&](int rank, const MatrixView& harmonics) {
-                         const Matrix solved = group[rank - first_rank].apply(harmonics);
-                         hat_.row(rank).segment(first, count) = solved.cwiseProduct(harmonics).colwise().sum();
-                         variance_gain_.row(rank).segment(first, count) = solved.colwise().squaredNorm();
-                       });
-                 });
+  int ranks_left = design.max_rank() + 1;
+  design.for_each_rank(design.max_rank(), [&](int rank, const RankInverse& inverse) {
+    group[rank] = inverse;
+    bytes += inverse.bytes();
+    --ranks_left;
+    if (bytes < kGroupBytes && ranks_left > 0) return;
+    find_for_ranks(design, group, static_cast<double>(bytes) * static_cast<double>(design.size()));
     group.clear();
     bytes = 0;
+  });
+}
+
+void Leverage::find_for_ranks(const RankDesign& design, const std::map<int, RankInverse>& inverses, double operations) {
+  constexpr Index kAxesAtOnce = 80;
+  parallel_for((design.size() + kAxesAtOnce - 1) / kAxesAtOnce, operations, [&](Index part) {
+    const Index first = part * kAxesAtOnce;
+    const Index count = std::min(kAxesAtOnce, design.size() - first);
+    const auto find = [&](int rank, const MatrixView& harmonics) {
+      if (!inverses.contains(rank)) return;
+      const Matrix solved = inverses.at(rank).apply(harmonics);
+      hat_.row(rank).segment(first, count) = solved.cwiseProduct(harmonics).colwise().sum();
+      variance_gain_.row(rank).segment(first, count) = solved.colwise().squaredNorm();
+    };
+    design.space().for_each_rank(std::span(design.directions()).subspan(first, count), inverses.begin()->first,
+                                 inverses.rbegin()->first, find);
   });
 }
 

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <map>
 #include <vector>
 
-#include "support/dense.h"
+#include "sphere/rank_inverse.h"
 
 namespace spintomo::detail {
 
@@ -42,6 +43,7 @@ class Leverage {
   }
   void find_on_rings(const RankDesign& design);
   void find_for_each_axis(const RankDesign& design);
+  void find_for_ranks(const RankDesign& design, const std::map<int, RankInverse>& inverses, double operations);
 
   Matrix hat_;
   Matrix frames_;

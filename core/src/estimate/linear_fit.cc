@@ -46,7 +46,7 @@ bool is_near(const Design& any, const DesignKey& key) {
   noisier.noise *= kNearWeights;
   if (!design.serves(noisier, false) || design.diagonal() || !design.stored() ||
       design.max_rank() < kLeastIteratedRank || design.determined_parameters() < key.space.start(key.max_rank + 1) ||
-      design.worst_amplification().factor > 10)
+      design.worst_amplification().factor > kWellConditioned)
     return false;
   const Vector ratios = Eigen::Map<const Vector>(key.weights.data(), design.size()).cwiseQuotient(design.weights());
   return ratios.maxCoeff() <= kNearWeights * ratios.minCoeff();
@@ -99,7 +99,7 @@ void solve_for(const Model& model, const Measurements& data, const DesignKey& ke
   }
   const RankDesign& design = *fit.design->by_rank();
   // Normal equations square the condition number. One step of refinement wins those digits back.
-  if (!design.diagonal() && design.worst_amplification().factor > 10) {
+  if (!design.diagonal() && design.worst_amplification().factor > kWellConditioned) {
     require_moments(data, fit);
     fit.coefficients += design.fit(fit.residuals());
   }

@@ -9,12 +9,6 @@ namespace {
 
 // Particles get four times this, as their systems take far longer to make again.
 constexpr std::size_t kStoredBytes = 160U << 20U;
-// Normal matrices are summed for this many numbers' worth of ranks at a time.
-constexpr Index kGroupNumbers = 4 << 20;
-constexpr Index kAxisBlock = 256;
-// One sweep holds five tables of all axes' harmonics. Beyond either limit, the axes are taken in blocks.
-constexpr Index kSweepNumbers = 32 << 20;
-constexpr Index kSweepAxes = 30'000;
 // Axes that give more than this times the noise of evenly spread ones get a warning.
 constexpr double kLargeAxisAmplification = 20;
 
@@ -26,19 +20,24 @@ RankDesign::RankDesign(DesignKey key, const RankVisitor& on_rank, std::size_t sp
       map_(key_.space, key_.directions),
       diagonal_(!space().of_particles() && map_.harmonics().separates_orders(weights(), key_.max_rank)),
       angle_step_(rounding_of_angles(key_.directions)) {
-  const auto keep = [&](int rank, const RankInverse& inverse) {
-    ranks_.push_back(inverse.summary());
-    if (std::ssize(stored_) == rank &&
-        stored_bytes_ + inverse.bytes() <= std::max((space().of_particles() ? 4 : 1) * kStoredBytes, spare_bytes)) {
-      stored_.push_back(inverse);
-      stored_bytes_ += inverse.bytes();
-    }
+  const std::size_t most_bytes = std::max((space().of_particles() ? 4 : 1) * kStoredBytes, spare_bytes);
+  std::size_t bytes = 0;
+  for (int rank = 0; rank <= max_rank(); ++rank) {
+    bytes += sizeof(double) * space().size(rank) * (diagonal_ ? 1 : std::min(size(), space().size(rank)));
+    if (bytes <= most_bytes) stored_.emplace_back();
+  }
+  ranks_.resize(max_rank() + 1);
+  const auto keep = [&](int rank, RankInverse&& inverse) {
+    ranks_[rank] = inverse.summary();
     if (on_rank) on_rank(rank, inverse);
+    if (rank >= std::ssize(stored_)) return;
+    stored_bytes_ += inverse.bytes();
+    stored_[rank] = std::move(inverse);
   };
   if (diagonal_) {
     make_diagonal_ranks(keep);
   } else {
-    make_ranks(0, max_rank(), keep);
+    systems().invert(0, max_rank(), keep);
   }
 }
 
@@ -54,7 +53,7 @@ bool RankDesign::serves(const DesignKey& key, bool same_weights) const {
 
 Cutoffs RankDesign::cutoffs(int rank) const { return {blind_below(angle_step_, rank), rank == 0 ? 0 : key_.noise}; }
 
-void RankDesign::make_diagonal_ranks(const RankVisitor& visit) const {
+void RankDesign::make_diagonal_ranks(const RankSystems::Visitor& visit) const {
   const auto recurrence = LegendreRecurrence::reaching(max_rank());
   Vector squares = Vector::Zero(LegendreRecurrence::start(max_rank() + 1));
   for (const Ring& ring : map_.harmonics().rings()) {
@@ -72,61 +71,14 @@ void RankDesign::make_diagonal_ranks(const RankVisitor& visit) const {
   }
 }
 
-void RankDesign::make_ranks(int first_rank, int last_rank, const RankVisitor& visit) const {
-  const Vector roots = weights().cwiseSqrt();
-  const auto few_axes = [this](int rank) { return size() < space().size(rank); };
-  const auto invert_group = [&](std::vector<Matrix>& group, bool are_harmonics) {
-    std::vector<std::optional<RankInverse>> inverses(group.size());
-    // Large ranks go one by one, with the threads inside their products.
-    parallel_for(std::ssize(group), first_rank > 200 ? 0 : 100.0 * static_cast<double>(group.back().size()),
-                 [&](Index k) {
-                   const int rank = first_rank + static_cast<int>(k);
-                   if (are_harmonics && !few_axes(rank)) {
-                     Matrix gram = Matrix::Zero(space().size(rank), space().size(rank));
-                     add_gram(gram, group[k]);
-                     group[k] = std::move(gram);
-                   }
-                   inverses[k] = few_axes(rank) ? RankInverse::of_columns(group[k], cutoffs(rank))
-                                                : RankInverse::of_gram(group[k], cutoffs(rank));
-                 });
-    group.clear();
-    for (const std::optional<RankInverse>& inverse : inverses) visit(first_rank++, inverse.value());
-  };
-  if (size() <= kSweepAxes && size() * space().size(last_rank) <= kSweepNumbers) {
-    // One sweep of the recurrence over all axes serves every rank.
-    std::vector<Matrix> group;
-    space().for_each_rank(directions(), first_rank, last_rank, [&](int rank, const MatrixView& harmonics) {
-      group.emplace_back(harmonics * roots.asDiagonal());
-      if (rank == last_rank || std::ssize(group) * harmonics.size() > kGroupNumbers / 16) invert_group(group, true);
-    });
-  }
-  while (first_rank <= last_rank) {
-    // For each rank of a group: the normal matrix or, if the axes are few, their weighted harmonics.
-    std::vector<Matrix> sums;
-    int end = first_rank;
-    for (Index numbers = 0; end <= last_rank && numbers < kGroupNumbers; ++end) {
-      numbers += sums.emplace_back(Matrix::Zero(space().size(end), std::min(size(), space().size(end)))).size();
-    }
-    for (Index first = 0; first < size(); first += kAxisBlock) {
-      const Index count = std::min(kAxisBlock, size() - first);
-      space().for_each_rank(std::span(directions()).subspan(first, count), first_rank, end - 1,
-                            [&](int rank, const MatrixView& harmonics) {
-                              const Matrix weighted = harmonics * roots.segment(first, count).asDiagonal();
-                              if (few_axes(rank)) {
-                                sums[rank - first_rank].middleCols(first, count) = weighted;
-                              } else {
-                                add_gram(sums[rank - first_rank], weighted);
-                              }
-                            });
-    }
-    invert_group(sums, false);
-  }
+RankSystems RankDesign::systems() const {
+  return {space(), directions(), weights(), [this](int rank) { return cutoffs(rank); }};
 }
 
 void RankDesign::for_each_rank(int last_rank, const RankVisitor& visit) const {
   int rank = 0;
   for (; rank <= last_rank && rank < std::ssize(stored_); ++rank) visit(rank, stored_[rank]);
-  if (rank <= last_rank) make_ranks(rank, last_rank, visit);
+  if (rank <= last_rank) systems().invert(rank, last_rank, visit);
 }
 
 void solve_rank(const StateSpace& space, int rank, const RankInverse& inverse, Vector& components) {
@@ -144,7 +96,7 @@ void RankDesign::solve(std::span<Vector> components) const {
   const int kept = std::min(last_rank + 1, static_cast<int>(stored_.size()));
   parallel_for(kept, kept == std::ssize(stored_) ? static_cast<double>(stored_bytes_) : 0,
                [&](Index rank) { solve_all(static_cast<int>(rank), stored_[rank]); });
-  if (kept <= last_rank) make_ranks(kept, last_rank, solve_all);
+  if (kept <= last_rank) systems().invert(kept, last_rank, solve_all);
 }
 
 Vector RankDesign::determined_part(const Vector& components) const {
@@ -198,9 +150,7 @@ Index RankDesign::determined_parameters() const {
 RankDesign::Amplification RankDesign::worst_amplification() const {
   Amplification worst;
   for (int rank = 1; rank <= max_rank(); ++rank) {
-    const RankSummary& summary = ranks_[rank];
-    if (summary.determined == 0) continue;
-    const double factor = std::sqrt(summary.inverse_trace / static_cast<double>(rank_size(rank) * summary.determined));
+    const double factor = ranks_[rank].amplification(rank);
     if (factor > worst.factor) worst = {rank, factor};
   }
   return worst;
@@ -232,7 +182,7 @@ std::vector<Warning> RankDesign::warnings() const {
                   " of multipoles, which therefore count as undetermined. ");
   }
   if (worst.factor > kLargeAxisAmplification) {
-    faults += text("These axes give rank ", worst.rank, ' ', rounded(worst.factor),
+    faults += text("In rank ", worst.rank, ", these axes give ", rounded(worst.factor),
                    " times the noise of evenly spread ones. ");
   }
   if (!faults.empty()) {

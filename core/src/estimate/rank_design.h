@@ -3,8 +3,8 @@
 #include <functional>
 
 #include "estimate/design.h"
+#include "estimate/rank_systems.h"
 #include "model/moment_map.h"
-#include "sphere/rank_inverse.h"
 
 namespace spintomo::detail {
 
@@ -52,7 +52,8 @@ class RankDesign final : public Design {
   bool diagonal() const { return diagonal_; }
   const std::vector<RankSummary>& ranks() const { return ranks_; }
 
-  /// Visits the ranks up to `last_rank`. All inverses together are 4d³/3 numbers, so the high ones are made anew.
+  /// Visits the ranks up to `last_rank`, in any order. All inverses together are 4d³/3 numbers, so the high ones are
+  /// made anew.
   void for_each_rank(int last_rank, const RankVisitor& visit) const;
 
   /// The noise of the worst rank, over what ideal axes give with the same shots.
@@ -64,8 +65,8 @@ class RankDesign final : public Design {
 
  private:
   Cutoffs cutoffs(int rank) const;
-  void make_diagonal_ranks(const RankVisitor& visit) const;
-  void make_ranks(int first_rank, int last_rank, const RankVisitor& visit) const;
+  void make_diagonal_ranks(const RankSystems::Visitor& visit) const;
+  RankSystems systems() const;
 
   DesignKey key_;
   MomentMap map_;

@@ -14,7 +14,15 @@ struct RankSummary {
   double inverse_trace = 0;
   /// An upper bound on the largest eigenvalue of G⁺.
   double inverse_norm = 0;
+
+  /// The noise of what is determined, over what ideal axes give with the same shots.
+  double amplification(int rank) const {
+    return determined > 0 ? std::sqrt(inverse_trace / static_cast<double>((2 * rank + 1) * determined)) : 0;
+  }
 };
+
+/// Up to this amplification, the normal equations lose no digits that matter.
+inline constexpr double kWellConditioned = 10;
 
 /// Eigenvalues of G at or below either of these count as zero.
 struct Cutoffs {
@@ -27,6 +35,8 @@ struct Cutoffs {
 /// The pseudo-inverse G⁺ of one rank's normal matrix G = Σ weight · c cᵀ, where c holds an axis's harmonics.
 class RankInverse {
  public:
+  /// Of a system without unknowns.
+  RankInverse() = default;
   static RankInverse of_diagonal(const Vector& diagonal, Cutoffs cutoffs);
   /// From the lower triangle of G.
   static RankInverse of_gram(const Matrix& gram, Cutoffs cutoffs);
@@ -49,7 +59,6 @@ class RankInverse {
   std::size_t bytes() const { return sizeof(double) * static_cast<std::size_t>(diagonal_.size() + root_.size()); }
 
  private:
-  RankInverse() = default;
   // Fills the summary from the eigenvalues of G, and returns those of G⁺.
   Vector summarise(const Vector& eigenvalues, Cutoffs cutoffs);
 

@@ -36,6 +36,14 @@ TEST(RankDesign, WhatRoundedAnglesOrTheNoiseCouldMakeIsNotDetermined) {
     EXPECT_EQ(design_of(1, nearly_in_a_plane(0.01), {shots, shots, shots}).determined_parameters(), parameters);
 }
 
+TEST(RankDesign, ABlindRankBelowSoundOnesIsFoundAndSoAreThoseBelowIt) {
+  // On a cone at the magic angle, the order 0 of rank 2 vanishes.
+  Directions cone = oracle::random_axes(60, 1);
+  for (Direction& axis : cone) axis.theta = std::acos(std::sqrt(1.0 / 3));
+  const RankDesign design = design_of(4, cone);
+  for (int rank = 0; rank <= 4; ++rank) EXPECT_EQ(design.ranks()[rank].determined, rank == 2 ? 4 : 2 * rank + 1);
+}
+
 TEST(RankDesign, ItsBytesCoverTheLeverageOfEachAxisAndRank) {
   const auto bytes = [](int axes) { return design_of(3, oracle::random_axes(axes, 1)).bytes(); };
   EXPECT_EQ(bytes(101) - bytes(100), 96 + 2 * 4 * sizeof(double));
