@@ -134,6 +134,33 @@ TEST(Kernels, FoldedProductsEqualPlainOnes) {
   }
 }
 
+TEST(Kernels, PassesOverAColumnOfEveryLengthEqualPlainOnesAndStayInsideIt) {
+  at_every_width([] {
+    for (Index count = 1; count < 36; ++count) {
+      const Index half = count / 2;
+      const Vector values = Vector::Random(count);
+      const auto guarded = [](Index size) { return Vector(Vector::Constant(size + 1, 7)); };
+      Vector sums = guarded(count - half);
+      Vector differences = guarded(half);
+      kernels::fold(count, values.data(), sums.data(), differences.data());
+      EXPECT_TRUE(sums.head(half) == values.head(half) + values.tail(half).reverse());
+      EXPECT_TRUE(differences.head(half) == values.head(half) - values.tail(half).reverse());
+      Vector whole = guarded(count);
+      kernels::interleave(count, sums.data(), differences.data(), whole.data());
+      for (Index k = 0; k < count; ++k) EXPECT_EQ(whole[k], (k % 2 == 0 ? sums : differences)[k / 2]);
+
+      whole.head(count - half) = sums.head(count - half);
+      kernels::unfold(count, whole.data(), differences.data());
+      if (count % 2 == 1) whole[half] *= 2;
+      kernels::scale(count, 0.5, whole.data(), whole.data());
+      EXPECT_LT(real_distance(whole.head(count), values), 1e-15);
+      kernels::sum_and_difference(half, whole.data(), values.data(), whole.data(), differences.data());
+      EXPECT_LT((whole.head(half) - 2 * values.head(half)).norm() + differences.head(half).norm(), 1e-14);
+      for (const Vector* each : {&sums, &differences, &whole}) EXPECT_EQ((*each)[each->size() - 1], 7);
+    }
+  });
+}
+
 TEST(Kernels, MomentsOfScoresEqualTheirDefinitions) {
   at_every_width([] {
     for (const int two_j : {2, 7, 8, 21}) {

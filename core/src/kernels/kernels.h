@@ -23,6 +23,18 @@ void multiply(Size rows, Size columns, Size depth, Strided a, Strided b, double*
 /// sum += factor · added. Returns the dot product of the new sum with `other`.
 double add_then_dot(Size count, double factor, const double* added, double* sum, const double* other);
 
+/// scaled = factor · values, which may be in the same place.
+void scale(Size count, double factor, const double* values, double* scaled);
+/// a + b and a − b. The sums may take the place of a.
+void sum_and_difference(Size count, const double* a, const double* b, double* sums, double* differences);
+/// The first half of the values, plus and minus the second half backwards. A value in the middle ends the sums.
+/// `differences` may be null.
+void fold(Size count, const double* values, double* sums, double* differences);
+/// The adjoint of that, in place: `values` start with the part that is even about their middle.
+void unfold(Size count, double* values, const double* odd);
+/// values = even[0], odd[0], even[1], ...
+void interleave(Size count, const double* even, const double* odd, double* values);
+
 /// Directions go through the kernels this many at a time, one in each lane.
 inline constexpr Size kBatch = 32;
 
@@ -39,6 +51,12 @@ struct DirectionBatch {
 /// below kNegligibleStart (1e-430 unscaled) cannot grow to 1e-100 by rank 2000, and is taken as zero.
 inline constexpr double kLegendreScale = 0x1p600;
 inline constexpr double kNegligibleStart = 1e-250;
+
+/// older = up · cosine · old − down · older, for each order.
+void next_legendre_rank(Size orders, const double* up, const double* down, double cosine, const double* old,
+                        double* older);
+/// Tiny values are dropped, since their products would be subnormal and slow.
+void unscale_legendre(Size count, const double* scaled, double* values);
 
 /// The recurrence of OrderTable, with its terms (λ, μ) order by order.
 struct Orders {
@@ -83,7 +101,7 @@ double sum_within(Size count, const double* values, double least, double most, b
 
 /// Central moments of a score, and how far its least and its greatest value lie from its mean.
 struct ScoreMoments {
-  double variance, third, below, above;
+  double variance, third, below, above, mean;
 };
 /// The scores must not all have one sign.
 ScoreMoments score_moments(Size levels, const double* scores, const double* frequencies);

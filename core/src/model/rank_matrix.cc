@@ -1,5 +1,7 @@
 #include "model/rank_matrix.h"
 
+#include "kernels/kernels.h"
+
 namespace spintomo::detail {
 namespace {
 
@@ -29,31 +31,20 @@ RankMatrix::RankMatrix(const MatrixView& matrix, Symmetry symmetry)
 
 template <typename Column>
 Matrix RankMatrix::folded_product(Index count, const Column& column) const {
-  const Index pairs = levels_ / 2;
   Matrix sums(even_.cols(), count);
-  Matrix differences(odd_.cols(), count);
+  Matrix differences(odd_.size() > 0 ? odd_.cols() : 0, count);
   for (Index k = 0; k < count; ++k) {
-    const auto values = column(k);
     if (symmetry_ == Symmetry::kNone) {
-      sums.col(k) = values;
-      continue;
+      sums.col(k) = column(k);
+    } else {
+      kernels::fold(levels_, column(k).data(), sums.col(k).data(), odd_.size() > 0 ? &differences(0, k) : nullptr);
     }
-    sums.col(k).head(pairs) = values.head(pairs) + values.tail(pairs).reverse();
-    if (sums.rows() > pairs) sums(pairs, k) = values[pairs];
-    if (odd_.size() > 0) differences.col(k) = values.head(pairs) - values.tail(pairs).reverse();
   }
   Matrix even = product(even_, sums);
   if (odd_.size() == 0) return even;
   const Matrix odd = product(odd_, differences);
   Matrix all(even.rows() + odd.rows(), count);
-  for (Index k = 0; k < count; ++k) {
-    double* __restrict ranks = &all(0, k);
-    for (Index pair = 0; pair < odd.rows(); ++pair) {
-      ranks[2 * pair] = even(pair, k);
-      ranks[2 * pair + 1] = odd(pair, k);
-    }
-    if (even.rows() > odd.rows()) ranks[2 * odd.rows()] = even(odd.rows(), k);
-  }
+  for (Index k = 0; k < count; ++k) kernels::interleave(all.rows(), even.col(k).data(), odd.col(k).data(), &all(0, k));
   return all;
 }
 
@@ -78,10 +69,7 @@ Matrix RankMatrix::to_levels(const MatrixView& by_rank, Index first_rank) const 
   set_alternate_product(levels.topRows(even_.cols()),
                         even_transposed_.middleCols((first_rank + 1) / 2, even_ranks.rows()), even_ranks);
   set_alternate_product(odd, odd_transposed_.middleCols(first_rank / 2, odd_ranks.rows()), odd_ranks);
-  for (Index k = 0; k < levels.cols(); ++k) {
-    levels.col(k).tail(pairs) = (levels.col(k).head(pairs) - odd.col(k)).reverse();
-    levels.col(k).head(pairs) += odd.col(k);
-  }
+  for (Index k = 0; k < levels.cols(); ++k) kernels::unfold(levels_, levels.col(k).data(), odd.col(k).data());
   return levels;
 }
 

@@ -19,14 +19,10 @@ void advance(const LegendreRecurrence& recurrence, int rank, double cosine, doub
   }
   const double* up = &recurrence.up[LegendreRecurrence::start(rank)];
   const double* down = &recurrence.down[LegendreRecurrence::start(rank)];
-  for (int order = 0; order < rank; ++order)
-    older[order] = up[order] * cosine * old[order] - down[order] * older[order];
+  kernels::next_legendre_rank(rank, up, down, cosine, old, older);
   const double start = recurrence.diagonal[rank] * sine * old[rank - 1];
   older[rank] = std::abs(start) < kNegligibleStart ? 0 : start;
 }
-
-// Tiny values are dropped, since their products would be subnormal and slow.
-double unscaled(double value) { return (std::abs(value) < 1e-100 * kLegendreScale ? 0 : value) * (1 / kLegendreScale); }
 
 }  // namespace
 
@@ -55,9 +51,8 @@ void for_each_legendre_rank(const LegendreRecurrence& recurrence, double theta, 
   const double sine = std::sin(theta);
   for (int rank = 0; rank <= max_rank; ++rank) {
     double* current = state.col(rank % 2).data();
-    double* values = state.col(2).data();
     advance(recurrence, rank, cosine, sine, state.col(1 - rank % 2).data(), current);
-    for (int order = 0; order <= rank; ++order) values[order] = unscaled(current[order]);
+    kernels::unscale_legendre(rank + 1, current, state.col(2).data());
     visit(rank, state.col(2).head(rank + 1));
   }
 }
@@ -95,18 +90,19 @@ void for_each_harmonic_rank(std::span<const Direction> directions, int first_ran
   Matrix old = Matrix::Zero(last_rank + 1, count);
   Matrix current = old;
   Matrix harmonics(rank_size(last_rank), count);
+  Vector legendre(last_rank + 1);
   for (int rank = 0; rank <= last_rank; ++rank) {
     WorkScope::check();
     old.swap(current);
     for (Index k = 0; k < count; ++k) {
       advance(*recurrence, rank, cosines[k], sines[k], &old(0, k), &current(0, k));
       if (rank < first_rank) continue;
-      const double* legendre = &current(0, k);
+      kernels::unscale_legendre(rank + 1, &current(0, k), legendre.data());
       const double* factor = &factors(0, k);
       double* out = &harmonics(0, k);
-      out[0] = unscaled(legendre[0]);
+      out[0] = legendre[0];
       for (Index order = 1; order <= rank; ++order) {
-        const double value = unscaled(legendre[order]);
+        const double value = legendre[order];
         out[2 * order - 1] = value * factor[2 * order - 1];
         out[2 * order] = value * factor[2 * order];
       }
