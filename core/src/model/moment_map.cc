@@ -14,7 +14,7 @@ auto in_sheet(const StateSpace& space, auto& coefficients, Index sheet, Index ra
 }  // namespace
 
 void MomentMap::for_each_block(std::span<const Vector> vectors, const BlockVisitor& visit) const {
-  if (!space().of_particles()) return harmonics_.for_each_block(vectors, visit);
+  if (!space().of_particles()) return harmonics_->for_each_block(vectors, visit);
   std::vector<Vector> sheets;
   for (const Vector& vector : vectors) {
     for (int last = space().max_rank_of(vector), s = 0; last >= 0; last -= 2, ++s) {
@@ -23,7 +23,7 @@ void MomentMap::for_each_block(std::span<const Vector> vectors, const BlockVisit
         sheet.segment(rank_start(rank), rank_size(rank)) = in_sheet(space(), vector, s, rank);
     }
   }
-  harmonics_.for_each_block(sheets, [&](const Block& block, std::span<Matrix> parts) {
+  harmonics_->for_each_block(sheets, [&](const Block& block, std::span<Matrix> parts) {
     std::vector<Matrix> sums;
     for (auto part = parts.begin(); part != parts.end();) {
       Matrix& sum = sums.emplace_back(*part++);
@@ -38,7 +38,7 @@ Vector MomentMap::adjoint_of_parts(int max_rank, const std::vector<Matrix>& part
   parallel_for(max_rank / 2 + 1, 6.0 * static_cast<double>(coefficients.size() * size()), [&](Index s) {
     const int last = max_rank - 2 * static_cast<int>(s);
     const Vector sheet =
-        harmonics_.gather(last, [&](const Block& block) { return Matrix(parts[block.index].bottomRows(last + 1)); });
+        harmonics_->gather(last, [&](const Block& block) { return Matrix(parts[block.index].bottomRows(last + 1)); });
     for (int rank = 0; rank <= last; ++rank)
       in_sheet(space(), coefficients, s, rank) = sheet.segment(rank_start(rank), rank_size(rank));
   });
@@ -46,15 +46,16 @@ Vector MomentMap::adjoint_of_parts(int max_rank, const std::vector<Matrix>& part
 }
 
 Vector MomentMap::gather(int max_rank, const BlockValues& values_of) const {
-  if (!space().of_particles()) return harmonics_.gather(max_rank, values_of);
+  if (!space().of_particles()) return harmonics_->gather(max_rank, values_of);
   std::vector<Matrix> parts(block_count());
-  harmonics_.for_each_block({}, [&](const Block& block, std::span<Matrix>) { parts[block.index] = values_of(block); });
+  harmonics_->for_each_block({}, [&](const Block& block, std::span<Matrix>) { parts[block.index] = values_of(block); });
   return adjoint_of_parts(max_rank, parts);
 }
 
-Vector MomentMap::round_trip(const Vector& coefficients, const BlockResponse& respond) const {
-  if (!space().of_particles()) return harmonics_.round_trip(coefficients, respond);
-  return SettingMap::round_trip(coefficients, respond);
+std::vector<Vector> MomentMap::round_trips(std::span<const Vector> vectors, Index count, int max_rank,
+                                           const BlockResponses& respond) const {
+  if (!space().of_particles()) return harmonics_->round_trips(vectors, count, max_rank, respond);
+  return SettingMap::round_trips(vectors, count, max_rank, respond);
 }
 
 }  // namespace spintomo::detail

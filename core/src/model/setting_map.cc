@@ -2,12 +2,21 @@
 
 namespace spintomo::detail {
 
+std::vector<Vector> SettingMap::round_trips(std::span<const Vector> vectors, Index count, int max_rank,
+                                            const BlockResponses& respond) const {
+  std::vector<std::vector<Matrix>> parts(block_count());
+  for_each_block(vectors,
+                 [&](const Block& block, std::span<Matrix> moments) { parts[block.index] = respond(block, moments); });
+  std::vector<Vector> sums;
+  sums.reserve(count);
+  for (Index r = 0; r < count; ++r)
+    sums.push_back(gather(max_rank, [&](const Block& block) { return std::move(parts[block.index][r]); }));
+  return sums;
+}
+
 Vector SettingMap::round_trip(const Vector& coefficients, const BlockResponse& respond) const {
-  std::vector<Matrix> parts(block_count());
-  for_each_block({&coefficients, 1}, [&](const Block& block, std::span<Matrix> moments) {
-    parts[block.index] = respond(block, moments[0]);
-  });
-  return gather(space_.max_rank_of(coefficients), [&](const Block& block) { return std::move(parts[block.index]); });
+  const auto one = [&](const Block& block, std::span<Matrix> moments) { return list_of(respond(block, moments[0])); };
+  return std::move(round_trips({&coefficients, 1}, 1, space_.max_rank_of(coefficients), one)[0]);
 }
 
 Matrix SettingMap::forward(const Vector& coefficients) const {

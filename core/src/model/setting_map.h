@@ -29,9 +29,12 @@ class SettingMap {
   virtual void for_each_block(std::span<const Vector> vectors, const BlockVisitor& visit) const = 0;
   /// The adjoint up to `max_rank`, of values that are made a block at a time. Those calls may overlap too.
   virtual Vector gather(int max_rank, const BlockValues& values_of) const = 0;
-  /// `gather` of what `respond` makes of the moments.
-  virtual Vector round_trip(const Vector& coefficients, const BlockResponse& respond) const;
+  /// Both together: `gather` of each of the `count` matrices that `respond` makes of the vectors' moments.
+  virtual std::vector<Vector> round_trips(std::span<const Vector> vectors, Index count, int max_rank,
+                                          const BlockResponses& respond) const;
 
+  /// The same for one of each.
+  Vector round_trip(const Vector& coefficients, const BlockResponse& respond) const;
   Matrix forward(const Vector& coefficients) const;
   /// Of `values` with column k times weights[k].
   Vector adjoint(const Matrix& values, const Vector& weights) const;

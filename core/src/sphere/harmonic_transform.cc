@@ -19,8 +19,16 @@ using BatchValues = Eigen::Matrix<double, kBatch, Eigen::Dynamic>;
 
 // Fewer directions than this gain nothing from sharing, but three are the ring of spin 1/2.
 constexpr Index kSmallestRing = 3;
+// Among scattered directions, rounded angles make many small rings by chance. They are quicker taken as loose.
+constexpr Index kSmallestRingAmongLoose = 64;
 // Bounds the table of azimuth factors.
 constexpr Index kLongestArc = 4096;
+
+BatchValues& lanes_for(int max_rank) {
+  thread_local BatchValues lanes;
+  if (lanes.cols() <= max_rank) lanes.resize(kBatch, max_rank + 1);
+  return lanes;
+}
 
 bool on_pole(double theta) { return std::abs(std::sin(theta)) < 1e-14; }
 
@@ -37,27 +45,51 @@ bool azimuths_cancel(const std::vector<double>& azimuths, const Vector& weights,
 
 }  // namespace
 
-HarmonicTransform::HarmonicTransform(std::span<const Direction> directions) : size_(std::ssize(directions)) {
-  std::vector<Index> order(directions.size());
-  std::iota(order.begin(), order.end(), 0);
-  const auto northward = [&](Index a, Index b) { return directions[a].theta < directions[b].theta; };
-  if (!std::is_sorted(order.begin(), order.end(), northward)) std::stable_sort(order.begin(), order.end(), northward);
-  for (auto first = order.begin(); first != order.end();) {
-    const double theta = directions[*first].theta;
-    const auto last = std::find_if(first, order.end(), [&](Index k) { return directions[k].theta - theta > 2e-15; });
-    if (last - first >= kSmallestRing || on_pole(theta)) {
-      Ring& ring = rings_.emplace_back(Ring{theta, {first, last}, {}});
-      ring.azimuths.reserve(ring.members.size());
-      for (const Index k : ring.members) ring.azimuths.push_back(directions[k].phi);
-      for (Index start = 0; start < last - first; start += kLongestArc)
-        arcs_.push_back({std::ssize(rings_) - 1, start, std::min(kLongestArc, last - first - start)});
-    } else {
-      loose_members_.insert(loose_members_.end(), first, last);
+// Returns the directions that lie on none, in their order.
+std::vector<Index> HarmonicTransform::find_rings(std::span<const Direction> directions) {
+  std::vector<std::pair<double, Index>> order(directions.size());
+  for (Index k = 0; k < size_; ++k) order[k] = {directions[k].theta, k};
+  if (!std::ranges::is_sorted(order)) std::ranges::sort(order);
+  const auto for_each_circle = [&order](const auto& visit) {
+    for (auto first = order.begin(); first != order.end();) {
+      const double theta = first->first;
+      const auto last = std::find_if(first, order.end(), [theta](auto other) { return other.first - theta > 2e-15; });
+      visit(theta, std::span(first, last));
+      first = last;
     }
-    first = last;
-  }
+  };
+  bool some_are_loose = false;
+  for_each_circle([&](double theta, auto circle) {
+    some_are_loose = some_are_loose || (std::ssize(circle) < kSmallestRing && !on_pole(theta));
+  });
 
-  std::sort(loose_members_.begin(), loose_members_.end());
+  std::vector<bool> is_on_ring(directions.size());
+  for_each_circle([&](double theta, auto circle) {
+    if (some_are_loose && std::ssize(circle) < kSmallestRingAmongLoose) return;
+    Ring& ring = rings_.emplace_back(Ring{theta, {}, {}});
+    ring.members.reserve(circle.size());
+    ring.azimuths.reserve(circle.size());
+    for (const auto& [own_theta, k] : circle) {
+      ring.members.push_back(k);
+      ring.azimuths.push_back(directions[k].phi);
+      is_on_ring[k] = true;
+    }
+  });
+  std::vector<Index> loose;
+  loose.reserve(std::count(is_on_ring.begin(), is_on_ring.end(), false));
+  for (Index k = 0; k < size_; ++k) {
+    if (!is_on_ring[k]) loose.push_back(k);
+  }
+  return loose;
+}
+
+HarmonicTransform::HarmonicTransform(std::span<const Direction> directions) : size_(std::ssize(directions)) {
+  loose_members_ = find_rings(directions);
+  for (Index ring = 0; ring < std::ssize(rings_); ++ring) {
+    const Index count = std::ssize(rings_[ring].members);
+    for (Index start = 0; start < count; start += kLongestArc)
+      arcs_.push_back({ring, start, std::min(kLongestArc, count - start)});
+  }
   const Index loose = std::ssize(loose_members_);
   batches_.resize((loose + kBatch - 1) / kBatch);
   for (Index k = 0; k < loose; ++k) {
@@ -107,8 +139,7 @@ void HarmonicTransform::for_each_arc(int max_rank, const Visit& visit) const {
 void HarmonicTransform::loose_by_rank(const Block& block, const OrderTable& table, const Vector& terms,
                                       Matrix& values) const {
   const Arc& arc = arcs_[block.index];
-  thread_local BatchValues lanes;
-  if (lanes.cols() <= table.orders().max_rank) lanes.resize(kBatch, table.orders().max_rank + 1);
+  BatchValues& lanes = lanes_for(table.orders().max_rank);
   values.resize(table.orders().max_rank + 1, arc.count);
   for (Index first = 0; first < arc.count; first += kBatch) {
     const Index count = std::min(kBatch, arc.count - first);
@@ -121,20 +152,71 @@ void HarmonicTransform::loose_by_rank(const Block& block, const OrderTable& tabl
   }
 }
 
-void HarmonicTransform::for_each_block(std::span<const Vector> vectors,
-                                       const std::function<void(const Block&, std::span<Matrix>)>& visit) const {
-  int max_rank = 0;
+// The sums of one adjoint. Each part of the blocks has its own.
+class HarmonicTransform::Adjoint {
+ public:
+  Adjoint(const HarmonicTransform& transform, int max_rank, Index parts)
+      : transform_(transform),
+        max_rank_(max_rank),
+        table_(transform.batches_.empty() ? nullptr : OrderTable::of(max_rank)),
+        of_rings_(transform.rings_.empty() ? 0 : parts),
+        of_loose_(table_ ? parts : 0) {}
+
+  Vector& of_rings(Index part) {
+    if (of_rings_[part].size() == 0) of_rings_[part].setZero(component_count(max_rank_));
+    return of_rings_[part];
+  }
+
+  void add_loose(Index part, const Block& block, const Matrix& values) {
+    if (of_loose_[part].size() == 0) of_loose_[part].setZero(table_->term_count());
+    const Arc& arc = transform_.arcs_[block.index];
+    BatchValues& lanes = lanes_for(max_rank_);
+    for (Index first = 0; first < arc.count; first += kBatch) {
+      const Index count = std::min(kBatch, arc.count - first);
+      lanes.topLeftCorner(count, max_rank_ + 1) = values.middleCols(first, count).transpose();
+      lanes.bottomLeftCorner(kBatch - count, max_rank_ + 1).setZero();
+      kernels::batch_adjoint(table_->orders(), transform_.batches_[(arc.first + first) / kBatch], lanes.data(),
+                             of_loose_[part].data());
+    }
+  }
+
+  Vector sum() const {
+    Vector components = Vector::Zero(component_count(max_rank_));
+    for (const Vector& part : of_rings_) {
+      if (part.size() > 0) components += part;
+    }
+    for (const Vector& part : of_loose_) {
+      if (part.size() > 0) table_->add_components(part, components);
+    }
+    return components;
+  }
+
+ private:
+  const HarmonicTransform& transform_;
+  int max_rank_;
+  std::shared_ptr<const OrderTable> table_;
+  std::vector<Vector> of_rings_;
+  std::vector<Vector> of_loose_;
+};
+
+std::vector<Vector> HarmonicTransform::round_trips(std::span<const Vector> vectors, Index count, int max_rank,
+                                                   const BlockResponses& respond) const {
+  int highest = max_rank;
   std::vector<RingTransform::Support> supports;
   std::vector<std::pair<std::shared_ptr<const OrderTable>, Vector>> terms;
+  terms.reserve(vectors.size());
   for (const Vector& vector : vectors) {
-    max_rank = std::max(max_rank, max_rank_of(vector));
+    highest = std::max(highest, max_rank_of(vector));
     if (!rings_.empty()) supports.emplace_back(vector);
     if (batches_.empty()) continue;
-    const auto table = OrderTable::of(max_rank_of(vector));
+    const bool is_like_the_last = !terms.empty() && terms.back().first->orders().max_rank == max_rank_of(vector);
+    const auto table = is_like_the_last ? terms.back().first : OrderTable::of(max_rank_of(vector));
     terms.emplace_back(table, table->terms_of(vector));
   }
-  std::vector<std::vector<Matrix>> values(part_count(max_rank));
-  for_each_arc(max_rank, [&](Index part, const Block& block, RingTransform* ring) {
+  std::vector<std::vector<Matrix>> values(part_count(highest));
+  std::vector<Adjoint> adjoints;
+  if (count > 0) adjoints = std::vector(count, Adjoint(*this, max_rank, std::ssize(values)));
+  for_each_arc(highest, [&](Index part, const Block& block, RingTransform* ring) {
     values[part].resize(vectors.size());
     for (std::size_t v = 0; v < vectors.size(); ++v) {
       if (ring != nullptr) {
@@ -143,74 +225,45 @@ void HarmonicTransform::for_each_block(std::span<const Vector> vectors,
         loose_by_rank(block, *terms[v].first, terms[v].second, values[part][v]);
       }
     }
-    visit(block, values[part]);
+    const std::vector<Matrix> responses = respond(block, values[part]);
+    for (Index r = 0; r < count; ++r) {
+      if (ring != nullptr) {
+        ring->add_adjoint(responses[r], adjoints[r].of_rings(part));
+      } else {
+        adjoints[r].add_loose(part, block, responses[r]);
+      }
+    }
     if (block.index + 1 == (part + 1) * block_count() / std::ssize(values)) values[part].clear();
   });
+  std::vector<Vector> sums;
+  sums.reserve(count);
+  for (const Adjoint& adjoint : adjoints) sums.push_back(adjoint.sum());
+  return sums;
 }
 
-template <typename OnRing, typename LooseValues>
-Vector HarmonicTransform::adjoint(int max_rank, const OnRing& on_ring, const LooseValues& loose_values) const {
-  const auto table = batches_.empty() ? nullptr : OrderTable::of(max_rank);
-  std::vector<Vector> sums(part_count(max_rank));
-  std::vector<Vector> terms(sums.size());
-  for_each_arc(max_rank, [&](Index part, const Block& block, RingTransform* ring) {
-    if (ring != nullptr) {
-      if (sums[part].size() == 0) sums[part].setZero(component_count(max_rank));
-      on_ring(block, *ring, sums[part]);
-      return;
-    }
-    if (terms[part].size() == 0) terms[part].setZero(table->term_count());
-    const Arc& arc = arcs_[block.index];
-    const Matrix values = loose_values(block);
-    BatchValues lanes(kBatch, max_rank + 1);
-    for (Index first = 0; first < arc.count; first += kBatch) {
-      const Index count = std::min(kBatch, arc.count - first);
-      lanes.topRows(count) = values.middleCols(first, count).transpose();
-      lanes.bottomRows(kBatch - count).setZero();
-      kernels::batch_adjoint(table->orders(), batches_[(arc.first + first) / kBatch], lanes.data(), terms[part].data());
-    }
+void HarmonicTransform::for_each_block(std::span<const Vector> vectors,
+                                       const std::function<void(const Block&, std::span<Matrix>)>& visit) const {
+  round_trips(vectors, 0, 0, [&visit](const Block& block, std::span<Matrix> values) {
+    visit(block, values);
+    return std::vector<Matrix>();
   });
-  Vector components = Vector::Zero(component_count(max_rank));
-  for (std::size_t part = 0; part < sums.size(); ++part) {
-    if (sums[part].size() > 0) components += sums[part];
-    if (terms[part].size() > 0) table->add_components(terms[part], components);
-  }
-  return components;
 }
 
 Vector HarmonicTransform::gather(int max_rank, const std::function<Matrix(const Block&)>& values_of) const {
-  return adjoint(
-      max_rank, [&](const Block& block, RingTransform& ring, Vector& sum) { ring.add_adjoint(values_of(block), sum); },
-      values_of);
-}
-
-Vector HarmonicTransform::round_trip(const Vector& components,
-                                     const std::function<Matrix(const Block&, const Matrix&)>& respond) const {
-  const auto table = batches_.empty() ? nullptr : OrderTable::of(max_rank_of(components));
-  const Vector terms = table ? table->terms_of(components) : Vector();
-  const RingTransform::Support support(components);
-  return adjoint(
-      max_rank_of(components),
-      [&](const Block& block, RingTransform& ring, Vector& sum) {
-        Matrix values;
-        ring.by_rank(components, support, values);
-        values = respond(block, values);
-        ring.add_adjoint(values, sum);
-      },
-      [&](const Block& block) {
-        Matrix values;
-        loose_by_rank(block, *table, terms, values);
-        return respond(block, values);
-      });
+  const auto respond = [&](const Block& block, std::span<Matrix> /*none*/) { return list_of(values_of(block)); };
+  return std::move(round_trips({}, 1, max_rank, respond)[0]);
 }
 
 Vector HarmonicTransform::summed_adjoint(const Vector& values, int max_rank) const {
-  return adjoint(
-      max_rank,
-      [&](const Block& block, RingTransform& ring, Vector& sum) {
-        ring.add_summed_adjoint(values(block.members), sum);
-      },
-      [&](const Block& block) { return Matrix(Vector(values(block.members)).transpose().replicate(max_rank + 1, 1)); });
+  Adjoint adjoint(*this, max_rank, part_count(max_rank));
+  for_each_arc(max_rank, [&](Index part, const Block& block, RingTransform* ring) {
+    if (ring != nullptr) {
+      ring->add_summed_adjoint(values(block.members), adjoint.of_rings(part));
+    } else {
+      adjoint.add_loose(part, block, Vector(values(block.members)).transpose().replicate(max_rank + 1, 1));
+    }
+  });
+  return adjoint.sum();
 }
 
 Matrix HarmonicTransform::by_rank(const Vector& components) const {

@@ -23,6 +23,15 @@ struct Block {
   std::span<const Index> members;
 };
 
+using BlockResponses = std::function<std::vector<Matrix>(const Block&, std::span<Matrix>)>;
+
+/// Without the copy that braces would make.
+inline std::vector<Matrix> list_of(Matrix only) {
+  std::vector<Matrix> list;
+  list.push_back(std::move(only));
+  return list;
+}
+
 /// Sums of real harmonics at fixed directions, and the adjoint sums. A direction costs O(rank²).
 class HarmonicTransform {
  public:
@@ -43,8 +52,9 @@ class HarmonicTransform {
   /// The adjoint of by_rank, with the values made a block at a time. Calls for different blocks may overlap.
   Vector gather(int max_rank, const std::function<Matrix(const Block&)>& values_of) const;
 
-  /// `gather` of what `respond` makes of by_rank(components), in one pass.
-  Vector round_trip(const Vector& components, const std::function<Matrix(const Block&, const Matrix&)>& respond) const;
+  /// Both in one pass: `gather` of each of the `count` matrices that `respond` makes of the vectors' values.
+  std::vector<Vector> round_trips(std::span<const Vector> vectors, Index count, int max_rank,
+                                  const BlockResponses& respond) const;
 
   /// Σ_λ F(λ, k)
   Vector summed(const Vector& components) const;
@@ -63,14 +73,15 @@ class HarmonicTransform {
     Index count;
   };
 
+  class Adjoint;
+
+  std::vector<Index> find_rings(std::span<const Direction> directions);
   Block block(Index index) const;
   bool is_grid() const;
   double operations(int max_rank) const;
   Index part_count(int max_rank) const;
   template <typename Visit>
   void for_each_arc(int max_rank, const Visit& visit) const;
-  template <typename OnRing, typename LooseValues>
-  Vector adjoint(int max_rank, const OnRing& on_ring, const LooseValues& loose_values) const;
   void loose_by_rank(const Block& block, const OrderTable& table, const Vector& terms, Matrix& values) const;
 
   Index size_;

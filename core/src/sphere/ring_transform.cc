@@ -29,11 +29,11 @@ bool is_mirrored(std::span<const double> azimuths) {
 }  // namespace
 
 RingTransform::Support::Support(const Vector& components)
-    : first_rank(max_rank_of(components)), last_rank(first_rank), last_orders(last_rank + 1) {
+    : first_varying_rank(max_rank_of(components) + 1), last_rank(first_varying_rank - 1), last_orders(last_rank + 1) {
   for (Index rank = last_rank; rank >= 0; --rank) {
     Index used = rank_size(rank);
     while (used > 0 && components[rank_start(rank) + used - 1] == 0) --used;
-    if (used > 0) first_rank = rank;
+    if (used > 1) first_varying_rank = rank;
     last_orders[rank] = used / 2;
   }
 }
@@ -62,21 +62,21 @@ void RingTransform::fold(const Matrix& values) {
     if (k == 0 || k > pairs_) {
       even_.col(k) = odd_.col(k) = values.col(k);
     } else {
-      even_.col(k) = values.col(k) + values.col(values.cols() - k);
-      odd_.col(k) = values.col(k) - values.col(values.cols() - k);
+      kernels::sum_and_difference(values.rows(), values.col(k).data(), values.col(values.cols() - k).data(),
+                                  even_.col(k).data(), odd_.col(k).data());
     }
   }
 }
 
 void RingTransform::unfold(Index first_row, Matrix& values) const {
+  const Index rows = values.rows() - first_row;
   for (Index k = 0; k < cosines_.cols(); ++k) {
-    double* own = values.col(k).data();
-    const double* odd = odd_.col(k).data();
-    if (k > 0 && k <= pairs_) {
-      double* mirror = values.col(values.cols() - k).data();
-      for (Index row = first_row; row < values.rows(); ++row) mirror[row] = own[row] - odd[row];
+    if (k == 0 || k > pairs_) {
+      values.col(k).tail(rows) += odd_.col(k).tail(rows);
+    } else {
+      double* own = &values(first_row, k);
+      kernels::sum_and_difference(rows, own, &odd_.coeffRef(first_row, k), own, &values(first_row, values.cols() - k));
     }
-    for (Index row = first_row; row < values.rows(); ++row) own[row] += odd[row];
   }
 }
 
@@ -121,18 +121,22 @@ void RingTransform::analyse(Index first_row, Index rows, Index last_order) {
 void RingTransform::by_rank(const Vector& components, const Support& support, Matrix& values) {
   values.resize(support.last_rank + 1, std::ssize(azimuths_));
   odd_.resize(values.rows(), cosines_.cols());
-  if (support.first_rank > 0) values.setZero();
-  for_each_rank_band(support.first_rank, support.last_rank, [&](Index first, Index ranks) {
+  const Index level_rows = support.first_varying_rank;
+  for (Index rank = 0; rank < level_rows; ++rank)
+    values(rank, 0) = legendre_[LegendreRecurrence::start(rank)] * components[rank_start(rank)];
+  for (Index k = 1; k < values.cols(); ++k) std::copy_n(values.data(), level_rows, values.col(k).data());
+  if (level_rows == values.rows()) return;
+  for_each_rank_band(level_rows, support.last_rank, [&](Index first, Index ranks) {
     clear_terms(ranks, std::ranges::max(std::span(support.last_orders).subspan(first, ranks)));
     for (Index row = 0; row < ranks; ++row) add_terms(components, first + row, row);
     synthesise(first, values);
   });
-  unfold(support.first_rank, values);
+  unfold(level_rows, values);
 }
 
 void RingTransform::add_adjoint(const Matrix& values, Vector& components) {
   fold(values);
-  for_each_rank_band(0, max_rank_, [&](Index first, Index ranks) {
+  for_each_rank_band(0, values.rows() - 1, [&](Index first, Index ranks) {
     analyse(first, ranks, first + ranks - 1);
     for (Index row = 0; row < ranks; ++row) add_components(row, first + row, components);
   });

@@ -19,7 +19,8 @@ class RingTransform {
   /// Where a vector of components is not zero. Many observables have one rank, or only the order 0.
   struct Support {
     explicit Support(const Vector& components);
-    Index first_rank = 0;
+    /// The ranks below this one are the same all along a ring.
+    Index first_varying_rank = 0;
     Index last_rank = 0;
     /// For each rank.
     std::vector<Index> last_orders;

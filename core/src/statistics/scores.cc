@@ -97,8 +97,7 @@ Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Inde
   vectors.reserve(scores.size() + 1);
   for (const Score* score : scores) {
     vectors.push_back(reaching_rank_one(space, score->coefficients));
-    first_ranks.push_back(
-        space.of_particles() || design.by_rank() == nullptr ? 0 : RingTransform::Support(vectors.back()).first_rank);
+    first_ranks.push_back(0);
   }
   const bool needs_residuals = !sample.has_shots() || std::ranges::count(sample.data.shots(), 1.0) > 0;
   if (needs_residuals) vectors.push_back(sample.fit.coefficients);
