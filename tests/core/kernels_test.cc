@@ -177,7 +177,7 @@ TEST(Kernels, MomentsOfScoresEqualTheirDefinitions) {
         const Vector p = detail::frequency_matrix(data).col(k);
         const Vector scores = a * fit.to_moments.row(1) + b * fit.to_moments.row(2);
         const Eigen::ArrayXd offsets = scores.array() - scores.dot(p);
-        const double* moments = fit.moments.col(k).data();
+        const double* moments = fit.moments.all().col(k).data();
         for (const kernels::ScoreMoments& found : {kernels::score_moments(p.size(), scores.data(), p.data()),
                                                    quadratic.of(a, b, quadratic.on_axis(p.data(), moments), moments)}) {
           EXPECT_NEAR(found.variance, (p.array() * offsets.square()).sum(), 1e-14);

@@ -81,6 +81,11 @@ Vector Design::fit(const Matrix& moments) const {
   return coefficients;
 }
 
+Matrix Design::weighted(Matrix moments, std::span<const Index> settings) const {
+  for (Index k = 0; k < moments.cols(); ++k) moments.col(k) *= weights_[settings[k]];
+  return moments;
+}
+
 double Design::dot(const Matrix& first, const Matrix& second) const {
   const Index ranks = std::min(first.rows(), second.rows());
   double sum = 0;

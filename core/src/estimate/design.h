@@ -60,6 +60,8 @@ class Design {
   Vector fit(const Matrix& moments) const;
   /// What is left of these moments after their fit.
   Matrix residuals(const Matrix& moments) const { return moments - map().forward(fit(moments)); }
+  /// Each column of the moments on these settings, times its weight.
+  Matrix weighted(Matrix moments, std::span<const Index> settings) const;
   /// Σ weight · first · second, over the rows that both have.
   double dot(const Matrix& first, const Matrix& second) const;
   /// Made at the first call, and exact unless that would take long.

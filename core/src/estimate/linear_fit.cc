@@ -7,26 +7,37 @@
 #include "estimate/dense_design.h"
 #include "estimate/design_cache.h"
 #include "estimate/product_design.h"
+#include "kernels/kernels.h"
 #include "spintomo/error.h"
 #include "support/bounded_cache.h"
 
 namespace spintomo::detail {
 namespace {
 
-// Σ weight · moment · harmonic. The moments are made a block at a time, so that they are used while in the cache.
-Vector project(const Measurements& data, const SettingMap& transform, const DesignKey& key, LinearFit& fit) {
-  return transform.gather(key.max_rank, [&](const Block& block) {
-    Matrix moments = fit.moment_map.to_ranks(frequency_matrix(data), block.members);
-    for (Index k = 0; k < moments.cols(); ++k) {
-      if (fit.moments.size() > 0) fit.moments.col(block.members[k]) = moments.col(k);
-      moments.col(k) *= key.weights[block.members[k]];
-    }
-    return moments;
-  });
+// More moments than this are made anew for each pass over the data.
+constexpr Index kMostKeptMoments = 8 << 20;
+
+// The moments of some axes times their weights. Before that they go into `kept`, unless it has no rows.
+Matrix weighted_moments(const RankMatrix& to_moments, const MatrixView& frequencies, std::span<const Index> axes,
+                        const double* weights, MatrixSpan kept) {
+  Matrix moments = to_moments.to_ranks(frequencies, axes);
+  for (Index k = 0; k < moments.cols(); ++k) {
+    double* column = moments.col(k).data();
+    if (kept.rows() > 0) std::copy_n(column, moments.rows(), kept.col(axes[k]).data());
+    kernels::scale(moments.rows(), weights[axes[k]], column, column);
+  }
+  return moments;
 }
 
-void require_moments(const Measurements& data, LinearFit& fit) {
-  if (fit.moments.size() == 0) fit.moments = product(fit.to_moments, frequency_matrix(data));
+// Σ weight · moment · harmonic. The moments are made a block at a time, so that they are used while in the cache.
+Vector project(const Measurements& data, const SettingMap& transform, const DesignKey& key, bool keep_moments,
+               LinearFit& fit) {
+  Matrix kept(keep_moments ? key.max_rank + 1 : 0, data.size());
+  Vector sums = transform.gather(key.max_rank, [&](const Block& block) {
+    return weighted_moments(fit.moment_map, frequency_matrix(data), block.members, key.weights.data(), kept);
+  });
+  if (keep_moments) fit.moments = MeasuredMoments(std::move(kept));
+  return sums;
 }
 
 auto& design_cache() {
@@ -74,15 +85,14 @@ Vector solve_from_near(const RankDesign& near, const DesignKey& key, Vector resi
   return solution;
 }
 
-void solve_for(const Model& model, const Measurements& data, const DesignKey& key, const RunningSums* sums,
-               bool any_design, LinearFit& fit) {
+// `projection` is the right side of the normal equations.
+void solve_for(const Model& model, const DesignKey& key, const Vector& projection, bool any_design, LinearFit& fit) {
   auto& cache = design_cache();
   fit.noise = key.noise;
   fit.design = cache.find([&key](auto /*key*/, const Design& design) {
     return design.by_rank() != nullptr && design.by_rank()->serves(key);
   });
-  fit.coefficients =
-      sums != nullptr ? sums->projection() : project(data, fit.design ? fit.design->map() : model.map(), key, fit);
+  fit.coefficients = projection;
   if (fit.design) {
     fit.design->solve({&fit.coefficients, 1});
   } else {
@@ -95,14 +105,13 @@ void solve_for(const Model& model, const Measurements& data, const DesignKey& ke
     const auto solve = [&](int rank, const RankInverse& inverse) {
       solve_rank(key.space, rank, inverse, fit.coefficients);
     };
-    fit.design = cache.put({}, std::make_shared<const RankDesign>(key, solve, cache.most_bytes() / 10 * 9));
+    const std::size_t spare_bytes = cache.most_bytes() / 10 * 9;
+    fit.design = cache.put({}, std::make_shared<const RankDesign>(key, model.moment_map(), solve, spare_bytes));
   }
   const RankDesign& design = *fit.design->by_rank();
   // Normal equations square the condition number. One step of refinement wins those digits back.
-  if (!design.diagonal() && design.worst_amplification().factor > kWellConditioned) {
-    require_moments(data, fit);
+  if (!design.diagonal() && design.worst_amplification().factor > kWellConditioned)
     fit.coefficients += design.fit(fit.residuals());
-  }
 }
 
 // DesignKey::noise as the residuals show it, for data without shot numbers.
@@ -147,7 +156,7 @@ std::shared_ptr<const Design> dense_design(const Model& model, std::span<const d
 
 void solve_densely(const Model& model, std::span<const double> weights, double noise, LinearFit& fit) {
   fit.design = dense_design(model, weights, noise);
-  fit.coefficients = fit.design->fit(fit.moments);
+  fit.coefficients = fit.design->fit(fit.moments.all());
   // Normal equations square the condition number. One step of refinement wins those digits back.
   fit.coefficients += fit.design->fit(fit.residuals());
 }
@@ -157,7 +166,7 @@ LinearFit fit_densely(const Model& model, const Measurements& data, int max_rank
   LinearFit fit;
   fit.to_moments = model.to_moments();
   fit.moment_map = RankMatrix(fit.to_moments, RankMatrix::Symmetry::kNone);
-  require_moments(data, fit);
+  fit.moments = MeasuredMoments(product(fit.to_moments, frequency_matrix(data)));
   const bool states_noise = !data.shots().empty() || !data.errors().empty();
   if (states_noise) fit.noise = noise_of_moments(model, data, fit);
   const double of_gains = noise_of_gains(model.detector());
@@ -179,17 +188,20 @@ LinearFit fit_by_rank(const Model& model, const Measurements& data, int max_rank
   fit.bias = std::move(unfolding.bias);
   key.max_rank = static_cast<int>(fit.to_moments.rows()) - 1;
   fit.moment_map = RankMatrix(fit.to_moments, model.detector().symmetry());
-  if (keep_moments && sums != nullptr && sums->row_count() == data.size()) fit.moments = sums->take_moments();
-  if (keep_moments && fit.moments.size() == 0) {
-    fit.moments.resize(key.max_rank + 1, data.size());
-    sums = nullptr;
+  fit.moments = MeasuredMoments(data, fit.to_moments, model.detector().symmetry());
+  bool lacks_moments = keep_moments && fit.to_moments.rows() * data.size() <= kMostKeptMoments;
+  if (lacks_moments && sums != nullptr && sums->row_count() == data.size()) {
+    Matrix made = sums->take_moments();
+    lacks_moments = made.size() == 0;
+    if (!lacks_moments) fit.moments = MeasuredMoments(std::move(made));
   }
-  solve_for(model, data, key, sums, !keep_moments && !data.shots().empty(), fit);
+  const Vector projection =
+      sums != nullptr && !lacks_moments ? sums->projection() : project(data, model.map(), key, lacks_moments, fit);
+  solve_for(model, key, projection, !keep_moments && !data.shots().empty(), fit);
   // Evenly spread axes amplify nothing, so they need no second look.
   if (data.shots().empty() && fit.design->by_rank()->worst_amplification().factor > 2) {
-    require_moments(data, fit);
     key.noise = noise_from_residuals(fit);
-    if (fit.design->inverse_norm() * key.noise >= 1) solve_for(model, data, key, sums, false, fit);
+    if (fit.design->inverse_norm() * key.noise >= 1) solve_for(model, key, projection, false, fit);
   }
   fit.max_rank = key.max_rank;
   return fit;
@@ -220,7 +232,7 @@ Vector LinearFit::at_unit_trace(const Vector& probe) const {
 
 Matrix stated_covariance(const Measurements& data, const LinearFit& fit, Index setting) {
   const Eigen::Map<const Vector> errors(&data.errors()[setting * data.outcome_count()], data.outcome_count());
-  const Matrix shifts = (fit.to_moments.colwise() - fit.moments.col(setting)) * errors.asDiagonal();
+  const Matrix shifts = (fit.to_moments.colwise() - fit.moments.all().col(setting)) * errors.asDiagonal();
   return shifts.lazyProduct(shifts.transpose());
 }
 
@@ -245,7 +257,7 @@ std::vector<double> normalised_weights(std::vector<double> weights) {
 
 Matrix LinearFit::residuals() const {
   Matrix values = design->map().forward(coefficients);
-  values = moments - values;
+  values = moments.all() - values;
   return values;
 }
 
@@ -278,16 +290,13 @@ void RunningSums::catch_up(const Measurements& rows) {
   std::vector<Direction> axes(rows.directions().begin() + row_count_, rows.directions().end());
   for (Direction& axis : axes) axis = pulses_.axis(axis);
   const auto weights = Eigen::Map<const Vector>(rows.weights().data(), rows.size()).tail(count);
+  if (moments_.rows() * rows.size() > kMostKeptMoments) moments_.resize(0, 0);
   // Room for twice as many costs nothing until it is written to.
   if (moments_.rows() > 0 && moments_.cols() < rows.size())
     moments_.conservativeResize(Eigen::NoChange, std::max<Index>(2 * rows.size(), (3 << 20) / moments_.rows()));
+  const MatrixSpan kept = moments_.middleCols(moments_.rows() > 0 ? row_count_ : 0, moments_.rows() > 0 ? count : 0);
   sum_ += MomentMap(space_, axes).gather(space_.max_rank_of(sum_), [&](const Block& block) {
-    Matrix moments = moment_map_.to_ranks(frequency_matrix(rows).rightCols(count), block.members);
-    for (Index k = 0; k < moments.cols(); ++k) {
-      if (moments_.rows() > 0) moments_.col(row_count_ + block.members[k]) = moments.col(k);
-      moments.col(k) *= weights[block.members[k]];
-    }
-    return moments;
+    return weighted_moments(moment_map_, frequency_matrix(rows).rightCols(count), block.members, weights.data(), kept);
   });
   weight_ += weights.sum();
   row_count_ = rows.size();

@@ -2,16 +2,12 @@
 
 #include <memory>
 
+#include "estimate/measured_moments.h"
 #include "estimate/rank_design.h"
 #include "model/model.h"
 #include "spintomo/estimate/measurements.h"
 
 namespace spintomo::detail {
-
-/// One column an axis.
-inline Eigen::Map<const Matrix> frequency_matrix(const Measurements& data) {
-  return {data.frequencies().data(), data.outcome_count(), data.size()};
-}
 
 /// The state that minimises Σ_axes weight · Σ_m (frequency − Tr ρΠ)², and of least norm among those.
 struct LinearFit {
@@ -24,8 +20,7 @@ struct LinearFit {
   Vector bias;
   /// to_moments, for products.
   RankMatrix moment_map;
-  /// The measured F_λ(n) = Σ_m f_λ(m) w(m, n), one column an axis. It may be empty unless it was asked for.
-  Matrix moments;
+  MeasuredMoments moments;
   /// The fit, of which estimate() is reported.
   Vector coefficients;
   /// The highest rank that is. Where ranks are coupled, higher ones are fitted too, so that they do not leak into it.

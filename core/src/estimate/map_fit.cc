@@ -29,14 +29,15 @@ LinearFit fit_map(const Model& model, const Measurements& data, SignalKind kind,
   fit.is_rescaled = inverted.scale.has_value();
   fit.to_moments = model.to_moments();
   fit.to_moments.row(0).setZero();
-  fit.moments = product(fit.to_moments, frequency_matrix(data));
-  fit.coefficients = fit.design->fit(fit.moments);
-  fit.coefficients += fit.design->fit(fit.residuals());
+  Matrix moments = product(fit.to_moments, frequency_matrix(data));
+  fit.coefficients = fit.design->fit(moments);
+  fit.coefficients += fit.design->fit(moments - fit.design->map().forward(fit.coefficients));
   // The constant that the fit found is put aside, and that of unit trace takes its place.
   const double trace = 1 / std::sqrt(spin.dimension());
   const double offset = gains[0] * (trace - fit.coefficients[0]);
   fit.to_moments.row(1).array() += offset;
-  fit.moments.row(1).array() += offset;
+  moments.row(1).array() += offset;
+  fit.moments = MeasuredMoments(std::move(moments));
   fit.coefficients[0] = trace;
   fit.moment_map = RankMatrix(fit.to_moments, RankMatrix::Symmetry::kNone);
   fit.noise = noise_of_moments(model, data, fit);

@@ -14,10 +14,10 @@ constexpr double kLargeAxisAmplification = 20;
 
 }  // namespace
 
-RankDesign::RankDesign(DesignKey key, const RankVisitor& on_rank, std::size_t spare_bytes)
+RankDesign::RankDesign(DesignKey key, MomentMap map, const RankVisitor& on_rank, std::size_t spare_bytes)
     : Design(key.max_rank, key.weights),
       key_(std::move(key)),
-      map_(key_.space, key_.directions),
+      map_(std::move(map)),
       diagonal_(!space().of_particles() && map_.harmonics().separates_orders(weights(), key_.max_rank)),
       angle_step_(rounding_of_angles(key_.directions)) {
   const std::size_t most_bytes = std::max((space().of_particles() ? 4 : 1) * kStoredBytes, spare_bytes);

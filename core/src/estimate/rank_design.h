@@ -26,9 +26,10 @@ class RankDesign final : public Design {
  public:
   using RankVisitor = std::function<void(int rank, const RankInverse&)>;
 
-  /// `on_rank` sees each rank's inverse as it is made, which saves a large design from making them twice. It
-  /// keeps more of them if it has `spare_bytes`.
-  explicit RankDesign(DesignKey key, const RankVisitor& on_rank = {}, std::size_t spare_bytes = 0);
+  /// `map` is that of the key's axes. `on_rank` sees each rank's inverse as it is made, which saves a large design from
+  /// making them twice. It keeps more of them if it has `spare_bytes`.
+  RankDesign(DesignKey key, MomentMap map, const RankVisitor& on_rank, std::size_t spare_bytes);
+  explicit RankDesign(const DesignKey& key) : RankDesign(key, MomentMap(key.space, key.directions), {}, 0) {}
 
   const MomentMap& map() const override { return map_; }
   std::unique_ptr<const SettingMap> map_of(std::span<const Index> settings) const override;

@@ -1,6 +1,7 @@
 #include "model/model.h"
 
 #include <Eigen/Geometry>
+#include <numeric>
 
 namespace spintomo::detail {
 namespace {
@@ -95,20 +96,42 @@ Model::Turnings Model::turnings(const Vector& coefficients) const {
   return turnings;
 }
 
+std::vector<Vector> Model::turning_rates(const Vector& coefficients) const {
+  std::vector<Vector> rates(3);
+  for (int about = 0; about < 3; ++about) rates[about] = space().turning(coefficients, about);
+  return rates;
+}
+
+Matrix Model::derivative(const Turnings& turnings, double PulseErrors::*parameter) const {
+  std::vector<Index> all(aimed_.size());
+  std::iota(all.begin(), all.end(), 0);
+  return derivative(all, turnings, parameter);
+}
+
 // A pulse is the rotation by a vector v of length a. When v changes by u, the axis turns by
 //     u + (1 − cos a)/a² v × u + (a − sin a)/a³ v × (v × u),
 // which is the left Jacobian of the rotation group. To the moments that is a turn of the state the other way.
-Matrix Model::derivative(const Turnings& turnings, double PulseErrors::*parameter) const {
+Matrix Model::derivative(std::span<const Index> settings, std::span<const Matrix> turnings,
+                         double PulseErrors::*parameter) const {
   Matrix rates(turnings[0].rows(), turnings[0].cols());
+  // The two factors depend on θ alone, which a ring shares.
+  double known_theta = NAN;
+  double of_once = 0;
+  double of_twice = 0;
   for (Index k = 0; k < rates.cols(); ++k) {
-    const auto [theta, phi] = aimed_[k];
+    const auto [theta, phi] = aimed_[settings[k]];
     const Eigen::Vector3d area(-theta * std::sin(phi), theta * std::cos(phi), 0);
     const Eigen::Vector3d detuning(0, 0, -std::abs(theta));
     const Eigen::Vector3d v = (1 + pulses_.area_error) * area + pulses_.detuning * detuning;
     Eigen::Vector3d turn = parameter == &PulseErrors::area_error ? area : detuning;
     if (const Eigen::Vector3d across = v.cross(turn); across.squaredNorm() > 1e-28) {
-      const double a = v.norm();
-      turn += (1 - std::cos(a)) / (a * a) * across + (a - std::sin(a)) / (a * a * a) * v.cross(across);
+      if (theta != known_theta) {
+        const double a = v.norm();
+        of_once = (1 - std::cos(a)) / (a * a);
+        of_twice = (a - std::sin(a)) / (a * a * a);
+        known_theta = theta;
+      }
+      turn += of_once * across + of_twice * v.cross(across);
     }
     rates.col(k) = -turn[0] * turnings[0].col(k) - turn[1] * turnings[1].col(k) - turn[2] * turnings[2].col(k);
   }

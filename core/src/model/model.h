@@ -38,6 +38,8 @@ class Model {
 
   /// That same map; null if the moments are the ranks.
   const std::shared_ptr<const DenseMap>& dense_map() const { return dense_map_; }
+  /// That same map, if they are.
+  const MomentMap& moment_map() const { return dynamic_cast<const MomentMap&>(*map_); }
   /// That same map; null for a state.
   std::shared_ptr<const ChannelMap> channel_map() const { return std::dynamic_pointer_cast<const ChannelMap>(map_); }
   /// Null if the settings turn the whole spin, and for a channel.
@@ -59,8 +61,13 @@ class Model {
   /// SettingMap::forward.
   using Turnings = std::array<Matrix, 3>;
   Turnings turnings(const Vector& coefficients) const;
+  /// The three vectors whose moments those are.
+  std::vector<Vector> turning_rates(const Vector& coefficients) const;
   /// Their derivative in a pulse error, which only turns each axis.
   Matrix derivative(const Turnings& turnings, double PulseErrors::*parameter) const;
+  /// The same on some of the settings, from their columns of the three turnings.
+  Matrix derivative(std::span<const Index> settings, std::span<const Matrix> turnings,
+                    double PulseErrors::*parameter) const;
 
  private:
   void make_map(const StateSpace& space);

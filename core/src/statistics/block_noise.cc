@@ -39,7 +39,7 @@ BlockNoise::BlockNoise(const Sample& sample, const Folds* folds, const std::opti
   if (quadratic) {
     pairs_.reserve(axes.size());
     for (const Index axis : axes)
-      pairs_.push_back(quadratic->on_axis(&all_.coeffRef(0, axis), &sample.fit.moments.coeffRef(0, axis)));
+      pairs_.push_back(quadratic->on_axis(&all_.coeffRef(0, axis), &sample.fit.moments.all().coeffRef(0, axis)));
   }
   if (sample.model.detector().calibration_shots().size() == 0) return;
   levels_ = sample.levels(axes) * sample.design().weights()(axes).asDiagonal();
@@ -81,7 +81,7 @@ BlockNoise::OnAxes BlockNoise::on_axes(const Matrix& influence, Index first_rank
 inline kernels::ScoreMoments BlockNoise::moments_of(const OnAxes& score, Index k) const {
   if (!quadratic_) return kernels::score_moments(all_.rows(), score.values.col(k).data(), &all_.coeffRef(0, axes_[k]));
   return quadratic_->of(score.influence(1, k), of_rank_two(score.influence, k), pairs_[k],
-                        &sample_.fit.moments.coeffRef(0, axes_[k]));
+                        &sample_.fit.moments.all().coeffRef(0, axes_[k]));
 }
 
 void BlockNoise::add_whole(const OnAxes& score, Part& part, Matrix* factor) const {
@@ -172,7 +172,7 @@ ScoreNoise::Residual BlockNoise::residual_of(const Matrix& influence, Index k, i
       residual.error += own[row] * difference[row] / std::sqrt(left_in_residual[row]);
     }
   };
-  const auto difference = sample_.fit.moments.col(axes_[k]) - fitted_.col(k);
+  const auto difference = sample_.fit.moments.all().col(axes_[k]) - fitted_.col(k);
   if (sample_.leverage->has_frames()) {
     add_parts(sample_.in_frame(axes_[k], influence.col(k)), sample_.in_frame(axes_[k], difference));
   } else {

@@ -91,7 +91,7 @@ class DenseSurveyor {
     const double variance = added_by(axis, covariance);
     if (shots < kFewestShots) {
       // The mean over the pairs of their product. Its square bounds the variance of one pair's.
-      const auto measured = fit_.moments.col(axis);
+      const auto measured = fit_.moments.all().col(axis);
       const double pairs = added_by(axis, measured * measured.transpose()) - variance;
       survey_.pair_variance += pairs * pairs * 2 / (shots * (shots - 1));
     }
@@ -122,7 +122,7 @@ class DenseSurveyor {
     const Vector parts = sample_.in_frame(axis, residuals_.col(axis));
     const Vector left_out =
         sample_.out_of_frame(axis, parts.array() / sample_.residual_share(axis).max(Sample::kLeastResidualShare));
-    const Vector own = sample_.has_shots() ? fit_.moments.col(axis) : residuals_.col(axis);
+    const Vector own = sample_.has_shots() ? fit_.moments.all().col(axis) : residuals_.col(axis);
     return added_by(axis, own * left_out.transpose());
   }
 

@@ -89,7 +89,7 @@ Vector clear_part(const Sample& sample, int max_rank, double noise) {
 Findings test_one_spin(const Sample& sample) {
   const Spin spin = sample.space().spin();
   const Matrix residuals =
-      sample.fit.moments.topRows(3) - sample.design().map().forward(sample.fit.coefficients.head(9));
+      sample.fit.moments.all().topRows(3) - sample.design().map().forward(sample.fit.coefficients.head(9));
   Findings findings = test_faults(sample, residuals, std::array{total_spin_deficit(sample)});
   if (const FaultTest* found = findings.clearest()) {
     findings.warning = {
@@ -116,7 +116,7 @@ FaultFinder::FaultFinder(const Sample& sample, double noise) : sample_(sample) {
   shrinking_ = sample.design().map().forward(rates);
   // A fit by rank has residuals of the low ranks alone.
   const Index fitted = sample.design().by_rank() != nullptr ? state.size() : sample.fit.coefficients.size();
-  residuals_ = sample.fit.moments.topRows(shrinking_.rows()) -
+  residuals_ = sample.fit.moments.all().topRows(shrinking_.rows()) -
                sample.design().map().forward(sample.fit.coefficients.head(fitted));
 }
 

@@ -73,14 +73,14 @@ Vector without_shots(const Sample& sample, const Matrix& residuals, Index axis, 
   if (!sample.has_errors() || sample.design().by_rank() != nullptr) return studentised(sample, residuals, axis);
   Vector errors = sample.errors(axis);
   for (double& error : errors) error *= random_sign(engine);
-  return (sample.fit.to_moments.colwise() - sample.fit.moments.col(axis)).lazyProduct(errors);
+  return (sample.fit.to_moments.colwise() - sample.fit.moments.all().col(axis)).lazyProduct(errors);
 }
 
 }  // namespace
 
 Matrix noise_draw(const Sample& sample, const Matrix& residuals, std::mt19937_64& engine) {
   const auto frequencies = frequency_matrix(sample.data);
-  Matrix noise(sample.fit.moments.rows(), sample.data.size());
+  Matrix noise(sample.fit.to_moments.rows(), sample.data.size());
   for (Index axis = 0; axis < noise.cols(); ++axis) {
     const double sign = random_sign(engine);
     if (!sample.shows_variance(axis)) {
@@ -89,7 +89,7 @@ Matrix noise_draw(const Sample& sample, const Matrix& residuals, std::mt19937_64
     }
     const Index level = random_level(frequencies.col(axis), engine);
     const double scale = sign / std::sqrt(sample.shots(axis) - 1);
-    noise.col(axis) = scale * (sample.fit.to_moments.col(level) - sample.fit.moments.col(axis));
+    noise.col(axis) = scale * (sample.fit.to_moments.col(level) - sample.fit.moments.all().col(axis));
   }
   return noise;
 }
@@ -135,7 +135,7 @@ void Folds::deal_shots(const Sample& sample) {
   const Vector scales = ((kCount - 1) / variances.array()).sqrt();
   for (int f = 0; f < kCount; ++f) {
     deviations_[f] = sample.fit.moment_map.to_ranks(frequencies_[f]);
-    deviations_[f] = (deviations_[f] - sample.fit.moments * shares.row(f).asDiagonal()) * scales.asDiagonal();
+    deviations_[f] = (deviations_[f] - sample.fit.moments.all() * shares.row(f).asDiagonal()) * scales.asDiagonal();
   }
 
   const Matrix residuals = undealt.empty() ? Matrix() : sample.fit.residuals();

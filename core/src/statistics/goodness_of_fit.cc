@@ -110,7 +110,8 @@ std::optional<FitVerdict> test_stated_errors(const Sample& sample) {
   for (Index k = 0; k < design.size(); ++k) {
     Eigen::ArrayXd variances = Eigen::ArrayXd::Zero(residuals.rows());
     for (Index level = 0; level < sample.errors(k).size(); ++level) {
-      const Vector shift = sample.errors(k)[level] * (sample.fit.to_moments.col(level) - sample.fit.moments.col(k));
+      const Vector shift =
+          sample.errors(k)[level] * (sample.fit.to_moments.col(level) - sample.fit.moments.all().col(k));
       variances += sample.in_frame(k, shift).array().square();
     }
     expected[k] = design.weights()[k] * (variances * sample.residual_share(k)).sum();

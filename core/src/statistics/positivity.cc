@@ -80,7 +80,7 @@ bool is_within_noise_of_a_state(const Sample& sample, const NoiseSurvey& survey,
 Vector distances_from_nearest_state(const Sample& sample) {
   const Matrix fitted = sample.design().map().forward(nearest_physical(sample).head(sample.fit.coefficients.size()));
   return Vector::NullaryExpr(fitted.cols(), [&](Index axis) {
-    return sample.design().weights()[axis] * (sample.fit.moments.col(axis) - fitted.col(axis)).squaredNorm();
+    return sample.design().weights()[axis] * (sample.fit.moments.all().col(axis) - fitted.col(axis)).squaredNorm();
   });
 }
 

@@ -64,11 +64,13 @@ class Surveyor {
       mean_squares = square_map_.to_ranks(frequency_matrix(sample_.data), block.members);
       null = null_map_.to_levels(fitted);
     }
+    const Matrix measured = fit_.moments.on(block.members, fitted.rows());
     double total = 0;
     for (Index k = 0; k < fitted.cols(); ++k) {
       const Index axis = block.members[k];
-      total += sample_.shows_variance(axis) ? survey_shots(axis, fitted.col(k), mean_squares.col(k), null.col(k))
-                                            : survey_residuals(axis, fitted.col(k), by_rank);
+      total += sample_.shows_variance(axis)
+                   ? survey_shots(axis, measured.col(k), fitted.col(k), mean_squares.col(k), null.col(k))
+                   : survey_residuals(axis, measured.col(k).array(), fitted.col(k), by_rank);
       if (!sample_.has_shots()) continue;
       const double weight = sample_.design().weights()[axis];
       by_rank.array() += weight * weight / sample_.shots(axis) * sample_.leverage->variance_gain(axis);
@@ -77,8 +79,8 @@ class Surveyor {
     return total;
   }
 
-  double survey_shots(Index axis, const Column& fitted, const Column& mean_squares, const Column& null) {
-    const auto measured = fit_.moments.col(axis);
+  double survey_shots(Index axis, const Column& measured, const Column& fitted, const Column& mean_squares,
+                      const Column& null) {
     const double weight = sample_.design().weights()[axis];
     const double per_pair = 1 / (sample_.shots(axis) - 1);
     const kernels::MisfitSums sums =
@@ -101,8 +103,8 @@ class Surveyor {
     return variance;
   }
 
-  double survey_residuals(Index axis, const Column& fitted, Eigen::Ref<Vector>& by_rank) {
-    const auto measured = fit_.moments.col(axis).array();
+  double survey_residuals(Index axis, const Eigen::Ref<const Eigen::ArrayXd>& measured, const Column& fitted,
+                          Eigen::Ref<Vector>& by_rank) {
     const auto gain = std::pow(sample_.design().weights()[axis], 2) * sample_.leverage->variance_gain(axis);
     const auto residual = measured - fitted.array();
     thread_local Eigen::ArrayXd left_out;  // The residual from a fit without this axis.

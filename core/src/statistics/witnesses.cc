@@ -73,7 +73,7 @@ bool Witnesses::can_be_scored() const {
   if (can_be_scored_) return *can_be_scored_;
   const Sample& sample = scorer_.sample();
   std::mt19937_64 engine(1);
-  Score any{Vector::Zero(1), {Matrix(sample.fit.moments.rows(), sample.data.size())}};
+  Score any{Vector::Zero(1), {Matrix(sample.fit.to_moments.rows(), sample.data.size())}};
   for (double& influence : any.extras[0].reshaped()) influence = random_sign(engine);
   const Score* score = &any;
   const bool shows_scatter = sample.repeats == nullptr || sample.repeats->show_scatter();

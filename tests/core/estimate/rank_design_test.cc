@@ -102,7 +102,21 @@ TEST(LinearFit, SumsThatRanAheadGiveTheSameFit) {
   sums.catch_up(whole.data);
   const LinearFit fit = fit_linear(whole.model, whole.data, 3, true, &sums);
   EXPECT_LT(real_distance(fit.coefficients, whole.fit.coefficients), 1e-12);
-  EXPECT_LT(real_distance(fit.moments, whole.fit.moments), 1e-12);
+  EXPECT_LT(real_distance(fit.moments.all(), whole.fit.moments.all()), 1e-12);
+}
+
+TEST(LinearFit, MomentsThatAreNotKeptAreMadeFromTheData) {
+  const Directions axes = oracle::random_axes(60, 1);
+  const Matrix values = oracle::tomogram(random_state(spin_of(21), 1), axes);
+  const Matrix exact = oracle::chebyshev_table(spin_of(21)).lazyProduct(values);
+  const Sampled sampled(oracle::with_shots(values, axes, {1e6}));
+  const std::vector<Index> some = {7, 3, 59};
+  for (const bool keep_moments : {false, true}) {
+    const LinearFit fit = fit_linear(sampled.model, sampled.data, 21, keep_moments);
+    for (const Index rows : {1, 3, 22})
+      EXPECT_LT(real_distance(fit.moments.on(some, rows), exact.topRows(rows)(Eigen::all, some)), 1e-13);
+    EXPECT_LT(real_distance(fit.moments.all(), exact), 1e-13);
+  }
 }
 
 TEST(LinearFit, TheFactorsOfNearWeightsLeadToTheSameFit) {

@@ -191,9 +191,9 @@ TEST(Scores, EachFoldsScoreActsOnItsOwnShots) {
 
   Score sum = with_fold_factors(sampled, whole, {3});
   sum.add(-2, folded);
-  EXPECT_THAT(sum.response(*sampled.fit.design, sampled.fit.moments), close_to((3 - 2 * 1.5) * 0.125));
+  EXPECT_THAT(sum.response(*sampled.fit.design, sampled.fit.moments.all()), close_to((3 - 2 * 1.5) * 0.125));
   sum.add(5, with_fold_factors(sampled, whole, {2}));
-  EXPECT_THAT(sum.response(*sampled.fit.design, sampled.fit.moments), close_to(10 * 0.125));
+  EXPECT_THAT(sum.response(*sampled.fit.design, sampled.fit.moments.all()), close_to(10 * 0.125));
 }
 
 }  // namespace
