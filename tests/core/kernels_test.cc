@@ -178,8 +178,15 @@ TEST(Kernels, MomentsOfScoresEqualTheirDefinitions) {
         const Vector scores = a * fit.to_moments.row(1) + b * fit.to_moments.row(2);
         const Eigen::ArrayXd offsets = scores.array() - scores.dot(p);
         const double* moments = fit.moments.all().col(k).data();
-        for (const kernels::ScoreMoments& found : {kernels::score_moments(p.size(), scores.data(), p.data()),
+        const Vector shared = a * fit.to_moments.row(1);
+        const Vector own = fit.to_moments.row(2);
+        const kernels::Scores in_parts{shared.data(), b, own.data()};
+        EXPECT_NEAR(kernels::score_covariance(p.size(), in_parts, scores.dot(p), {own.data(), 0, own.data()},
+                                              own.dot(p), p.data()),
+                    (p.array() * offsets * own.array()).sum(), 1e-14);
+        for (const kernels::ScoreMoments& found : {kernels::score_moments(p.size(), in_parts, p.data()),
                                                    quadratic.of(a, b, quadratic.on_axis(p.data(), moments), moments)}) {
+          EXPECT_NEAR(found.mean, scores.dot(p), 1e-14);
           EXPECT_NEAR(found.variance, (p.array() * offsets.square()).sum(), 1e-14);
           EXPECT_NEAR(found.third, (p.array() * offsets.cube()).sum(), 1e-14);
           EXPECT_NEAR(found.below, -offsets.minCoeff(), 1e-14);

@@ -99,12 +99,20 @@ void ring_sums(Orders orders, const RingStep* steps, const RingPair* pairs, Size
 /// The sum, or NaN unless every value lies from `least` ≤ 0 to `most` ≥ 0 and, if asked, is whole and below 2⁵².
 double sum_within(Size count, const double* values, double least, double most, bool whole);
 
+/// The score of each level is shared + factor · own.
+struct Scores {
+  const double* shared;
+  double factor;
+  const double* own;
+};
 /// Central moments of a score, and how far its least and its greatest value lie from its mean.
 struct ScoreMoments {
   double variance, third, below, above, mean;
 };
 /// The scores must not all have one sign.
-ScoreMoments score_moments(Size levels, const double* scores, const double* frequencies);
+ScoreMoments score_moments(Size levels, const Scores& scores, const double* frequencies);
+double score_covariance(Size levels, const Scores& u, double mean_u, const Scores& v, double mean_v,
+                        const double* frequencies);
 
 /// The second and third central moments of two scores.
 struct PairMoments {

@@ -33,6 +33,10 @@ HWY_INLINE Lanes load(const double* data, Size at, Size count) {
 #endif
 }
 
+HWY_INLINE Lanes load(const Scores& scores, Size at, Size count) {
+  return hn::MulAdd(hn::Set(Tag(), scores.factor), load(scores.own, at, count), load(scores.shared, at, count));
+}
+
 HWY_INLINE double total(Lanes lanes) { return hn::GetLane(hn::SumOfLanes(Tag(), lanes)); }
 
 double sum_within_wide(Size count, const double* values, double least, double most, bool whole) {
@@ -50,7 +54,7 @@ double sum_within_wide(Size count, const double* values, double least, double mo
   return hn::AllTrue(tag, sound) ? total(sum) : NAN;
 }
 
-ScoreMoments score_moments_wide(Size levels, const double* scores, const double* frequencies) {
+ScoreMoments score_moments_wide(Size levels, const Scores& scores, const double* frequencies) {
   const Tag tag;
   Lanes first = hn::Zero(tag);
   Lanes second = first;
@@ -71,7 +75,19 @@ ScoreMoments score_moments_wide(Size levels, const double* scores, const double*
     third = hn::MulAdd(square, offset, third);
   }
   return {total(second), total(third), hn::GetLane(hn::Sub(mean, hn::MinOfLanes(tag, least))),
-          hn::GetLane(hn::Sub(hn::MaxOfLanes(tag, most), mean))};
+          hn::GetLane(hn::Sub(hn::MaxOfLanes(tag, most), mean)), hn::GetLane(mean)};
+}
+
+double score_covariance_wide(Size levels, const Scores& u, double mean_u, const Scores& v, double mean_v,
+                             const double* frequencies) {
+  const Tag tag;
+  Lanes sum = hn::Zero(tag);
+  for (Size at = 0; at < levels; at += kLanes) {
+    const Lanes x = hn::Sub(load(u, at, levels), hn::Set(tag, mean_u));
+    const Lanes y = hn::Sub(load(v, at, levels), hn::Set(tag, mean_v));
+    sum = hn::MulAdd(hn::Mul(x, load(frequencies, at, levels)), y, sum);
+  }
+  return total(sum);
 }
 
 PairMoments pair_moments_wide(Size levels, const double* u, const double* v, double mean_u, double mean_v,
@@ -155,6 +171,7 @@ namespace spintomo::kernels {
 
 HWY_EXPORT(sum_within_wide);
 HWY_EXPORT(score_moments_wide);
+HWY_EXPORT(score_covariance_wide);
 HWY_EXPORT(pair_moments_wide);
 HWY_EXPORT(power_sums_wide);
 HWY_EXPORT(misfit_sums_wide);
@@ -164,8 +181,13 @@ double sum_within(Size count, const double* values, double least, double most, b
   return HWY_DYNAMIC_DISPATCH(sum_within_wide)(count, values, least, most, whole);
 }
 
-ScoreMoments score_moments(Size levels, const double* scores, const double* frequencies) {
+ScoreMoments score_moments(Size levels, const Scores& scores, const double* frequencies) {
   return HWY_DYNAMIC_DISPATCH(score_moments_wide)(levels, scores, frequencies);
+}
+
+double score_covariance(Size levels, const Scores& u, double mean_u, const Scores& v, double mean_v,
+                        const double* frequencies) {
+  return HWY_DYNAMIC_DISPATCH(score_covariance_wide)(levels, u, mean_u, v, mean_v, frequencies);
 }
 
 PairMoments pair_moments(Size levels, const double* u, const double* v, double mean_u, double mean_v,

@@ -6,13 +6,6 @@ namespace {
 // The factor of f₂(m), which an influence of rank 1 lacks.
 double of_rank_two(const Matrix& influence, Index k) { return influence.rows() > 2 ? influence(2, k) : 0; }
 
-bool has_equal_columns(const Matrix& matrix) {
-  for (Index k = 1; k < matrix.cols(); ++k) {
-    if (matrix.col(k) != matrix.col(0)) return false;
-  }
-  return true;
-}
-
 }  // namespace
 
 kernels::ScoreMoments moments_in_part(const Eigen::Ref<const Vector>& scores, const Eigen::Ref<const Vector>& all,
@@ -20,42 +13,78 @@ kernels::ScoreMoments moments_in_part(const Eigen::Ref<const Vector>& scores, co
   const double mean = scores.dot(all);
   const auto offsets = scores.array() - mean;
   const auto squares = part.array() * offsets.square();
-  return {squares.sum(), (squares * offsets).sum(), mean - scores.minCoeff(), scores.maxCoeff() - mean};
+  return {squares.sum(), (squares * offsets).sum(), mean - scores.minCoeff(), scores.maxCoeff() - mean, mean};
+}
+
+Matrix products_of(const std::vector<Matrix>& factors) {
+  Matrix products(factors.size(), factors.size());
+  for (Index a = 0; a < products.rows(); ++a) {
+    for (Index b = 0; b <= a; ++b) {
+      products(a, b) = factors[a].cwiseProduct(factors[b]).sum();
+      products(b, a) = products(a, b);
+    }
+  }
+  return products;
 }
 
 BlockNoise::BlockNoise(const Sample& sample, const Folds* folds, const std::optional<QuadraticScores>& quadratic,
                        std::span<const Index> axes, const Matrix& fitted)
-    : sample_(sample),
-      folds_(folds),
-      quadratic_(quadratic),
-      axes_(axes),
-      fitted_(fitted),
-      all_(frequency_matrix(sample.data)) {
+    : sample_(sample), folds_(folds), quadratic_(quadratic), axes_(axes), all_(frequency_matrix(sample.data)) {
   means_.reserve(axes.size());
   for (Index k = 0; k < size(); ++k) {
     means_.emplace_back(weight(k), std::max(sample.shots(axes[k]), 2.0));
     if (!sample.shows_variance(axes[k])) all_show_variance_ = false;
   }
+  if (!all_show_variance_ && !sample.has_errors()) {
+    measured_ = sample.fit.moments.on(axes, fitted.rows());
+    studentise(measured_ - fitted);
+  }
   if (quadratic) {
+    if (measured_.size() == 0) measured_ = sample.fit.moments.on(axes, 3);
     pairs_.reserve(axes.size());
-    for (const Index axis : axes)
-      pairs_.push_back(quadratic->on_axis(&all_.coeffRef(0, axis), &sample.fit.moments.all().coeffRef(0, axis)));
+    for (Index k = 0; k < size(); ++k) pairs_.push_back(quadratic->on_axis(frequencies(k), measured_.col(k).data()));
   }
   if (sample.model.detector().calibration_shots().size() == 0) return;
   levels_ = sample.levels(axes) * sample.design().weights()(axes).asDiagonal();
 }
 
-void BlockNoise::add(const Score& score, const Matrix& plain, Index first_rank, Part& part, Matrix* factor) const {
+void BlockNoise::studentise(const Matrix& residuals) {
+  studentised_ = residuals;
+  residual_shares_.resizeLike(residuals);
+  for (Index k = 0; k < size(); ++k) {
+    if (sample_.leverage->has_frames()) studentised_.col(k) = sample_.in_frame(axes_[k], residuals.col(k));
+    residual_shares_.col(k) = sample_.residual_share(axes_[k]).head(residuals.rows());
+  }
+  studentised_.array() /= residual_shares_.array().max(Sample::kLeastResidualShare).sqrt();
+}
+
+Index BlockNoise::segment_rows() const {
+  if (quadratic_) return 2;
+  if (!compares_outcomes()) return all_.rows();
+  return all_show_variance_ ? 0 : 1;
+}
+
+BlockNoise::Part BlockNoise::of(std::span<const Score* const> scores, std::span<const Matrix> plain,
+                                Index joint) const {
+  Part part;
+  part.each.reserve(scores.size());
+  std::vector<Spread> spreads(joint);
+  for (Index s = 0; s < std::ssize(scores); ++s) add(*scores[s], plain[s], part, s < joint ? &spreads[s] : nullptr);
+  part.covariance = covariance_of(std::move(spreads));
+  return part;
+}
+
+void BlockNoise::add(const Score& score, const Matrix& plain, Part& part, Spread* spread) const {
   part.each.emplace_back();
-  if (factor != nullptr) factor->setZero(segment_rows() * segment_count(), size());
+  if (spread != nullptr) spread->factor.setZero(segment_rows() * segment_count(), size());
   if (levels_.size() > 0) part.readout_gradients.emplace_back(Matrix::Zero(all_.rows(), levels_.rows()));
   if (score.differs_by_fold()) {
-    add_by_fold(score, plain, part, factor);
+    add_by_fold(score, plain, part, spread);
   } else if (score.extras.empty()) {
-    add_whole(on_axes(plain, first_rank), part, factor);
+    add_whole(on_axes(plain), part, spread);
   } else {
     const Matrix influence = with_extra(plain, score.extras[0]);
-    add_whole(on_axes(influence, 0), part, factor);
+    add_whole(on_axes(influence), part, spread);
   }
 }
 
@@ -66,64 +95,56 @@ Matrix BlockNoise::with_extra(const Matrix& plain, const Matrix& extra) const {
   return influence;
 }
 
-BlockNoise::OnAxes BlockNoise::on_axes(const Matrix& influence, Index first_rank) const {
+BlockNoise::OnAxes BlockNoise::on_axes(const Matrix& influence) const {
   const bool needs_values = (sample_.has_shots() && !quadratic_) || sample_.has_errors() || levels_.size() > 0;
-  if (!needs_values) return {influence, {}};
-  const RankMatrix& map = sample_.fit.moment_map;
-  if (!has_equal_columns(influence)) return {influence, map.to_levels(influence, first_rank)};
-  // What does not change under turns about z, such as the parity, has one score for a whole ring.
-  const Vector one = map.to_levels(influence.leftCols(1), first_rank);
-  Matrix values(one.size(), size());
-  for (Index k = 0; k < size(); ++k) values.col(k) = one;
-  return {influence, std::move(values)};
+  return {influence, needs_values ? OutcomeScores(sample_.fit, influence) : OutcomeScores()};
 }
 
 inline kernels::ScoreMoments BlockNoise::moments_of(const OnAxes& score, Index k) const {
-  if (!quadratic_) return kernels::score_moments(all_.rows(), score.values.col(k).data(), &all_.coeffRef(0, axes_[k]));
-  return quadratic_->of(score.influence(1, k), of_rank_two(score.influence, k), pairs_[k],
-                        &sample_.fit.moments.all().coeffRef(0, axes_[k]));
+  if (!quadratic_) return kernels::score_moments(all_.rows(), score.values.on_axis(k), frequencies(k));
+  return quadratic_->of(score.influence(1, k), of_rank_two(score.influence, k), pairs_[k], measured_.col(k).data());
 }
 
-void BlockNoise::add_whole(const OnAxes& score, Part& part, Matrix* factor) const {
-  if (levels_.size() > 0) part.readout_gradients.back() -= outer_product(score.values, levels_);
-  if (all_show_variance_) {
-    // The usual case, with its sums in registers.
-    ScoreNoise noise;
-    for (Index k = 0; k < size(); ++k) noise.add_mean(moments_of(score, k), means_[k]);
-    part.each.back() = noise;
-    for (Index k = 0; factor != nullptr && k < size(); ++k) fill_factor(score, k, *factor);
-    return;
+void BlockNoise::add_whole(OnAxes score, Part& part, Spread* spread) const {
+  if (levels_.size() > 0) part.readout_gradients.back() -= outer_product(score.values.all(), levels_);
+  const bool keeps_outcomes = spread != nullptr && compares_outcomes();
+  if (keeps_outcomes) spread->moments.resize(axes_.size());
+  // A local sum can stay in the registers.
+  ScoreNoise noise;
+  for (Index k = 0; sample_.has_shots() && k < size(); ++k) {
+    const kernels::ScoreMoments moments = moments_of(score, k);
+    add_shots(k, moments, noise);
+    if (keeps_outcomes) spread->moments[k] = moments;
   }
-  ScoreNoise& noise = part.each.back();
+  part.each.back() = noise;
+  for (Index k = 0; !all_show_variance_ && k < size(); ++k) {
+    if (!sample_.shows_variance(axes_[k])) add_without_repeats(score, k, std::nullopt, part.each.back(), spread);
+  }
+  if (keeps_outcomes) spread->values = std::move(score.values);
+  if (spread == nullptr || keeps_outcomes) return;
   for (Index k = 0; k < size(); ++k) {
-    if (sample_.has_shots()) add_shots(k, moments_of(score, k), noise);
-    if (sample_.shows_variance(axes_[k])) {
-      if (factor != nullptr) fill_factor(score, k, *factor);
-      continue;
-    }
-    const Vector errors = add_without_repeats(score, k, 1, noise);
-    for (int f = 0; factor != nullptr && f < segment_count(); ++f)
-      factor->col(k).segment(f * segment_rows(), errors.size()) = errors / std::sqrt(segment_count());
+    if (sample_.shows_variance(axes_[k])) fill_factor(score, k, spread->factor);
   }
 }
 
-void BlockNoise::add_by_fold(const Score& score, const Matrix& plain, Part& part, Matrix* factor) const {
+void BlockNoise::add_by_fold(const Score& score, const Matrix& plain, Part& part, Spread* spread) const {
   ScoreNoise& noise = part.each.back();
   std::vector<kernels::ScoreMoments> sums(axes_.size());
+  Vector values;
   for (int fold = 0; fold < Folds::kCount; ++fold) {
     const Matrix influence = with_extra(plain, score.extras[fold]);
-    const OnAxes own = on_axes(influence, 0);
-    if (levels_.size() > 0) part.readout_gradients.back() -= outer_product(own.values, levels_) / Folds::kCount;
+    const OnAxes own = on_axes(influence);
+    if (levels_.size() > 0) part.readout_gradients.back() -= outer_product(own.values.all(), levels_) / Folds::kCount;
     for (Index k = 0; k < size(); ++k) {
       if (!sample_.shows_variance(axes_[k])) {
-        const Vector errors = add_without_repeats(own, k, Folds::kCount, noise);
-        if (factor != nullptr) factor->col(k).segment(fold * segment_rows(), errors.size()) = errors;
-      } else if (factor != nullptr) {
-        fill_segment(own, k, fold, *factor);
+        add_without_repeats(own, k, fold, noise, spread);
+      } else if (spread != nullptr) {
+        fill_segment(own, k, fold, spread->factor);
       }
       if (!sample_.has_shots()) continue;
+      values = own.values.column(k);
       const kernels::ScoreMoments in_fold =
-          moments_in_part(own.values.col(k), all_.col(axes_[k]), folds_->frequencies(fold).col(axes_[k]));
+          moments_in_part(values, all_.col(axes_[k]), folds_->frequencies(fold).col(axes_[k]));
       sums[k].variance += in_fold.variance;
       sums[k].third += in_fold.third;
       sums[k].below += in_fold.below / Folds::kCount;
@@ -134,84 +155,102 @@ void BlockNoise::add_by_fold(const Score& score, const Matrix& plain, Part& part
 }
 
 // A single shot shows no variance, but another could have come in its place.
-void BlockNoise::add_shots(Index k, const kernels::ScoreMoments& moments, ScoreNoise& noise) const {
-  if (sample_.shows_variance(axes_[k])) {
+inline void BlockNoise::add_shots(Index k, const kernels::ScoreMoments& moments, ScoreNoise& noise) const {
+  if (all_show_variance_ || sample_.shows_variance(axes_[k])) {
     noise.add_mean(moments, means_[k]);
   } else {
     noise.add_jumps(weight(k) * moments.below, weight(k) * moments.above);
   }
 }
 
-// Adds one of so many equal `parts` of an axis's variance, from its stated errors or else from its residual. Returns
-// the axis's column of the factor.
-Vector BlockNoise::add_without_repeats(const OnAxes& score, Index k, int parts, ScoreNoise& noise) const {
+// Adds an axis's variance, or one fold's equal part of it, from its stated errors or else from its residual.
+void BlockNoise::add_without_repeats(const OnAxes& score, Index k, std::optional<int> fold, ScoreNoise& noise,
+                                     Spread* spread) const {
+  const int parts = fold ? Folds::kCount : 1;
+  const auto fill_segments = [&](const auto& errors) {
+    const int segments = segment_count() / parts;
+    for (int f = fold.value_or(0); spread != nullptr && f < fold.value_or(0) + segments; ++f)
+      spread->factor.col(k).segment(f * segment_rows(), errors.size()) = errors / std::sqrt(segments);
+  };
   if (!sample_.has_errors()) {
     const ScoreNoise::Residual residual = residual_of(score.influence, k, parts);
     noise.add_residual(residual);
-    return Vector::Constant(1, residual.error);
+    fill_segments(Vector::Constant(1, residual.error));
+    return;
   }
-  const double mean = score.values.col(k).dot(all_.col(axes_[k]));
+  const double mean = score.values.column(k).dot(all_.col(axes_[k]));
   const double scale = weight(k) / std::sqrt(parts);
-  Vector errors = scale * (score.values.col(k).array() - mean) * sample_.errors(axes_[k]).array();
+  const Vector errors = scale * (score.values.column(k).array() - mean) * sample_.errors(axes_[k]).array();
   noise.add_term(errors.squaredNorm(), 0, INFINITY);
-  return errors;
+  fill_segments(errors);
 }
 
 ScoreNoise::Residual BlockNoise::residual_of(const Matrix& influence, Index k, int parts) const {
-  const auto left_in_residual = sample_.residual_share(axes_[k]);
+  const Vector in_frame = sample_.leverage->has_frames() ? sample_.in_frame(axes_[k], influence.col(k)) : Vector();
+  const double* own = in_frame.size() > 0 ? in_frame.data() : influence.col(k).data();
   ScoreNoise::Residual residual;
-  const auto add_parts = [&](const auto& own, const auto& difference) {
-    for (Index row = 1; row < own.size(); ++row) {
-      const double share = weight(k) * own[row] * own[row] / parts;
-      residual.share += share;
-      residual.kept += share * left_in_residual[row] / parts;
-      if (left_in_residual[row] < Sample::kLeastResidualShare) {
-        residual.unseen += share;
-        continue;
-      }
-      residual.error += own[row] * difference[row] / std::sqrt(left_in_residual[row]);
+  for (Index row = 1; row < influence.rows(); ++row) {
+    const double square = own[row] * own[row];
+    const double left = residual_shares_(row, k);
+    residual.share += square;
+    residual.kept += square * left;
+    if (left < Sample::kLeastResidualShare) {
+      residual.unseen += square;
+    } else {
+      residual.error += own[row] * studentised_(row, k);
     }
-  };
-  const auto difference = sample_.fit.moments.all().col(axes_[k]) - fitted_.col(k);
-  if (sample_.leverage->has_frames()) {
-    add_parts(sample_.in_frame(axes_[k], influence.col(k)), sample_.in_frame(axes_[k], difference));
-  } else {
-    add_parts(influence.col(k), difference);
   }
-  residual.error *= weight(k) / std::sqrt(parts);
+  const double part = 1.0 / parts;
+  residual.share *= weight(k) * part;
+  residual.kept *= weight(k) * part * part;
+  residual.unseen *= weight(k) * part;
+  residual.error *= weight(k) * std::sqrt(part);
   if (sample_.has_shots()) residual.third_cumulant = residual.error * residual.error * residual.error;
   return residual;
 }
 
 inline void BlockNoise::fill_factor(const OnAxes& score, Index k, Matrix& factor) const {
-  const double scale = means_[k].sample_error;
-  if (quadratic_) {
-    // Cholesky's factor of the two moments' covariance.
-    const kernels::PairMoments& pair = pairs_[k];
-    const double root = std::sqrt(pair.uu);
-    const double link = root > 0 ? pair.uv / root : 0;
-    const double second = of_rank_two(score.influence, k);
-    factor(0, k) = scale * (score.influence(1, k) * root + second * link);
-    factor(1, k) = scale * second * std::sqrt(std::max(pair.vv - link * link, 0.0));
-    return;
-  }
-  if (folds_ != nullptr) {
+  if (!quadratic_) {
     for (int fold = 0; fold < Folds::kCount; ++fold) fill_segment(score, k, fold, factor);
     return;
   }
-  if (roots_.size() == 0) {
-    roots_.resize(all_.rows(), size());
-    for (Index each = 0; each < size(); ++each) roots_.col(each) = all_.col(axes_[each]).cwiseSqrt();
-  }
-  const double mean = score.values.col(k).dot(all_.col(axes_[k]));
-  factor.col(k) = scale * (score.values.col(k).array() - mean) * roots_.col(k).array();
+  // Cholesky's factor of the two moments' covariance.
+  const double scale = means_[k].sample_error;
+  const kernels::PairMoments& pair = pairs_[k];
+  const double root = std::sqrt(pair.uu);
+  const double link = root > 0 ? pair.uv / root : 0;
+  const double second = of_rank_two(score.influence, k);
+  factor(0, k) = scale * (score.influence(1, k) * root + second * link);
+  factor(1, k) = scale * second * std::sqrt(std::max(pair.vv - link * link, 0.0));
 }
 
 void BlockNoise::fill_segment(const OnAxes& score, Index k, int fold, Matrix& factor) const {
-  const double mean = score.values.col(k).dot(all_.col(axes_[k]));
+  const double mean = score.values.column(k).dot(all_.col(axes_[k]));
   const auto roots = folds_->frequencies(fold).col(axes_[k]).array().sqrt();
   factor.col(k).segment(fold * all_.rows(), all_.rows()) =
-      means_[k].sample_error * (score.values.col(k).array() - mean) * roots;
+      means_[k].sample_error * (score.values.column(k).array() - mean) * roots;
+}
+
+Matrix BlockNoise::covariance_of(std::vector<Spread> spreads) const {
+  std::vector<Matrix> factors;
+  factors.reserve(spreads.size());
+  for (Spread& spread : spreads) factors.push_back(std::move(spread.factor));
+  Matrix covariance = products_of(factors);
+  for (Index k = 0; compares_outcomes() && k < size(); ++k) {
+    if (!sample_.shows_variance(axes_[k])) continue;
+    const double scale = means_[k].sample_error * means_[k].sample_error;
+    for (Index a = 0; a < covariance.rows(); ++a) {
+      const Spread& first = spreads[a];
+      covariance(a, a) += scale * first.moments[k].variance;
+      for (Index b = 0; b < a; ++b) {
+        const Spread& second = spreads[b];
+        covariance(a, b) +=
+            scale * kernels::score_covariance(all_.rows(), first.values.on_axis(k), first.moments[k].mean,
+                                              second.values.on_axis(k), second.moments[k].mean, frequencies(k));
+      }
+    }
+  }
+  return covariance.selfadjointView<Eigen::Lower>();
 }
 
 }  // namespace spintomo::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "statistics/outcome_scores.h"
 #include "statistics/quadratic_scores.h"
 #include "statistics/scores.h"
 
@@ -9,10 +10,14 @@ namespace spintomo::detail {
 kernels::ScoreMoments moments_in_part(const Eigen::Ref<const Vector>& scores, const Eigen::Ref<const Vector>& all,
                                       const Eigen::Ref<const Vector>& part);
 
+/// The products of each two matrices, summed over all elements.
+Matrix products_of(const std::vector<Matrix>& factors);
+
 /// The noise of scores on the axes of one block.
 ///
-/// Covariances come from a factor of each score: a matrix with a column for each axis, whose products with that of
-/// another score, summed over all elements, are their covariance. With folds it has a segment of rows for each.
+/// The covariance of two scores is that of their outcomes, where an axis's shots show it. Otherwise it comes from a
+/// factor of each score: a matrix with a column for each axis, whose products_of are the covariances. With folds it has
+/// a segment of rows for each.
 class BlockNoise {
  public:
   /// What the block adds to the noise of all scores.
@@ -28,46 +33,59 @@ class BlockNoise {
   BlockNoise(const Sample& sample, const Folds* folds, const std::optional<QuadraticScores>& quadratic,
              std::span<const Index> axes, const Matrix& fitted);
 
-  /// Adds one more score to `part`, and fills its `factor` unless that is null. `plain` is the influence of its
-  /// coefficients, which is zero below `first_rank`.
-  void add(const Score& score, const Matrix& plain, Index first_rank, Part& part, Matrix* factor) const;
+  /// `plain` has the influence of each score's coefficients. The covariance is that of the first `joint`.
+  Part of(std::span<const Score* const> scores, std::span<const Matrix> plain, Index joint) const;
 
  private:
-  // A score on the block's axes, a column for each. The values of the outcomes are left out where none are needed.
+  // A score on the block's axes. The values of the outcomes are left out where none are needed.
   struct OnAxes {
     const Matrix& influence;
-    Matrix values;
+    OutcomeScores values;
+  };
+  // What the covariances of a score come from.
+  struct Spread {
+    Matrix factor;
+    OutcomeScores values;
+    std::vector<kernels::ScoreMoments> moments;
   };
 
   Index size() const { return std::ssize(axes_); }
   double weight(Index k) const { return sample_.design().weights()[axes_[k]]; }
-  Index segment_rows() const { return quadratic_ ? 2 : all_.rows(); }
+  const double* frequencies(Index k) const { return &all_.coeffRef(0, axes_[k]); }
+  bool compares_outcomes() const { return sample_.has_shots() && !quadratic_ && folds_ == nullptr; }
+  Index segment_rows() const;
   int segment_count() const { return folds_ != nullptr ? Folds::kCount : 1; }
 
+  void studentise(const Matrix& residuals);
   Matrix with_extra(const Matrix& plain, const Matrix& extra) const;
-  OnAxes on_axes(const Matrix& influence, Index first_rank) const;
+  OnAxes on_axes(const Matrix& influence) const;
   kernels::ScoreMoments moments_of(const OnAxes& score, Index k) const;
 
-  void add_whole(const OnAxes& score, Part& part, Matrix* factor) const;
-  void add_by_fold(const Score& score, const Matrix& plain, Part& part, Matrix* factor) const;
+  void add(const Score& score, const Matrix& plain, Part& part, Spread* spread) const;
+  void add_whole(OnAxes score, Part& part, Spread* spread) const;
+  void add_by_fold(const Score& score, const Matrix& plain, Part& part, Spread* spread) const;
   void add_shots(Index k, const kernels::ScoreMoments& moments, ScoreNoise& noise) const;
-  Vector add_without_repeats(const OnAxes& score, Index k, int parts, ScoreNoise& noise) const;
+  void add_without_repeats(const OnAxes& score, Index k, std::optional<int> fold, ScoreNoise& noise,
+                           Spread* spread) const;
   ScoreNoise::Residual residual_of(const Matrix& influence, Index k, int parts) const;
 
   void fill_factor(const OnAxes& score, Index k, Matrix& factor) const;
   void fill_segment(const OnAxes& score, Index k, int fold, Matrix& factor) const;
+  Matrix covariance_of(std::vector<Spread> spreads) const;
 
   const Sample& sample_;
   const Folds* folds_;
   const std::optional<QuadraticScores>& quadratic_;
   std::span<const Index> axes_;
-  const Matrix& fitted_;
   Eigen::Map<const Matrix> all_;
   std::vector<WeightedMean> means_;
   bool all_show_variance_ = true;
+  Matrix measured_;
   std::vector<kernels::PairMoments> pairs_;
-  mutable Matrix roots_;  // Of the frequencies, once a factor needs them.
-  Matrix levels_;         // With a measured readout matrix: the weight times the chance of each true level.
+  // For axes that show their noise only in a residual: its parts over √(1 − leverage), and those shares.
+  Matrix studentised_;
+  Matrix residual_shares_;
+  Matrix levels_;  // With a measured readout matrix: the weight times the chance of each true level.
 };
 
 }  // namespace spintomo::detail

@@ -34,7 +34,7 @@ class QuadraticScores {
     const double mean = a * moments[1] + b * moments[2];
     const bool varies = variance > 1e-13 * plain;  // Less is what rounding left of two parts that cancel.
     return {varies ? variance : 0, varies ? third : 0, mean - std::min(at_turn, b * v_[0] - tilt),
-            std::max(at_turn, b * v_[0] + tilt) - mean};
+            std::max(at_turn, b * v_[0] + tilt) - mean, mean};
   }
 
  private:

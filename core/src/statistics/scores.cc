@@ -1,22 +1,10 @@
 #include "statistics/scores.h"
 
-#include "sphere/ring_transform.h"
 #include "statistics/block_noise.h"
 #include "statistics/repeats.h"
 
 namespace spintomo::detail {
 namespace {
-
-Matrix products_of(const std::vector<Matrix>& factors) {
-  Matrix products(factors.size(), factors.size());
-  for (Index a = 0; a < products.rows(); ++a) {
-    for (Index b = 0; b <= a; ++b) {
-      products(a, b) = factors[a].cwiseProduct(factors[b]).sum();
-      products(b, a) = products(a, b);
-    }
-  }
-  return products;
-}
 
 // Each column of a measured readout matrix is one more mean of a score, over its calibration shots.
 void add_calibration(const Detector& detector, const std::vector<Matrix>& gradients, Noises& noises) {
@@ -83,7 +71,11 @@ void Score::add(double factor, const Score& other) {
 }
 
 double Score::response(const Design& design, const Matrix& change) const {
-  double sum = design.dot(design.map().forward(coefficients), change);
+  return design.dot(design.map().forward(coefficients), change) + of_extras(design, change);
+}
+
+double Score::of_extras(const Design& design, const Matrix& change) const {
+  double sum = 0;
   for (const Matrix& extra : extras) sum += design.dot(extra, change) / static_cast<double>(extras.size());
   return sum;
 }
@@ -93,12 +85,8 @@ Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Inde
   const Design& design = sample.design();
   const StateSpace& space = sample.space();
   std::vector<Vector> vectors;
-  std::vector<Index> first_ranks;
   vectors.reserve(scores.size() + 1);
-  for (const Score* score : scores) {
-    vectors.push_back(reaching_rank_one(space, score->coefficients));
-    first_ranks.push_back(0);
-  }
+  for (const Score* score : scores) vectors.push_back(reaching_rank_one(space, score->coefficients));
   const bool needs_residuals = !sample.has_shots() || std::ranges::count(sample.data.shots(), 1.0) > 0;
   if (needs_residuals) vectors.push_back(sample.fit.coefficients);
 
@@ -113,12 +101,7 @@ Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Inde
   std::vector<BlockNoise::Part> parts(design.map().block_count());
   design.map().for_each_block(vectors, [&](const Block& block, std::span<Matrix> influences) {
     const BlockNoise noise(sample, needed_folds, quadratic, block.members, influences.back());
-    BlockNoise::Part& part = parts[block.index];
-    std::vector<Matrix> factors(joint);
-    part.each.reserve(scores.size());
-    for (Index s = 0; s < std::ssize(scores); ++s)
-      noise.add(*scores[s], influences[s], first_ranks[s], part, s < joint ? &factors[s] : nullptr);
-    part.covariance = products_of(factors);
+    parts[block.index] = noise.of(scores, influences, joint);
   });
   return sum_of(sample, scores, parts);
 }

@@ -18,6 +18,8 @@ struct Score {
   void add(double factor, const Score& other);
   /// How far the estimate moves if the moments move by `change`.
   double response(const Design& design, const Matrix& change) const;
+  /// The extras' part in that.
+  double of_extras(const Design& design, const Matrix& change) const;
 };
 
 struct Noises {
