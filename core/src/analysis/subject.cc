@@ -49,17 +49,28 @@ Matrix Subject::pulse_shifts(std::span<const LinearEstimate> estimates) const {
   if (!sample.model.has_pulse_errors()) return {};
   Index size = scorer->plain() && sample.design().by_rank() != nullptr ? 0 : sample.fit.coefficients.size();
   for (const LinearEstimate& estimate : estimates) size = std::max(size, estimate.score.coefficients.size());
-  const Model::Turnings turnings = sample.model.turnings(sample.fit.coefficients.head(size));
-  Matrix shifts(estimates.size(), 2);
+  const Vector reached = sample.fit.coefficients.head(size);
+  const Design& design = sample.design();
   constexpr std::array kBoth = {&PulseErrors::area_error, &PulseErrors::detuning};
+  const auto derivatives = [&](const Block& block, std::span<Matrix> turnings) {
+    std::vector<Matrix> both;
+    both.reserve(kBoth.size());
+    for (const PulseParameter parameter : kBoth)
+      both.push_back(design.weighted(sample.model.derivative(block.members, turnings, parameter), block.members));
+    return both;
+  };
+  const int max_rank = design.map().rank_of_rows(design.map().row_count(space.max_rank_of(reached)));
+  const std::vector<Vector> pulled =
+      design.map().round_trips(sample.model.turning_rates(reached), kBoth.size(), max_rank, derivatives);
+  Matrix shifts = Matrix::NullaryExpr(std::ssize(estimates), kBoth.size(), [&](Index k, Index column) {
+    return expectation(estimates[k].score.coefficients, pulled[column]);
+  });
+  if (scorer->plain()) return shifts;
+
+  const Model::Turnings turnings = sample.model.turnings(reached);
   for (Index column = 0; column < shifts.cols(); ++column) {
     const Matrix derivative = sample.model.derivative(turnings, kBoth.at(column));
-    const Vector pulled = sample.design().map().adjoint(derivative, sample.design().weights());
-    for (Index k = 0; k < shifts.rows(); ++k) {
-      const Score& score = estimates[k].score;
-      shifts(k, column) =
-          score.extras.empty() ? expectation(score.coefficients, pulled) : score.response(sample.design(), derivative);
-    }
+    for (Index k = 0; k < shifts.rows(); ++k) shifts(k, column) += estimates[k].score.of_extras(design, derivative);
   }
   return shifts;
 }

@@ -78,14 +78,14 @@ double noise_level(const Sample& sample, const NoiseSurvey& survey) {
 
 void add_tests(const Sample& sample, const NoiseSurvey& survey, std::span<const std::int64_t> empty_axes,
                const Vector& eigenvalues, const ReconstructOptions& options, Reconstruction& result) {
-  const FaultFinder finder(sample, noise_level(sample, survey));
   std::vector<PulseParameter> uncalibrated;
   if (!options.calibrate_area && sample.model.has_pulse_errors()) uncalibrated.push_back(&PulseErrors::area_error);
   if (!options.calibrate_detuning && sample.model.has_pulse_errors()) uncalibrated.push_back(&PulseErrors::detuning);
+  const FaultFinder finder(sample, noise_level(sample, survey), std::move(uncalibrated));
   Findings total_spin = test_total_spin(sample);
-  Findings pulses = finder.test_pulses(uncalibrated);
-  Findings drift = finder.test_drift();
-  finder.tell_apart(total_spin, pulses, uncalibrated);
+  Findings pulses = finder.of_pulses();
+  Findings drift = finder.of_drift();
+  finder.tell_apart(total_spin, pulses);
   if ((total_spin.warning || pulses.warning) && drift.warning)
     drift.warning->message += " The fault that was named before can mimic this, so mend that first.";
   for (const Findings* found : {&total_spin, &pulses, &drift}) {

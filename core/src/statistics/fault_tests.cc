@@ -50,22 +50,59 @@ Fault total_spin_deficit(const Sample& sample) {
   constexpr double kLeastSize = 1e-5;
   const Spin spin = sample.space().spin();
   const double f2_in_square = SpinTables::of(spin)->chebyshev.row(2).dot(projections(spin).cwiseAbs2());
-  Matrix derivative = Matrix::Zero(3, sample.data.size());
-  derivative.row(2).setConstant(-spin.casimir() / (3 * f2_in_square));
-  const double bias = sample.fit.bias.size() > 2 ? sample.fit.bias[2] / std::abs(derivative(2, 0)) : 0;
+  const double rate = -spin.casimir() / (3 * f2_in_square);
+  const auto derivative = [rate](const Block& block, std::span<const Matrix> /*rates*/) {
+    return Matrix(Eigen::Vector3d(0, 0, rate).replicate(1, std::ssize(block.members)));
+  };
+  const double bias = sample.fit.bias.size() > 2 ? sample.fit.bias[2] / std::abs(rate) : 0;
   return {"total_spin_deficit", derivative, kLargestError, kLeastSize + bias, Fault::Sides::kAboveZero};
 }
 
-std::vector<Fault> pulse_faults(const Model& model, const Model::Turnings& turnings,
-                                std::span<const PulseParameter> parameters) {
+// The rates are those at which the state turns about x, y and z, and then shrinks.
+Departures departures_of(const Sample& sample, const Vector& state) {
+  const StateSpace& space = sample.space();
+  // A fit by rank has residuals of the low ranks alone.
+  const Index fitted = sample.design().by_rank() != nullptr ? state.size() : sample.fit.coefficients.size();
+  Departures departures{sample.fit.coefficients.head(fitted), sample.model.turning_rates(state)};
+  // Random small turns shrink rank λ at λ(λ+1)/2 times the rate at which they shrink ⟨J⟩.
+  Vector& shrinking = departures.rates.emplace_back(state);
+  for (int rank = 0; rank <= space.max_rank_of(state); ++rank)
+    shrinking.segment(space.start(rank), space.size(rank)) *= -0.5 * rank * (rank + 1);
+  return departures;
+}
+
+std::vector<Fault> pulse_faults(const Model& model, std::span<const PulseParameter> parameters) {
   constexpr double kLargestError = 0.05;
   constexpr double kLeastSize = 1e-3;
   std::vector<Fault> faults;
   for (const PulseParameter parameter : parameters) {
     const char* name = parameter == &PulseErrors::area_error ? "area_error" : "detuning";
-    faults.push_back({name, model.derivative(turnings, parameter), kLargestError, kLeastSize});
+    const auto derivative = [&model, parameter](const Block& block, std::span<const Matrix> rates) {
+      return model.derivative(block.members, rates, parameter);
+    };
+    faults.push_back({name, derivative, kLargestError, kLeastSize});
   }
   return faults;
+}
+
+// One for each of the rates.
+void add_drifts(const Sample& sample, const Departures& departures, const Times& times, std::vector<Fault>& faults) {
+  constexpr double kLargestError = 0.1;
+  constexpr double kLeastSize = 2e-3;
+  constexpr std::array kNames = {"drift_x", "drift_y", "drift_z", "contrast_loss"};
+  for (std::size_t k = 0; k < kNames.size(); ++k) {
+    const auto derivative = [&times, k](const Block& block, std::span<const Matrix> rates) {
+      Matrix timed = rates[k];
+      for (Index axis = 0; axis < timed.cols(); ++axis) timed.col(axis) *= times.mean[block.members[axis]];
+      return timed;
+    };
+    Fault& fault = faults.emplace_back(Fault{kNames.at(k), derivative, kLargestError, kLeastSize});
+    if (times.variance.size() == 0) continue;
+    const Matrix rate = sample.design().map().forward(departures.rates[k]);
+    fault.within = rate * times.variance.cwiseSqrt().asDiagonal();
+    fault.within_sum = sample.design().dot(rate, times.covariance);
+    fault.within_information = sample.design().dot(fault.within, fault.within);
+  }
 }
 
 }  // namespace
@@ -88,9 +125,8 @@ Vector clear_part(const Sample& sample, int max_rank, double noise) {
 
 Findings test_one_spin(const Sample& sample) {
   const Spin spin = sample.space().spin();
-  const Matrix residuals =
-      sample.fit.moments.all().topRows(3) - sample.design().map().forward(sample.fit.coefficients.head(9));
-  Findings findings = test_faults(sample, residuals, std::array{total_spin_deficit(sample)});
+  const Departures departures{sample.fit.coefficients.head(sample.space().start(3))};
+  Findings findings = Findings::of(test_faults(sample, departures, std::array{total_spin_deficit(sample)}));
   if (const FaultTest* found = findings.clearest()) {
     findings.warning = {
         "NOT_ONE_SPIN",
@@ -104,24 +140,20 @@ Findings test_one_spin(const Sample& sample) {
   return findings;
 }
 
-FaultFinder::FaultFinder(const Sample& sample, double noise) : sample_(sample) {
+FaultFinder::FaultFinder(const Sample& sample, double noise, std::vector<PulseParameter> parameters)
+    : sample_(sample), parameters_(std::move(parameters)) {
   int rank = sample.fit.max_rank;
   while (rank > 2 && static_cast<double>(sample.data.size() * sample.space().start(rank + 1)) > kMostWork) --rank;
-  const Vector state = clear_part(sample, rank, noise);
-  turnings_ = sample.model.turnings(state);
-  // Random small turns shrink rank λ at λ(λ+1)/2 times the rate at which they shrink ⟨J⟩.
-  Vector rates = state;
-  for (int own = 0; own <= rank; ++own)
-    rates.segment(sample.space().start(own), sample.space().size(own)) *= -0.5 * own * (own + 1);
-  shrinking_ = sample.design().map().forward(rates);
-  // A fit by rank has residuals of the low ranks alone.
-  const Index fitted = sample.design().by_rank() != nullptr ? state.size() : sample.fit.coefficients.size();
-  residuals_ = sample.fit.moments.all().topRows(shrinking_.rows()) -
-               sample.design().map().forward(sample.fit.coefficients.head(fitted));
+  state_ = clear_part(sample, rank, noise);
+  const Departures departures = departures_of(sample, state_);
+  const Times times(sample);
+  std::vector<Fault> faults = pulse_faults(sample.model, parameters_);
+  add_drifts(sample, departures, times, faults);
+  tests_ = test_faults(sample, departures, faults);
 }
 
-Findings FaultFinder::test_pulses(std::span<const PulseParameter> parameters) const {
-  Findings findings = test_faults(sample_, residuals_, pulse_faults(sample_.model, turnings_, parameters));
+Findings FaultFinder::of_pulses() const {
+  Findings findings = Findings::of(std::span(tests_).first(parameters_.size()));
   if (const FaultTest* found = findings.clearest()) {
     findings.warning = {
         "PULSE_ERROR",
@@ -135,15 +167,14 @@ Findings FaultFinder::test_pulses(std::span<const PulseParameter> parameters) co
 }
 
 // Up to rank 2, particles differ from one spin by the deficit and by nothing else.
-void FaultFinder::tell_apart(Findings& total_spin, Findings& pulses, std::span<const PulseParameter> parameters) const {
+void FaultFinder::tell_apart(Findings& total_spin, Findings& pulses) const {
   if (!total_spin.warning || !pulses.warning) return;
-  if (residuals_.rows() >= 3) {
-    std::vector<Fault> of_pulses = pulse_faults(sample_.model, turnings_, parameters);
-    for (Fault& fault : of_pulses) fault.derivative.conservativeResize(3, Eigen::NoChange);
+  if (const Index up_to_rank_two = sample_.space().start(3); state_.size() >= up_to_rank_two) {
+    const Departures low = departures_of(sample_, state_.head(up_to_rank_two));
+    const std::vector<Fault> errors = pulse_faults(sample_.model, parameters_);
     const std::array deficit = {total_spin_deficit(sample_)};
-    const Matrix residuals = residuals_.topRows(3);
-    const bool needs_pulses = test_faults(sample_, residuals, of_pulses, deficit).clearest() != nullptr;
-    const bool needs_deficit = test_faults(sample_, residuals, deficit, of_pulses).clearest() != nullptr;
+    const bool needs_pulses = Findings::of(test_faults(sample_, low, errors, deficit)).clearest() != nullptr;
+    const bool needs_deficit = Findings::of(test_faults(sample_, low, deficit, errors)).clearest() != nullptr;
     if (needs_pulses != needs_deficit) {
       Findings& mimicked = needs_pulses ? total_spin : pulses;
       mimicked.warning.reset();
@@ -154,22 +185,8 @@ void FaultFinder::tell_apart(Findings& total_spin, Findings& pulses, std::span<c
       " This and NOT_ONE_SPIN can mimic each other. If that warning stays once the pulses are fitted, it is real.";
 }
 
-Findings FaultFinder::test_drift() const {
-  constexpr double kLargestError = 0.1;
-  constexpr double kLeastSize = 2e-3;
-  const Times times(sample_);
-  std::vector<Fault> faults;
-  const auto add = [&](std::string name, const Matrix& rate) {
-    Fault& fault =
-        faults.emplace_back(Fault{std::move(name), rate * times.mean.asDiagonal(), kLargestError, kLeastSize});
-    if (times.variance.size() == 0) return;
-    fault.within = rate * times.variance.cwiseSqrt().asDiagonal();
-    fault.within_sum = sample_.design().dot(rate, times.covariance);
-    fault.within_information = sample_.design().dot(fault.within, fault.within);
-  };
-  for (int about = 0; about < 3; ++about) add(text("drift_", "xyz"[about]), turnings_[about]);
-  add("contrast_loss", shrinking_);
-  Findings findings = test_faults(sample_, residuals_, faults);
+Findings FaultFinder::of_drift() const {
+  Findings findings = Findings::of(std::span(tests_).subspan(parameters_.size()));
   if (const FaultTest* found = findings.clearest()) {
     FaultTest magnitude = *found;
     magnitude.size = std::abs(found->size);

@@ -18,20 +18,21 @@ Findings test_one_spin(const Sample& sample);
 /// The tests that need the state. Where the data are large, they use only its low ranks.
 class FaultFinder {
  public:
-  /// `noise` is the variance of a mean moment over all axes, as in DesignKey.
-  FaultFinder(const Sample& sample, double noise);
+  /// `noise` is the variance of a mean moment over all axes, as in DesignKey. It tests for those pulse errors.
+  FaultFinder(const Sample& sample, double noise, std::vector<PulseParameter> parameters);
 
-  Findings test_pulses(std::span<const PulseParameter> parameters) const;
+  Findings of_pulses() const;
   /// Each of these two faults mimics the other. If both were found and only one is needed, the other's warning goes.
-  void tell_apart(Findings& total_spin, Findings& pulses, std::span<const PulseParameter> parameters) const;
-  /// For a steady turn of the state about x, y or z, or a steady loss of contrast, in the order measured.
-  Findings test_drift() const;
+  void tell_apart(Findings& total_spin, Findings& pulses) const;
+  /// Of a steady turn of the state about x, y or z, or a steady loss of contrast, in the order measured.
+  Findings of_drift() const;
 
  private:
   const Sample& sample_;
-  Model::Turnings turnings_;
-  Matrix shrinking_;
-  Matrix residuals_;
+  std::vector<PulseParameter> parameters_;
+  Vector state_;
+  // Those of the pulses, and then those of drift.
+  std::vector<FaultTest> tests_;
 };
 
 }  // namespace spintomo::detail

@@ -13,7 +13,8 @@ struct Fault {
   enum class Sides { kBoth, kAboveZero };
 
   std::string name;
-  Matrix derivative;
+  /// D on a block of axes. It is made anew for each pass, from the moments there of Departures::rates.
+  std::function<Matrix(const Block&, std::span<const Matrix> rates)> derivative;
   /// With a larger standard error than this, the test is no help.
   double largest_error = 0;
   /// Less than this may be the rounding of angles, and harms nothing.
@@ -27,6 +28,8 @@ struct Fault {
 
 /// The tests of one family of faults, and what they found together.
 struct Findings {
+  static Findings of(std::span<const FaultTest> tests);
+
   std::vector<FaultTest> tests;
   /// By Bonferroni's rule; nothing if no test can be run.
   std::optional<double> p_value;
@@ -36,8 +39,16 @@ struct Findings {
   const FaultTest* clearest() const;
 };
 
-/// `allowed` are faults that may be there too, in any size. It gives no warning.
-Findings test_faults(const Sample& sample, const Matrix& residuals, std::span<const Fault> faults,
-                     std::span<const Fault> allowed = {});
+/// What faults are tested on.
+struct Departures {
+  /// The residuals are the measured moments less those of these coefficients, in the rows that they reach.
+  Vector fitted;
+  /// The coefficients from whose moments the derivatives are made. They reach the same rows.
+  std::vector<Vector> rates = {};
+};
+
+/// One test for each of `faults`, in a few passes for all. `allowed` are faults that may be there too, in any size.
+std::vector<FaultTest> test_faults(const Sample& sample, const Departures& departures, std::span<const Fault> faults,
+                                   std::span<const Fault> allowed = {});
 
 }  // namespace spintomo::detail

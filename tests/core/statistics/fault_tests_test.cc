@@ -29,8 +29,11 @@ Matrix changing(const std::function<Operator(double)>& state_at, const Direction
 
 // A trend in the mean of rows along z, whose slope least squares finds.
 Fault trend_of(const std::vector<double>& slopes) {
-  Matrix derivative = Matrix::Zero(2, std::ssize(slopes));
-  for (Index k = 0; k < derivative.cols(); ++k) derivative(1, k) = slopes[k] / std::sqrt(2);
+  const auto derivative = [slopes](const Block& block, std::span<const Matrix> /*rates*/) {
+    Matrix rates = Matrix::Zero(2, std::ssize(block.members));
+    for (Index k = 0; k < rates.cols(); ++k) rates(1, k) = slopes[block.members[k]] / std::sqrt(2);
+    return rates;
+  };
   return {"trend", derivative, INFINITY};
 }
 
@@ -38,7 +41,7 @@ TEST(ScoreTests, AreTheZTestOfARegression) {
   const Matrix values = Matrix{{0.499, 0.5, 0.502}, {0.501, 0.5, 0.498}};
   const Sampled sampled(oracle::with_shots(values, Directions(3, {0, 0}), {1e6}));
   const auto tested = [&](const Fault& fault, std::span<const Fault> allowed = {}) {
-    return test_faults(sampled.sample, sampled.fit.residuals(), std::array{fault}, allowed).tests[0];
+    return test_faults(sampled.sample, {sampled.fit.coefficients}, std::array{fault}, allowed)[0];
   };
   Fault fault = trend_of({0, 2, 4});
   const double error = 1e-3 / std::sqrt(8);
@@ -48,12 +51,13 @@ TEST(ScoreTests, AreTheZTestOfARegression) {
   EXPECT_THAT(tested(fault).p_value.value(), close_to(2 * tail, 1e-3));
   // Beside a jump in the last row, only the first two show the trend.
   EXPECT_THAT(tested(fault, std::array{trend_of({1, 1, 1}), trend_of({0, 0, 3})}).size, close_to(0.001));
+  EXPECT_THAT(tested(fault, std::array{trend_of({0, 0, 3}), trend_of({1, 1, 5})}).size, close_to(0.001));
   EXPECT_FALSE(tested(trend_of({1, 1, 1})).p_value);
 
   fault.sides = Fault::Sides::kAboveZero;
   fault.largest_error = error / 2;
   EXPECT_THAT(tested(fault).p_value.value(), close_to(tail, 1e-3));
-  fault.derivative *= -1;
+  fault.derivative = trend_of({0, -2, -4}).derivative;
   EXPECT_FALSE(tested(fault).p_value);
   fault.largest_error = 2 * error;
   EXPECT_THAT(1 - tested(fault).p_value.value(), close_to(tail, 1e-3));
@@ -66,8 +70,8 @@ TEST(ScoreTests, OnVeryManyAxesTheResidualsGiveTheSameError) {
     const Sampled sampled(oracle::counted(oracle::drawn(Matrix::Ones(2, count), 4, 1), Directions(count, {0, 0})));
     std::vector<double> slopes(count, 3);
     std::fill_n(slopes.begin(), count / 2, -3);
-    const Findings found = test_faults(sampled.sample, sampled.fit.residuals(), std::array{trend_of(slopes)});
-    EXPECT_THAT(found.tests[0].standard_error, close_to(1 / (3 * std::sqrt(4 * count)), 0.02));
+    const FaultTest found = test_faults(sampled.sample, {sampled.fit.coefficients}, std::array{trend_of(slopes)})[0];
+    EXPECT_THAT(found.standard_error, close_to(1 / (3 * std::sqrt(4 * count)), 0.02));
   }
 }
 
