@@ -42,6 +42,25 @@ TEST(Kernels, ProductsOfEveryShapeEqualPlainLoops) {
   });
 }
 
+TEST(Kernels, ProductsThatSkipTheZerosOfATriangleEqualPlainOnes) {
+  using detail::Triangle;
+  at_every_width([] {
+    for (const Index size : {1, 9, 61, 500}) {
+      const Matrix full = Matrix::Random(size, size);
+      const Matrix lower = Matrix(Matrix::Random(size, size)).triangularView<Eigen::Lower>();
+      Matrix out = Matrix::Constant(size, size, NAN);
+      detail::set_product(out, lower, full, Triangle::kLowerA);
+      EXPECT_LT(real_distance(out, detail::product(lower, full)), 1e-11);
+      detail::set_product(out, full, lower, Triangle::kLowerB);
+      EXPECT_LT(real_distance(out, detail::product(full, lower)), 1e-11);
+      detail::set_outer_product(out, full, lower, Triangle::kUpperB);
+      EXPECT_LT(real_distance(out, detail::outer_product(full, lower)), 1e-11);
+      detail::add_outer_product(out, -full, lower, Triangle::kLowerOut);
+      EXPECT_LT(Matrix(out.triangularView<Eigen::Lower>()).norm(), 1e-10);
+    }
+  });
+}
+
 TEST(Kernels, TheInverseCholeskyFactorIsATriangleThatWhitensItsMatrix) {
   for (const Index size : {1, 24, 25, 96, 97, 195, 301}) {
     const Matrix columns = Matrix::Random(size, 2 * size + 3);

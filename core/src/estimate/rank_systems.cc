@@ -21,8 +21,8 @@ constexpr Index kSweepAxes = 30'000;
 constexpr double kMostUnknownsOfAnAxis = 0.9;
 
 // Large ranks go one by one, with the threads inside their products.
-void for_each_system(int first_rank, const std::vector<Matrix>& group, const std::function<void(Index)>& work) {
-  parallel_for(std::ssize(group), first_rank > 200 ? 0 : 100.0 * static_cast<double>(group.back().size()), work);
+void for_each_system(int rank, const std::vector<Matrix>& group, const std::function<void(Index)>& work) {
+  parallel_for(std::ssize(group), rank > 200 ? 0 : 100.0 * static_cast<double>(group.back().size()), work);
 }
 
 }  // namespace
@@ -48,13 +48,14 @@ int RankSystems::descend(int first_rank, int last_rank, const Visitor& visit) co
       numbers += group.emplace_back(descent.gram()).size();
       if (descent.rank() > first_rank) descent.descend();
     }
-    std::ranges::reverse(group);
-    const int lowest = rank + 1 - static_cast<int>(group.size());
-    std::vector<RankInverse> inverses = inverses_of(lowest, std::move(group));
-    for (; rank >= lowest; --rank) {
-      const RankSummary& summary = inverses[rank - lowest].summary();
-      if (summary.determined < space_.size(rank) || summary.amplification(rank) > kWellConditioned) return rank;
-      visit(rank, std::move(inverses[rank - lowest]));
+    std::vector<std::optional<RankInverse>> inverses(group.size());
+    for_each_system(rank, group, [&](Index k) {
+      inverses[k] = RankInverse::of_regular_gram(std::move(group[k]), cutoffs_(rank - static_cast<int>(k)));
+    });
+    for (std::optional<RankInverse>& inverse : inverses) {
+      if (!inverse || inverse->summary().amplification(rank) > kWellConditioned) return rank;
+      visit(rank, std::move(*inverse));
+      --rank;
     }
   }
   return rank;

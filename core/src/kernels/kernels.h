@@ -17,8 +17,19 @@ struct Strided {
   Size column_step;
 };
 
+/// Which matrix of a product is a triangle. Most of a factor's zeros are skipped, but they must be there. Of `out`,
+/// what lies above the diagonal is left unspecified.
+enum class Triangle { kNone, kLowerA, kLowerB, kUpperB, kLowerOut };
+struct Shape {
+  Triangle triangle = Triangle::kNone;
+  /// Where `out` starts, if it is a part of a larger product.
+  Size first_row = 0;
+  Size first_column = 0;
+};
+
 /// out = a b, or out += a b. `out` is rows × columns, and its columns are contiguous.
-void multiply(Size rows, Size columns, Size depth, Strided a, Strided b, double* out, Size out_step, bool add);
+void multiply(Size rows, Size columns, Size depth, Strided a, Strided b, double* out, Size out_step, bool add,
+              Shape shape = {});
 
 /// sum += factor · added. Returns the dot product of the new sum with `other`.
 double add_then_dot(Size count, double factor, const double* added, double* sum, const double* other);

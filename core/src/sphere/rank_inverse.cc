@@ -31,19 +31,24 @@ RankInverse RankInverse::of_diagonal(const Vector& diagonal, Cutoffs cutoffs) {
   return result;
 }
 
-RankInverse RankInverse::of_gram(const Matrix& gram, Cutoffs cutoffs) {
+std::optional<RankInverse> RankInverse::of_regular_gram(Matrix gram, Cutoffs cutoffs) {
+  std::optional<Matrix> root = inverse_cholesky_factor(std::move(gram));
+  if (!root) return std::nullopt;
+  const double cutoff = std::max(cutoffs.blind, cutoffs.noise);
+  double trace = 0;
+  for (Index k = 0; k < root->cols(); ++k) trace += root->col(k).tail(root->rows() - k).squaredNorm();
+  const double norm = trace * cutoff < 1 ? trace : largest_eigenvalue_bound(*root);
+  if (!(norm * cutoff < 1)) return std::nullopt;
   RankInverse result;
-  // Cholesky is far quicker than an eigenvalue decomposition, and serves if no eigenvalue is near the cutoff.
-  if (std::optional<Matrix> root = inverse_cholesky_factor(gram)) {
-    const double cutoff = std::max(cutoffs.blind, cutoffs.noise);
-    const double trace = root->squaredNorm();
-    const double norm = trace * cutoff < 1 ? trace : largest_eigenvalue_bound(*root);
-    if (norm * cutoff < 1) {
-      result.summary_ = {gram.rows(), 0, trace, norm};
-      result.root_ = std::move(*root);
-      return result;
-    }
-  }
+  result.summary_ = {root->rows(), 0, trace, norm};
+  result.root_ = std::move(*root);
+  return result;
+}
+
+RankInverse RankInverse::of_gram(const Matrix& gram, Cutoffs cutoffs) {
+  // Cholesky is far quicker than an eigenvalue decomposition.
+  if (std::optional<RankInverse> regular = of_regular_gram(gram, cutoffs)) return std::move(*regular);
+  RankInverse result;
   const auto [values, vectors] = symmetric_spectrum(gram);
   const Vector inverse = result.summarise(values, cutoffs);
   result.root_ = (vectors * inverse.cwiseSqrt().asDiagonal()).leftCols(result.summary_.determined).transpose();

@@ -40,6 +40,8 @@ class RankInverse {
   static RankInverse of_diagonal(const Vector& diagonal, Cutoffs cutoffs);
   /// From the lower triangle of G.
   static RankInverse of_gram(const Matrix& gram, Cutoffs cutoffs);
+  /// The same if no eigenvalue is near the cutoffs, and otherwise nothing.
+  static std::optional<RankInverse> of_regular_gram(Matrix gram, Cutoffs cutoffs);
   /// From B with G = B Bᵀ. Quicker when there are fewer axes than components.
   static RankInverse of_columns(const Matrix& columns, Cutoffs cutoffs);
 

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "kernels/kernels.h"
 #include "spintomo/matrix.h"
 
 namespace spintomo::detail {
@@ -12,11 +13,15 @@ using MatrixView = Eigen::Ref<const Matrix>;
 using MatrixSpan = Eigen::Ref<Matrix>;
 using AlternateRows = Eigen::Map<const Matrix, 0, Eigen::Stride<Eigen::Dynamic, 2>>;
 
-/// out += a b
+/// Triangle::kLowerB and kUpperB are said of the second factor as it enters the product, after any transposition.
+using kernels::Triangle;
+
+/// out += a b and out += a bᵀ
 void add_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
+void add_outer_product(MatrixSpan out, const MatrixView& a, const MatrixView& b, Triangle triangle);
 /// out = a b, out = a bᵀ and out = aᵀ b
-void set_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
-void set_outer_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
+void set_product(MatrixSpan out, const MatrixView& a, const MatrixView& b, Triangle triangle = Triangle::kNone);
+void set_outer_product(MatrixSpan out, const MatrixView& a, const MatrixView& b, Triangle triangle = Triangle::kNone);
 void set_inner_product(MatrixSpan out, const MatrixView& a, const MatrixView& b);
 /// out = a b
 void set_alternate_product(MatrixSpan out, const MatrixView& a, const AlternateRows& b);
@@ -51,7 +56,7 @@ Vector hermitian_eigenvalues(const Operator& matrix);
 Vector nearest_probabilities(const Vector& values);
 
 /// L⁻¹ where matrix = L Lᵀ, from the lower triangle; nothing unless the matrix is positive definite.
-std::optional<Matrix> inverse_cholesky_factor(const Matrix& matrix);
+std::optional<Matrix> inverse_cholesky_factor(Matrix matrix);
 
 /// Not finite if the matrix is singular.
 Matrix inverse(const Matrix& matrix);

@@ -4,7 +4,6 @@
 #include "spintomo/error.h"
 #include "spintomo/work_scope.h"
 #include "support/dense.h"
-#include "support/parallel.h"
 
 namespace spintomo::detail {
 namespace {
@@ -16,13 +15,6 @@ Spectrum<Square> decompose(const Square& matrix, int options) {
   if (solver.info() != Eigen::Success) throw Error("an eigenvalue computation did not converge");
   if (options == Eigen::EigenvaluesOnly) return {solver.eigenvalues().reverse(), {}};
   return {solver.eigenvalues().reverse(), solver.eigenvectors().rowwise().reverse()};
-}
-
-// Calls visit(first, count) for bands that make up `size`. A product with a triangle then skips most of its zeros.
-void for_each_band(Index size, const std::function<void(Index, Index)>& visit) {
-  constexpr Index kBand = 48;
-  parallel_for((size + kBand - 1) / kBand, std::pow(static_cast<double>(size), 3),
-               [&](Index k) { visit(k * kBand, std::min(kBand, size - k * kBand)); });
 }
 
 // Replaces the lower triangle by L⁻¹ and clears the upper one. Halving puts nearly all the work into products.
@@ -58,24 +50,12 @@ bool invert_factor_in_place(MatrixSpan matrix) {
   if (!invert_factor_in_place(top)) return false;
   MatrixSpan corner = matrix.bottomLeftCorner(tail, head);
   Matrix link(tail, head);
-  for_each_band(head, [&](Index first, Index count) {
-    set_outer_product(link.middleCols(first, count), corner.leftCols(first + count),
-                      top.block(first, 0, count, first + count));
-  });
-  Matrix update = Matrix::Zero(tail, tail);
-  add_gram(update, link);
-  bottom -= update;
+  set_outer_product(link, corner, top, Triangle::kUpperB);
+  corner = -link;
+  add_outer_product(bottom, corner, link, Triangle::kLowerOut);
   if (!invert_factor_in_place(bottom)) return false;
-  Matrix right(tail, head);
-  for_each_band(head, [&](Index first, Index count) {
-    set_product(right.middleCols(first, count), link.rightCols(head - first),
-                top.block(first, first, head - first, count));
-    right.middleCols(first, count) *= -1;
-  });
-  for_each_band(tail, [&](Index first, Index count) {
-    set_product(corner.middleRows(first, count), bottom.block(first, 0, count, first + count),
-                right.topRows(first + count));
-  });
+  set_product(link, corner, top, Triangle::kLowerB);
+  set_product(corner, bottom, link, Triangle::kLowerA);
   matrix.topRightCorner(head, tail).setZero();
   return true;
 }
@@ -96,10 +76,9 @@ Vector nearest_probabilities(const Vector& values) {
   return weights.sum() > 0 ? Vector(weights / weights.sum()) : Vector::Unit(values.size(), 0);
 }
 
-std::optional<Matrix> inverse_cholesky_factor(const Matrix& matrix) {
-  Matrix factor = matrix;
-  if (!invert_factor_in_place(factor)) return std::nullopt;
-  return factor;
+std::optional<Matrix> inverse_cholesky_factor(Matrix matrix) {
+  if (!invert_factor_in_place(matrix)) return std::nullopt;
+  return matrix;
 }
 
 Matrix inverse(const Matrix& matrix) { return matrix.partialPivLu().inverse(); }

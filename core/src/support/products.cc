@@ -1,4 +1,3 @@
-#include "kernels/kernels.h"
 #include "support/dense.h"
 #include "support/parallel.h"
 
@@ -10,10 +9,10 @@ using kernels::Strided;
 Strided plain(const MatrixView& matrix) { return {matrix.data(), 1, matrix.outerStride()}; }
 Strided transposed(const MatrixView& matrix) { return {matrix.data(), matrix.outerStride(), 1}; }
 
-void multiply(MatrixSpan& out, Index depth, Strided a, Strided b, bool add) {
+void multiply(MatrixSpan& out, Index depth, Strided a, Strided b, bool add, Triangle triangle = Triangle::kNone) {
   const double operations = 2.0 * static_cast<double>(out.size()) * static_cast<double>(depth);
   if (operations < 2e7)
-    return kernels::multiply(out.rows(), out.cols(), depth, a, b, out.data(), out.outerStride(), add);
+    return kernels::multiply(out.rows(), out.cols(), depth, a, b, out.data(), out.outerStride(), add, {triangle});
   constexpr Index kRows = 240;
   constexpr Index kColumns = 480;
   const Index bands = (out.rows() + kRows - 1) / kRows;
@@ -23,7 +22,7 @@ void multiply(MatrixSpan& out, Index depth, Strided a, Strided b, bool add) {
     kernels::multiply(std::min(kRows, out.rows() - top), std::min(kColumns, out.cols() - left), depth,
                       {a.data + top * a.row_step, a.row_step, a.column_step},
                       {b.data + left * b.column_step, b.row_step, b.column_step}, &out(top, left), out.outerStride(),
-                      add);
+                      add, {triangle, top, left});
   });
 }
 
@@ -36,14 +35,17 @@ Matrix fresh_product(Index rows, Index columns, Index depth, Strided a, Strided 
 
 }  // namespace
 
-void set_product(MatrixSpan out, const MatrixView& a, const MatrixView& b) {
-  multiply(out, a.cols(), plain(a), plain(b), false);
+void set_product(MatrixSpan out, const MatrixView& a, const MatrixView& b, Triangle triangle) {
+  multiply(out, a.cols(), plain(a), plain(b), false, triangle);
 }
 void add_product(MatrixSpan out, const MatrixView& a, const MatrixView& b) {
   multiply(out, a.cols(), plain(a), plain(b), true);
 }
-void set_outer_product(MatrixSpan out, const MatrixView& a, const MatrixView& b) {
-  multiply(out, a.cols(), plain(a), transposed(b), false);
+void set_outer_product(MatrixSpan out, const MatrixView& a, const MatrixView& b, Triangle triangle) {
+  multiply(out, a.cols(), plain(a), transposed(b), false, triangle);
+}
+void add_outer_product(MatrixSpan out, const MatrixView& a, const MatrixView& b, Triangle triangle) {
+  multiply(out, a.cols(), plain(a), transposed(b), true, triangle);
 }
 void set_inner_product(MatrixSpan out, const MatrixView& a, const MatrixView& b) {
   multiply(out, a.rows(), transposed(a), plain(b), false);
@@ -60,7 +62,7 @@ void add_gram(MatrixSpan out, const MatrixView& a) {
     const Index top = (bands - 1 - k) * band;
     const Index height = std::min(band, a.rows() - top);
     kernels::multiply(height, top + height, a.cols(), plain(a.middleRows(top, height)), transposed(a), &out(top, 0),
-                      out.outerStride(), true);
+                      out.outerStride(), true, {Triangle::kLowerOut, top, 0});
   });
 }
 
