@@ -173,9 +173,23 @@ TEST(Kernels, PassesOverAColumnOfEveryLengthEqualPlainOnesAndStayInsideIt) {
       if (count % 2 == 1) whole[half] *= 2;
       kernels::scale(count, 0.5, whole.data(), whole.data());
       EXPECT_LT(real_distance(whole.head(count), values), 1e-15);
-      kernels::sum_and_difference(half, whole.data(), values.data(), whole.data(), differences.data());
+      kernels::sum_and_difference(half, 1, {whole.data(), 0}, {values.data(), 0}, {whole.data(), 0},
+                                  {differences.data(), 0});
       EXPECT_LT((whole.head(half) - 2 * values.head(half)).norm() + differences.head(half).norm(), 1e-14);
       for (const Vector* each : {&sums, &differences, &whole}) EXPECT_EQ((*each)[each->size() - 1], 7);
+    }
+  });
+}
+
+TEST(Kernels, TransposesOfEveryShapeEqualPlainOnes) {
+  at_every_width([] {
+    for (Index rows = 1; rows < 20; ++rows) {
+      for (const Index columns : {1, 2, 7}) {
+        const Matrix from = Matrix::Random(rows + 1, columns);
+        Matrix to = Matrix::Ones(columns + 1, rows);
+        kernels::transpose(rows, columns, {from.data(), from.rows()}, {to.data(), to.rows()});
+        EXPECT_TRUE(to.topRows(columns) == from.topRows(rows).transpose() && to.bottomRows(1).isOnes(0));
+      }
     }
   });
 }

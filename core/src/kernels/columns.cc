@@ -17,13 +17,48 @@ HWY_INLINE void for_each_vector(Size count, const Step& step, Size at = 0) {
   if constexpr (kWidth > 1) for_each_vector<kWidth / 2>(count, step, at);
 }
 
-void sum_and_difference_wide(Size count, const double* a, const double* b, double* sums, double* differences) {
-  for_each_vector(count, [=](auto tag, Size at) HWY_ATTR {
-    const auto first = hn::LoadU(tag, a + at);
-    const auto second = hn::LoadU(tag, b + at);
-    hn::StoreU(hn::Sub(first, second), tag, differences + at);
-    hn::StoreU(hn::Add(first, second), tag, sums + at);
-  });
+void sum_and_difference_wide(Size rows, Size columns, Columns<const double> a, Columns<const double> b,
+                             Columns<double> sums, Columns<double> differences) {
+  for (Size k = 0; k < columns; ++k) {
+    for_each_vector(rows, [=](auto tag, Size at) HWY_ATTR {
+      const auto first = hn::LoadU(tag, a.data + k * a.step + at);
+      const auto second = hn::LoadU(tag, b.data + k * b.step + at);
+      hn::StoreU(hn::Sub(first, second), tag, differences.data + k * differences.step + at);
+      hn::StoreU(hn::Add(first, second), tag, sums.data + k * sums.step + at);
+    });
+  }
+}
+
+// Two columns at a time: each pair of lanes then belongs in one column of the transpose.
+template <typename Wide>
+HWY_INLINE void store_pairs(Wide tag, hn::Vec<Wide> pairs, double* to, Size step) {
+  if constexpr (hn::MaxLanes(Wide()) == 2) {
+    hn::StoreU(pairs, tag, to);
+  } else {
+    const hn::Half<Wide> half;
+    store_pairs(half, LowerHalf(half, pairs), to, step);
+    store_pairs(half, UpperHalf(half, pairs), to + hn::MaxLanes(half) * step, step);
+  }
+}
+
+void transpose_wide(Size rows, Size columns, Columns<const double> from, Columns<double> to) {
+  for (Size k = 0; k + 1 < columns; k += 2) {
+    const double* left = from.data + k * from.step;
+    for_each_vector(rows, [=](auto tag, Size at) HWY_ATTR {
+      double* place = to.data + at * to.step + k;
+      if constexpr (hn::MaxLanes(decltype(tag)()) == 1) {
+        place[0] = left[at];
+        place[1] = left[from.step + at];
+      } else {
+        const auto first = hn::LoadU(tag, left + at);
+        const auto second = hn::LoadU(tag, left + from.step + at);
+        store_pairs(tag, InterleaveLower(tag, first, second), place, to.step);
+        store_pairs(tag, InterleaveUpper(tag, first, second), place + to.step, to.step);
+      }
+    });
+  }
+  for (Size row = 0; columns % 2 == 1 && row < rows; ++row)
+    to.data[row * to.step + columns - 1] = from.data[(columns - 1) * from.step + row];
 }
 
 void fold_wide(Size count, const double* values, double* sums, double* differences) {
@@ -82,6 +117,7 @@ HWY_AFTER_NAMESPACE();
 namespace spintomo::kernels {
 
 HWY_EXPORT(sum_and_difference_wide);
+HWY_EXPORT(transpose_wide);
 HWY_EXPORT(fold_wide);
 HWY_EXPORT(unfold_wide);
 HWY_EXPORT(interleave_wide);
@@ -89,8 +125,13 @@ HWY_EXPORT(scale_wide);
 HWY_EXPORT(next_legendre_rank_wide);
 HWY_EXPORT(unscale_legendre_wide);
 
-void sum_and_difference(Size count, const double* a, const double* b, double* sums, double* differences) {
-  HWY_DYNAMIC_DISPATCH(sum_and_difference_wide)(count, a, b, sums, differences);
+void sum_and_difference(Size rows, Size columns, Columns<const double> a, Columns<const double> b, Columns<double> sums,
+                        Columns<double> differences) {
+  HWY_DYNAMIC_DISPATCH(sum_and_difference_wide)(rows, columns, a, b, sums, differences);
+}
+
+void transpose(Size rows, Size columns, Columns<const double> from, Columns<double> to) {
+  HWY_DYNAMIC_DISPATCH(transpose_wide)(rows, columns, from, to);
 }
 
 void fold(Size count, const double* values, double* sums, double* differences) {

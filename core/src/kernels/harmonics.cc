@@ -14,9 +14,10 @@ HWY_BEFORE_NAMESPACE();
 namespace spintomo::kernels::HWY_NAMESPACE {
 
 // This many vectors of directions go through a recurrence together, to hide its latency.
-constexpr int kSide = kLanes == 8 ? 4 : 2;
+constexpr int kMostSide = kLanes == 8 ? 4 : 2;
 
 // The harmonics of kSide vectors of directions, order by order and rank by rank.
+template <int kSide>
 struct Walk {
   HWY_INLINE Walk(const DirectionBatch& directions, Size offset) : batch(directions), first(offset) {
     for (int v = 0; v < kSide; ++v) {
@@ -53,30 +54,42 @@ struct Walk {
   Size first;
 };
 
-void by_rank_wide(Orders orders, const DirectionBatch& batch, const double* HWY_RESTRICT terms,
-                  double* HWY_RESTRICT values) {
+// The last few directions take half the time.
+HWY_INLINE bool needs_all_vectors(const DirectionBatch& batch, Size first) {
+  return batch.count - first > kMostSide / 2 * kLanes;
+}
+
+template <int kSide>
+void add_by_rank(Orders orders, const DirectionBatch& batch, Size first, const double* HWY_RESTRICT terms,
+                 double* HWY_RESTRICT values) {
+  const Tag tag;
+  Walk<kSide> walk(batch, first);
+  Size at = 0;
+  for (int order = 0; order <= orders.max_rank; ++order) {
+    walk.begin_order(order, orders.diagonal[order]);
+    for (Size rank = order; rank <= orders.max_rank; ++rank, ++at) {
+      const Lanes a = hn::Set(tag, terms[2 * at]);
+      const Lanes b = hn::Set(tag, terms[2 * at + 1]);
+      const Lanes alpha = hn::Set(tag, orders.alpha[at]);
+#pragma GCC unroll 4
+      for (int v = 0; v < kSide; ++v) {
+        double* sum = values + rank * kBatch + first + v * kLanes;
+        hn::StoreU(
+            hn::MulAdd(walk.current[v], hn::MulAdd(a, walk.cosine[v], hn::Mul(b, walk.sine[v])), hn::LoadU(tag, sum)),
+            tag, sum);
+        walk.next_rank(v, alpha);
+      }
+    }
+  }
+}
+
+void by_rank_wide(Orders orders, const DirectionBatch& batch, const double* terms, double* values) {
   const Tag tag;
   const Size count = (orders.max_rank + 1) * kBatch;
   std::fill_n(values, count, 0.0);
-  for (Size first = 0; first < batch.count; first += kSide * kLanes) {
-    Walk walk(batch, first);
-    Size at = 0;
-    for (int order = 0; order <= orders.max_rank; ++order) {
-      walk.begin_order(order, orders.diagonal[order]);
-      for (Size rank = order; rank <= orders.max_rank; ++rank, ++at) {
-        const Lanes a = hn::Set(tag, terms[2 * at]);
-        const Lanes b = hn::Set(tag, terms[2 * at + 1]);
-        const Lanes alpha = hn::Set(tag, orders.alpha[at]);
-#pragma GCC unroll 4
-        for (int v = 0; v < kSide; ++v) {
-          double* sum = values + rank * kBatch + first + v * kLanes;
-          hn::StoreU(
-              hn::MulAdd(walk.current[v], hn::MulAdd(a, walk.cosine[v], hn::Mul(b, walk.sine[v])), hn::LoadU(tag, sum)),
-              tag, sum);
-          walk.next_rank(v, alpha);
-        }
-      }
-    }
+  for (Size first = 0; first < batch.count; first += kMostSide * kLanes) {
+    const auto add = needs_all_vectors(batch, first) ? add_by_rank<kMostSide> : add_by_rank<kMostSide / 2>;
+    add(orders, batch, first, terms, values);
   }
   for (Size k = 0; k < count; k += kLanes)
     hn::StoreU(hn::Mul(hn::LoadU(tag, values + k), hn::Set(tag, 1 / kLegendreScale)), tag, values + k);
@@ -103,28 +116,34 @@ HWY_INLINE void add_totals(Wide tag, hn::Vec<Wide> a, hn::Vec<Wide> b, double* p
   }
 }
 
-void adjoint_wide(Orders orders, const DirectionBatch& batch, const double* HWY_RESTRICT values,
-                  double* HWY_RESTRICT terms) {
+template <int kSide>
+void add_adjoint(Orders orders, const DirectionBatch& batch, Size first, const double* HWY_RESTRICT values,
+                 double* HWY_RESTRICT terms) {
   const Tag tag;
-  for (Size first = 0; first < batch.count; first += kSide * kLanes) {
-    Walk walk(batch, first);
-    Size at = 0;
-    for (int order = 0; order <= orders.max_rank; ++order) {
-      walk.begin_order(order, orders.diagonal[order]);
-      for (Size rank = order; rank <= orders.max_rank; ++rank, ++at) {
-        const Lanes alpha = hn::Set(tag, orders.alpha[at]);
-        Lanes a = hn::Zero(tag);
-        Lanes b = a;
+  Walk<kSide> walk(batch, first);
+  Size at = 0;
+  for (int order = 0; order <= orders.max_rank; ++order) {
+    walk.begin_order(order, orders.diagonal[order]);
+    for (Size rank = order; rank <= orders.max_rank; ++rank, ++at) {
+      const Lanes alpha = hn::Set(tag, orders.alpha[at]);
+      Lanes a = hn::Zero(tag);
+      Lanes b = a;
 #pragma GCC unroll 4
-        for (int v = 0; v < kSide; ++v) {
-          const Lanes weighted = hn::Mul(walk.current[v], hn::LoadU(tag, values + rank * kBatch + first + v * kLanes));
-          a = hn::MulAdd(weighted, walk.cosine[v], a);
-          b = hn::MulAdd(weighted, walk.sine[v], b);
-          walk.next_rank(v, alpha);
-        }
-        add_totals(tag, a, b, terms + 2 * at);
+      for (int v = 0; v < kSide; ++v) {
+        const Lanes weighted = hn::Mul(walk.current[v], hn::LoadU(tag, values + rank * kBatch + first + v * kLanes));
+        a = hn::MulAdd(weighted, walk.cosine[v], a);
+        b = hn::MulAdd(weighted, walk.sine[v], b);
+        walk.next_rank(v, alpha);
       }
+      add_totals(tag, a, b, terms + 2 * at);
     }
+  }
+}
+
+void adjoint_wide(Orders orders, const DirectionBatch& batch, const double* values, double* terms) {
+  for (Size first = 0; first < batch.count; first += kMostSide * kLanes) {
+    const auto add = needs_all_vectors(batch, first) ? add_adjoint<kMostSide> : add_adjoint<kMostSide / 2>;
+    add(orders, batch, first, values, terms);
   }
 }
 

@@ -36,8 +36,17 @@ double add_then_dot(Size count, double factor, const double* added, double* sum,
 
 /// scaled = factor · values, which may be in the same place.
 void scale(Size count, double factor, const double* values, double* scaled);
+/// Column k starts at data + k · step, and the step may be negative.
+template <typename Number>
+struct Columns {
+  Number* data;
+  Size step;
+};
+/// Writes the transpose of `from`, which is rows × columns.
+void transpose(Size rows, Size columns, Columns<const double> from, Columns<double> to);
 /// a + b and a − b. The sums may take the place of a.
-void sum_and_difference(Size count, const double* a, const double* b, double* sums, double* differences);
+void sum_and_difference(Size rows, Size columns, Columns<const double> a, Columns<const double> b, Columns<double> sums,
+                        Columns<double> differences);
 /// The first half of the values, plus and minus the second half backwards. A value in the middle ends the sums.
 /// `differences` may be null.
 void fold(Size count, const double* values, double* sums, double* differences);

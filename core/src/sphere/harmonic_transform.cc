@@ -144,11 +144,7 @@ void HarmonicTransform::loose_by_rank(const Block& block, const OrderTable& tabl
   for (Index first = 0; first < arc.count; first += kBatch) {
     const Index count = std::min(kBatch, arc.count - first);
     kernels::batch_by_rank(table.orders(), batches_[(arc.first + first) / kBatch], terms.data(), lanes.data());
-    for (Index rank = 0, ranks = values.rows(); rank < ranks; ++rank) {
-      const double* from = &lanes(0, rank);
-      double* to = &values(rank, first);
-      for (Index k = 0; k < count; ++k) to[k * ranks] = from[k];
-    }
+    kernels::transpose(count, values.rows(), {lanes.data(), kBatch}, {values.col(first).data(), values.rows()});
   }
 }
 
@@ -173,7 +169,7 @@ class HarmonicTransform::Adjoint {
     BatchValues& lanes = lanes_for(max_rank_);
     for (Index first = 0; first < arc.count; first += kBatch) {
       const Index count = std::min(kBatch, arc.count - first);
-      lanes.topLeftCorner(count, max_rank_ + 1) = values.middleCols(first, count).transpose();
+      kernels::transpose(max_rank_ + 1, count, {values.col(first).data(), values.rows()}, {lanes.data(), kBatch});
       lanes.bottomLeftCorner(kBatch - count, max_rank_ + 1).setZero();
       kernels::batch_adjoint(table_->orders(), transform_.batches_[(arc.first + first) / kBatch], lanes.data(),
                              of_loose_[part].data());

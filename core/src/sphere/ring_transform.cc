@@ -8,6 +8,8 @@
 namespace spintomo::detail {
 namespace {
 
+constexpr Index kFewestLevelRanks = 8;
+
 // Rank λ needs only the orders up to λ, so products go by bands of ranks, which are counted from the highest.
 template <typename Visit>
 void for_each_rank_band(Index first_rank, Index last_rank, const Visit& visit) {
@@ -29,13 +31,21 @@ bool is_mirrored(std::span<const double> azimuths) {
 }  // namespace
 
 RingTransform::Support::Support(const Vector& components)
-    : first_varying_rank(max_rank_of(components) + 1), last_rank(first_varying_rank - 1), last_orders(last_rank + 1) {
+    : first_varying_rank(max_rank_of(components) + 1),
+      last_rank(first_varying_rank - 1),
+      first_order(last_rank),
+      last_orders(last_rank + 1) {
   for (Index rank = last_rank; rank >= 0; --rank) {
     Index used = rank_size(rank);
     while (used > 0 && components[rank_start(rank) + used - 1] == 0) --used;
     if (used > 1) first_varying_rank = rank;
     last_orders[rank] = used / 2;
+    Index first = 1;
+    while (first < used && components[rank_start(rank) + first] == 0) ++first;
+    if (first < used) first_order = std::min(first_order, order_of(first));
   }
+  // A few such ranks are quicker made with the others.
+  if (first_varying_rank < kFewestLevelRanks && first_varying_rank <= last_rank) first_varying_rank = 0;
 }
 
 void RingTransform::move_to(double theta, std::span<const double> azimuths) {
@@ -58,26 +68,22 @@ void RingTransform::move_to(double theta, std::span<const double> azimuths) {
 void RingTransform::fold(const Matrix& values) {
   even_.resize(values.rows(), cosines_.cols());
   odd_.resizeLike(even_);
-  for (Index k = 0; k < even_.cols(); ++k) {
-    if (k == 0 || k > pairs_) {
-      even_.col(k) = odd_.col(k) = values.col(k);
-    } else {
-      kernels::sum_and_difference(values.rows(), values.col(k).data(), values.col(values.cols() - k).data(),
-                                  even_.col(k).data(), odd_.col(k).data());
-    }
-  }
+  for (Index k = 0; k < even_.cols(); k = k == 0 ? pairs_ + 1 : k + 1) even_.col(k) = odd_.col(k) = values.col(k);
+  if (pairs_ == 0) return;
+  const Index step = values.rows();
+  kernels::sum_and_difference(step, pairs_, {values.col(1).data(), step}, {values.rightCols(1).data(), -step},
+                              {even_.col(1).data(), step}, {odd_.col(1).data(), step});
 }
 
 void RingTransform::unfold(Index first_row, Matrix& values) const {
-  const Index rows = values.rows() - first_row;
-  for (Index k = 0; k < cosines_.cols(); ++k) {
-    if (k == 0 || k > pairs_) {
-      values.col(k).tail(rows) += odd_.col(k).tail(rows);
-    } else {
-      double* own = &values(first_row, k);
-      kernels::sum_and_difference(rows, own, &odd_.coeffRef(first_row, k), own, &values(first_row, values.cols() - k));
-    }
-  }
+  const Index step = values.rows();
+  const Index rows = step - first_row;
+  for (Index k = 0; k < odd_.cols(); k = k == 0 ? pairs_ + 1 : k + 1)
+    values.col(k).tail(rows) += odd_.col(k).tail(rows);
+  if (pairs_ == 0) return;
+  double* own = &values(first_row, 1);
+  kernels::sum_and_difference(rows, pairs_, {own, step}, {&odd_.coeffRef(first_row, 1), step}, {own, step},
+                              {&values(first_row, values.cols() - 1), -step});
 }
 
 void RingTransform::add_terms(const Vector& components, Index rank, Index row) {
@@ -105,10 +111,19 @@ void RingTransform::clear_terms(Index rows, Index last_order) {
   sine_terms_.setZero(rows, last_order);
 }
 
-void RingTransform::synthesise(Index first_row, Matrix& values) {
+// The orders from 1 to below `first_order` have no terms.
+void RingTransform::synthesise(Index first_row, Index first_order, Matrix& values) {
   const Index rows = cosine_terms_.rows();
-  set_product(values.block(first_row, 0, rows, cosines_.cols()), cosine_terms_, cosines_.topRows(cosine_terms_.cols()));
-  set_product(odd_.middleRows(first_row, rows), sine_terms_, sines_.topRows(sine_terms_.cols()));
+  const Index skipped = std::clamp<Index>(first_order - 1, 0, sine_terms_.cols());
+  const Index orders = sine_terms_.cols() - skipped;
+  auto even = values.block(first_row, 0, rows, cosines_.cols());
+  if (skipped == 0) {
+    set_product(even, cosine_terms_, cosines_.topRows(orders + 1));
+  } else {
+    even.colwise() = cosine_terms_.col(0);
+    add_product(even, cosine_terms_.rightCols(orders), cosines_.middleRows(skipped + 1, orders));
+  }
+  set_product(odd_.middleRows(first_row, rows), sine_terms_.rightCols(orders), sines_.middleRows(skipped, orders));
 }
 
 void RingTransform::analyse(Index first_row, Index rows, Index last_order) {
@@ -124,12 +139,13 @@ void RingTransform::by_rank(const Vector& components, const Support& support, Ma
   const Index level_rows = support.first_varying_rank;
   for (Index rank = 0; rank < level_rows; ++rank)
     values(rank, 0) = legendre_[LegendreRecurrence::start(rank)] * components[rank_start(rank)];
-  for (Index k = 1; k < values.cols(); ++k) std::copy_n(values.data(), level_rows, values.col(k).data());
+  for (Index k = 1; level_rows > 0 && k < values.cols(); ++k)
+    std::copy_n(values.data(), level_rows, values.col(k).data());
   if (level_rows == values.rows()) return;
   for_each_rank_band(level_rows, support.last_rank, [&](Index first, Index ranks) {
     clear_terms(ranks, std::ranges::max(std::span(support.last_orders).subspan(first, ranks)));
     for (Index row = 0; row < ranks; ++row) add_terms(components, first + row, row);
-    synthesise(first, values);
+    synthesise(first, support.first_order, values);
   });
   unfold(level_rows, values);
 }
@@ -147,14 +163,16 @@ Vector RingTransform::summed(const Vector& components) {
   for (Index rank = 0; rank <= max_rank_; ++rank) add_terms(components, rank, 0);
   Matrix values(1, std::ssize(azimuths_));
   odd_.resize(1, cosines_.cols());
-  synthesise(0, values);
+  synthesise(0, 1, values);
   unfold(0, values);
   return values.transpose();
 }
 
 void RingTransform::add_summed_adjoint(const Vector& values, Vector& components) {
   fold(values.transpose());
-  analyse(0, 1, max_rank_);
+  // A single row would leave most of the lanes of a product idle.
+  cosine_terms_ = (cosines_ * even_.row(0).transpose()).transpose();
+  sine_terms_ = (sines_ * odd_.row(0).transpose()).transpose();
   for (Index rank = 0; rank <= max_rank_; ++rank) add_components(0, rank, components);
 }
 

@@ -22,6 +22,8 @@ class RingTransform {
     /// The ranks below this one are the same all along a ring.
     Index first_varying_rank = 0;
     Index last_rank = 0;
+    /// The lowest order above 0, in any rank.
+    Index first_order = 0;
     /// For each rank.
     std::vector<Index> last_orders;
   };
@@ -41,7 +43,7 @@ class RingTransform {
   void add_terms(const Vector& components, Index rank, Index row);
   void add_components(Index row, Index rank, Vector& components) const;
   // Between the terms and the even and odd parts.
-  void synthesise(Index first_row, Matrix& values);
+  void synthesise(Index first_row, Index first_order, Matrix& values);
   void analyse(Index first_row, Index rows, Index last_order);
 
   int max_rank_;
