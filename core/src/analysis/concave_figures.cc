@@ -15,10 +15,6 @@ using Modes = SpectralFunction::Modes;
 // Data without noise are taken to have this much.
 constexpr double kLeastEigenvalueError = 1e-12;
 
-Blocks nearest_physical(const Subject& subject) {
-  return is_physical(subject.eigenvalues) ? subject.state : Projection(subject.state).state();
-}
-
 // The greatest standard error of an eigenvalue over its scale, of a few from the largest to the smallest.
 double eigenvalue_error(const Subject& subject, const Modes& modes) {
   constexpr Index kMostTried = 4;
@@ -63,8 +59,8 @@ void add_concave_interval(const Subject& subject, const SpectralFunction& functi
   const Modes modes = function.modes_of(space.state_of(subject.scorer->sample().fit.coefficients));
   const double error = eigenvalue_error(subject, modes);
   const std::optional<double> lower = concave_lower_end(subject, function, modes, error);
-  const std::optional<LowerBound> negative = held_out_bound(*subject.scorer, [&](const Vector& pilot) -> Vector {
-    return -space.probe_of(function.tangent(function.modes_of(Projection(space.state_of(pilot)).state()), error));
+  const std::optional<LowerBound> negative = held_out_bound(*subject.scorer, [&](const Projection& pilot) -> Vector {
+    return -space.probe_of(function.tangent(function.modes_of(pilot), error));
   });
   if (!lower || !negative) return;
   const double low = std::clamp(std::max(*lower, least), 0.0, function.most());
@@ -84,7 +80,7 @@ Witnesses::Tangent tangent_at_pilot(const Subject& subject, const SpectralFuncti
 }  // namespace
 
 Estimate entropy_figure(const Subject& subject, Effort effort, double least) {
-  const Blocks state = nearest_physical(subject);
+  const Blocks state = subject.nearest_physical();
   Estimate figure{entropy(is_physical(subject.eigenvalues) ? subject.eigenvalues : eigenvalues_of(state)),
                   subject.complete};
   for (int b = 1; b < subject.space.block_count(); ++b)
@@ -95,7 +91,7 @@ Estimate entropy_figure(const Subject& subject, Effort effort, double least) {
 }
 
 Estimate mixed_fidelity_figure(const Subject& subject, const Operator& target, Effort effort) {
-  Estimate figure{fidelity(nearest_physical(subject)[0], target), subject.complete};
+  Estimate figure{fidelity(subject.nearest_physical()[0], target), subject.complete};
   if (!gets_concave_interval(subject, effort)) return figure;
   // The fidelity is at least Tr ρσ, and nearly that if either state is nearly pure.
   const Vector probe = subject.space.probe_of({target});

@@ -49,9 +49,8 @@ void bound_everywhere(const Subject& subject, Effort effort, double most,
     return;
   }
   const StateSpace& space = subject.space;
-  const std::optional<LowerBound> lower = held_out_bound(*subject.scorer, [&](const Vector& pilot) {
-    return tangent(space.coefficients_of(Projection(space.state_of(pilot)).state()));
-  });
+  const std::optional<LowerBound> lower = held_out_bound(
+      *subject.scorer, [&](const Projection& pilot) { return tangent(space.coefficients_of(pilot.state())); });
   const std::optional<AtEstimate> upper =
       at_estimate(*subject.scorer, tangent(subject.scorer->sample().fit.coefficients));
   if (!lower || !upper) return;
@@ -61,11 +60,14 @@ void bound_everywhere(const Subject& subject, Effort effort, double most,
 
 std::optional<LowerBound> fisher_from_folds(const Subject& subject) {
   const StateSpace& space = subject.space;
-  std::optional<LowerBound> lower = held_out_bound(*subject.scorer, [&](const Vector& pilot) {
+  const Blocks mixed = space.mixed();
+  std::optional<LowerBound> lower = held_out_bound(*subject.scorer, [&](const Projection& pilot) {
     // The logarithmic derivative is wild between eigenvalues that are only noise, and white noise tames it.
-    const Projection nearest(space.state_of(pilot));
-    const double noise = std::clamp(nearest.distance, 1e-12, 0.5);
-    return space.probe_of(FisherAnalysis(mixture(1 - noise, nearest.state(), noise, space.mixed())).gradient());
+    const double noise = std::clamp(pilot.distance, 1e-12, 0.5);
+    Spectra noisy = pilot.spectra;
+    for (std::size_t b = 0; b < noisy.size(); ++b)
+      noisy[b].values = (1 - noise) * noisy[b].values + noise * mixed[b].diagonal().real();
+    return space.probe_of(FisherAnalysis(std::move(noisy)).gradient());
   });
   // The figure is the best of three bounds: from the folds, the squeezing and the coherence.
   if (lower) lower->low = subject.stricter_low(lower->estimate, lower->low);
@@ -112,8 +114,7 @@ Blocks trace_distance_tangent(const Blocks& state, const Operator& target) {
 }  // namespace
 
 Estimate fisher_figure(const Subject& subject, Direction& axis) {
-  const Blocks physical = is_physical(subject.eigenvalues) ? subject.state : Projection(subject.state).state();
-  const FisherInformation best = FisherAnalysis(physical).best();
+  const FisherInformation best = FisherAnalysis(subject.nearest_physical()).best();
   axis = best.axis;
   Estimate figure{best.value, subject.complete};
   figure.convex = true;

@@ -4,13 +4,13 @@
 
 namespace spintomo::detail {
 
-FisherAnalysis::FisherAnalysis(const Blocks& state) {
+FisherAnalysis::FisherAnalysis(Spectra state) {
   Matrix information = Matrix::Zero(3, 3);
-  for (const Operator& block : state) {
-    const Index d = block.rows();
+  for (Spectrum<Operator>& block : state) {
+    const Index d = block.values.size();
     if (d == 1) continue;
     auto& [spectrum, spin, contrast] = parts_.emplace_back();
-    spectrum = hermitian_spectrum(block);
+    spectrum = std::move(block);
     const Operator back = spectrum.vectors.adjoint();
     const Operator raising =
         operator_product(back, operator_product(spin_raising(Spin::from_dimension(d)), spectrum.vectors));

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "model/state_space.h"
+#include "model/blocks.h"
 #include "spintomo/analysis/state_functions.h"
 
 namespace spintomo::detail {
@@ -11,7 +11,8 @@ namespace spintomo::detail {
 /// over them.
 class FisherAnalysis {
  public:
-  explicit FisherAnalysis(const Blocks& state);
+  explicit FisherAnalysis(Spectra state);
+  explicit FisherAnalysis(const Blocks& state) : FisherAnalysis(spectra_of(state)) {}
 
   const FisherInformation& best() const { return best_; }
   /// F is the maximum over Hermitian L of Tr ρ(2i[n·J, L] − L²) (Macieszczak, arXiv:1312.1356). This is that operator

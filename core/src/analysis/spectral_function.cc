@@ -3,6 +3,20 @@
 #include <numbers>
 
 namespace spintomo::detail {
+namespace {
+
+SpectralFunction::Modes modes_in(Spectra spectra) {
+  SpectralFunction::Modes modes;
+  for (auto& [values, vectors] : spectra) {
+    modes.values.conservativeResize(modes.values.size() + values.size());
+    modes.values.tail(values.size()) = values;
+    modes.vectors.push_back(std::move(vectors));
+  }
+  modes.scales.setOnes(modes.values.size());
+  return modes;
+}
+
+}  // namespace
 
 SpectralFunction SpectralFunction::entropy(const StateSpace& space) {
   const Spin spin = space.spin();
@@ -24,15 +38,11 @@ SpectralFunction::Modes SpectralFunction::modes_of(const Blocks& state) const {
     const Operator framed = operator_product(frame_, vectors);
     return {values, framed.colwise().squaredNorm(), {framed}};
   }
-  Modes modes;
-  for (const Operator& block : state) {
-    Spectrum<Operator> spectrum = hermitian_spectrum(block);
-    modes.values.conservativeResize(modes.values.size() + block.rows());
-    modes.values.tail(block.rows()) = spectrum.values;
-    modes.vectors.push_back(std::move(spectrum.vectors));
-  }
-  modes.scales.setOnes(modes.values.size());
-  return modes;
+  return modes_in(spectra_of(state));
+}
+
+SpectralFunction::Modes SpectralFunction::modes_of(const Projection& state) const {
+  return kind_ == Kind::kFidelity ? modes_of(state.state()) : modes_in(state.spectra);
 }
 
 Blocks SpectralFunction::weighted_projectors(const Modes& modes, const Vector& weights) {

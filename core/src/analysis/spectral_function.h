@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/state_space.h"
+#include "model/blocks.h"
 
 namespace spintomo::detail {
 
@@ -21,6 +21,7 @@ class SpectralFunction {
     Blocks vectors;
   };
   Modes modes_of(const Blocks& state) const;
+  Modes modes_of(const Projection& state) const;
   /// Σ weights · Kvv†K†
   static Blocks weighted_projectors(const Modes& modes, const Vector& weights);
 

@@ -26,6 +26,8 @@ struct Subject {
   /// Null where the scorer is.
   const Witnesses* witnesses = nullptr;
 
+  /// The state itself, if it is physical.
+  Blocks nearest_physical() const { return is_physical(eigenvalues) ? state : Projection(state).state(); }
   /// The expectation value of each probe, with its interval if the effort is full.
   std::vector<Estimate> linear(std::span<const Vector> probes, Effort effort = Effort::kFull) const;
   /// The same from an estimate that is at hand. `noise` may be null.

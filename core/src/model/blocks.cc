@@ -52,9 +52,15 @@ Vector eigenvalues_of(const Blocks& blocks) {
   return joined_and_sorted(parts);
 }
 
-Projection::Projection(const Blocks& hermitian) {
+Spectra spectra_of(const Blocks& hermitian) {
+  Spectra spectra;
+  for (const Operator& block : hermitian) spectra.push_back(hermitian_spectrum(block));
+  return spectra;
+}
+
+Projection::Projection(const Blocks& hermitian) : spectra(spectra_of(hermitian)) {
   std::vector<Vector> parts;
-  for (const Operator& block : hermitian) parts.push_back(spectra.emplace_back(hermitian_spectrum(block)).values);
+  for (const Spectrum<Operator>& spectrum : spectra) parts.push_back(spectrum.values);
   const Vector values = joined_and_sorted(parts);
   const Vector nearest = nearest_probabilities(values);
   distance = (values - nearest).norm();

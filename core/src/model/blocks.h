@@ -18,12 +18,15 @@ double distance_between(const Blocks& first, const Blocks& second);
 /// Of all blocks together, descending.
 Vector eigenvalues_of(const Blocks& blocks);
 
+using Spectra = std::vector<Spectrum<Operator>>;
+Spectra spectra_of(const Blocks& hermitian);
+
 /// The eigenvectors of Hermitian blocks, with the eigenvalues of the state that is nearest to them.
 struct Projection {
   explicit Projection(const Blocks& hermitian);
   Blocks state() const;
 
-  std::vector<Spectrum<Operator>> spectra;
+  Spectra spectra;
   /// How far that state is, in the Frobenius norm.
   double distance = 0;
   Index levels = 0;

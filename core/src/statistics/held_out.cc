@@ -1,6 +1,5 @@
 #include "statistics/held_out.h"
 
-#include "support/parallel.h"
 #include "support/random.h"
 
 namespace spintomo::detail {
@@ -10,7 +9,6 @@ namespace {
 constexpr Index kDraws = 32;
 // The nine spin numbers are the most that are split together.
 constexpr Index kMostEstimates = 10;
-constexpr double kMostLevelsSideBySide = 128;
 // The worst case is the length r of a unit normal vector in the plane, whose true value is zero. Its 97.5% point is
 // r = 2.72, where the held-out estimate is r − 7/(6r) = 2.29 and the tangents scatter by 1/(3r²) = 0.045. So the
 // variance must grow by (2.29/1.96)² − 1 there, which is eight times that scatter. Far from the kink the scatter
@@ -58,14 +56,10 @@ double noise_share_of(std::span<const Vector> probes) {
   return square > 0 ? std::clamp(Folds::kCount * (1 - mean.squaredNorm() / square), 0.0, 1.0) : 0;
 }
 
-std::optional<LowerBound> held_out_bound(const Scorer& scorer, const std::function<Vector(const Vector&)>& tangent) {
-  const Folds& folds = scorer.folds();
-  // A tangent diagonalises a pilot. A large one shares out its own work, and takes too much memory to run beside
-  // others.
-  const double levels = scorer.sample().space().spin().dimension();
+std::optional<LowerBound> held_out_bound(const Scorer& scorer,
+                                         const std::function<Vector(const Projection&)>& tangent) {
   std::vector<Vector> probes(Folds::kCount);
-  const double operations = levels <= kMostLevelsSideBySide ? 100 * std::pow(levels, 3) : 0;
-  parallel_for(Folds::kCount, operations, [&](Index f) { probes[f] = tangent(folds.pilot(static_cast<int>(f))); });
+  scorer.for_each_pilot([&](int fold, const Projection& nearest) { probes[fold] = tangent(nearest); });
   const LinearEstimate estimate = scorer.held_out(probes);
   ScoreNoise noise = scorer.noise_of(estimate);
   // Each fold helps to choose the others' tangents, so the part of the variance that is due to their noise doubles.

@@ -20,10 +20,10 @@ struct LowerBound {
   double low = 0;
 };
 
-/// `tangent` gives the probe of a tangent near a linear estimate, and its calls may overlap. Nothing if the data cannot
-/// show their noise.
+/// `tangent` gives the probe of a tangent at the state nearest to a pilot, and its calls may overlap. Nothing if the
+/// data cannot show their noise.
 std::optional<LowerBound> held_out_bound(const Scorer& scorer,
-                                         const std::function<Vector(const Vector& pilot)>& tangent);
+                                         const std::function<Vector(const Projection& pilot)>& tangent);
 
 /// A tangent at the estimate is biased one way by the noise. One that was chosen on three quarters of the data is
 /// biased the other way by 4/3 as much, so this mixture of the two has no bias to first order.

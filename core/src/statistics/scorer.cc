@@ -1,6 +1,7 @@
 #include "statistics/scorer.h"
 
 #include "statistics/adapted_scores.h"
+#include "support/parallel.h"
 
 namespace spintomo::detail {
 
@@ -25,6 +26,19 @@ LinearEstimate combination(std::span<const LinearEstimate> estimates, const Eige
 const Folds& Scorer::folds() const {
   if (!folds_) folds_.emplace(sample_);
   return *folds_;
+}
+
+void Scorer::for_each_pilot(const std::function<void(int, const Projection&)>& work) const {
+  // A large matrix shares out its own work, and takes too much memory to run beside others.
+  constexpr double kMostLevelsSideBySide = 128;
+  const double levels = sample_.space().spin().dimension();
+  const Folds& dealt = folds();
+  parallel_for(Folds::kCount, levels <= kMostLevelsSideBySide ? 100 * std::pow(levels, 3) : 0, [&](Index index) {
+    const auto fold = static_cast<int>(index);
+    std::optional<Projection>& nearest = nearest_to_pilots_.at(fold);
+    if (!nearest) nearest.emplace(sample_.space().state_of(dealt.pilot(fold)));
+    work(fold, *nearest);
+  });
 }
 
 void Scorer::adapt(const std::optional<Operator>& target) {

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "model/blocks.h"
 #include "statistics/calibration.h"
 #include "statistics/scores.h"
 #include "statistics/spin_evidence.h"
@@ -51,6 +52,8 @@ class Scorer {
   /// Null without one.
   const Calibration* calibration() const { return calibration_; }
   const Folds& folds() const;
+  /// Calls work(fold, the state that is nearest to its pilot). The calls may overlap.
+  void for_each_pilot(const std::function<void(int, const Projection&)>& work) const;
 
   std::vector<LinearEstimate> estimates(std::span<const Vector> probes) const;
   LinearEstimate estimate(const Vector& probe) const { return std::move(estimates({&probe, 1})[0]); }
@@ -76,6 +79,7 @@ class Scorer {
   const Sample& sample_;
   const Calibration* calibration_ = nullptr;
   mutable std::optional<Folds> folds_;
+  mutable std::array<std::optional<Projection>, Folds::kCount> nearest_to_pilots_;
   // The probabilities that each fold's scores are adapted to, or one set for all; and the residuals that they act on.
   std::vector<Matrix> pilots_;
   Matrix residuals_;

@@ -67,12 +67,15 @@ TEST(HeldOutBound, AFixedTangentGivesTheLinearEstimateAndANoisyOneTwiceTheVarian
   const Vector probe = sampled.probe_of(random_state(spin_of(2), 1));
   const LinearEstimate plain = scorer.estimate(probe);
   const Interval interval = scorer.interval(plain, scorer.noise_of(plain)).value();
-  const LowerBound fixed = held_out_bound(scorer, [&](const Vector& /*pilot*/) { return Vector(probe); }).value();
+  const LowerBound fixed = held_out_bound(scorer, [&](const Projection& /*pilot*/) { return Vector(probe); }).value();
   EXPECT_THAT(fixed.estimate, close_to(plain.value));
   EXPECT_THAT(fixed.low, close_to(interval.low));
 
-  const auto with_a_random_sign = [&](const Vector& pilot) {
-    return Vector(pilot == scorer.folds().pilot(0) || pilot == scorer.folds().pilot(1) ? probe : -probe);
+  const auto with_a_random_sign = [&](const Projection& nearest) {
+    const auto is_of = [&](int fold) {
+      return nearest.state()[0] == Projection(sampled.model.space().state_of(scorer.folds().pilot(fold))).state()[0];
+    };
+    return Vector(is_of(0) || is_of(1) ? probe : -probe);
   };
   EXPECT_THAT(held_out_bound(scorer, with_a_random_sign).value().standard_error,
               close_to(std::sqrt(2) * interval.standard_error));
