@@ -51,9 +51,9 @@ bool lie_on_levels(const Outcomes& outcomes, Spin spin) {
 }
 
 std::optional<Measurements> widened(const Measurements& data, double noise) {
+  if (noise == 0 || data.shots().empty()) return std::nullopt;
   const auto frequencies = frequency_matrix(data);
-  if (noise == 0 || data.shots().empty() || !frequencies.topRows(1).isZero(0) || !frequencies.bottomRows(1).isZero(0))
-    return std::nullopt;
+  if (!frequencies.topRows(1).isZero(0) || !frequencies.bottomRows(1).isZero(0)) return std::nullopt;
   const int margin = margin_for(data.spin(), noise);
   Measurements table(Spin::from_two_j(data.spin().two_j() + 2 * margin), data.kind());
   Vector counts = Vector::Zero(table.spin().dimension());

@@ -23,12 +23,14 @@ class Leverage {
   /// From XG⁺Xᵀ and XG⁺G⁺Xᵀ. Calls for different kinds may overlap.
   void set(Index kind, const Matrix& hat, const Matrix& variance_gain);
 
+  /// Settings of one kind have the same figures.
+  Index kind(Index axis) const { return columns_.empty() ? std::min(axis, hat_.cols() - 1) : columns_[axis]; }
   /// The eigenvalues of XG⁺Xᵀ. They belong to the columns of frame(), or else to the moments themselves.
-  auto hat(Index axis) const { return hat_.col(column(axis)).array(); }
+  auto hat(Index axis) const { return hat_.col(kind(axis)).array(); }
   bool has_frames() const { return frames_.size() > 0; }
   Eigen::Map<const Matrix> frame(Index axis) const { return square(frames_, axis); }
   /// Of a fit by rank: the diagonal of XG⁺G⁺Xᵀ.
-  auto variance_gain(Index axis) const { return variance_gain_.col(column(axis)).array(); }
+  auto variance_gain(Index axis) const { return variance_gain_.col(kind(axis)).array(); }
   /// Of any other fit: all of it, with zeros for the trace.
   Eigen::Map<const Matrix> variance_gains(Index axis) const { return square(variance_gain_, axis); }
   /// Tr (G⁺)² / (Tr G⁺)² for each system: the inverse of the number of components that carry its noise.
@@ -37,9 +39,8 @@ class Leverage {
   bool rough() const { return rough_; }
 
  private:
-  Index column(Index axis) const { return columns_.empty() ? std::min(axis, hat_.cols() - 1) : columns_[axis]; }
   Eigen::Map<const Matrix> square(const Matrix& all, Index axis) const {
-    return {all.col(column(axis)).data(), hat_.rows(), hat_.rows()};
+    return {all.col(kind(axis)).data(), hat_.rows(), hat_.rows()};
   }
   void find_on_rings(const RankDesign& design);
   void find_for_each_axis(const RankDesign& design);

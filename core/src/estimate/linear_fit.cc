@@ -18,9 +18,7 @@ namespace {
 constexpr Index kMostKeptMoments = 8 << 20;
 
 // The moments of some axes times their weights. Before that they go into `kept`, unless it has no rows.
-Matrix weighted_moments(const RankMatrix& to_moments, const MatrixView& frequencies, std::span<const Index> axes,
-                        const double* weights, MatrixSpan kept) {
-  Matrix moments = to_moments.to_ranks(frequencies, axes);
+Matrix weighted_moments(Matrix moments, std::span<const Index> axes, const double* weights, MatrixSpan kept) {
   for (Index k = 0; k < moments.cols(); ++k) {
     double* column = moments.col(k).data();
     if (kept.rows() > 0) std::copy_n(column, moments.rows(), kept.col(axes[k]).data());
@@ -34,7 +32,8 @@ Vector project(const Measurements& data, const SettingMap& transform, const Desi
                LinearFit& fit) {
   Matrix kept(keep_moments ? key.max_rank + 1 : 0, data.size());
   Vector sums = transform.gather(key.max_rank, [&](const Block& block) {
-    return weighted_moments(fit.moment_map, frequency_matrix(data), block.members, key.weights.data(), kept);
+    Matrix moments = BlockFrequencies(data, block.members).to_ranks(fit.moment_map);
+    return weighted_moments(std::move(moments), block.members, key.weights.data(), kept);
   });
   if (keep_moments) fit.moments = MeasuredMoments(std::move(kept));
   return sums;
@@ -216,8 +215,7 @@ Index LinearFit::determined_parameters() const {
   return std::max<Index>(size() - (coefficients.size() - fitted), 1);
 }
 
-Vector LinearFit::shift(const Matrix& change) const {
-  Vector moved = design->fit(change);
+Vector LinearFit::keeping_trace(Vector moved) const {
   if (is_rescaled) moved -= moved[0] / coefficients[0] * coefficients;
   moved[0] = 0;
   return moved;
@@ -296,7 +294,8 @@ void RunningSums::catch_up(const Measurements& rows) {
     moments_.conservativeResize(Eigen::NoChange, std::max<Index>(2 * rows.size(), (3 << 20) / moments_.rows()));
   const MatrixSpan kept = moments_.middleCols(moments_.rows() > 0 ? row_count_ : 0, moments_.rows() > 0 ? count : 0);
   sum_ += MomentMap(space_, axes).gather(space_.max_rank_of(sum_), [&](const Block& block) {
-    return weighted_moments(moment_map_, frequency_matrix(rows).rightCols(count), block.members, weights.data(), kept);
+    Matrix moments = BlockFrequencies(rows, block.members, row_count_).to_ranks(moment_map_);
+    return weighted_moments(std::move(moments), block.members, weights.data(), kept);
   });
   weight_ += weights.sum();
   row_count_ = rows.size();

@@ -38,7 +38,9 @@ struct LinearFit {
   /// Measured minus fitted moments.
   Matrix residuals() const;
   /// How far the coefficients move, at unit trace, if the moments move by `change`.
-  Vector shift(const Matrix& change) const;
+  Vector shift(const Matrix& change) const { return keeping_trace(design->fit(change)); }
+  /// The same from how far they would move at any trace.
+  Vector keeping_trace(Vector moved) const;
   /// The adjoint of that constraint: the probe that a score must solve for.
   Vector at_unit_trace(const Vector& probe) const;
 };

@@ -2,15 +2,9 @@
 
 #include <memory>
 
-#include "model/rank_matrix.h"
-#include "spintomo/estimate/measurements.h"
+#include "estimate/frequencies.h"
 
 namespace spintomo::detail {
-
-/// One column an axis.
-inline Eigen::Map<const Matrix> frequency_matrix(const Measurements& data) {
-  return {data.frequencies().data(), data.outcome_count(), data.size()};
-}
 
 /// The measured F_λ(n) = Σ_m f_λ(m) w(m, n), one column an axis. They take as much memory as the data, so they are made
 /// from those a block at a time, until something needs them all. Copies share them, and threads may.

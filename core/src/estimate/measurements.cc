@@ -19,6 +19,8 @@ constexpr double kLargestCount = 1e15;
 constexpr double kLargestValue = 1e150;
 // Totals are reported as 64-bit integers.
 constexpr double kMostShots = 9e18;
+// With fewer shots than this for each outcome, a list of those seen takes half the memory of a table at most.
+constexpr double kMostSeenShare = 0.2;
 
 std::pair<double, double> range_of(ValueKind kind) {
   if (kind == ValueKind::kCounts) return {0, kLargestCount};
@@ -141,12 +143,14 @@ void Measurements::add(const Setting& setting, std::span<const double> values, s
   settings_.push_back(setting);
   if (repeat_) repeats_.push_back(*repeat_);
   weights_.push_back(weight.value_or(shots.value_or(1)));
-  const auto added = frequencies_.insert(frequencies_.end(), values.begin(), values.end());
-  std::transform(added, frequencies_.end(), added, [scale = 1 / total](double value) { return value * scale; });
   if (shots) {
     shots_.push_back(*shots);
     shot_count_ += *shots;
   }
+  using Layout = detail::FrequencyTable::Layout;
+  const bool are_few_seen =
+      kind_ == ValueKind::kCounts && shot_count_ <= kMostSeenShare * static_cast<double>(size() * outcome_count());
+  frequencies_.add(values, 1 / total, are_few_seen ? Layout::kSeenOutcomes : Layout::kAllOutcomes);
   // Probabilities sum to 1, so their errors are tied. Independent ones of σ/√(1 − p) give σ after normalising, exactly
   // so for two outcomes and for shot noise.
   for (std::size_t k = 0; k < precision.errors.size(); ++k) {
@@ -177,14 +181,15 @@ Measurements Measurements::with_outcomes(std::vector<std::string> outcomes) cons
   if (places.empty()) throw InvalidInput("the outcomes are levels, and have no names");
   Measurements other = *this;
   other.outcomes_ = std::move(outcomes);
-  const auto spread = [&](const std::vector<double>& own, std::vector<double>& wider) {
-    if (own.empty()) return;
-    wider.assign(size() * other.outcome_count(), 0);
+  const auto spread = [&](const std::vector<double>& own) {
+    if (own.empty()) return own;
+    std::vector<double> wider(size() * other.outcome_count());
     Eigen::Map<Matrix>(wider.data(), other.outcome_count(), size())(places, Eigen::all) =
         Eigen::Map<const Matrix>(own.data(), outcome_count(), size());
+    return wider;
   };
-  spread(frequencies_, other.frequencies_);
-  spread(errors_, other.errors_);
+  other.frequencies_ = detail::FrequencyTable(spread(frequencies()));
+  other.errors_ = spread(errors_);
   return other;
 }
 

@@ -19,16 +19,24 @@ void for_each_count(const Measurements& data, const auto& visit) {
   const double total_weight = std::reduce(data.weights().begin(), data.weights().end());
   const bool counts = !data.shots().empty();
   const double least = counts ? 0 : 1e-12;
-  const auto frequencies = frequency_matrix(data);
+  AxisFrequencies all(data);
   for (Index axis = 0; axis < data.size(); ++axis) {
+    const auto frequencies = all.of(axis);
     const double shots =
         counts ? data.shots()[axis]
                : Likelihood::kNotionalShots * static_cast<double>(data.size()) * (data.weights()[axis] / total_weight);
-    const double scale = counts ? shots : shots / frequencies.col(axis).cwiseMax(0).sum();
+    const double scale = counts ? shots : shots / frequencies.cwiseMax(0).sum();
     for (Index level = 0; level < frequencies.rows(); ++level) {
-      if (frequencies(level, axis) > least) visit(axis, level, scale * frequencies(level, axis));
+      if (frequencies[level] > least) visit(axis, level, scale * frequencies[level]);
     }
   }
+}
+
+Index seen_count(const Measurements& data) {
+  AxisFrequencies frequencies(data);
+  Index count = 0;
+  for (Index axis = 0; axis < data.size(); ++axis) count += (frequencies.of(axis).array() > 0).count();
+  return count;
 }
 
 }  // namespace
@@ -54,7 +62,7 @@ bool CountLikelihood::is_safe(const Vector& ahead, const Vector& of_state) const
 }
 
 MultinomialLikelihood::MultinomialLikelihood(const Model& model, const Measurements& data)
-    : MultinomialLikelihood(model, (frequency_matrix(data).array() > 0).count(),
+    : MultinomialLikelihood(model, seen_count(data),
                             [&data](const CountVisitor& visit) { for_each_count(data, visit); }) {}
 
 MultinomialLikelihood::MultinomialLikelihood(const Model& model, const Matrix& counts)

@@ -5,6 +5,8 @@
 #include <numbers>
 #include <utility>
 
+#include "estimate/frequencies.h"
+
 namespace spintomo::detail {
 namespace {
 
@@ -68,6 +70,7 @@ void PooledCounts::add(const Measurements& rows, std::int64_t first, std::int64_
   kind_ = rows.kind();
   outcomes_ = rows.outcomes();
   const Index d = rows.outcome_count();
+  AxisFrequencies frequencies(rows);
   Vector counts(d);
   for (std::int64_t row = first; row < end; ++row, ++row_count_) {
     const double shots = rows.shots()[row];
@@ -77,7 +80,7 @@ void PooledCounts::add(const Measurements& rows, std::int64_t first, std::int64_
       axes_.push_back({rows.settings()[row], 0, 0, Vector::Zero(d)});
       pooled_rows_.push_back({.first_row = row_count_, .timed_counts = Vector::Zero(d)});
     }
-    counts = shots * Eigen::Map<const Vector>(&rows.frequencies()[row * d], d);
+    counts = shots * frequencies.of(row);
     if (kind_ == ValueKind::kCounts) counts = counts.array().rint();
     if (!rows.repeats().empty()) axis_of_row_.push_back(static_cast<Index>(place->second));
     Axis& axis = axes_[place->second];

@@ -18,28 +18,29 @@ std::string size_in_words(const FaultTest& test) {
 // When each axis was measured, from −1/2 to 1/2, and how its rows are spread in time. What changes from one repeat to
 // the next is in their scatter, so with repeats only the order of the axes counts.
 struct Times {
-  explicit Times(const Sample& sample) : mean(Vector::LinSpaced(sample.data.size(), -0.5, 0.5)) {
+  Times(const Sample& sample, Index moments) : mean(Vector::LinSpaced(sample.data.size(), -0.5, 0.5)) {
     if (sample.pooled_rows.empty() || sample.repeats != nullptr) return;
     double rows = 0;
     for (const PooledRows& pooled : sample.pooled_rows) rows += pooled.rows;
     const double duration = rows - 1;
     variance.resize(mean.size());
-    Matrix trends(sample.data.outcome_count(), mean.size());
+    covariance.resize(moments, mean.size());
+    const Matrix to_moments = sample.fit.to_moments.topRows(moments);
+    AxisFrequencies frequencies(sample.data);
     for (Index axis = 0; axis < mean.size(); ++axis) {
       const PooledRows& pooled = sample.pooled_rows[axis];
       const double time = pooled.time / sample.shots(axis);
       const double square_time = pooled.square_time / sample.shots(axis);
-      const Vector timed_frequencies = pooled.timed_counts / sample.shots(axis);
+      const Vector trend = pooled.timed_counts / sample.shots(axis) - time * frequencies.of(axis);
       mean[axis] = time / duration - 0.5;
       variance[axis] = std::max(square_time - time * time, 0.0) / (duration * duration);
-      trends.col(axis) = (timed_frequencies - time * frequency_matrix(sample.data).col(axis)) / duration;
+      covariance.col(axis) = to_moments * trend / duration;
     }
-    covariance = sample.fit.moment_map.to_ranks(trends);
   }
 
   Vector mean;
   Vector variance;
-  // Of the time with each moment.
+  // Of the time with each of the first moments.
   Matrix covariance;
 };
 
@@ -146,7 +147,7 @@ FaultFinder::FaultFinder(const Sample& sample, double noise, std::vector<PulsePa
   while (rank > 2 && static_cast<double>(sample.data.size() * sample.space().start(rank + 1)) > kMostWork) --rank;
   state_ = clear_part(sample, rank, noise);
   const Departures departures = departures_of(sample, state_);
-  const Times times(sample);
+  const Times times(sample, sample.design().map().row_count(rank));
   std::vector<Fault> faults = pulse_faults(sample.model, parameters_);
   add_drifts(sample, departures, times, faults);
   tests_ = test_faults(sample, departures, faults);

@@ -12,7 +12,8 @@ AxisMisfit misfit_of_rows(const Sample& sample, Index axis) {
   const double shots = sample.shots(axis);
   const double freedom = pooled.rows - pooled.inverse_shots - std::pow(shots - pooled.rows, 2) / (shots * (shots - 1));
   if (pooled.rows < 2 || !(freedom > 1e-6)) return {};
-  const auto frequencies = frequency_matrix(sample.data).col(axis);
+  AxisFrequencies all(sample.data);
+  const auto frequencies = all.of(axis);
   const ShotCovariance noise(frequencies);
   const double scale = sample.design().weights()[axis] / shots;
   const double expected = (pooled.rows - 1) * shots / (shots - 1) * (1 - frequencies.squaredNorm());

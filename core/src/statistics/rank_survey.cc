@@ -5,6 +5,14 @@ namespace {
 
 using Column = Eigen::Ref<const Vector>;
 
+// The mean of f_λ(m)² over the shots of some axes.
+struct MeanSquares {
+  // A column for each axis. If `summed` has them, it is one column of zeros.
+  Matrix by_rank;
+  // Times the residual's shares and times the variance gains, each summed over the ranks.
+  Matrix summed;
+};
+
 class Surveyor {
  public:
   Surveyor(const Sample& sample, NoiseSurvey& survey)
@@ -58,19 +66,22 @@ class Surveyor {
 
   // Returns the block's part of Tr C, or NaN if that cannot be had.
   double survey_block(const Block& block, const Matrix& fitted, Eigen::Ref<Vector> by_rank) {
-    Matrix mean_squares;
+    MeanSquares squares;
     Matrix null;
     if (std::ranges::any_of(block.members, [this](Index axis) { return sample_.shows_variance(axis); })) {
-      mean_squares = square_map_.to_ranks(frequency_matrix(sample_.data), block.members);
+      squares = mean_squares_on(block.members);
       null = null_map_.to_levels(fitted);
     }
     const Matrix measured = fit_.moments.on(block.members, fitted.rows());
     double total = 0;
     for (Index k = 0; k < fitted.cols(); ++k) {
       const Index axis = block.members[k];
-      total += sample_.shows_variance(axis)
-                   ? survey_shots(axis, measured.col(k), fitted.col(k), mean_squares.col(k), null.col(k))
-                   : survey_residuals(axis, measured.col(k).array(), fitted.col(k), by_rank);
+      if (sample_.shows_variance(axis)) {
+        total +=
+            survey_shots(axis, measured.col(k), sums_of(axis, measured.col(k), fitted.col(k), squares, k), null.col(k));
+      } else {
+        total += survey_residuals(axis, measured.col(k).array(), fitted.col(k), by_rank);
+      }
       if (!sample_.has_shots()) continue;
       const double weight = sample_.design().weights()[axis];
       by_rank.array() += weight * weight / sample_.shots(axis) * sample_.leverage->variance_gain(axis);
@@ -79,19 +90,42 @@ class Surveyor {
     return total;
   }
 
-  double survey_shots(Index axis, const Column& measured, const Column& fitted, const Column& mean_squares,
-                      const Column& null) {
+  // Only two sums over the ranks of these are needed. Axes of one leverage, as on a ring, get them without the ranks.
+  MeanSquares mean_squares_on(std::span<const Index> axes) const {
+    const BlockFrequencies frequencies(sample_.data, axes);
+    const Vector& weights = sample_.design().weights();
+    const auto is_like_the_first = [&](Index axis) {
+      return weights[axis] == weights[axes[0]] && sample_.leverage->kind(axis) == sample_.leverage->kind(axes[0]);
+    };
+    if (!std::ranges::all_of(axes, is_like_the_first)) return {frequencies.to_ranks(square_map_), {}};
+    Matrix factors(squares_.rows(), 2);
+    factors << sample_.residual_share(axes[0]), sample_.leverage->variance_gain(axes[0]);
+    const auto symmetry = symmetry_ == RankMatrix::Symmetry::kNone ? symmetry_ : RankMatrix::Symmetry::kEven;
+    return {Vector::Zero(squares_.rows()), frequencies.to_ranks({inner_product(factors, squares_), symmetry})};
+  }
+
+  kernels::MisfitSums sums_of(Index axis, const Column& measured, const Column& fitted, const MeanSquares& squares,
+                              Index k) const {
+    const bool are_summed = squares.summed.size() > 0;
+    kernels::MisfitSums sums = kernels::misfit_sums(
+        fitted.size(),
+        {measured.data(), fitted.data(), squares.by_rank.col(are_summed ? 0 : k).data(),
+         sample_.leverage->hat(axis).nestedExpression().data(),
+         sample_.leverage->variance_gain(axis).nestedExpression().data(), sample_.design().weights()[axis]});
+    if (!are_summed) return sums;
+    sums.share_times_variance += squares.summed(0, k);
+    sums.gain_times_variance += squares.summed(1, k);
+    return sums;
+  }
+
+  double survey_shots(Index axis, const Column& measured, const kernels::MisfitSums& sums, const Column& null) {
     const double weight = sample_.design().weights()[axis];
     const double per_pair = 1 / (sample_.shots(axis) - 1);
-    const kernels::MisfitSums sums =
-        kernels::misfit_sums(fitted.size(), {measured.data(), fitted.data(), mean_squares.data(),
-                                             sample_.leverage->hat(axis).nestedExpression().data(),
-                                             sample_.leverage->variance_gain(axis).nestedExpression().data(), weight});
     AxisMisfit& misfit = survey_.axes[axis];
     misfit.residual = std::sqrt(sums.square_residual);
     misfit.expected = weight * sums.share_times_variance * per_pair;
     misfit.excess = weight * sums.square_residual - misfit.expected;
-    const double share = (sums.share - sample_.residual_share(axis)[0]) / static_cast<double>(fitted.size() - 1);
+    const double share = (sums.share - sample_.residual_share(axis)[0]) / static_cast<double>(measured.size() - 1);
     add_cumulants(null, weight, sample_.shots(axis), share > 1e-14 ? share : 0, misfit);
     const double variance = weight * weight * sums.gain_times_variance * per_pair;
     if (sample_.shots(axis) < kFewestShots) {

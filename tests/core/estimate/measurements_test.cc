@@ -64,5 +64,31 @@ TEST(Binning, ATableIsWidenedOnlyIfNoShotReachedItsEnds) {
   EXPECT_FALSE(widened(oracle::counted(Matrix{{0}, {6}, {2}, {1}}, {{0, 0}}), 0.25));
 }
 
+TEST(Measurements, SingleShotsAreListedUntilTheirTableIsAskedForOrTheShotsAreMany) {
+  Measurements data(spin_of(9), ValueKind::kCounts);
+  Matrix counts = Matrix::Zero(10, 4);
+  counts(9, 0) = counts(2, 1) = counts(0, 2) = 1;
+  counts(5, 1) = 3;
+  counts(1, 3) = 50;
+  const Matrix frequencies = counts * counts.colwise().sum().cwiseInverse().asDiagonal();
+  const auto add = [&counts](Measurements& table, Index k) { table.add(Direction{1, 0}, {counts.col(k).data(), 10}); };
+  add(data, 0);
+  add(data, 2);
+  add(data, 1);
+  const std::vector<Index> order = {0, 2, 1};
+  for (Index k = 0; k < 3; ++k) EXPECT_TRUE(AxisFrequencies(data).of(k) == frequencies.col(order[k]));
+  EXPECT_TRUE(BlockFrequencies(data, std::span(order).last(1), 1).col(0) == frequencies.col(1));
+
+  Measurements asked = data;
+  const std::vector<double>& table = asked.frequencies();
+  EXPECT_TRUE(table_of(asked).has_all() && !table_of(data).has_all());
+  for (Measurements* each : {&data, &asked}) {
+    add(*each, 3);
+    EXPECT_TRUE(table_of(*each).has_all());
+    EXPECT_TRUE(frequency_matrix(*each) == frequencies(Eigen::all, std::vector{0, 2, 1, 3}));
+  }
+  EXPECT_EQ(table.size(), 40);
+}
+
 }  // namespace
 }  // namespace spintomo::detail

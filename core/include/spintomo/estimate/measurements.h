@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "spintomo/estimate/frequency_table.h"
 #include "spintomo/model/setting.h"
 #include "spintomo/spin/direction.h"
 #include "spintomo/spin/spin.h"
@@ -83,7 +84,7 @@ class Measurements {
   const std::vector<std::string>& outcomes() const { return outcomes_; }
   Index outcome_count() const { return outcomes_.empty() ? spin_.dimension() : std::ssize(outcomes_); }
   /// Each axis's values over their sum: a number for each outcome, one axis after another.
-  const std::vector<double>& frequencies() const { return frequencies_; }
+  const std::vector<double>& frequencies() const { return frequencies_.all(); }
   /// The shots of each axis; empty unless the values are counts, or came with their shots.
   const std::vector<double>& shots() const { return shots_; }
   double shot_count() const { return shot_count_; }
@@ -101,11 +102,13 @@ class Measurements {
   std::int64_t axis_number(std::int64_t index) const;
 
  private:
+  friend const detail::FrequencyTable& table_of(const Measurements& data) { return data.frequencies_; }
+
   Spin spin_;
   ValueKind kind_;
   std::vector<std::string> outcomes_;
   Settings settings_;
-  std::vector<double> frequencies_;
+  detail::FrequencyTable frequencies_;
   std::vector<double> shots_;
   std::vector<double> errors_;
   std::vector<double> weights_;
