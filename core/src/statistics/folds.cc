@@ -62,15 +62,19 @@ Index random_level(const Eigen::Ref<const Vector>& frequencies, std::mt19937_64&
   return level;
 }
 
-Vector studentised(const Sample& sample, const Matrix& residuals, Index axis) {
+Vector studentised(const Sample& sample, const Vector& residual, Index axis) {
   const auto roots = sample.residual_share(axis).max(Sample::kLeastResidualShare).sqrt();
-  if (!sample.leverage->has_frames()) return residuals.col(axis).array() / roots;
-  return sample.out_of_frame(axis, sample.in_frame(axis, residuals.col(axis)).array() / roots);
+  if (!sample.leverage->has_frames()) return residual.array() / roots;
+  return sample.out_of_frame(axis, sample.in_frame(axis, residual).array() / roots);
 }
+
+// As if one fold had got the whole residual.
+double share_of_residual(int fold, int owner) { return fold == owner ? Folds::kCount - 1 : -1; }
 
 // Noise of the right size, up to its sign. A dense fit may leave too few residuals, so it draws on any stated errors.
 Vector without_shots(const Sample& sample, const Matrix& residuals, Index axis, std::mt19937_64& engine) {
-  if (!sample.has_errors() || sample.design().by_rank() != nullptr) return studentised(sample, residuals, axis);
+  if (!sample.has_errors() || sample.design().by_rank() != nullptr)
+    return studentised(sample, residuals.col(axis), axis);
   Vector errors = sample.errors(axis);
   for (double& error : errors) error *= random_sign(engine);
   return (sample.fit.to_moments.colwise() - sample.fit.moments.all().col(axis)).lazyProduct(errors);
@@ -94,9 +98,8 @@ Matrix noise_draw(const Sample& sample, const Matrix& residuals, std::mt19937_64
   return noise;
 }
 
-void Folds::deal(const Sample& sample, Index axis, std::mt19937_64& engine) {
-  const auto frequencies = frequency_matrix(sample.data).col(axis);
-  const double shots = sample.shots(axis);
+void Folds::deal(const Eigen::Ref<const Vector>& frequencies, Index axis, std::mt19937_64& engine) {
+  const double shots = sample_.shots(axis);
   const bool has_few = shots <= kMostDealtShots;
   const Hand hand = has_few ? shuffled_hand(static_cast<std::size_t>(shots), engine) : Hand();
   double so_far = 0;
@@ -109,49 +112,51 @@ void Folds::deal(const Sample& sample, Index axis, std::mt19937_64& engine) {
     // Probabilities that came with their shots need not be whole counts. What rounding leaves is shared evenly.
     const double rest = frequencies[level] - static_cast<double>(end_shot - first_shot) / shots;
     for (int f = 0; f < kCount; ++f)
-      frequencies_[f](level, axis) = std::max(static_cast<double>(counts[f]) / shots + rest / kCount, 0.0);
+      frequencies_[f](level, columns_[axis]) = std::max(static_cast<double>(counts[f]) / shots + rest / kCount, 0.0);
   }
 }
 
-void Folds::deal_shots(const Sample& sample) {
+// `axes` are those with a column.
+void Folds::deal_shots(std::span<const Index> axes) {
   constexpr Index kAxesBetweenChecks = 256;
-  const auto all = frequency_matrix(sample.data);
+  AxisFrequencies all(sample_.data);
   std::mt19937_64 engine(1);
-  std::vector<Index> undealt;
-  for (Index axis = 0; axis < all.cols(); ++axis) {
-    if (axis % kAxesBetweenChecks == 0) WorkScope::check();
-    if (sample.shows_variance(axis)) {
-      deal(sample, axis, engine);
-      continue;
+  for (const Index axis : axes) {
+    if (columns_[axis] % kAxesBetweenChecks == 0) WorkScope::check();
+    if (sample_.shows_variance(axis)) {
+      deal(all.of(axis), axis, engine);
+    } else {
+      for (Matrix& part : frequencies_) part.col(columns_[axis]) = all.of(axis) / kCount;
     }
-    undealt.push_back(axis);
-    for (Matrix& part : frequencies_) part.col(axis) = all.col(axis) / kCount;
   }
 
   // A fold with the share s of the shots differs from s times the whole by s(1 − s) times the whole's variance.
-  Matrix shares(kCount, all.cols());
+  Matrix shares(kCount, std::ssize(axes));
   for (int f = 0; f < kCount; ++f) shares.row(f) = frequencies_[f].colwise().sum();
   const Vector variances = (shares.array() * (1 - shares.array())).colwise().mean().max(1e-9);
   const Vector scales = ((kCount - 1) / variances.array()).sqrt();
+  const Matrix measured = sample_.fit.moments.on(axes, sample_.fit.to_moments.rows());
   for (int f = 0; f < kCount; ++f) {
-    deviations_[f] = sample.fit.moment_map.to_ranks(frequencies_[f]);
-    deviations_[f] = (deviations_[f] - sample.fit.moments.all() * shares.row(f).asDiagonal()) * scales.asDiagonal();
+    deviations_[f] = sample_.fit.moment_map.to_ranks(frequencies_[f]);
+    deviations_[f] = (deviations_[f] - measured * shares.row(f).asDiagonal()) * scales.asDiagonal();
   }
 
-  const Matrix residuals = undealt.empty() ? Matrix() : sample.fit.residuals();
-  for (const Index axis : undealt) {
-    // As if one fold had got the whole residual.
-    const Vector residual = without_shots(sample, residuals, axis, engine);
-    const std::uint64_t owner = engine() % kCount;
-    for (std::size_t f = 0; f < kCount; ++f) deviations_[f].col(axis) = (f == owner ? kCount - 1 : -1) * residual;
+  const Matrix residuals = sample_.has_shots() ? Matrix() : sample_.fit.residuals();
+  owners_.resize(columns_.size());
+  for (Index axis = 0; axis < sample_.data.size(); ++axis) {
+    if (sample_.shows_variance(axis)) continue;
+    const Vector residual = sample_.has_shots() ? Vector() : without_shots(sample_, residuals, axis, engine);
+    owners_[axis] = engine() % kCount;
+    for (int f = 0; !sample_.has_shots() && f < kCount; ++f)
+      deviations_[f].col(columns_[axis]) = share_of_residual(f, owners_[axis]) * residual;
   }
 }
 
-void Folds::deal_repeats(const Sample& sample, const Repeats& repeats) {
+void Folds::deal_repeats(const Repeats& repeats) {
   for (Index r = 0; r < repeats.count(); ++r) {
     const RepeatedAxes& repeat = repeats.axes()[r];
     for (Index k = 0; k < repeat.weights.size(); ++k) {
-      const double share = repeat.weights[k] / (sample.design().weights()[repeat.axes[k]] + 1e-300);
+      const double share = repeat.weights[k] / (sample_.design().weights()[repeat.axes[k]] + 1e-300);
       frequencies_.at(Repeats::fold_of(r)).col(repeat.axes[k]) += share * repeat.frequencies.col(k);
     }
   }
@@ -165,14 +170,65 @@ void Folds::deal_repeats(const Sample& sample, const Repeats& repeats) {
   for (int f = 0; f < kCount; ++f) deviations_[f] = scale * (deviations_[f] - shares[f] * whole);
 }
 
-Folds::Folds(const Sample& sample) : estimate_(sample.fit.estimate()) {
-  for (Matrix& part : frequencies_) part.setZero(sample.data.outcome_count(), sample.data.size());
-  if (sample.repeats != nullptr) {
-    deal_repeats(sample, *sample.repeats);
-  } else {
-    deal_shots(sample);
+Folds::Folds(const Sample& sample)
+    : sample_(sample), estimate_(sample.fit.estimate()), columns_(sample.data.size(), kSingleShot) {
+  std::vector<Index> axes;
+  for (Index axis = 0; axis < sample.data.size(); ++axis) {
+    if (sample.has_shots() && !sample.shows_variance(axis) && sample.repeats == nullptr) continue;
+    columns_[axis] = static_cast<int>(axes.size());
+    axes.push_back(axis);
   }
-  for (int f = 0; f < kCount; ++f) shifts_[f] = sample.fit.shift(deviations_[f]).head(estimate_.size());
+  for (Matrix& part : frequencies_) part.setZero(sample.data.outcome_count(), std::ssize(axes));
+  if (sample.repeats != nullptr) {
+    deal_repeats(*sample.repeats);
+  } else {
+    deal_shots(axes);
+  }
+
+  const Design& design = sample.design();
+  const auto weighted = [&](const Block& block, std::span<Matrix> fitted) {
+    std::vector<Matrix> all = deviations_on(block.members, fitted[0]);
+    for (Matrix& each : all) each = design.weighted(std::move(each), block.members);
+    return all;
+  };
+  const int max_rank = design.map().rank_of_rows(sample.fit.to_moments.rows());
+  std::vector<Vector> moved = design.map().round_trips({&sample.fit.coefficients, 1}, kCount, max_rank, weighted);
+  design.solve(moved);
+  for (int f = 0; f < kCount; ++f) shifts_[f] = sample.fit.keeping_trace(moved[f]).head(estimate_.size());
+}
+
+// For each fold.
+std::vector<Matrix> Folds::deviations_on(std::span<const Index> axes, const Matrix& fitted) const {
+  std::vector<Matrix> all(kCount, Matrix(fitted.rows(), fitted.cols()));
+  Matrix residuals;
+  for (Index k = 0; k < fitted.cols(); ++k) {
+    if (const int column = columns_[axes[k]]; column != kSingleShot) {
+      for (int f = 0; f < kCount; ++f) all[f].col(k) = deviations_[f].col(column);
+      continue;
+    }
+    if (residuals.size() == 0) residuals = sample_.fit.moments.on(axes, fitted.rows()) - fitted;
+    const Vector residual = studentised(sample_, residuals.col(k), axes[k]);
+    for (int f = 0; f < kCount; ++f) all[f].col(k) = share_of_residual(f, owners_[axes[k]]) * residual;
+  }
+  return all;
+}
+
+Matrix Folds::deviation(int fold) const {
+  if (deviations_[fold].cols() == sample_.data.size()) return deviations_[fold];
+  Matrix whole(sample_.fit.to_moments.rows(), sample_.data.size());
+  sample_.design().map().for_each_block(
+      {&sample_.fit.coefficients, 1}, [&](const Block& block, std::span<Matrix> fitted) {
+        whole(Eigen::all, block.members) = deviations_on(block.members, fitted[0])[fold];
+      });
+  return whole;
+}
+
+Matrix Folds::frequencies(int fold) const {
+  Matrix whole = frequency_matrix(sample_.data) / kCount;
+  for (Index axis = 0; axis < whole.cols(); ++axis) {
+    if (columns_[axis] != kSingleShot) whole.col(axis) = frequencies(fold, axis);
+  }
+  return whole;
 }
 
 }  // namespace spintomo::detail

@@ -20,22 +20,32 @@ Matrix noise_draw(const Sample& sample, const Matrix& residuals, std::mt19937_64
 class Folds {
  public:
   static constexpr int kCount = 4;
+  /// `sample` must outlive this.
   explicit Folds(const Sample& sample);
 
   /// z_f
-  const Matrix& deviation(int fold) const { return deviations_[fold]; }
+  Matrix deviation(int fold) const;
   /// The fold's part of each axis's frequencies. The parts add up to the whole.
-  const Matrix& frequencies(int fold) const { return frequencies_[fold]; }
+  Matrix frequencies(int fold) const;
+  /// The same for one axis that shows its variance.
+  auto frequencies(int fold, Index axis) const { return frequencies_[fold].col(columns_[axis]); }
   /// The linear estimate from the fold alone, and from the others.
   Vector held_out(int fold) const { return estimate_ + shifts_[fold]; }
   Vector pilot(int fold) const { return estimate_ - shifts_[fold] / (kCount - 1); }
 
  private:
-  void deal_shots(const Sample& sample);
-  void deal_repeats(const Sample& sample, const Repeats& repeats);
-  void deal(const Sample& sample, Index axis, std::mt19937_64& engine);
+  static constexpr int kSingleShot = -1;
 
+  void deal_shots(std::span<const Index> axes);
+  void deal_repeats(const Repeats& repeats);
+  void deal(const Eigen::Ref<const Vector>& frequencies, Index axis, std::mt19937_64& engine);
+  std::vector<Matrix> deviations_on(std::span<const Index> axes, const Matrix& fitted) const;
+
+  const Sample& sample_;
   Vector estimate_;
+  // Each axis's column in the matrices. A single shot needs none, but only the fold that owns its residual.
+  std::vector<int> columns_;
+  std::vector<std::uint8_t> owners_;
   std::array<Matrix, kCount> deviations_;
   std::array<Matrix, kCount> frequencies_;
   std::array<Vector, kCount> shifts_;

@@ -79,5 +79,20 @@ TEST(NoiseDraw, HasTheUnbiasedVarianceOfTheMeanAndNoSkew) {
   EXPECT_NEAR((draw.row(2).array() > 0).cast<double>().mean(), 0.5, 0.04);
 }
 
+TEST(Folds, ASingleShotGivesItsResidualToOneFoldAndTheEstimatesFollow) {
+  Matrix counts = oracle::drawn(Matrix::Ones(3, 40), 1, 1);
+  counts.col(7) << 2, 0, 5;
+  const Sampled sampled(oracle::counted(counts, oracle::random_axes(40, 1)));
+  const Folds folds(sampled.sample);
+  const double studentised = sampled.fit.residuals()(2, 9) / std::sqrt(sampled.sample.residual_share(9)[2]);
+  std::vector<double> shares;
+  for (int f = 0; f < Folds::kCount; ++f) {
+    shares.push_back(std::round(1e6 * folds.deviation(f)(2, 9) / studentised) / 1e6);
+    EXPECT_LT(real_distance(folds.frequencies(f).col(9), counts.col(9) / 4), 1e-15);
+    EXPECT_LT(real_distance(folds.held_out(f), sampled.fit.estimate() + sampled.fit.shift(folds.deviation(f))), 1e-12);
+  }
+  EXPECT_THAT(shares, testing::UnorderedElementsAre(3, -1, -1, -1));
+}
+
 }  // namespace
 }  // namespace spintomo::detail
