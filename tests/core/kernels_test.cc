@@ -196,36 +196,49 @@ TEST(Kernels, TransposesOfEveryShapeEqualPlainOnes) {
 
 TEST(Kernels, MomentsOfScoresEqualTheirDefinitions) {
   at_every_width([] {
-    for (const int two_j : {2, 7, 8, 21}) {
+    for (const int two_j : {2, 3, 7, 8, 21}) {
       const Axes axes = fibonacci_axes(12);
       const Measurements data = oracle::measured(
           simulate_counts(tomogram(random_state(spin_of(two_j), 1), axes.directions), 9, 1), axes, ValueKind::kCounts);
       const detail::Detector detector(data.spin());
       const detail::LinearFit fit =
           detail::fit_linear({detail::StateSpace::one_spin(data.spin()), axes.directions, detector}, data, 2);
-      const detail::QuadraticScores quadratic(fit);
+      const Vector u = fit.to_moments.row(1);
+      const Vector v = fit.to_moments.row(2);
+      Matrix influence = Matrix::Zero(3, 12);
+      std::vector<Index> all;
+      std::vector<detail::WeightedMean> means;
+      detail::ScoreNoise whole;
       for (Index k = 0; k < 12; ++k) {
-        const double a = k == 0 ? 0 : std::cos(k);
-        const double b = k == 1 ? 0 : 1 - 0.21 * k;
+        influence.col(k) << 0, k == 0 ? 0 : std::cos(k), k == 1 ? 0 : 1 - 0.21 * k;
         const Vector p = detail::frequency_matrix(data).col(k);
-        const Vector scores = a * fit.to_moments.row(1) + b * fit.to_moments.row(2);
+        const Vector shared = influence(1, k) * u;
+        const Vector scores = shared + influence(2, k) * v;
         const Eigen::ArrayXd offsets = scores.array() - scores.dot(p);
-        const double* moments = fit.moments.all().col(k).data();
-        const Vector shared = a * fit.to_moments.row(1);
-        const Vector own = fit.to_moments.row(2);
-        const kernels::Scores in_parts{shared.data(), b, own.data()};
-        EXPECT_NEAR(kernels::score_covariance(p.size(), in_parts, scores.dot(p), {own.data(), 0, own.data()},
-                                              own.dot(p), p.data()),
-                    (p.array() * offsets * own.array()).sum(), 1e-14);
-        for (const kernels::ScoreMoments& found : {kernels::score_moments(p.size(), in_parts, p.data()),
-                                                   quadratic.of(a, b, quadratic.on_axis(p.data(), moments), moments)}) {
-          EXPECT_NEAR(found.mean, scores.dot(p), 1e-14);
-          EXPECT_NEAR(found.variance, (p.array() * offsets.square()).sum(), 1e-14);
-          EXPECT_NEAR(found.third, (p.array() * offsets.cube()).sum(), 1e-14);
-          EXPECT_NEAR(found.below, -offsets.minCoeff(), 1e-14);
-          EXPECT_NEAR(found.above, offsets.maxCoeff(), 1e-14);
-        }
+        const kernels::Scores in_parts{shared.data(), influence(2, k), v.data()};
+        const kernels::ScoreMoments found = kernels::score_moments(p.size(), in_parts, p.data());
+        EXPECT_NEAR(found.mean, scores.dot(p), 1e-14);
+        EXPECT_NEAR(found.variance, (p.array() * offsets.square()).sum(), 1e-14);
+        EXPECT_NEAR(found.third, (p.array() * offsets.cube()).sum(), 1e-14);
+        EXPECT_NEAR(found.below, -offsets.minCoeff(), 1e-14);
+        EXPECT_NEAR(found.above, offsets.maxCoeff(), 1e-14);
+        EXPECT_NEAR(
+            kernels::score_covariance(p.size(), in_parts, found.mean, {v.data(), 0, v.data()}, v.dot(p), p.data()),
+            (p.array() * offsets * v.array()).sum(), 1e-14);
+
+        // The interval of one shot is three of its jumps.
+        const std::array one = {detail::WeightedMean::of_one_shot(1)};
+        const Interval of_one =
+            detail::QuadraticScores(fit, {&k, 1}, {data, {&k, 1}}, one).noise_of(influence.col(k)).interval().value();
+        EXPECT_NEAR(of_one.low, 3 * offsets.minCoeff(), 1e-11);
+        EXPECT_NEAR(of_one.high, 3 * offsets.maxCoeff(), 1e-11);
+        all.push_back(k);
+        whole.add_mean(found, means.emplace_back(1 + 0.1 * k, 9));
       }
+      const detail::QuadraticScores quadratic(fit, all, {data, all}, means);
+      EXPECT_NEAR(quadratic.noise_of(influence).interval().value().low, whole.interval().value().low, 1e-12);
+      EXPECT_NEAR(quadratic.noise_of(influence).interval().value().high, whole.interval().value().high, 1e-12);
+      EXPECT_NEAR(quadratic.factor_of(influence).squaredNorm(), whole.variance(), 1e-12);
     }
   });
 }

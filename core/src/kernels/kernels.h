@@ -141,6 +141,24 @@ struct PairMoments {
 PairMoments pair_moments(Size levels, const double* u, const double* v, double mean_u, double mean_v,
                          const double* frequencies);
 
+/// u is proportional to m, and v is a parabola in m. These are their values at m = j, and v's at m = 0.
+struct Parabola {
+  double j, u_top, v_top, v_middle;
+};
+/// A column of `count` numbers for each of: the means of u and v; PairMoments, the second times the variance's factor
+/// and the third times the third cumulant's; one shot's step; and one over the degrees of freedom.
+struct QuadraticAxes {
+  Size count;
+  const double* columns;
+};
+inline constexpr Size kQuadraticColumns = 11;
+/// Sums over independent means: of the variance, the third cumulant and variance² over freedom; and the largest jumps.
+struct NoiseSums {
+  double variance, third, welch, jump_down, jump_up;
+};
+/// Of the score a u + b v, with an a and a b for each axis.
+NoiseSums quadratic_noise(const Parabola& parabola, QuadraticAxes axes, const double* a, const double* b);
+
 /// Of the positive values.
 struct PowerSums {
   double first, second, third, fourth;

@@ -113,6 +113,55 @@ PairMoments pair_moments_wide(Size levels, const double* u, const double* v, dou
           total(sums[4]), total(sums[5]), total(sums[6])};
 }
 
+struct Range {
+  Lanes least, most;
+};
+
+// Of a u + b v. A parabola is extreme at an end, or at the level next to its vertex.
+HWY_INLINE Range range_of(const Parabola& parabola, Lanes a, Lanes b) {
+  const Tag tag;
+  const Lanes j = hn::Set(tag, parabola.j);
+  const Lanes slope = hn::Mul(a, hn::Set(tag, parabola.u_top / parabola.j));
+  const Lanes bend = hn::Mul(b, hn::Set(tag, (parabola.v_top - parabola.v_middle) / (parabola.j * parabola.j)));
+  const Lanes vertex = hn::IfThenZeroElse(hn::Eq(bend, hn::Zero(tag)), hn::Div(slope, hn::Mul(hn::Set(tag, -2), bend)));
+  const Lanes m = hn::Sub(hn::Round(hn::Add(hn::Min(hn::Max(vertex, hn::Neg(j)), j), j)), j);
+  const Lanes at_turn = hn::MulAdd(hn::MulAdd(bend, m, slope), m, hn::Mul(b, hn::Set(tag, parabola.v_middle)));
+  const Lanes at_ends = hn::Mul(b, hn::Set(tag, parabola.v_top));
+  const Lanes tilt = hn::Abs(hn::Mul(a, hn::Set(tag, parabola.u_top)));
+  return {hn::Min(at_turn, hn::Sub(at_ends, tilt)), hn::Max(at_turn, hn::Add(at_ends, tilt))};
+}
+
+NoiseSums quadratic_noise_wide(const Parabola& parabola, QuadraticAxes axes, const double* of_u, const double* of_v) {
+  const Tag tag;
+  Lanes variances = hn::Zero(tag);
+  Lanes thirds = variances;
+  Lanes welch = variances;
+  Lanes down = variances;
+  Lanes up = variances;
+  for (Size at = 0; at < axes.count; at += kLanes) {
+    Lanes columns[kQuadraticColumns];
+    for (Size c = 0; c < kQuadraticColumns; ++c) columns[c] = load(axes.columns + c * axes.count, at, axes.count);
+    const auto& [mean_u, mean_v, uu, uv, vv, uuu, uuv, uvv, vvv, step, per_freedom] = columns;
+    const Lanes a = load(of_u, at, axes.count);
+    const Lanes b = load(of_v, at, axes.count);
+    const Lanes three = hn::Set(tag, 3);
+    const Lanes plain = a * a * uu + b * b * vv;
+    const Lanes variance = plain + (a + a) * b * uv;
+    const Lanes third = a * a * (a * uuu + three * b * uuv) + b * b * (three * a * uvv + b * vvv);
+    // Less is what rounding left of two parts that cancel.
+    const auto varies = hn::Gt(variance, hn::Set(tag, 1e-13) * plain);
+    variances = variances + hn::IfThenElseZero(varies, variance);
+    thirds = thirds + hn::IfThenElseZero(varies, third);
+    welch = welch + hn::IfThenElseZero(varies, variance * variance * per_freedom);
+    const Range range = range_of(parabola, a, b);
+    const Lanes mean = a * mean_u + b * mean_v;
+    down = hn::Max(down, step * (mean - range.least));
+    up = hn::Max(up, step * (range.most - mean));
+  }
+  return {total(variances), total(thirds), total(welch), hn::GetLane(hn::MaxOfLanes(tag, down)),
+          hn::GetLane(hn::MaxOfLanes(tag, up))};
+}
+
 PowerSums power_sums_wide(Size count, const double* values) {
   const Tag tag;
   Lanes sums[4];
@@ -173,6 +222,7 @@ HWY_EXPORT(sum_within_wide);
 HWY_EXPORT(score_moments_wide);
 HWY_EXPORT(score_covariance_wide);
 HWY_EXPORT(pair_moments_wide);
+HWY_EXPORT(quadratic_noise_wide);
 HWY_EXPORT(power_sums_wide);
 HWY_EXPORT(misfit_sums_wide);
 HWY_EXPORT(weighted_logarithm_wide);
@@ -193,6 +243,10 @@ double score_covariance(Size levels, const Scores& u, double mean_u, const Score
 PairMoments pair_moments(Size levels, const double* u, const double* v, double mean_u, double mean_v,
                          const double* frequencies) {
   return HWY_DYNAMIC_DISPATCH(pair_moments_wide)(levels, u, v, mean_u, mean_v, frequencies);
+}
+
+NoiseSums quadratic_noise(const Parabola& parabola, QuadraticAxes axes, const double* a, const double* b) {
+  return HWY_DYNAMIC_DISPATCH(quadratic_noise_wide)(parabola, axes, a, b);
 }
 
 PowerSums power_sums(Size count, const double* values) { return HWY_DYNAMIC_DISPATCH(power_sums_wide)(count, values); }

@@ -1,12 +1,6 @@
 #include "statistics/block_noise.h"
 
 namespace spintomo::detail {
-namespace {
-
-// The factor of f₂(m), which an influence of rank 1 lacks.
-double of_rank_two(const Matrix& influence, Index k) { return influence.rows() > 2 ? influence(2, k) : 0; }
-
-}  // namespace
 
 kernels::ScoreMoments moments_in_part(const Eigen::Ref<const Vector>& scores, const Eigen::Ref<const Vector>& all,
                                       const Eigen::Ref<const Vector>& part) {
@@ -27,23 +21,18 @@ Matrix products_of(const std::vector<Matrix>& factors) {
   return products;
 }
 
-BlockNoise::BlockNoise(const Sample& sample, const Folds* folds, const std::optional<QuadraticScores>& quadratic,
-                       std::span<const Index> axes, const Matrix& fitted)
-    : sample_(sample), folds_(folds), quadratic_(quadratic), axes_(axes), all_(frequency_matrix(sample.data)) {
+BlockNoise::BlockNoise(const Sample& sample, const Folds* folds, Kind kind, std::span<const Index> axes,
+                       const Matrix& fitted)
+    : sample_(sample), folds_(folds), axes_(axes), all_(sample.data, axes) {
   means_.reserve(axes.size());
   for (Index k = 0; k < size(); ++k) {
-    means_.emplace_back(weight(k), std::max(sample.shots(axes[k]), 2.0));
-    if (!sample.shows_variance(axes[k])) all_show_variance_ = false;
+    const bool shows_variance = sample.shows_variance(axes[k]);
+    means_.push_back(shows_variance ? WeightedMean(weight(k), sample.shots(axes[k]))
+                                    : WeightedMean::of_one_shot(weight(k)));
+    all_show_variance_ = all_show_variance_ && shows_variance;
   }
-  if (!all_show_variance_ && !sample.has_errors()) {
-    measured_ = sample.fit.moments.on(axes, fitted.rows());
-    studentise(measured_ - fitted);
-  }
-  if (quadratic) {
-    if (measured_.size() == 0) measured_ = sample.fit.moments.on(axes, 3);
-    pairs_.reserve(axes.size());
-    for (Index k = 0; k < size(); ++k) pairs_.push_back(quadratic->on_axis(frequencies(k), measured_.col(k).data()));
-  }
+  if (!all_show_variance_ && !sample.has_errors()) studentise(sample.fit.moments.on(axes, fitted.rows()) - fitted);
+  if (kind == Kind::kQuadratic) quadratic_.emplace(sample.fit, axes, all_, means_);
   if (sample.model.detector().calibration_shots().size() == 0) return;
   levels_ = sample.levels(axes) * sample.design().weights()(axes).asDiagonal();
 }
@@ -69,29 +58,33 @@ BlockNoise::Part BlockNoise::of(std::span<const Score* const> scores, std::span<
   Part part;
   part.each.reserve(scores.size());
   std::vector<Spread> spreads(joint);
-  for (Index s = 0; s < std::ssize(scores); ++s) add(*scores[s], plain[s], part, s < joint ? &spreads[s] : nullptr);
+  for (Index s = 0; s < std::ssize(scores); ++s) {
+    add(*scores[s], plain, part, s < joint ? &spreads[s] : nullptr);
+    plain = plain.subspan(1 + scores[s]->by_fold.size());
+  }
   part.covariance = covariance_of(std::move(spreads));
   return part;
 }
 
-void BlockNoise::add(const Score& score, const Matrix& plain, Part& part, Spread* spread) const {
+void BlockNoise::add(const Score& score, std::span<const Matrix> plain, Part& part, Spread* spread) const {
   part.each.emplace_back();
-  if (spread != nullptr) spread->factor.setZero(segment_rows() * segment_count(), size());
+  if (spread != nullptr && !quadratic_) spread->factor.setZero(segment_rows() * segment_count(), size());
   if (levels_.size() > 0) part.readout_gradients.emplace_back(Matrix::Zero(all_.rows(), levels_.rows()));
   if (score.differs_by_fold()) {
     add_by_fold(score, plain, part, spread);
   } else if (score.extras.empty()) {
-    add_whole(on_axes(plain), part, spread);
+    add_whole(on_axes(plain[0]), part, spread);
   } else {
-    const Matrix influence = with_extra(plain, score.extras[0]);
+    const Matrix influence = influence_of(score, plain, 0);
     add_whole(on_axes(influence), part, spread);
   }
 }
 
-Matrix BlockNoise::with_extra(const Matrix& plain, const Matrix& extra) const {
-  Matrix influence(extra.rows(), size());
-  for (Index k = 0; k < size(); ++k) influence.col(k) = extra.col(axes_[k]);
-  add_padded(influence, 1, plain);
+Matrix BlockNoise::influence_of(const Score& score, std::span<const Matrix> plain, int fold) const {
+  Matrix influence;
+  if (!score.extras.empty()) influence = score.extras[fold % score.extras.size()](Eigen::all, axes_);
+  if (!score.by_fold.empty()) add_padded(influence, 1, plain[1 + fold]);
+  add_padded(influence, 1, plain[0]);
   return influence;
 }
 
@@ -100,39 +93,45 @@ BlockNoise::OnAxes BlockNoise::on_axes(const Matrix& influence) const {
   return {influence, needs_values ? OutcomeScores(sample_.fit, influence) : OutcomeScores()};
 }
 
-inline kernels::ScoreMoments BlockNoise::moments_of(const OnAxes& score, Index k) const {
-  if (!quadratic_) return kernels::score_moments(all_.rows(), score.values.on_axis(k), frequencies(k));
-  return quadratic_->of(score.influence(1, k), of_rank_two(score.influence, k), pairs_[k], measured_.col(k).data());
-}
-
-void BlockNoise::add_whole(OnAxes score, Part& part, Spread* spread) const {
-  if (levels_.size() > 0) part.readout_gradients.back() -= outer_product(score.values.all(), levels_);
+ScoreNoise BlockNoise::noise_of_outcomes(const OnAxes& score, Spread* spread) const {
   const bool keeps_outcomes = spread != nullptr && compares_outcomes();
-  if (keeps_outcomes) spread->moments.resize(axes_.size());
-  // A local sum can stay in the registers.
+  if (keeps_outcomes) {
+    spread->values = score.values;
+    spread->moments.resize(axes_.size());
+  }
   ScoreNoise noise;
-  for (Index k = 0; sample_.has_shots() && k < size(); ++k) {
-    const kernels::ScoreMoments moments = moments_of(score, k);
-    add_shots(k, moments, noise);
+  for (Index k = 0; k < size(); ++k) {
+    const kernels::ScoreMoments moments = kernels::score_moments(all_.rows(), score.values.on_axis(k), frequencies(k));
+    noise.add_mean(moments, means_[k]);
     if (keeps_outcomes) spread->moments[k] = moments;
   }
-  part.each.back() = noise;
-  for (Index k = 0; !all_show_variance_ && k < size(); ++k) {
-    if (!sample_.shows_variance(axes_[k])) add_without_repeats(score, k, std::nullopt, part.each.back(), spread);
+  for (Index k = 0; spread != nullptr && !keeps_outcomes && k < size(); ++k) {
+    for (int fold = 0; sample_.shows_variance(axes_[k]) && fold < Folds::kCount; ++fold)
+      fill_segment(score, k, fold, spread->factor);
   }
-  if (keeps_outcomes) spread->values = std::move(score.values);
-  if (spread == nullptr || keeps_outcomes) return;
-  for (Index k = 0; k < size(); ++k) {
-    if (sample_.shows_variance(axes_[k])) fill_factor(score, k, spread->factor);
+  return noise;
+}
+
+void BlockNoise::add_whole(const OnAxes& score, Part& part, Spread* spread) const {
+  if (levels_.size() > 0) part.readout_gradients.back() -= outer_product(score.values.all(), levels_);
+  ScoreNoise& noise = part.each.back();
+  if (quadratic_) {
+    noise = quadratic_->noise_of(score.influence);
+    if (spread != nullptr) spread->factor = quadratic_->factor_of(score.influence);
+  } else if (sample_.has_shots()) {
+    noise = noise_of_outcomes(score, spread);
+  }
+  for (Index k = 0; !all_show_variance_ && k < size(); ++k) {
+    if (!sample_.shows_variance(axes_[k])) add_without_repeats(score, k, std::nullopt, noise, spread);
   }
 }
 
-void BlockNoise::add_by_fold(const Score& score, const Matrix& plain, Part& part, Spread* spread) const {
+void BlockNoise::add_by_fold(const Score& score, std::span<const Matrix> plain, Part& part, Spread* spread) const {
   ScoreNoise& noise = part.each.back();
   std::vector<kernels::ScoreMoments> sums(axes_.size());
   Vector values;
   for (int fold = 0; fold < Folds::kCount; ++fold) {
-    const Matrix influence = with_extra(plain, score.extras[fold]);
+    const Matrix influence = influence_of(score, plain, fold);
     const OnAxes own = on_axes(influence);
     if (levels_.size() > 0) part.readout_gradients.back() -= outer_product(own.values.all(), levels_) / Folds::kCount;
     for (Index k = 0; k < size(); ++k) {
@@ -144,23 +143,15 @@ void BlockNoise::add_by_fold(const Score& score, const Matrix& plain, Part& part
       if (!sample_.has_shots()) continue;
       values = own.values.column(k);
       const kernels::ScoreMoments in_fold =
-          moments_in_part(values, all_.col(axes_[k]), folds_->frequencies(fold).col(axes_[k]));
+          sample_.shows_variance(axes_[k]) ? moments_in_part(values, all_.col(k), folds_->frequencies(fold, axes_[k]))
+                                           : moments_in_part(values, all_.col(k), all_.col(k));
       sums[k].variance += in_fold.variance;
       sums[k].third += in_fold.third;
       sums[k].below += in_fold.below / Folds::kCount;
       sums[k].above += in_fold.above / Folds::kCount;
     }
   }
-  for (Index k = 0; sample_.has_shots() && k < size(); ++k) add_shots(k, sums[k], noise);
-}
-
-// A single shot shows no variance, but another could have come in its place.
-inline void BlockNoise::add_shots(Index k, const kernels::ScoreMoments& moments, ScoreNoise& noise) const {
-  if (all_show_variance_ || sample_.shows_variance(axes_[k])) {
-    noise.add_mean(moments, means_[k]);
-  } else {
-    noise.add_jumps(weight(k) * moments.below, weight(k) * moments.above);
-  }
+  for (Index k = 0; sample_.has_shots() && k < size(); ++k) noise.add_mean(sums[k], means_[k]);
 }
 
 // Adds an axis's variance, or one fold's equal part of it, from its stated errors or else from its residual.
@@ -178,7 +169,7 @@ void BlockNoise::add_without_repeats(const OnAxes& score, Index k, std::optional
     fill_segments(Vector::Constant(1, residual.error));
     return;
   }
-  const double mean = score.values.column(k).dot(all_.col(axes_[k]));
+  const double mean = score.values.column(k).dot(all_.col(k));
   const double scale = weight(k) / std::sqrt(parts);
   const Vector errors = scale * (score.values.column(k).array() - mean) * sample_.errors(axes_[k]).array();
   noise.add_term(errors.squaredNorm(), 0, INFINITY);
@@ -209,26 +200,11 @@ ScoreNoise::Residual BlockNoise::residual_of(const Matrix& influence, Index k, i
   return residual;
 }
 
-inline void BlockNoise::fill_factor(const OnAxes& score, Index k, Matrix& factor) const {
-  if (!quadratic_) {
-    for (int fold = 0; fold < Folds::kCount; ++fold) fill_segment(score, k, fold, factor);
-    return;
-  }
-  // Cholesky's factor of the two moments' covariance.
-  const double scale = means_[k].sample_error;
-  const kernels::PairMoments& pair = pairs_[k];
-  const double root = std::sqrt(pair.uu);
-  const double link = root > 0 ? pair.uv / root : 0;
-  const double second = of_rank_two(score.influence, k);
-  factor(0, k) = scale * (score.influence(1, k) * root + second * link);
-  factor(1, k) = scale * second * std::sqrt(std::max(pair.vv - link * link, 0.0));
-}
-
 void BlockNoise::fill_segment(const OnAxes& score, Index k, int fold, Matrix& factor) const {
-  const double mean = score.values.column(k).dot(all_.col(axes_[k]));
-  const auto roots = folds_->frequencies(fold).col(axes_[k]).array().sqrt();
-  factor.col(k).segment(fold * all_.rows(), all_.rows()) =
-      means_[k].sample_error * (score.values.column(k).array() - mean) * roots;
+  const double mean = score.values.column(k).dot(all_.col(k));
+  factor.col(k).segment(fold * all_.rows(), all_.rows()) = means_[k].sample_error *
+                                                           (score.values.column(k).array() - mean) *
+                                                           folds_->frequencies(fold, axes_[k]).array().sqrt();
 }
 
 Matrix BlockNoise::covariance_of(std::vector<Spread> spreads) const {

@@ -28,12 +28,15 @@ class BlockNoise {
     std::vector<Matrix> readout_gradients;
   };
 
+  /// Whether all scores suit QuadraticScores.
+  enum class Kind { kAny, kQuadratic };
+
   /// `folds` is null unless some score differs between them. `fitted` has the fit's moments on these axes, if any of
   /// them shows its noise only in its residual.
-  BlockNoise(const Sample& sample, const Folds* folds, const std::optional<QuadraticScores>& quadratic,
-             std::span<const Index> axes, const Matrix& fitted);
+  BlockNoise(const Sample& sample, const Folds* folds, Kind kind, std::span<const Index> axes, const Matrix& fitted);
 
-  /// `plain` has the influence of each score's coefficients. The covariance is that of the first `joint`.
+  /// `plain` has the influences of each score's coefficients and of its `by_fold`, in turn. The covariance is that of
+  /// the first `joint`.
   Part of(std::span<const Score* const> scores, std::span<const Matrix> plain, Index joint) const;
 
  private:
@@ -51,37 +54,33 @@ class BlockNoise {
 
   Index size() const { return std::ssize(axes_); }
   double weight(Index k) const { return sample_.design().weights()[axes_[k]]; }
-  const double* frequencies(Index k) const { return &all_.coeffRef(0, axes_[k]); }
+  const double* frequencies(Index k) const { return all_.col(k).data(); }
   bool compares_outcomes() const { return sample_.has_shots() && !quadratic_ && folds_ == nullptr; }
   Index segment_rows() const;
   int segment_count() const { return folds_ != nullptr ? Folds::kCount : 1; }
 
   void studentise(const Matrix& residuals);
-  Matrix with_extra(const Matrix& plain, const Matrix& extra) const;
+  Matrix influence_of(const Score& score, std::span<const Matrix> plain, int fold) const;
   OnAxes on_axes(const Matrix& influence) const;
-  kernels::ScoreMoments moments_of(const OnAxes& score, Index k) const;
 
-  void add(const Score& score, const Matrix& plain, Part& part, Spread* spread) const;
-  void add_whole(OnAxes score, Part& part, Spread* spread) const;
-  void add_by_fold(const Score& score, const Matrix& plain, Part& part, Spread* spread) const;
-  void add_shots(Index k, const kernels::ScoreMoments& moments, ScoreNoise& noise) const;
+  void add(const Score& score, std::span<const Matrix> plain, Part& part, Spread* spread) const;
+  void add_whole(const OnAxes& score, Part& part, Spread* spread) const;
+  void add_by_fold(const Score& score, std::span<const Matrix> plain, Part& part, Spread* spread) const;
+  ScoreNoise noise_of_outcomes(const OnAxes& score, Spread* spread) const;
   void add_without_repeats(const OnAxes& score, Index k, std::optional<int> fold, ScoreNoise& noise,
                            Spread* spread) const;
   ScoreNoise::Residual residual_of(const Matrix& influence, Index k, int parts) const;
 
-  void fill_factor(const OnAxes& score, Index k, Matrix& factor) const;
   void fill_segment(const OnAxes& score, Index k, int fold, Matrix& factor) const;
   Matrix covariance_of(std::vector<Spread> spreads) const;
 
   const Sample& sample_;
   const Folds* folds_;
-  const std::optional<QuadraticScores>& quadratic_;
   std::span<const Index> axes_;
-  Eigen::Map<const Matrix> all_;
+  BlockFrequencies all_;
   std::vector<WeightedMean> means_;
   bool all_show_variance_ = true;
-  Matrix measured_;
-  std::vector<kernels::PairMoments> pairs_;
+  std::optional<QuadraticScores> quadratic_;
   // For axes that show their noise only in a residual: its parts over √(1 − leverage), and those shares.
   Matrix studentised_;
   Matrix residual_shares_;

@@ -20,10 +20,9 @@ Matrix weighted_sum(const Model::Turnings& turnings, const Eigen::Ref<const Vect
 
 // One matrix for all repeats, or one for those of each fold.
 std::vector<Matrix> influences_of(const Design& design, const Score& score) {
-  std::vector<Matrix> influences(std::max<std::size_t>(score.extras.size(), 1),
-                                 design.map().forward(score.coefficients));
-  for (std::size_t f = 0; f < influences.size(); ++f) {
-    if (!score.extras.empty()) add_padded(influences[f], 1, score.extras[f]);
+  std::vector<Matrix> influences(score.differs_by_fold() ? Folds::kCount : 1);
+  for (int f = 0; f < std::ssize(influences); ++f) {
+    influences[f] = score.influence(design, f);
     influences[f].row(0).setZero();
   }
   return influences;

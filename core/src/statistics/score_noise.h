@@ -18,6 +18,13 @@ struct WeightedMean {
         third_factor(step * step * weight),
         sample_error(weight * std::sqrt(per_freedom)) {}
 
+  /// A single shot shows no variance, but another could have come in its place.
+  static WeightedMean of_one_shot(double weight) {
+    WeightedMean mean(0, 2);
+    mean.step = weight;
+    return mean;
+  }
+
   /// Bessel's correction is under 1% from here on, and is dropped so that the textbook formula checks the result.
   static constexpr double kManyShots = 100;
 
@@ -41,6 +48,8 @@ class ScoreNoise {
  public:
   /// For a score whose own moments over the shots are given.
   void add_mean(const kernels::ScoreMoments& moments, const WeightedMean& mean);
+  /// The same for many, which were summed already.
+  void add_means(const kernels::NoiseSums& sums);
   /// A term whose variance is estimated with that many degrees of freedom.
   void add_term(double variance, double third_cumulant, double freedom);
   /// One more shot could move the sum by this much.
@@ -113,12 +122,17 @@ inline void ScoreNoise::add_jumps(double down, double up) {
   jump_up_ = std::max(jump_up_, up);
 }
 
+inline void ScoreNoise::add_means(const kernels::NoiseSums& sums) {
+  variance_ += sums.variance;
+  third_cumulant_ += sums.third;
+  welch_sum_ += sums.welch;
+  add_jumps(sums.jump_down, sums.jump_up);
+}
+
 inline void ScoreNoise::add_mean(const kernels::ScoreMoments& moments, const WeightedMean& mean) {
   const double variance = mean.variance_factor * moments.variance;
-  variance_ += variance;
-  third_cumulant_ += mean.third_factor * moments.third;
-  welch_sum_ += variance * variance * mean.per_freedom;
-  add_jumps(mean.step * moments.below, mean.step * moments.above);
+  add_means({variance, mean.third_factor * moments.third, variance * variance * mean.per_freedom,
+             mean.step * moments.below, mean.step * moments.above});
 }
 
 }  // namespace spintomo::detail

@@ -132,12 +132,10 @@ LinearEstimate Scorer::held_out(std::span<const Vector> probes) const {
   mean.value = 0;
   for (int f = 0; f < Folds::kCount; ++f) {
     mean.value += expectation(probes[f], folds().held_out(f)) / Folds::kCount;
-    Matrix influence = sample_.design().map().forward(parts[f].score.coefficients);
-    if (adapted()) {
-      const Matrix extra = improve(mean, influence, f, 1.0 / Folds::kCount);
-      add_padded(influence, 1, extra);
-    }
-    mean.score.extras.push_back(std::move(influence));
+    mean.score.by_fold.push_back(parts[f].score.coefficients);
+    if (!adapted()) continue;
+    Matrix extra = improve(mean, sample_.design().map().forward(parts[f].score.coefficients), f, 1.0 / Folds::kCount);
+    mean.score.extras.push_back(std::move(extra));
   }
   remove_pulse_errors(mean);
   return mean;

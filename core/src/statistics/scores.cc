@@ -64,14 +64,27 @@ Noises sum_of(const Sample& sample, std::span<const Score* const> scores, const 
 
 void Score::add(double factor, const Score& other) {
   add_padded(coefficients, factor, other.coefficients);
-  if (other.extras.empty() || factor == 0) return;
+  if (factor == 0) return;
+  by_fold.resize(std::max(by_fold.size(), other.by_fold.size()));
+  for (std::size_t f = 0; f < other.by_fold.size(); ++f) add_padded(by_fold[f], factor, other.by_fold[f]);
+  if (other.extras.empty()) return;
   if (extras.size() < other.extras.size())
     extras.resize(other.extras.size(), extras.empty() ? Matrix() : Matrix(extras[0]));
   for (std::size_t f = 0; f < extras.size(); ++f) add_padded(extras[f], factor, other.extras[f % other.extras.size()]);
 }
 
+Matrix Score::influence(const Design& design, int fold) const {
+  Vector own = coefficients;
+  if (!by_fold.empty()) add_padded(own, 1, by_fold[fold]);
+  Matrix sum = design.map().forward(own);
+  if (!extras.empty()) add_padded(sum, 1, extras[fold % extras.size()]);
+  return sum;
+}
+
 double Score::response(const Design& design, const Matrix& change) const {
-  return design.dot(design.map().forward(coefficients), change) + of_extras(design, change);
+  Vector mean = coefficients;
+  for (const Vector& own : by_fold) add_padded(mean, 1.0 / Folds::kCount, own);
+  return design.dot(design.map().forward(mean), change) + of_extras(design, change);
 }
 
 double Score::of_extras(const Design& design, const Matrix& change) const {
@@ -86,21 +99,23 @@ Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Inde
   const StateSpace& space = sample.space();
   std::vector<Vector> vectors;
   vectors.reserve(scores.size() + 1);
-  for (const Score* score : scores) vectors.push_back(reaching_rank_one(space, score->coefficients));
+  for (const Score* score : scores) {
+    vectors.push_back(reaching_rank_one(space, score->coefficients));
+    std::ranges::copy(score->by_fold, std::back_inserter(vectors));
+  }
   const bool needs_residuals = !sample.has_shots() || std::ranges::count(sample.data.shots(), 1.0) > 0;
   if (needs_residuals) vectors.push_back(sample.fit.coefficients);
 
   const bool are_quadratic = std::ranges::all_of(scores, [&](const Score* each) { return is_quadratic(space, *each); });
-  std::optional<QuadraticScores> quadratic;
-  if (are_quadratic && design.by_rank() != nullptr && design.max_rank() >= 2 && sample.model.detector().perfect() &&
-      sample.has_shots())
-    quadratic.emplace(sample.fit);
+  const bool reads_moments = design.by_rank() != nullptr && design.max_rank() >= 2 && sample.model.detector().perfect();
+  const BlockNoise::Kind kind =
+      are_quadratic && reads_moments && sample.has_shots() ? BlockNoise::Kind::kQuadratic : BlockNoise::Kind::kAny;
   const Folds* needed_folds = std::ranges::any_of(scores, &Score::differs_by_fold) ? folds : nullptr;
 
   // One part a block, so that the sums do not depend on the order in which blocks are taken.
   std::vector<BlockNoise::Part> parts(design.map().block_count());
   design.map().for_each_block(vectors, [&](const Block& block, std::span<Matrix> influences) {
-    const BlockNoise noise(sample, needed_folds, quadratic, block.members, influences.back());
+    const BlockNoise noise(sample, needed_folds, kind, block.members, influences.back());
     parts[block.index] = noise.of(scores, influences, joint);
   });
   return sum_of(sample, scores, parts);

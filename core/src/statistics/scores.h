@@ -12,8 +12,12 @@ struct Score {
   Vector coefficients;
   /// plus this: nothing, one matrix, or one for the shots of each fold.
   std::vector<Matrix> extras;
+  /// Empty, or more coefficients for the shots of each fold.
+  std::vector<Vector> by_fold = {};
 
-  bool differs_by_fold() const { return extras.size() > 1; }
+  bool differs_by_fold() const { return extras.size() > 1 || !by_fold.empty(); }
+  /// On all axes, for the shots of that fold.
+  Matrix influence(const Design& design, int fold) const;
   /// Adds `factor` times another.
   void add(double factor, const Score& other);
   /// How far the estimate moves if the moments move by `change`.

@@ -83,5 +83,23 @@ TEST(Analyse, AdaptingIsSuggestedNearTheTargetWithSpareAxes) {
   EXPECT_EQ(notes_for(0.82, 9, ErrorBars::kAdapted), 0);
 }
 
+TEST(Stages, TheDefaultAnalysisOfSingleShotsNeedsNoTableOfThem) {
+  // The moments are kept at this size, and the mixed state is physical, so that its Fisher information takes folds.
+  const Directions axes = oracle::random_axes(20'000, 1);
+  const Measurements listed = oracle::counted(oracle::drawn(Matrix::Ones(5, 20'000), 1, 1), axes);
+  const Reconstruction result = reconstruct(listed);
+  EXPECT_FALSE(table_of(listed).has_all());
+  ASSERT_TRUE(result.quantity("fisher_information")->interval);
+
+  ASSERT_EQ(listed.frequencies().size(), 100'000);
+  const Reconstruction of_table = reconstruct(listed);
+  for (const Quantity& quantity : result.quantities) {
+    const std::optional<Interval>& other = of_table.quantity(quantity.name)->interval;
+    if (quantity.interval) {
+      EXPECT_THAT(quantity.interval->low, close_to(other.value().low)) << quantity.name;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace spintomo::detail

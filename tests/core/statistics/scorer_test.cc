@@ -32,8 +32,7 @@ double summed_scores(const Scorer& scorer, const LinearEstimate& estimate) {
   const Sample& sample = scorer.sample();
   double sum = estimate.probe[0] * sample.fit.coefficients[0];
   for (int f = 0; f < Folds::kCount; ++f) {
-    Matrix influence = estimate.score.extras[f % estimate.score.extras.size()];
-    add_padded(influence, 1, sample.design().map().forward(estimate.score.coefficients));
+    const Matrix influence = estimate.score.influence(sample.design(), f);
     sum += sample.design().dot(influence, product(sample.fit.to_moments, scorer.folds().frequencies(f)));
   }
   return sum;
