@@ -16,7 +16,22 @@ constexpr double kAngleStep = 1e-10;
 constexpr double kMostPooledShots = 1e15;
 
 DirectionKey key_of(const Measurements& rows, std::int64_t row) {
-  return {rows.settings()[row], rows.weights()[row] / rows.shots()[row]};
+  const double weight_of_a_shot = rows.weights()[row] / rows.shots()[row];
+  const Settings& settings = rows.settings();
+  const bool are_plain = !settings.have_names() && settings.prepared_count() == 0;
+  return are_plain ? DirectionKey(rows.directions()[row], weight_of_a_shot)
+                   : DirectionKey(settings[row], weight_of_a_shot);
+}
+
+// Rings and spirals go from north to south, and then no direction can repeat.
+bool are_in_rising_order(const std::vector<Direction>& directions) {
+  DirectionKey last(directions[0]);
+  for (const Direction direction : std::span(directions).subspan(1)) {
+    const DirectionKey next(direction);
+    if (std::pair(next.digits[0], next.digits[1]) <= std::pair(last.digits[0], last.digits[1])) return false;
+    last = next;
+  }
+  return true;
 }
 
 std::int64_t steps_in(double value) { return static_cast<std::int64_t>(value / kAngleStep + 1e12 + 0.5); }  // NOLINT
@@ -44,20 +59,26 @@ void add_counts(Measurements& table, const Setting& setting, const Vector& count
             whole ? Precision() : Precision{shots});
 }
 
-std::optional<PooledCounts> PooledCounts::of(const Measurements& rows) {
-  if (rows.shots().empty()) return std::nullopt;
-  // A table of hashes alone finds the first repeat, or that there is none, without allocating for each row.
-  std::vector<std::size_t> seen(std::bit_ceil(static_cast<std::size_t>(2 * rows.size())));
-  for (std::int64_t row = 0; row < rows.size(); ++row) {
-    const std::size_t hash = DirectionKey::Hash()(key_of(rows, row)) | 1U;
-    std::size_t slot = hash >> 1U;
-    while (seen[slot &= seen.size() - 1] != 0 && seen[slot] != hash) ++slot;
-    if (std::exchange(seen[slot], hash) != hash) continue;
-    PooledCounts pooled(rows.spin());
-    pooled.add(rows);
-    return pooled;
+std::int64_t distinct_settings(const Measurements& rows) {
+  if (rows.size() == 0 || are_in_rising_order(rows.directions())) return rows.size();
+  // A table of hashes alone needs no allocation for each row. They are made first, so that its misses can overlap.
+  std::vector<std::size_t> hashes(rows.size());
+  for (std::int64_t row = 0; row < rows.size(); ++row) hashes[row] = DirectionKey::Hash()(key_of(rows, row)) | 1U;
+  std::vector<std::size_t> seen(std::bit_ceil(2 * hashes.size()));
+  std::int64_t count = 0;
+  for (const std::size_t hash : hashes) {
+    std::size_t slot = (hash >> 1U) & (seen.size() - 1);
+    while (seen[slot] != 0 && seen[slot] != hash) slot = (slot + 1) & (seen.size() - 1);
+    if (std::exchange(seen[slot], hash) != hash) ++count;
   }
-  return std::nullopt;
+  return count;
+}
+
+std::optional<PooledCounts> PooledCounts::of(const Measurements& rows) {
+  if (rows.shots().empty() || distinct_settings(rows) == rows.size()) return std::nullopt;
+  PooledCounts pooled(rows.spin());
+  pooled.add(rows);
+  return pooled;
 }
 
 void PooledCounts::add(const Measurements& rows) {

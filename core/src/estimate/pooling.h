@@ -23,6 +23,10 @@ struct DirectionKey {
   std::uint64_t fingerprint = 0;
 };
 
+/// How many rows are left once those of each setting are pooled. The rows must have shots. Settings whose hashes agree
+/// in 63 bits count as one.
+std::int64_t distinct_settings(const Measurements& rows);
+
 /// What the tests of the fit need to know of the rows that were pooled into one axis. A row's time is its index.
 struct PooledRows {
   std::int64_t first_row = 0;

@@ -2,8 +2,6 @@
 
 #include "admission/costs.h"
 
-#include <unordered_set>
-
 #include "admission/channel_costs.h"
 #include "estimate/dense_design.h"
 #include "estimate/design_cache.h"
@@ -90,10 +88,7 @@ Cost map_statistics_cost(const Signals& map, const ReconstructOptions& options) 
 double distinct_axes(const Intake& intake) {
   const auto* table = std::get_if<Measurements>(&intake.data());
   if (table == nullptr || table->shots().empty()) return static_cast<double>(intake.size());
-  std::unordered_set<detail::DirectionKey, detail::DirectionKey::Hash> keys;
-  for (std::int64_t k = 0; k < table->size(); ++k)
-    keys.emplace(table->settings()[k], table->weights()[k] / table->shots()[k]);
-  return static_cast<double>(keys.size());
+  return static_cast<double>(detail::distinct_settings(*table));
 }
 
 // The moments of one setting in a dense fit; 0 if the fit is by rank.
@@ -221,8 +216,11 @@ Cost reconstruction_cost(const Intake& intake, const ReconstructOptions& given) 
   const double copies = options.rho_only ? 0 : adapted ? kAdaptedCopies : folds || calibrated ? kFoldCopies : 0;
   cost = cost + times(passes * (adapted ? kAdaptedFactor : 1), pass) +
          Cost{0, kBytes * axes * (copies * outcome_count + kCopies * (outcome_count - d))};
-  if (!options.rho_only && options.bounds_fidelities(spin, std::llround(distinct_axes(intake))))
-    cost = cost + witness_cost(spin, options, distinct_axes(intake), outcome_count);
+  if (!options.rho_only && options.bounds_fidelities(spin, 1)) {
+    const double distinct = distinct_axes(intake);
+    if (options.bounds_fidelities(spin, std::llround(distinct)))
+      cost = cost + witness_cost(spin, options, distinct, outcome_count);
+  }
   if (options.method == Method::kMaximumLikelihood) {
     const double seen = intake.shot_count() == 0 ? axes * d : std::min(axes * outcome_count, intake.shot_count());
     const double iterations = std::min<double>(detail::stopping_rule(options).most_iterations, kTypicalIterations);

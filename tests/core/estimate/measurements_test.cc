@@ -90,5 +90,17 @@ TEST(Measurements, SingleShotsAreListedUntilTheirTableIsAskedForOrTheShotsAreMan
   EXPECT_EQ(table.size(), 40);
 }
 
+TEST(Pooling, DistinctSettingsAreCountedInAnyOrder) {
+  const auto count = [](const Directions& axes) {
+    return distinct_settings(oracle::counted(Matrix::Ones(2, std::ssize(axes)), axes));
+  };
+  EXPECT_EQ(count({{0.5, 1}, {1, 0}, {1, 2}}), 3);
+  EXPECT_EQ(count({{1, 2}, {0.5, 1}, {1, 0}}), 3);
+  // These rise too, but the pole has one azimuth, and a whole turn is none.
+  EXPECT_EQ(count({{0, 1}, {0, 2}, {1, 0}}), 2);
+  EXPECT_EQ(count({{1, 0}, {1, 2}, {1, 2 * kPi}}), 2);
+  EXPECT_EQ(count(oracle::repeated(oracle::random_axes(500, 1), 3)), 500);
+}
+
 }  // namespace
 }  // namespace spintomo::detail
