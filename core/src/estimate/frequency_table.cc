@@ -49,8 +49,11 @@ void FrequencyTable::add(std::span<const double> values, double scale, Layout la
   }
   all();
   if (!seen_.ends.empty()) seen_ = {};
-  double* added = &*all_.insert(all_.end(), values.begin(), values.end());
-  kernels::scale(std::ssize(values), scale, added, added);
+  // Scaling them in their place would wait for the memory that they go to.
+  thread_local std::vector<double> scaled;
+  scaled.resize(values.size());
+  kernels::scale(std::ssize(values), scale, values.data(), scaled.data());
+  all_.insert(all_.end(), scaled.begin(), scaled.end());
 }
 
 void FrequencyTable::reserve(std::int64_t numbers) {

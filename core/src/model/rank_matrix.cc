@@ -8,6 +8,13 @@ namespace {
 // Below this, folding costs more than it saves.
 constexpr Index kFewestFoldedLevels = 20;
 
+// Folding reads from both ends of a column, which the processor does not foresee.
+constexpr Index kColumnsAhead = 4;
+void prefetch(const double* numbers, Index count) {
+  constexpr Index kInACacheLine = 8;
+  for (Index k = 0; k < count; k += kInACacheLine) __builtin_prefetch(numbers + k);
+}
+
 // The rows first, first + 2, ...
 AlternateRows alternate_rows(const MatrixView& matrix, Index first) {
   return {matrix.data() + first, (matrix.rows() - first + 1) / 2, matrix.cols(),
@@ -37,6 +44,7 @@ Matrix RankMatrix::folded_product(Index count, const Column& column) const {
     if (symmetry_ == Symmetry::kNone) {
       sums.col(k) = column(k);
     } else {
+      if (k + kColumnsAhead < count) prefetch(column(k + kColumnsAhead).data(), levels_);
       kernels::fold(levels_, column(k).data(), sums.col(k).data(), odd_.size() > 0 ? &differences(0, k) : nullptr);
     }
   }

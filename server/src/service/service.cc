@@ -21,6 +21,11 @@ grpc::ByteBuffer bytes_of(const google::protobuf::Message& message) {
 }  // namespace
 
 bool Exchange::read(google::protobuf::Message& request) {
+  request.Clear();
+  return read_into_empty(request);
+}
+
+bool Exchange::read_into_empty(google::protobuf::Message& request) {
   message_in_memory_.reset();
   grpc::ByteBuffer bytes;
   if (!stream_.Read(&bytes)) {

@@ -21,6 +21,8 @@ class Exchange {
 
   /// False only at the end that the caller chose. A message that cannot be read throws, and so does a broken call.
   bool read(google::protobuf::Message& request);
+  /// The same without clearing it first, which would free the lists of its parts.
+  bool read_into_empty(google::protobuf::Message& request);
   /// Of a call that has one request.
   template <typename Request>
   Request request() {

@@ -7,15 +7,26 @@
 namespace spintomo::server {
 namespace {
 
+// The next batch is likely as long, so its values keep their room. But a stream that waits must not keep much memory.
+template <typename Request>
+Request emptied(Request message) {
+  constexpr std::size_t kMostKeptBytes = 2U << 20U;
+  Request next;
+  v1::Batch& batch = *message.mutable_batch();
+  if (sizeof(double) * batch.values().Capacity() > kMostKeptBytes) return next;
+  batch.clear_values();
+  next.mutable_batch()->mutable_values()->Swap(batch.mutable_values());
+  return next;
+}
+
 template <typename Request>
 void read_all(Exchange& exchange, StreamIntake& stream) {
   Request message;
-  for (std::int64_t number = 1;
-       at_place([number] { return detail::text("message ", number); }, [&] { return exchange.read(message); });
+  for (std::int64_t number = 1; at_place([number] { return detail::text("message ", number); },
+                                         [&] { return exchange.read_into_empty(message); });
        ++number) {
     stream.add(message);
-    // A stream that waits must not keep the memory of a large message.
-    if (message.batch().values_size() > 1 << 18) message = {};
+    message = emptied(std::move(message));
   }
 }
 

@@ -87,7 +87,7 @@ void parse_request(grpc::ByteBuffer& bytes, const Limits& limits, Message& reque
   bool parsed = false;
   {
     grpc::ProtoBufferReader reader(&bytes);
-    parsed = request.ParseFromZeroCopyStream(&reader);
+    parsed = request.MergeFromBoundedZeroCopyStream(&reader, static_cast<int>(bytes.Length()));
   }
   bytes.Clear();
   if (!parsed)

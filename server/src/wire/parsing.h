@@ -7,8 +7,8 @@
 
 namespace spintomo::server {
 
-/// Parses `bytes`, and empties them. Throws InvalidInput if they are not such a message, or if any part of it has a
-/// field or an enum value that this release does not know and would otherwise drop.
+/// Parses `bytes` into an empty `request`, and empties them. Throws InvalidInput if they are not such a message, or if
+/// any part of it has a field or an enum value that this release does not know and would otherwise drop.
 void parse_request(grpc::ByteBuffer& bytes, const Limits& limits, google::protobuf::Message& request);
 
 /// Keeps protobuf's complaints for the errors of parse_request, and out of standard error.
