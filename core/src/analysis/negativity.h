@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sphere/harmonic_transform.h"
+#include "spintomo/matrix.h"
 #include "spintomo/spin/spin.h"
 
 namespace spintomo::detail {
@@ -16,7 +16,7 @@ class NegativityTangents {
 
  private:
   Spin spin_;
-  HarmonicTransform grid_;
+  Matrix azimuth_factors_;
 };
 
 }  // namespace spintomo::detail
