@@ -61,6 +61,21 @@ TEST(Kernels, ProductsThatSkipTheZerosOfATriangleEqualPlainOnes) {
   });
 }
 
+TEST(Kernels, AVectorTimesTheSquareOfAMatrixEqualsTwoPlainProducts) {
+  at_every_width([] {
+    for (const auto& [rows, columns] : {std::pair(0, 3), {1, 1}, {5, 19}, {27, 27}}) {
+      Matrix root = Matrix::Random(rows, columns);
+      if (rows == columns) root = Matrix(root.triangularView<Eigen::Lower>());
+      Vector x = Vector::Random(columns);
+      const Vector plain = root.transpose() * (root * x);
+      Vector room = Vector::Constant(rows, NAN);
+      const auto shape = rows == columns ? kernels::Triangle::kLowerA : kernels::Triangle::kNone;
+      kernels::times_square(rows, columns, root.data(), shape, x.data(), room.data());
+      EXPECT_LT((x - plain).norm(), 1e-12);
+    }
+  });
+}
+
 TEST(Kernels, TheInverseCholeskyFactorIsATriangleThatWhitensItsMatrix) {
   for (const Index size : {1, 24, 25, 96, 97, 195, 301}) {
     const Matrix columns = Matrix::Random(size, 2 * size + 3);

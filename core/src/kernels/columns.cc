@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "kernels/kernels.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -93,6 +95,32 @@ void scale_wide(Size count, double factor, const double* values, double* scaled)
   });
 }
 
+void times_square_wide(Size rows, Size columns, const double* root, Triangle triangle, double* x, double* room) {
+  const Tag wide;
+  // Whole vectors of zeros are skipped, so that each column meets `room` in the same pieces.
+  const auto first_row = [triangle](Size column) {
+    return triangle == Triangle::kLowerA ? column / kLanes * kLanes : 0;
+  };
+  std::fill_n(room, rows, 0.0);
+  for (Size c = 0; c < columns; ++c) {
+    const auto add = [=, factor = x[c], column = root + c * rows](auto tag, Size at) HWY_ATTR {
+      hn::StoreU(hn::MulAdd(hn::Set(tag, factor), hn::LoadU(tag, column + at), hn::LoadU(tag, room + at)), tag,
+                 room + at);
+    };
+    for_each_vector(rows, add, first_row(c));
+  }
+  for (Size c = 0; c < columns; ++c) {
+    const double* column = root + c * rows;
+    Lanes sums = hn::Zero(wide);
+    Size at = first_row(c);
+    for (; at + kLanes <= rows; at += kLanes)
+      sums = hn::MulAdd(hn::LoadU(wide, column + at), hn::LoadU(wide, room + at), sums);
+    double sum = hn::GetLane(hn::SumOfLanes(wide, sums));
+    for (; at < rows; ++at) sum += column[at] * room[at];
+    x[c] = sum;
+  }
+}
+
 void next_legendre_rank_wide(Size orders, const double* up, const double* down, double cosine, const double* old,
                              double* older) {
   for_each_vector(orders, [=](auto tag, Size at) HWY_ATTR {
@@ -122,6 +150,7 @@ HWY_EXPORT(fold_wide);
 HWY_EXPORT(unfold_wide);
 HWY_EXPORT(interleave_wide);
 HWY_EXPORT(scale_wide);
+HWY_EXPORT(times_square_wide);
 HWY_EXPORT(next_legendre_rank_wide);
 HWY_EXPORT(unscale_legendre_wide);
 
@@ -146,6 +175,10 @@ void interleave(Size count, const double* even, const double* odd, double* value
 
 void scale(Size count, double factor, const double* values, double* scaled) {
   HWY_DYNAMIC_DISPATCH(scale_wide)(count, factor, values, scaled);
+}
+
+void times_square(Size rows, Size columns, const double* root, Triangle triangle, double* x, double* room) {
+  HWY_DYNAMIC_DISPATCH(times_square_wide)(rows, columns, root, triangle, x, room);
 }
 
 void next_legendre_rank(Size orders, const double* up, const double* down, double cosine, const double* old,

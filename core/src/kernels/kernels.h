@@ -55,6 +55,9 @@ void unfold(Size count, double* values, const double* odd);
 /// values = even[0], odd[0], even[1], ...
 void interleave(Size count, const double* even, const double* odd, double* values);
 
+/// x = RᵀR x, where R is rows × columns and contiguous, and Triangle::kLowerA or kNone. `room` takes R x.
+void times_square(Size rows, Size columns, const double* root, Triangle triangle, double* x, double* room);
+
 /// Directions go through the kernels this many at a time, one in each lane.
 inline constexpr Size kBatch = 32;
 

@@ -1,21 +1,16 @@
 #include "sphere/rank_inverse.h"
 
 namespace spintomo::detail {
-namespace {
 
-Matrix times_square(const Matrix& root, const MatrixView& columns) {
-  if (columns.cols() == 1) return root.transpose() * (root * columns.col(0));
-  return inner_product(root, product(root, columns));
-}
-
-// The largest eigenvalue of rootᵀ root by power iteration, with a margin for what that underestimates.
-double largest_eigenvalue_bound(const Matrix& root) {
-  Matrix vector = Vector::NullaryExpr(root.cols(), [](Index k) { return std::sin(static_cast<double>(k * k + 1)); });
-  for (int iteration = 0; iteration < 12; ++iteration) vector = times_square(root, vector / vector.norm());
+// By power iteration, with a margin for what that underestimates.
+double RankInverse::largest_eigenvalue_bound() const {
+  Vector vector = Vector::NullaryExpr(root_.cols(), [](Index k) { return std::sin(static_cast<double>(k * k + 1)); });
+  for (int iteration = 0; iteration < 12; ++iteration) {
+    vector /= vector.norm();
+    solve(vector);
+  }
   return 3 * vector.norm();
 }
-
-}  // namespace
 
 Vector RankInverse::summarise(const Vector& eigenvalues, Cutoffs cutoffs) {
   const auto kept = eigenvalues.array() > std::max(cutoffs.blind, cutoffs.noise);
@@ -34,14 +29,16 @@ RankInverse RankInverse::of_diagonal(const Vector& diagonal, Cutoffs cutoffs) {
 std::optional<RankInverse> RankInverse::of_regular_gram(Matrix gram, Cutoffs cutoffs) {
   std::optional<Matrix> root = inverse_cholesky_factor(std::move(gram));
   if (!root) return std::nullopt;
-  const double cutoff = std::max(cutoffs.blind, cutoffs.noise);
+  const Index size = root->rows();
   double trace = 0;
-  for (Index k = 0; k < root->cols(); ++k) trace += root->col(k).tail(root->rows() - k).squaredNorm();
-  const double norm = trace * cutoff < 1 ? trace : largest_eigenvalue_bound(*root);
-  if (!(norm * cutoff < 1)) return std::nullopt;
+  for (Index k = 0; k < size; ++k) trace += root->col(k).tail(size - k).squaredNorm();
   RankInverse result;
-  result.summary_ = {root->rows(), 0, trace, norm};
   result.root_ = std::move(*root);
+  result.shape_ = Triangle::kLowerA;
+  const double cutoff = std::max(cutoffs.blind, cutoffs.noise);
+  const double norm = trace * cutoff < 1 ? trace : result.largest_eigenvalue_bound();
+  if (!(norm * cutoff < 1)) return std::nullopt;
+  result.summary_ = {size, 0, trace, norm};
   return result;
 }
 
@@ -62,25 +59,31 @@ RankInverse RankInverse::of_columns(const Matrix& columns, Cutoffs cutoffs) {
   add_gram(gram, rows);
   RankInverse result = of_gram(gram, cutoffs);
   result.root_ = result.apply(rows);
+  result.shape_ = Triangle::kNone;
   return result;
 }
 
 Matrix RankInverse::apply(const MatrixView& columns) const {
   if (diagonal_.size() > 0) return diagonal_.asDiagonal() * columns;
-  return times_square(root_, columns);
+  if (columns.cols() == 1) {
+    Vector solved = columns.col(0);
+    solve(solved);
+    return solved;
+  }
+  Matrix images(root_.rows(), columns.cols());
+  set_product(images, root_, columns, shape_);
+  return inner_product(root_, images);
 }
 
 void RankInverse::solve(Eigen::Ref<Vector> column) const {
-  constexpr Index kSmall = 24;
   if (diagonal_.size() > 0) {
     column.array() *= diagonal_.array();
-  } else if (root_.rows() > kSmall) {
-    column = times_square(root_, column);
-  } else {
-    // Allocating would take longer than the arithmetic.
-    const Eigen::Matrix<double, Eigen::Dynamic, 1, 0, kSmall, 1> image = root_.lazyProduct(column);
-    column = root_.transpose().lazyProduct(image);
+    return;
   }
+  // For a low rank, allocating would take longer than the arithmetic.
+  thread_local std::vector<double> room;
+  if (std::ssize(room) < root_.rows()) room.resize(root_.rows());
+  kernels::times_square(root_.rows(), root_.cols(), root_.data(), shape_, column.data(), room.data());
 }
 
 double RankInverse::square_trace() const { return diagonal_.squaredNorm() + outer_product(root_, root_).squaredNorm(); }

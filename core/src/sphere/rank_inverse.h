@@ -63,10 +63,12 @@ class RankInverse {
  private:
   // Fills the summary from the eigenvalues of G, and returns those of G⁺.
   Vector summarise(const Vector& eigenvalues, Cutoffs cutoffs);
+  double largest_eigenvalue_bound() const;
 
   RankSummary summary_;
   Vector diagonal_;
   Matrix root_;  // G⁺ = rootᵀ root
+  Triangle shape_ = Triangle::kNone;
 };
 
 }  // namespace spintomo::detail
