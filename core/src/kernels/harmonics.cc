@@ -67,6 +67,12 @@ void add_by_rank(Orders orders, const DirectionBatch& batch, Size first, const d
   Size at = 0;
   for (int order = 0; order <= orders.max_rank; ++order) {
     walk.begin_order(order, orders.diagonal[order]);
+    // Many observables have only one or two orders.
+    const Size end = at + orders.max_rank + 1 - order;
+    if (std::all_of(terms + 2 * at, terms + 2 * end, [](double term) { return term == 0; })) {
+      at = end;
+      continue;
+    }
     for (Size rank = order; rank <= orders.max_rank; ++rank, ++at) {
       const Lanes a = hn::Set(tag, terms[2 * at]);
       const Lanes b = hn::Set(tag, terms[2 * at + 1]);

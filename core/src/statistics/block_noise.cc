@@ -45,6 +45,9 @@ void BlockNoise::studentise(const Matrix& residuals) {
     residual_shares_.col(k) = sample_.residual_share(axes_[k]).head(residuals.rows());
   }
   studentised_.array() /= residual_shares_.array().max(Sample::kLeastResidualShare).sqrt();
+  const auto is_unseen = residual_shares_.array() < Sample::kLeastResidualShare;
+  has_unseen_ = is_unseen.any();
+  if (has_unseen_) studentised_ = is_unseen.select(0, studentised_);
 }
 
 Index BlockNoise::segment_rows() const {
@@ -178,19 +181,15 @@ void BlockNoise::add_without_repeats(const OnAxes& score, Index k, std::optional
 
 ScoreNoise::Residual BlockNoise::residual_of(const Matrix& influence, Index k, int parts) const {
   const Vector in_frame = sample_.leverage->has_frames() ? sample_.in_frame(axes_[k], influence.col(k)) : Vector();
-  const double* own = in_frame.size() > 0 ? in_frame.data() : influence.col(k).data();
+  const Index rows = influence.rows() - 1;
+  const Eigen::Map<const Eigen::ArrayXd> own((in_frame.size() > 0 ? in_frame.data() : influence.col(k).data()) + 1,
+                                             rows);
+  const auto left = residual_shares_.col(k).segment(1, rows).array();
   ScoreNoise::Residual residual;
-  for (Index row = 1; row < influence.rows(); ++row) {
-    const double square = own[row] * own[row];
-    const double left = residual_shares_(row, k);
-    residual.share += square;
-    residual.kept += square * left;
-    if (left < Sample::kLeastResidualShare) {
-      residual.unseen += square;
-    } else {
-      residual.error += own[row] * studentised_(row, k);
-    }
-  }
+  residual.share = own.square().sum();
+  residual.kept = (own.square() * left).sum();
+  residual.error = (own * studentised_.col(k).segment(1, rows).array()).sum();
+  if (has_unseen_) residual.unseen = (left < Sample::kLeastResidualShare).select(own.square(), 0).sum();
   const double part = 1.0 / parts;
   residual.share *= weight(k) * part;
   residual.kept *= weight(k) * part * part;

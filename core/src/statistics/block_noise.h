@@ -84,6 +84,7 @@ class BlockNoise {
   // For axes that show their noise only in a residual: its parts over √(1 − leverage), and those shares.
   Matrix studentised_;
   Matrix residual_shares_;
+  bool has_unseen_ = false;
   Matrix levels_;  // With a measured readout matrix: the weight times the chance of each true level.
 };
 

@@ -103,13 +103,14 @@ Noises noise_of(const Sample& sample, std::span<const Score* const> scores, Inde
     vectors.push_back(reaching_rank_one(space, score->coefficients));
     std::ranges::copy(score->by_fold, std::back_inserter(vectors));
   }
-  const bool needs_residuals = !sample.has_shots() || std::ranges::count(sample.data.shots(), 1.0) > 0;
-  if (needs_residuals) vectors.push_back(sample.fit.coefficients);
-
   const bool are_quadratic = std::ranges::all_of(scores, [&](const Score* each) { return is_quadratic(space, *each); });
   const bool reads_moments = design.by_rank() != nullptr && design.max_rank() >= 2 && sample.model.detector().perfect();
   const BlockNoise::Kind kind =
       are_quadratic && reads_moments && sample.has_shots() ? BlockNoise::Kind::kQuadratic : BlockNoise::Kind::kAny;
+  if (!sample.has_shots() || std::ranges::count(sample.data.shots(), 1.0) > 0) {
+    const Vector& fit = sample.fit.coefficients;
+    vectors.emplace_back(fit.head(kind == BlockNoise::Kind::kQuadratic ? space.start(3) : fit.size()));
+  }
   const Folds* needed_folds = std::ranges::any_of(scores, &Score::differs_by_fold) ? folds : nullptr;
 
   // One part a block, so that the sums do not depend on the order in which blocks are taken.
