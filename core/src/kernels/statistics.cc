@@ -20,16 +20,22 @@ using Lanes = hn::Vec<Tag>;
 
 constexpr Size kLanes = hn::MaxLanes(Tag());
 
-// The numbers from `at` on, and zeros from `count` on.
+// The numbers from `at` on. Past `count` it has zeros, in lanes that depend on `at` and `count` alone.
 HWY_INLINE Lanes load(const double* data, Size at, Size count) {
   const Tag tag;
   if (HWY_LIKELY(at + kLanes <= count)) return hn::LoadU(tag, data + at);
 #if HWY_MEM_OPS_MIGHT_FAULT
+  // Going through a buffer stalls the processor.
+  if (HWY_LIKELY(count >= kLanes)) {
+    const auto already_loaded = hn::FirstN(tag, std::min(at + kLanes - count, kLanes));
+    return hn::IfThenZeroElse(already_loaded, hn::LoadU(tag, data + count - kLanes));
+  }
   HWY_ALIGN double edge[kLanes] = {};
   for (Size i = 0; i < kLanes; ++i) edge[i] = at + i < count ? data[at + i] : 0;
   return hn::Load(tag, edge);
 #else
-  return hn::MaskedLoad(hn::FirstN(tag, count - at), tag, data + at);
+  const Size first = std::min(at, count);
+  return hn::MaskedLoad(hn::FirstN(tag, count - first), tag, data + first);
 #endif
 }
 
@@ -54,6 +60,7 @@ double sum_within_wide(Size count, const double* values, double least, double mo
   return hn::AllTrue(tag, sound) ? total(sum) : NAN;
 }
 
+// These two take the vectors in pairs, as each addition to a sum must wait for the one before.
 ScoreMoments score_moments_wide(Size levels, const Scores& scores, const double* frequencies) {
   const Tag tag;
   Lanes first = hn::Zero(tag);
@@ -61,18 +68,21 @@ ScoreMoments score_moments_wide(Size levels, const Scores& scores, const double*
   Lanes third = first;
   Lanes least = first;
   Lanes most = first;
-  for (Size at = 0; at < levels; at += kLanes) {
-    const Lanes score = load(scores, at, levels);
-    first = hn::MulAdd(score, load(frequencies, at, levels), first);
-    least = hn::Min(least, score);
-    most = hn::Max(most, score);
+  for (Size at = 0; at < levels; at += 2 * kLanes) {
+    const Lanes a = load(scores, at, levels);
+    const Lanes b = load(scores, at + kLanes, levels);
+    first = first + hn::MulAdd(a, load(frequencies, at, levels), b * load(frequencies, at + kLanes, levels));
+    least = hn::Min(least, hn::Min(a, b));
+    most = hn::Max(most, hn::Max(a, b));
   }
   const Lanes mean = hn::SumOfLanes(tag, first);
-  for (Size at = 0; at < levels; at += kLanes) {
-    const Lanes offset = hn::Sub(load(scores, at, levels), mean);
-    const Lanes square = hn::Mul(hn::Mul(offset, load(frequencies, at, levels)), offset);
-    second = hn::Add(second, square);
-    third = hn::MulAdd(square, offset, third);
+  for (Size at = 0; at < levels; at += 2 * kLanes) {
+    const Lanes a = load(scores, at, levels) - mean;
+    const Lanes b = load(scores, at + kLanes, levels) - mean;
+    const Lanes of_a = a * load(frequencies, at, levels) * a;
+    const Lanes of_b = b * load(frequencies, at + kLanes, levels) * b;
+    second = second + (of_a + of_b);
+    third = third + hn::MulAdd(of_a, a, of_b * b);
   }
   return {total(second), total(third), hn::GetLane(hn::Sub(mean, hn::MinOfLanes(tag, least))),
           hn::GetLane(hn::Sub(hn::MaxOfLanes(tag, most), mean)), hn::GetLane(mean)};
@@ -81,12 +91,13 @@ ScoreMoments score_moments_wide(Size levels, const Scores& scores, const double*
 double score_covariance_wide(Size levels, const Scores& u, double mean_u, const Scores& v, double mean_v,
                              const double* frequencies) {
   const Tag tag;
+  const auto term = [&](Size at) HWY_ATTR {
+    const Lanes x = load(u, at, levels) - hn::Set(tag, mean_u);
+    const Lanes y = load(v, at, levels) - hn::Set(tag, mean_v);
+    return x * load(frequencies, at, levels) * y;
+  };
   Lanes sum = hn::Zero(tag);
-  for (Size at = 0; at < levels; at += kLanes) {
-    const Lanes x = hn::Sub(load(u, at, levels), hn::Set(tag, mean_u));
-    const Lanes y = hn::Sub(load(v, at, levels), hn::Set(tag, mean_v));
-    sum = hn::MulAdd(hn::Mul(x, load(frequencies, at, levels)), y, sum);
-  }
+  for (Size at = 0; at < levels; at += 2 * kLanes) sum = sum + (term(at) + term(at + kLanes));
   return total(sum);
 }
 
