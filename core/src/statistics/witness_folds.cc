@@ -17,7 +17,8 @@ namespace {
 constexpr StoppingRule kPilotRule = {1, 200};
 // A share below this is what rounding left of none.
 constexpr double kLeastAxisShare = 1e-9;
-// Values without any noise are taken to have this much.
+// Values with less noise are taken to have this much. An outcome that is never seen in 10¹² shots would otherwise be
+// so much sharper than the others that the search stalls.
 constexpr double kLeastOutcomeError = 1e-8;
 
 // Box and Muller's.
@@ -130,7 +131,7 @@ Matrix errors_of_counts(const Matrix& probabilities, const Vector& shots) {
     const double added = kAddedCount / std::max(shots[k], pooled);
     errors.col(k) = ((probabilities.col(k).array().max(0) + added) / ((1 + outcomes * added) * shots[k])).sqrt();
   }
-  return errors;
+  return errors.cwiseMax(kLeastOutcomeError);
 }
 
 Matrix outcome_errors(const Sample& sample, const Matrix& probabilities) {

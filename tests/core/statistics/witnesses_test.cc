@@ -163,6 +163,15 @@ TEST(Witnesses, BothEndsCloseInOnAFidelityThatPositivityFixes) {
   EXPECT_EQ(interval.standard_error, 0);
 }
 
+TEST(Witnesses, VeryManyShotsDoNotStallTheSearch) {
+  for (const int two_j : {3, 7, 12}) {
+    for (const double shots : {1e9, 1e11, 3e11, 2e12, 1e13, 1e14}) {
+      const Measurements data = oracle::ideal(cat_with_flipped_phase(spin_of(two_j)), kPoleAndX, shots);
+      EXPECT_NEAR(witnessed_fidelity(data).interval.value().low, 0.9, 0.003) << two_j << ", " << shots;
+    }
+  }
+}
+
 TEST(Witnesses, ThePilotsFindAPureStateFarFromTheMixedOne) {
   for (const int two_j : {3, 12, 25, 50}) {
     for (const Operator& rho : {pure_state(twisted_ket(spin_of(two_j), 0.05)), random_state(spin_of(two_j), 1)}) {
