@@ -101,10 +101,12 @@ Blocks less_target(Blocks state, const Operator& target) {
 
 // The distance is the most that any projector shows of the difference.
 Blocks trace_distance_tangent(const Blocks& state, const Operator& target) {
+  // Where neither state has any weight, rounding must not choose the projector.
+  constexpr double kRoundingOfZero = 1e-12;
   Blocks tangent = less_target(state, target);
   for (Operator& block : tangent) {
     const auto [values, vectors] = hermitian_spectrum(block);
-    block = from_spectrum(vectors, (values.array() > 0).cast<Complex>());
+    block = from_spectrum(vectors, (values.array() > kRoundingOfZero).cast<Complex>());
   }
   const double of_target = inner({tangent[0]}, {target});
   for (Operator& block : tangent) block.diagonal().array() -= of_target;

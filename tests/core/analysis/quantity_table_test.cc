@@ -178,6 +178,21 @@ TEST(QuantityTable, TheLinearMethodGivesCostlyBoundsOnlyOnRequest) {
       figure_in(reconstruct(oracle::ideal(polarised_state(spin), kXyzAxes, 1e5), options), "trace_distance").interval);
 }
 
+// The pilot and the target both have eigenvalues that are zero.
+TEST(QuantityTable, TheLastDigitOfAnAngleDoesNotMoveTheBoundOnTheTraceDistance) {
+  const Spin spin = spin_of(7);
+  Directions axes = oracle::random_axes(45, 1);
+  const Matrix counts = oracle::drawn(oracle::tomogram(random_state(spin, 1), axes), 200, 1);
+  ReconstructOptions options{.target = random_state(spin, 2)};
+  options.quantities = {"trace_distance"};
+  const auto lower_end = [&] {
+    return figure_in(reconstruct(oracle::counted(counts, axes), options), "trace_distance").interval.value().low;
+  };
+  const double before = lower_end();
+  for (Direction& axis : axes) axis.theta *= 1 + 1e-15;
+  EXPECT_NEAR(lower_end(), before, 1e-9);
+}
+
 TEST(QuantityTable, ParticlesCountEveryCopyOfABlock) {
   ReconstructOptions options;
   options.particles = true;
