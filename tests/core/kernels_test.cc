@@ -76,6 +76,30 @@ TEST(Kernels, AVectorTimesTheSquareOfAMatrixEqualsTwoPlainProducts) {
   });
 }
 
+TEST(Kernels, ResidualsWithoutAShareAreLeftOutOfTheErrorAndCountAsUnseen) {
+  at_every_width([] {
+    for (const Index rows : {1, 2, 8, 19}) {
+      const Matrix influences = Matrix::Random(rows, 3);
+      const Matrix given = Matrix::Random(rows, 3);
+      const Matrix shares = Matrix::Random(rows, 3).cwiseMax(0);
+      Matrix values = given;
+      const kernels::Residuals residuals{{values.data(), rows}, {shares.data(), rows}, 0.1};
+      kernels::studentise(rows, 3, residuals, {values.data(), rows});
+      std::array<kernels::ResidualSums, 3> sums{};
+      kernels::residual_sums(rows, 3, residuals, {influences.data(), rows}, sums.data());
+      for (Index k = 0; k < 3; ++k) {
+        const auto is_seen = shares.col(k).array() >= 0.1;
+        const Eigen::ArrayXd own = influences.col(k);
+        const Eigen::ArrayXd errors = own * given.col(k).array() / shares.col(k).array().sqrt();
+        EXPECT_NEAR(sums.at(k).error, is_seen.select(errors, 0).sum(), 1e-13);
+        EXPECT_NEAR(sums.at(k).share, own.square().sum(), 1e-13);
+        EXPECT_NEAR(sums.at(k).kept, (own.square() * shares.col(k).array()).sum(), 1e-13);
+        EXPECT_NEAR(sums.at(k).unseen, is_seen.select(0, own.square()).sum(), 1e-13);
+      }
+    }
+  });
+}
+
 TEST(Kernels, TheInverseCholeskyFactorIsATriangleThatWhitensItsMatrix) {
   for (const Index size : {1, 24, 25, 96, 97, 195, 301}) {
     const Matrix columns = Matrix::Random(size, 2 * size + 3);

@@ -121,6 +121,20 @@ void times_square_wide(Size rows, Size columns, const double* root, Triangle tri
   }
 }
 
+void studentise_wide(Size rows, Size columns, const Residuals& residuals, Columns<double> studentised) {
+  const auto [values, shares, least_share] = residuals;
+  for (Size k = 0; k < columns; ++k) {
+    const double* own_values = values.data + k * values.step;
+    const double* own_shares = shares.data + k * shares.step;
+    for_each_vector(rows, [=, least = least_share](auto tag, Size at) HWY_ATTR {
+      const auto share = hn::LoadU(tag, own_shares + at);
+      const auto ratio = hn::Div(hn::LoadU(tag, own_values + at), hn::Sqrt(hn::Max(share, hn::Set(tag, least))));
+      hn::StoreU(hn::IfThenZeroElse(hn::Lt(share, hn::Set(tag, least)), ratio), tag,
+                 studentised.data + k * studentised.step + at);
+    });
+  }
+}
+
 void next_legendre_rank_wide(Size orders, const double* up, const double* down, double cosine, const double* old,
                              double* older) {
   for_each_vector(orders, [=](auto tag, Size at) HWY_ATTR {
@@ -151,6 +165,7 @@ HWY_EXPORT(unfold_wide);
 HWY_EXPORT(interleave_wide);
 HWY_EXPORT(scale_wide);
 HWY_EXPORT(times_square_wide);
+HWY_EXPORT(studentise_wide);
 HWY_EXPORT(next_legendre_rank_wide);
 HWY_EXPORT(unscale_legendre_wide);
 
@@ -179,6 +194,10 @@ void scale(Size count, double factor, const double* values, double* scaled) {
 
 void times_square(Size rows, Size columns, const double* root, Triangle triangle, double* x, double* room) {
   HWY_DYNAMIC_DISPATCH(times_square_wide)(rows, columns, root, triangle, x, room);
+}
+
+void studentise(Size rows, Size columns, const Residuals& residuals, Columns<double> studentised) {
+  HWY_DYNAMIC_DISPATCH(studentise_wide)(rows, columns, residuals, studentised);
 }
 
 void next_legendre_rank(Size orders, const double* up, const double* down, double cosine, const double* old,

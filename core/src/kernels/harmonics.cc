@@ -59,6 +59,12 @@ HWY_INLINE bool needs_all_vectors(const DirectionBatch& batch, Size first) {
   return batch.count - first > kMostSide / 2 * kLanes;
 }
 
+// A call of std::all_of would cost the walk its registers.
+HWY_INLINE bool are_zero(const double* first, const double* end) {
+  while (first != end && *first == 0) ++first;
+  return first == end;
+}
+
 template <int kSide>
 void add_by_rank(Orders orders, const DirectionBatch& batch, Size first, const double* HWY_RESTRICT terms,
                  double* HWY_RESTRICT values) {
@@ -69,7 +75,7 @@ void add_by_rank(Orders orders, const DirectionBatch& batch, Size first, const d
     walk.begin_order(order, orders.diagonal[order]);
     // Many observables have only one or two orders.
     const Size end = at + orders.max_rank + 1 - order;
-    if (std::all_of(terms + 2 * at, terms + 2 * end, [](double term) { return term == 0; })) {
+    if (are_zero(terms + 2 * at, terms + 2 * end)) {
       at = end;
       continue;
     }

@@ -179,6 +179,22 @@ struct MisfitSums {
 };
 MisfitSums misfit_sums(Size ranks, const AxisMoments& axis);
 
+/// The residuals of some axes, and the share of each one's variance that the fit leaves in it. A residual whose share
+/// is below `least_share` says nothing.
+struct Residuals {
+  Columns<const double> values;
+  Columns<const double> shares;
+  double least_share;
+};
+/// Each residual over the root of its share, or zero if it says nothing.
+void studentise(Size rows, Size columns, const Residuals& residuals, Columns<double> studentised);
+/// Of a score's influences g on one axis: Σ g · residual, Σ g², Σ g² · share, and Σ g² where the residual says nothing.
+struct ResidualSums {
+  double error, share, kept, unseen;
+};
+void residual_sums(Size rows, Size columns, const Residuals& residuals, Columns<const double> influences,
+                   ResidualSums* sums);
+
 /// Σ weights · ln values, for positive values; also ratios = weights / values.
 double weighted_logarithm(Size count, const double* weights, const double* values, double* ratios);
 

@@ -205,6 +205,43 @@ MisfitSums misfit_sums_wide(Size ranks, const AxisMoments& axis) {
   return {total(sums[0]), total(sums[1]), total(sums[2]), static_cast<double>(ranks) - total(sums[3])};
 }
 
+template <typename Wide>
+HWY_INLINE void add_residual_sums(Wide tag, Size count, const double* influences, const double* residuals,
+                                  const double* shares, double least_share, ResidualSums& sums) {
+  auto error = hn::Zero(tag);
+  auto all = error;
+  auto kept = error;
+  auto unseen = error;
+  for (Size at = 0; at < count; at += static_cast<Size>(hn::Lanes(tag))) {
+    const auto influence = hn::LoadU(tag, influences + at);
+    const auto square = influence * influence;
+    const auto share = hn::LoadU(tag, shares + at);
+    error = hn::MulAdd(influence, hn::LoadU(tag, residuals + at), error);
+    all = all + square;
+    kept = hn::MulAdd(square, share, kept);
+    unseen = unseen + hn::IfThenElseZero(hn::Lt(share, hn::Set(tag, least_share)), square);
+  }
+  sums.error += hn::GetLane(hn::SumOfLanes(tag, error));
+  sums.share += hn::GetLane(hn::SumOfLanes(tag, all));
+  sums.kept += hn::GetLane(hn::SumOfLanes(tag, kept));
+  sums.unseen += hn::GetLane(hn::SumOfLanes(tag, unseen));
+}
+
+void residual_sums_wide(Size rows, Size columns, const Residuals& residuals, Columns<const double> influences,
+                        ResidualSums* sums) {
+  const Size whole = rows / kLanes * kLanes;
+  for (Size k = 0; k < columns; ++k) {
+    const double* own = influences.data + k * influences.step;
+    const double* values = residuals.values.data + k * residuals.values.step;
+    const double* shares = residuals.shares.data + k * residuals.shares.step;
+    ResidualSums sum{};
+    if (whole > 0) add_residual_sums(Tag(), whole, own, values, shares, residuals.least_share, sum);
+    add_residual_sums(hn::CappedTag<double, 1>(), rows - whole, own + whole, values + whole, shares + whole,
+                      residuals.least_share, sum);
+    sums[k] = sum;
+  }
+}
+
 double weighted_logarithm_wide(Size count, const double* weights, const double* values, double* ratios) {
   const Tag tag;
   Lanes sums = hn::Zero(tag);
@@ -236,6 +273,7 @@ HWY_EXPORT(pair_moments_wide);
 HWY_EXPORT(quadratic_noise_wide);
 HWY_EXPORT(power_sums_wide);
 HWY_EXPORT(misfit_sums_wide);
+HWY_EXPORT(residual_sums_wide);
 HWY_EXPORT(weighted_logarithm_wide);
 
 double sum_within(Size count, const double* values, double least, double most, bool whole) {
@@ -264,6 +302,11 @@ PowerSums power_sums(Size count, const double* values) { return HWY_DYNAMIC_DISP
 
 MisfitSums misfit_sums(Size ranks, const AxisMoments& axis) {
   return HWY_DYNAMIC_DISPATCH(misfit_sums_wide)(ranks, axis);
+}
+
+void residual_sums(Size rows, Size columns, const Residuals& residuals, Columns<const double> influences,
+                   ResidualSums* sums) {
+  HWY_DYNAMIC_DISPATCH(residual_sums_wide)(rows, columns, residuals, influences, sums);
 }
 
 double weighted_logarithm(Size count, const double* weights, const double* values, double* ratios) {

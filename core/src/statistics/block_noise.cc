@@ -29,31 +29,48 @@ BlockNoise::BlockNoise(const Sample& sample, const Folds* folds, Kind kind, std:
     const bool shows_variance = sample.shows_variance(axes[k]);
     means_.push_back(shows_variance ? WeightedMean(weight(k), sample.shots(axes[k]))
                                     : WeightedMean::of_one_shot(weight(k)));
-    all_show_variance_ = all_show_variance_ && shows_variance;
+    if (!shows_variance) without_repeats_.push_back(k);
   }
-  if (!all_show_variance_ && !sample.has_errors()) studentise(sample.fit.moments.on(axes, fitted.rows()) - fitted);
+  if (!without_repeats_.empty() && !sample.has_errors())
+    studentise(sample.fit.moments.on(axes, fitted.rows()) - fitted);
   if (kind == Kind::kQuadratic) quadratic_.emplace(sample.fit, axes, all_, means_);
   if (sample.model.detector().calibration_shots().size() == 0) return;
   levels_ = sample.levels(axes) * sample.design().weights()(axes).asDiagonal();
 }
 
-void BlockNoise::studentise(const Matrix& residuals) {
-  studentised_ = residuals;
-  residual_shares_.resizeLike(residuals);
-  for (Index k = 0; k < size(); ++k) {
-    if (sample_.leverage->has_frames()) studentised_.col(k) = sample_.in_frame(axes_[k], residuals.col(k));
-    residual_shares_.col(k) = sample_.residual_share(axes_[k]).head(residuals.rows());
-  }
-  studentised_.array() /= residual_shares_.array().max(Sample::kLeastResidualShare).sqrt();
-  const auto is_unseen = residual_shares_.array() < Sample::kLeastResidualShare;
-  has_unseen_ = is_unseen.any();
-  if (has_unseen_) studentised_ = is_unseen.select(0, studentised_);
+Matrix BlockNoise::in_frames(Matrix moments) const {
+  for (Index k = 0; sample_.leverage->has_frames() && k < size(); ++k)
+    moments.col(k) = sample_.in_frame(axes_[k], moments.col(k));
+  return moments;
+}
+
+kernels::Residuals BlockNoise::beyond_the_trace() const {
+  return {{studentised_.data() + 1, studentised_.rows()},
+          {residual_shares_.data() + 1, residual_shares_.rows()},
+          Sample::kLeastResidualShare};
+}
+
+void BlockNoise::studentise(Matrix residuals) {
+  studentised_ = in_frames(std::move(residuals));
+  const Index rows = studentised_.rows();
+  residual_shares_.resize(rows, size());
+  for (Index k = 0; k < size(); ++k) residual_shares_.col(k) = sample_.residual_share(axes_[k]).head(rows);
+  kernels::studentise(rows - 1, size(), beyond_the_trace(), {studentised_.data() + 1, rows});
+}
+
+std::vector<kernels::ResidualSums> BlockNoise::residual_sums_of(const Matrix& influence) const {
+  const bool has_frames = sample_.leverage->has_frames();
+  const Matrix turned = has_frames ? in_frames(influence) : Matrix();
+  const Matrix& own = has_frames ? turned : influence;
+  std::vector<kernels::ResidualSums> sums(axes_.size());
+  kernels::residual_sums(own.rows() - 1, size(), beyond_the_trace(), {own.data() + 1, own.rows()}, sums.data());
+  return sums;
 }
 
 Index BlockNoise::segment_rows() const {
   if (quadratic_) return 2;
   if (!compares_outcomes()) return all_.rows();
-  return all_show_variance_ ? 0 : 1;
+  return without_repeats_.empty() ? 0 : 1;
 }
 
 BlockNoise::Part BlockNoise::of(std::span<const Score* const> scores, std::span<const Matrix> plain,
@@ -124,9 +141,7 @@ void BlockNoise::add_whole(const OnAxes& score, Part& part, Spread* spread) cons
   } else if (sample_.has_shots()) {
     noise = noise_of_outcomes(score, spread);
   }
-  for (Index k = 0; !all_show_variance_ && k < size(); ++k) {
-    if (!sample_.shows_variance(axes_[k])) add_without_repeats(score, k, std::nullopt, noise, spread);
-  }
+  add_without_repeats(score, std::nullopt, noise, spread);
 }
 
 void BlockNoise::add_by_fold(const Score& score, std::span<const Matrix> plain, Part& part, Spread* spread) const {
@@ -137,13 +152,9 @@ void BlockNoise::add_by_fold(const Score& score, std::span<const Matrix> plain, 
     const Matrix influence = influence_of(score, plain, fold);
     const OnAxes own = on_axes(influence);
     if (levels_.size() > 0) part.readout_gradients.back() -= outer_product(own.values.all(), levels_) / Folds::kCount;
-    for (Index k = 0; k < size(); ++k) {
-      if (!sample_.shows_variance(axes_[k])) {
-        add_without_repeats(own, k, fold, noise, spread);
-      } else if (spread != nullptr) {
-        fill_segment(own, k, fold, spread->factor);
-      }
-      if (!sample_.has_shots()) continue;
+    add_without_repeats(own, fold, noise, spread);
+    for (Index k = 0; sample_.has_shots() && k < size(); ++k) {
+      if (spread != nullptr && sample_.shows_variance(axes_[k])) fill_segment(own, k, fold, spread->factor);
       values = own.values.column(k);
       const kernels::ScoreMoments in_fold =
           sample_.shows_variance(axes_[k]) ? moments_in_part(values, all_.col(k), folds_->frequencies(fold, axes_[k]))
@@ -157,46 +168,53 @@ void BlockNoise::add_by_fold(const Score& score, std::span<const Matrix> plain, 
   for (Index k = 0; sample_.has_shots() && k < size(); ++k) noise.add_mean(sums[k], means_[k]);
 }
 
-// Adds an axis's variance, or one fold's equal part of it, from its stated errors or else from its residual.
-void BlockNoise::add_without_repeats(const OnAxes& score, Index k, std::optional<int> fold, ScoreNoise& noise,
+// Adds the variance of the axes that do not show their own, or one fold's equal part of it.
+void BlockNoise::add_without_repeats(const OnAxes& score, std::optional<int> fold, ScoreNoise& noise,
                                      Spread* spread) const {
+  if (without_repeats_.empty()) return;
   const int parts = fold ? Folds::kCount : 1;
-  const auto fill_segments = [&](const auto& errors) {
-    const int segments = segment_count() / parts;
-    for (int f = fold.value_or(0); spread != nullptr && f < fold.value_or(0) + segments; ++f)
-      spread->factor.col(k).segment(f * segment_rows(), errors.size()) = errors / std::sqrt(segments);
-  };
-  if (!sample_.has_errors()) {
-    const ScoreNoise::Residual residual = residual_of(score.influence, k, parts);
-    noise.add_residual(residual);
-    fill_segments(Vector::Constant(1, residual.error));
-    return;
+  const Matrix errors =
+      sample_.has_errors() ? add_stated_errors(score, 1.0 / parts, noise) : add_residuals(score, 1.0 / parts, noise);
+  if (spread == nullptr) return;
+  const int segments = segment_count() / parts;
+  const double scale = 1 / std::sqrt(segments);
+  for (int segment = fold.value_or(0); segment < fold.value_or(0) + segments; ++segment) {
+    auto rows = spread->factor.middleRows(segment * segment_rows(), errors.rows());
+    rows(Eigen::all, std::span(without_repeats_)) = scale * errors;
   }
-  const double mean = score.values.column(k).dot(all_.col(k));
-  const double scale = weight(k) / std::sqrt(parts);
-  const Vector errors = scale * (score.values.column(k).array() - mean) * sample_.errors(axes_[k]).array();
-  noise.add_term(errors.squaredNorm(), 0, INFINITY);
-  fill_segments(errors);
 }
 
-ScoreNoise::Residual BlockNoise::residual_of(const Matrix& influence, Index k, int parts) const {
-  const Vector in_frame = sample_.leverage->has_frames() ? sample_.in_frame(axes_[k], influence.col(k)) : Vector();
-  const Index rows = influence.rows() - 1;
-  const Eigen::Map<const Eigen::ArrayXd> own((in_frame.size() > 0 ? in_frame.data() : influence.col(k).data()) + 1,
-                                             rows);
-  const auto left = residual_shares_.col(k).segment(1, rows).array();
-  ScoreNoise::Residual residual;
-  residual.share = own.square().sum();
-  residual.kept = (own.square() * left).sum();
-  residual.error = (own * studentised_.col(k).segment(1, rows).array()).sum();
-  if (has_unseen_) residual.unseen = (left < Sample::kLeastResidualShare).select(own.square(), 0).sum();
-  const double part = 1.0 / parts;
-  residual.share *= weight(k) * part;
-  residual.kept *= weight(k) * part * part;
-  residual.unseen *= weight(k) * part;
-  residual.error *= weight(k) * std::sqrt(part);
-  if (sample_.has_shots()) residual.third_cumulant = residual.error * residual.error * residual.error;
-  return residual;
+Matrix BlockNoise::add_stated_errors(const OnAxes& score, double part, ScoreNoise& noise) const {
+  Matrix errors(all_.rows(), std::ssize(without_repeats_));
+  for (Index column = 0; column < errors.cols(); ++column) {
+    const Index k = without_repeats_[column];
+    const double mean = score.values.column(k).dot(all_.col(k));
+    const double scale = weight(k) * std::sqrt(part);
+    errors.col(column) = scale * (score.values.column(k).array() - mean) * sample_.errors(axes_[k]).array();
+    noise.add_term(errors.col(column).squaredNorm(), 0, INFINITY);
+  }
+  return errors;
+}
+
+Matrix BlockNoise::add_residuals(const OnAxes& score, double part, ScoreNoise& noise) const {
+  const std::vector<kernels::ResidualSums> sums = residual_sums_of(score.influence);
+  const double root_of_part = std::sqrt(part);
+  const bool are_single_shots = sample_.has_shots();
+  Matrix errors(1, std::ssize(without_repeats_));
+  ScoreNoise own;
+  for (Index column = 0; column < errors.cols(); ++column) {
+    const Index k = without_repeats_[column];
+    const double share = weight(k) * part;
+    const double error = sums[k].error * weight(k) * root_of_part;
+    own.add_residual({.error = error,
+                      .share = sums[k].share * share,
+                      .kept = sums[k].kept * share * part,
+                      .unseen = sums[k].unseen * share,
+                      .third_cumulant = are_single_shots ? error * error * error : 0});
+    errors(0, column) = error;
+  }
+  noise.add(own);
+  return errors;
 }
 
 void BlockNoise::fill_segment(const OnAxes& score, Index k, int fold, Matrix& factor) const {

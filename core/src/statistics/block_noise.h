@@ -59,7 +59,10 @@ class BlockNoise {
   Index segment_rows() const;
   int segment_count() const { return folds_ != nullptr ? Folds::kCount : 1; }
 
-  void studentise(const Matrix& residuals);
+  Matrix in_frames(Matrix moments) const;
+  kernels::Residuals beyond_the_trace() const;
+  void studentise(Matrix residuals);
+  std::vector<kernels::ResidualSums> residual_sums_of(const Matrix& influence) const;
   Matrix influence_of(const Score& score, std::span<const Matrix> plain, int fold) const;
   OnAxes on_axes(const Matrix& influence) const;
 
@@ -67,9 +70,10 @@ class BlockNoise {
   void add_whole(const OnAxes& score, Part& part, Spread* spread) const;
   void add_by_fold(const Score& score, std::span<const Matrix> plain, Part& part, Spread* spread) const;
   ScoreNoise noise_of_outcomes(const OnAxes& score, Spread* spread) const;
-  void add_without_repeats(const OnAxes& score, Index k, std::optional<int> fold, ScoreNoise& noise,
-                           Spread* spread) const;
-  ScoreNoise::Residual residual_of(const Matrix& influence, Index k, int parts) const;
+  void add_without_repeats(const OnAxes& score, std::optional<int> fold, ScoreNoise& noise, Spread* spread) const;
+  // Each adds that `part` of the variance, and returns a factor of it with a column for each of those axes.
+  Matrix add_stated_errors(const OnAxes& score, double part, ScoreNoise& noise) const;
+  Matrix add_residuals(const OnAxes& score, double part, ScoreNoise& noise) const;
 
   void fill_segment(const OnAxes& score, Index k, int fold, Matrix& factor) const;
   Matrix covariance_of(std::vector<Spread> spreads) const;
@@ -79,12 +83,11 @@ class BlockNoise {
   std::span<const Index> axes_;
   BlockFrequencies all_;
   std::vector<WeightedMean> means_;
-  bool all_show_variance_ = true;
+  std::vector<Index> without_repeats_;  // The axes that do not show their own variance.
   std::optional<QuadraticScores> quadratic_;
   // For axes that show their noise only in a residual: its parts over √(1 − leverage), and those shares.
   Matrix studentised_;
   Matrix residual_shares_;
-  bool has_unseen_ = false;
   Matrix levels_;  // With a measured readout matrix: the weight times the chance of each true level.
 };
 

@@ -39,16 +39,6 @@ Interval interval_of(const Scatter& scatter) {
 
 }  // namespace
 
-void ScoreNoise::add_residual(const Residual& residual) {
-  const double variance = residual.error * residual.error;
-  variance_ += variance;
-  third_cumulant_ += residual.third_cumulant;
-  residual_variance_ += variance;
-  residual_share_ += residual.share;
-  unseen_share_ += residual.unseen;
-  if (residual.kept > 0) residual_welch_sum_ += residual.share * residual.share * residual.share / residual.kept;
-}
-
 void ScoreNoise::add(const ScoreNoise& other) {
   variance_ += other.variance_;
   third_cumulant_ += other.third_cumulant_;

@@ -117,6 +117,16 @@ inline void ScoreNoise::add_term(double variance, double third_cumulant, double 
   welch_sum_ += variance * variance / freedom;
 }
 
+inline void ScoreNoise::add_residual(const Residual& residual) {
+  const double variance = residual.error * residual.error;
+  variance_ += variance;
+  third_cumulant_ += residual.third_cumulant;
+  residual_variance_ += variance;
+  residual_share_ += residual.share;
+  unseen_share_ += residual.unseen;
+  if (residual.kept > 0) residual_welch_sum_ += residual.share * residual.share * residual.share / residual.kept;
+}
+
 inline void ScoreNoise::add_jumps(double down, double up) {
   jump_down_ = std::max(jump_down_, down);
   jump_up_ = std::max(jump_up_, up);
