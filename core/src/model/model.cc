@@ -110,29 +110,44 @@ Matrix Model::derivative(const Turnings& turnings, double PulseErrors::*paramete
 
 // A pulse is the rotation by a vector v of length a. When v changes by u, the axis turns by
 //     u + (1 − cos a)/a² v × u + (a − sin a)/a³ v × (v × u),
-// which is the left Jacobian of the rotation group. To the moments that is a turn of the state the other way.
-Matrix Model::derivative(std::span<const Index> settings, std::span<const Matrix> turnings,
-                         double PulseErrors::*parameter) const {
-  Matrix rates(turnings[0].rows(), turnings[0].cols());
+// which is the left Jacobian of the rotation group.
+void Model::find_axis_turns() const {
+  AxisTurns& turns = *axis_turns_;
+  turns.of_area.resize(3, std::ssize(aimed_));
+  turns.of_detuning.resize(3, std::ssize(aimed_));
   // The two factors depend on θ alone, which a ring shares.
   double known_theta = NAN;
   double of_once = 0;
   double of_twice = 0;
-  for (Index k = 0; k < rates.cols(); ++k) {
-    const auto [theta, phi] = aimed_[settings[k]];
+  for (Index k = 0; k < std::ssize(aimed_); ++k) {
+    const auto [theta, phi] = aimed_[k];
     const Eigen::Vector3d area(-theta * std::sin(phi), theta * std::cos(phi), 0);
     const Eigen::Vector3d detuning(0, 0, -std::abs(theta));
     const Eigen::Vector3d v = (1 + pulses_.area_error) * area + pulses_.detuning * detuning;
-    Eigen::Vector3d turn = parameter == &PulseErrors::area_error ? area : detuning;
-    if (const Eigen::Vector3d across = v.cross(turn); across.squaredNorm() > 1e-28) {
-      if (theta != known_theta) {
-        const double a = v.norm();
-        of_once = (1 - std::cos(a)) / (a * a);
-        of_twice = (a - std::sin(a)) / (a * a * a);
-        known_theta = theta;
-      }
-      turn += of_once * across + of_twice * v.cross(across);
+    if (theta != known_theta) {
+      const double a = v.norm();
+      of_once = (1 - std::cos(a)) / (a * a);
+      of_twice = (a - std::sin(a)) / (a * a * a);
+      known_theta = theta;
     }
+    const auto turn_for = [&](const Eigen::Vector3d& u) -> Eigen::Vector3d {
+      const Eigen::Vector3d across = v.cross(u);
+      if (across.squaredNorm() <= 1e-28) return u;
+      return u + of_once * across + of_twice * v.cross(across);
+    };
+    turns.of_area.col(k) = turn_for(area);
+    turns.of_detuning.col(k) = turn_for(detuning);
+  }
+}
+
+// To the moments, a turn of the axis is a turn of the state the other way.
+Matrix Model::derivative(std::span<const Index> settings, std::span<const Matrix> turnings,
+                         double PulseErrors::*parameter) const {
+  std::call_once(axis_turns_->found, [this] { find_axis_turns(); });
+  const Matrix& turns = parameter == &PulseErrors::area_error ? axis_turns_->of_area : axis_turns_->of_detuning;
+  Matrix rates(turnings[0].rows(), turnings[0].cols());
+  for (Index k = 0; k < rates.cols(); ++k) {
+    const auto turn = turns.col(settings[k]);
     rates.col(k) = -turn[0] * turnings[0].col(k) - turn[1] * turnings[1].col(k) - turn[2] * turnings[2].col(k);
   }
   return rates;

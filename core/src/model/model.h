@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <mutex>
 
 #include "model/channel_map.h"
 #include "model/detector.h"
@@ -70,7 +71,15 @@ class Model {
                     double PulseErrors::*parameter) const;
 
  private:
+  // The rotation vector by which each axis turns for a unit of each pulse error. They are found when first needed.
+  struct AxisTurns {
+    std::once_flag found;
+    Matrix of_area;
+    Matrix of_detuning;
+  };
+
   void make_map(const StateSpace& space);
+  void find_axis_turns() const;
   Settings real_settings() const;
 
   std::span<const Direction> aimed_;
@@ -84,6 +93,7 @@ class Model {
   const UnitaryMap* unitaries_ = nullptr;
   Matrix to_moments_;
   Matrix to_probabilities_;
+  std::shared_ptr<AxisTurns> axis_turns_ = std::make_shared<AxisTurns>();
 };
 
 }  // namespace spintomo::detail
