@@ -27,7 +27,10 @@ AxisAssembler::AxisAssembler(std::size_t outcomes, v1::ValueKind kind, bool sing
       single_shots_(single_shots),
       table_(table),
       batcher_(batcher),
-      place_in_run_(dimension_ + 1, -1) {}
+      place_in_run_(dimension_ + 1, -1) {
+  // Single shots add and erase an axis in every row, and each other axis in its bucket costs a miss of the cache.
+  latest_.max_load_factor(0.25);
+}
 
 void AxisAssembler::take_numbers(Axis& axis, const AxisNumbers& numbers, std::int64_t line) const {
   const auto take = [&](const std::optional<double>& given, std::optional<double>& kept, const char* name) {
