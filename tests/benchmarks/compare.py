@@ -1,4 +1,5 @@
-"""Times spintomo beside its peers in one run, and prints the tables of docs/performance.md.
+"""Times spintomo beside its peers in one run, and prints the tables of docs/reference/benchmarks.md and
+docs/performance.md.
 
 usage: ./run bench [targets|models|waits|series|qudits|bounds|processes|web|growth|large ...] [--mle-peer SCRIPT]
 SCRIPT is another likelihood baseline, which times itself and spintomo and prints the ratio last.
@@ -27,6 +28,7 @@ import sweeps_at_scale
 import web_front
 from matplotlib.figure import Figure
 from programs import Server, output
+from single_shots import single_shots
 from timing import HEADING, cold_and_warm, native, processor, row
 
 
@@ -39,12 +41,12 @@ def targets(arguments, folder):
             "new_axes_at_spin_250_beside_one_product",
             "Linear, spin 250 on 1,503 new axes",
             "One Eigen product of 3e11 operations",
-            1.5,
+            0.4,
         ),
         ("stream_spin_50/0", "Stream of spin 50 on `gauss` (16 MB), ρ alone", "A handler that only receives", 2),
         ("stream_spin_50/1", "The same with the default analysis", "The same", 5),
         ("unary_spin_7_halves/0", "Unary, spin 7/2, 45 axes, ρ alone", "An empty call", 2.5),
-        ("unary_spin_7_halves/1", "The same with the default analysis", "The same", 3),
+        ("unary_spin_7_halves/1", "The same with the default analysis", "The same", 2.5),
         ("series_spin_7_halves", "A series of 1,000 such points", "1,000 unary calls", 0.5),
     ]:
         row(work, peer, (runs[name]["cold_ms"], runs[name]["ours_ms"]), runs[name]["peer_ms"], target)
@@ -55,17 +57,18 @@ def targets(arguments, folder):
         axes = np.asarray(client.axes("fibonacci:303", 25))
         counts = client.simulate(rho, axes, 1000, seed=1)
         theirs = cold_and_warm(lambda: dense_ascent.solve(axes, counts), 3)[1]
-        for work, peer, rho_only in [
-            ("`mle`, spin 25, 303 axes, ρ alone", "Dense NumPy ascent", True),
-            ("The same with its analysis and bounds", "The same, which gives ρ alone", False),
+        for work, peer, rho_only, speed_up in [
+            ("`mle`, spin 25, 303 axes, ρ alone", "Dense NumPy ascent", True, 50),
+            ("The same with its analysis and bounds", "The same, which gives ρ alone", False, 80),
         ]:
             ours = cold_and_warm(lambda r=rho_only: client.reconstruct(axes, counts, method="mle", rho_only=r), 9)
-            row(work, peer, ours, theirs, 1 / 50)
+            row(work, peer, ours, theirs, 1 / speed_up)
     if arguments.mle_peer:
         lines = subprocess.run([sys.executable, arguments.mle_peer], capture_output=True, text=True, check=True).stdout
         print(
-            f"| The same | {Path(arguments.mle_peer).name} | | | | {lines.split()[-1]} times faster | 50 times faster |"
+            f"| The same | {Path(arguments.mle_peer).name} | | | | {lines.split()[-1]} times faster | 80 times faster |"
         )
+    single_shots(folder)
 
     grid, run = (np.linspace(0, np.pi, 8), np.arange(16) * np.pi / 8), native("of_spin_25")["wigner_of_spin_25"]
     theirs = cold_and_warm(lambda: qutip.spin_wigner(qutip.Qobj(rho), *grid), 3)[1]

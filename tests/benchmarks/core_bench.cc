@@ -45,7 +45,7 @@ std::function<Measurements()> fresh_measurements(Spin spin, const Axes& axes) {
   };
 }
 
-// The peer has the 3e11 operations that this takes.
+// The peer has the 3e11 operations that it takes to sum and factorize each rank's normal matrix by itself.
 void new_axes_at_spin_250_beside_one_product(benchmark::State& state) {
   const auto measure = fresh_measurements(Spin::from_two_j(500), fibonacci_axes(1503));
   time_beside(
