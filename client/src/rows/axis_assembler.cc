@@ -15,11 +15,6 @@ constexpr std::size_t kBytesOfEntry = 32;
 
 }  // namespace
 
-std::size_t AxisAssembler::SettingHash::operator()(const Setting& setting) const {
-  const auto& [direction, group] = setting;
-  return (std::hash<double>()(direction.theta) * 31 + std::hash<double>()(direction.phi)) * 31 + group;
-}
-
 AxisAssembler::AxisAssembler(std::size_t outcomes, v1::ValueKind kind, bool single_shots, const TableReader& table,
                              Batcher& batcher)
     : dimension_(outcomes),
@@ -27,10 +22,7 @@ AxisAssembler::AxisAssembler(std::size_t outcomes, v1::ValueKind kind, bool sing
       single_shots_(single_shots),
       table_(table),
       batcher_(batcher),
-      place_in_run_(dimension_ + 1, -1) {
-  // Single shots add and erase an axis in every row, and each other axis in its bucket costs a miss of the cache.
-  latest_.max_load_factor(0.25);
-}
+      place_in_run_(dimension_ + 1, -1) {}
 
 void AxisAssembler::take_numbers(Axis& axis, const AxisNumbers& numbers, std::int64_t line) const {
   const auto take = [&](const std::optional<double>& given, std::optional<double>& kept, const char* name) {
@@ -76,7 +68,7 @@ bool AxisAssembler::run_continues(const Axis& earlier) const {
 
 void AxisAssembler::end_run() {
   ++runs_;
-  Axis*& latest = latest_[setting_of(run_)];
+  Axis* latest = open_.newest_like(run_);
   const bool joins = latest != nullptr && run_continues(*latest);
   if (joins) {
     ++joined_runs_;
@@ -93,7 +85,7 @@ void AxisAssembler::end_run() {
       }
     }
   } else {
-    latest = &open_.emplace_back(run_);
+    open_.add(run_);
     open_bytes_ += kBytesOfAxis + kBytesOfEntry * run_.entries.size();
   }
   for (const Entry entry : run_.entries) place_in_run_[entry.level] = -1;
@@ -102,7 +94,7 @@ void AxisAssembler::end_run() {
   // A file sorted by m, or shuffled, must be held whole: any axis may go on at its very end.
   const bool keeps_axes_together = single_shots_ || (levels_vary_ && joined_runs_ == 0);
   const auto whole = [this](const Axis& axis) { return !single_shots_ && axis.entries.size() == dimension_; };
-  while (!open_.empty() && (whole(open_.front()) || (keeps_axes_together && open_bytes_ > kWaitingBytes)))
+  while (!open_.empty() && (whole(open_.oldest()) || (keeps_axes_together && open_bytes_ > kWaitingBytes)))
     send_oldest();
 }
 
@@ -119,7 +111,7 @@ void AxisAssembler::drop_lost(Axis& axis) const {
 }
 
 void AxisAssembler::send_oldest() {
-  Axis& axis = open_.front();
+  Axis& axis = open_.oldest();
   open_bytes_ -= kBytesOfAxis + kBytesOfEntry * axis.entries.size();
   if (single_shots_) drop_lost(axis);
   values_.assign(dimension_, 0);
@@ -129,9 +121,7 @@ void AxisAssembler::send_oldest() {
     if (!errors_.empty()) errors_[entry.level] = entry.error;
   }
   batcher_.add(axis.direction, values_, errors_, axis.numbers, axis.line, axis.entries.size());
-  if (const auto latest = latest_.find(setting_of(axis)); latest != latest_.end() && latest->second == &axis)
-    latest_.erase(latest);
-  open_.pop_front();
+  open_.remove_oldest();
 }
 
 void AxisAssembler::finish() {

@@ -1,10 +1,7 @@
 #pragma once
 
-#include <cmath>
-#include <deque>
-#include <unordered_map>
-
 #include "rows/batcher.h"
+#include "rows/open_axes.h"
 
 namespace spintomo::client {
 
@@ -17,36 +14,14 @@ class AxisAssembler {
   AxisAssembler(std::size_t outcomes, v1::ValueKind kind, bool single_shots, const TableReader& table,
                 Batcher& batcher);
 
-  struct Entry {
-    int level = 0;
-    /// NaN if it is missing, which all of an axis may be.
-    double value = 0;
-    double error = 0;
-
-    void add(const Entry& other) {
-      value += other.value;
-      if (other.error != 0) error = std::sqrt(error * error + other.error * other.error);
-    }
-  };
+  using Entry = AxisEntry;
   /// That of the shots which are dropped. Probabilities are then those among the others.
   int lost_level() const { return static_cast<int>(dimension_); }
   void add(Direction direction, const Entry& entry, const AxisNumbers& numbers);
   void finish();
 
  private:
-  struct Axis {
-    Direction direction;
-    AxisNumbers numbers;
-    std::int64_t line = 0;
-    double total = 0;
-    std::vector<Entry> entries;
-  };
-  // A direction within a group.
-  using Setting = std::pair<Direction, int>;
-  struct SettingHash {
-    std::size_t operator()(const Setting& setting) const;
-  };
-  static Setting setting_of(const Axis& axis) { return {axis.direction, axis.numbers.group}; }
+  using Axis = OpenAxis;
 
   void take_numbers(Axis& axis, const AxisNumbers& numbers, std::int64_t line) const;
   bool run_continues(const Axis& earlier) const;
@@ -62,9 +37,8 @@ class AxisAssembler {
 
   Axis run_;
   std::vector<int> place_in_run_;  // For each level: its index in run_.entries, or −1.
-  std::deque<Axis> open_;
+  OpenAxes open_;
   std::size_t open_bytes_ = 0;
-  std::unordered_map<Setting, Axis*, SettingHash> latest_;
   std::vector<double> values_;
   std::vector<double> errors_;
   std::int64_t runs_ = 0;
