@@ -1,6 +1,7 @@
 #include "sphere/harmonic_transform.h"
 
 #include <algorithm>
+#include <boost/sort/pdqsort/pdqsort.hpp>
 #include <numbers>
 #include <numeric>
 
@@ -49,7 +50,7 @@ bool azimuths_cancel(const std::vector<double>& azimuths, const Vector& weights,
 std::vector<Index> HarmonicTransform::find_rings(std::span<const Direction> directions) {
   std::vector<std::pair<double, Index>> order(directions.size());
   for (Index k = 0; k < size_; ++k) order[k] = {directions[k].theta, k};
-  if (!std::ranges::is_sorted(order)) std::ranges::sort(order);
+  if (!std::ranges::is_sorted(order)) boost::sort::pdqsort_branchless(order.begin(), order.end());
   const auto for_each_circle = [&order](const auto& visit) {
     for (auto first = order.begin(); first != order.end();) {
       const double theta = first->first;

@@ -155,10 +155,13 @@ void BlockNoise::add_by_fold(const Score& score, std::span<const Matrix> plain, 
     add_without_repeats(own, fold, noise, spread);
     for (Index k = 0; sample_.has_shots() && k < size(); ++k) {
       if (spread != nullptr && sample_.shows_variance(axes_[k])) fill_segment(own, k, fold, spread->factor);
-      values = own.values.column(k);
-      const kernels::ScoreMoments in_fold =
-          sample_.shows_variance(axes_[k]) ? moments_in_part(values, all_.col(k), folds_->frequencies(fold, axes_[k]))
-                                           : moments_in_part(values, all_.col(k), all_.col(k));
+      kernels::ScoreMoments in_fold{};
+      if (sample_.shows_variance(axes_[k])) {
+        values = own.values.column(k);
+        in_fold = moments_in_part(values, all_.col(k), folds_->frequencies(fold, axes_[k]));
+      } else {
+        in_fold = kernels::score_moments(all_.rows(), own.values.on_axis(k), frequencies(k));
+      }
       sums[k].variance += in_fold.variance;
       sums[k].third += in_fold.third;
       sums[k].below += in_fold.below / Folds::kCount;
