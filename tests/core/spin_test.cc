@@ -68,6 +68,15 @@ TEST(States, HaveTheirStatedForms) {
   }
 }
 
+TEST(States, TheAnglesOfANameMayBeMultiplesOfPi) {
+  const Spin spin = spin_of(3);
+  for (const auto& [words, angle] :
+       {std::pair("pi", kPi), {"-pi/2", -kPi / 2}, {"3pi/4", 0.75 * kPi}, {"0.1*pi", 0.1 * kPi}})
+    EXPECT_LT(std::abs(named_state(spin, std::string("cat:") + words)(3, 0) - std::polar(0.5, angle)), 1e-15) << words;
+  for (const char* name : {"cat:pi/0", "cat:pi/", "cat:pi2", "cat:xpi", "cat:*pi", "cat:1e308pi"})
+    EXPECT_THROW(named_state(spin, name), InvalidInput) << name;
+}
+
 TEST(States, AMatrixThatIsNoStateIsRefusedWithTheReason) {
   Operator matrix = mixed_state(spin_of(1));
   EXPECT_THAT(complaint([&] { checked_state(2 * matrix); }), HasSubstr("trace is 2"));

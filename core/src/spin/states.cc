@@ -8,6 +8,24 @@
 #include "support/text.h"
 
 namespace spintomo {
+namespace {
+
+// A number, or a multiple of pi such as -3pi/4.
+std::optional<double> angle_in(std::string_view words) {
+  const std::size_t pi = words.find("pi");
+  if (pi == std::string_view::npos) return detail::to_number(words);
+  std::string before(detail::trimmed(words.substr(0, pi)));
+  if (before.size() > 1 && before.ends_with('*')) before.pop_back();
+  if (before.empty() || before == "-" || before == "+") before += '1';
+  const std::string_view after = detail::trimmed(words.substr(pi + 2));
+  if (!after.empty() && !after.starts_with('/')) return std::nullopt;
+  const std::optional<double> factor = detail::to_number(before);
+  const std::optional<double> divisor = after.empty() ? 1.0 : detail::to_number(after.substr(1));
+  if (!factor || !divisor || *divisor <= 0) return std::nullopt;
+  return *factor * std::numbers::pi / *divisor;
+}
+
+}  // namespace
 
 using detail::in_quotes;
 using detail::text;
@@ -75,10 +93,10 @@ Operator named_state(Spin spin, std::string_view name) {
   std::vector<std::string_view> parts;
   if (colon != std::string_view::npos) parts = detail::split(name.substr(colon + 1), ',');
   const auto angle = [&](std::size_t index) {
-    const std::optional<double> value = detail::to_number(parts[index]);
+    const std::optional<double> value = angle_in(parts[index]);
     if (!value || std::abs(*value) > 1e9) {
-      throw InvalidInput(
-          text("in the state ", in_quotes(name), ", ", in_quotes(parts[index]), " is not an angle in radians"));
+      throw InvalidInput(text("in the state ", in_quotes(name), ", ", in_quotes(parts[index]),
+                              " is not an angle in radians, such as 0.3 or 3pi/4"));
     }
     return *value;
   };
