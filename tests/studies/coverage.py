@@ -1,6 +1,7 @@
 """How often the 95% intervals hold the truth, and how often a test raises a false alarm, on simulated data."""
 
 import sys
+from collections import defaultdict
 
 import bounds
 import channels
@@ -81,7 +82,7 @@ def ensemble(words, state, particles, axes, shots, quantities, share, detection_
     )
 
 
-def cases():
+def along_axes():
     spiral, cone = lab.spiral, np.asarray(spintomo.axes("cone", 3.5))
     pulses, scan = {"area_error": 0.03, "detuning": 0.03}, lab.SQUEEZING_SCAN
     calibrated = {"quantities": "fidelity purity area_error detuning", "faults": pulses, "calibrate": "area,detuning"}
@@ -149,37 +150,49 @@ def cases():
         chi=0.004,
         method="moments",
     )
-    yield from wander.cases()
-    yield from detectors.cases()
-    yield from bounds.cases()
-    yield from channels.cases()
+
+
+FAMILIES = {
+    "One spin or particles, along axes": along_axes,
+    "A state that wanders, with `--repeats`": wander.cases,
+    "Other detectors and pulses": detectors.cases,
+    "Bounds, mixed targets and the entanglement depth": bounds.cases,
+    "Gates and waits": channels.cases,
+}
+
+
+def study(case, trials, seed):
+    """The coverage of each quantity, and the false alarms, in per cent."""
+
+    def trial(rng):
+        data, options = case.data(rng)
+        result = case.analyse(*data, **options, **case.options)
+        return result.quantities, bool(ALARMS & result.warnings.keys())
+
+    results = repeat(trial, trials, seed)
+    held = {
+        name: coverage([each.get(name) for each, _ in results], case.truth[name]) for name in case.quantities.split()
+    }
+    return held, 100 * np.mean([alarm for _, alarm in results])
 
 
 def main():
-    given, least, alarms = settings(__doc__, 2000), 100, []
+    given, shares, alarms = settings(__doc__, 2000), defaultdict(list), defaultdict(list)
     heading("state, axes × shots", "per cent of the trials that held the truth", "false alarms, %")
-    for seed, make in enumerate(cases()):
+    for seed, (family, make) in enumerate((family, make) for family, cases in FAMILIES.items() for make in cases()):
         case = make()
         if given.only not in case.name:
             continue
+        held, false_alarms = study(case, given.trials, seed)
+        shares[family] += held.values()
+        alarms[family].append(false_alarms)
+        row(case.name, ", ".join(f"{name} {share:.1f}" for name, share in held.items()), f"{false_alarms:.2f}")
 
-        def trial(rng, case=case):
-            data, options = case.data(rng)
-            result = case.analyse(*data, **options, **case.options)
-            return result.quantities, bool(ALARMS & result.warnings.keys())
-
-        results = repeat(trial, given.trials, seed)
-        held = {
-            name: coverage([each.get(name) for each, _ in results], case.truth[name])
-            for name in case.quantities.split()
-        }
-        least = min(least, *held.values())
-        alarms.append(100 * np.mean([alarm for _, alarm in results]))
-        row(case.name, ", ".join(f"{name} {share:.1f}" for name, share in held.items()), f"{alarms[-1]:.2f}")
-    print(
-        f"\nThe least is {least:.1f}%, and the most false alarms are {max(alarms):.2f}%, in {given.trials} trials each."
-    )
-    return bool(least < 93 or max(alarms) >= 1)
+    print(f"\nIn {given.trials} trials of each experiment:\n")
+    heading("data", "experiments", "least coverage, %", "median coverage, %", "most false alarms, %")
+    for family, own in shares.items():
+        row(family, len(alarms[family]), f"{min(own):.1f}", f"{np.median(own):.1f}", f"{max(alarms[family]):.2f}")
+    return any(min(shares[family]) < 93 or max(alarms[family]) >= 1 for family in shares)
 
 
 if __name__ == "__main__":
