@@ -13,7 +13,7 @@ import nbclient
 import nbformat
 
 ROOT = Path(__file__).parents[2]
-PAGES = sorted((ROOT / "docs/examples").iterdir())
+PAGES = [ROOT / "README.md", ROOT / "docs/tutorial.md", *sorted((ROOT / "docs/examples").iterdir())]
 BLOCK = re.compile(r"(```(sh|python)\n(.*?)```\n)(?:\n```text\n(.*?)```\n)?", flags=re.S)
 SESSION = """
 import contextlib, io, json, subprocess, sys
