@@ -7,7 +7,7 @@ import subprocess
 
 import spintomo
 
-NOTICE = "`./run manual` writes this page from {}.\n"
+NOTICE = "What does this {} do? `./run manual` writes this page from {}.\n"
 ENTRY = re.compile(r"^  (\S(?:\S| (?! ))*)(?: {2,}|\n {10,})(\S.*)$", flags=re.M)
 
 
@@ -53,7 +53,7 @@ def section(command, explained):
 
 
 def command_line():
-    parts = ["# Reference: the command line\n", NOTICE.format("each command's `--help`")]
+    parts = ["# Reference: the command line\n", NOTICE.format("flag", "each command's `--help`")]
     return "\n".join(parts + section(["spintomo"], set()) + section(["spintomo-server"], set()))
 
 
@@ -108,7 +108,7 @@ def class_of(name, kind, functions):
 def python():
     public = {name: getattr(spintomo, name) for name in spintomo.__all__}
     functions = {name: value for name, value in public.items() if inspect.isfunction(value)}
-    parts = ["# Reference: Python\n", NOTICE.format("the docstrings"), "## Functions\n"]
+    parts = ["# Reference: Python\n", NOTICE.format("call or keyword", "the docstrings"), "## Functions\n"]
     parts += ["Each is also a method of `Client`.\n", *(call_of(name, value) for name, value in functions.items())]
     for title, errors in (("Classes", False), ("Errors and warnings", True)):
         parts.append(f"## {title}\n")

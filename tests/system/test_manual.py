@@ -61,3 +61,8 @@ def test_links_lead_somewhere(page):
         assert target.exists(), name
         headings = re.findall(r"^#+ (.*)", target.read_text(), flags=re.M) if anchor else [""]
         assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], (name, anchor)
+
+
+@pytest.mark.parametrize("page", MARKDOWN[1:], ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_page_opens_with_the_question_that_it_answers(page):
+    assert "?" in page.read_text().split("\n\n")[1]
