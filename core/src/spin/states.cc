@@ -12,12 +12,12 @@ namespace {
 
 // A number, or a multiple of pi such as -3pi/4.
 std::optional<double> angle_in(std::string_view words) {
-  const std::size_t pi = words.find("pi");
-  if (pi == std::string_view::npos) return detail::to_number(words);
-  std::string before(detail::trimmed(words.substr(0, pi)));
+  const std::size_t at = words.find("pi");
+  if (at == std::string_view::npos) return detail::to_number(words);
+  std::string before(detail::trimmed(words.substr(0, at)));
   if (before.size() > 1 && before.ends_with('*')) before.pop_back();
   if (before.empty() || before == "-" || before == "+") before += '1';
-  const std::string_view after = detail::trimmed(words.substr(pi + 2));
+  const std::string_view after = detail::trimmed(words.substr(at + 2));
   if (!after.empty() && !after.starts_with('/')) return std::nullopt;
   const std::optional<double> factor = detail::to_number(before);
   const std::optional<double> divisor = after.empty() ? 1.0 : detail::to_number(after.substr(1));
