@@ -87,7 +87,8 @@ void parse_request(grpc::ByteBuffer& bytes, const Limits& limits, Message& reque
   bool parsed = false;
   {
     grpc::ProtoBufferReader reader(&bytes);
-    parsed = request.MergeFromBoundedZeroCopyStream(&reader, static_cast<int>(bytes.Length()));
+    // The forms with a bound hand back what they did not read, and gRPC aborts if that spans two slices.
+    parsed = request.ParseFrom<Message::kMerge, google::protobuf::io::ZeroCopyInputStream*>(&reader);
   }
   bytes.Clear();
   if (!parsed)
