@@ -7,10 +7,10 @@ namespace {
 
 SpectralFunction::Modes modes_in(Spectra spectra) {
   SpectralFunction::Modes modes;
-  for (auto& [values, vectors] : spectra) {
-    modes.values.conservativeResize(modes.values.size() + values.size());
-    modes.values.tail(values.size()) = values;
-    modes.vectors.push_back(std::move(vectors));
+  for (Spectrum<Operator>& spectrum : spectra) {
+    modes.values.conservativeResize(modes.values.size() + spectrum.values.size());
+    modes.values.tail(spectrum.values.size()) = spectrum.values;
+    modes.vectors.push_back(std::move(spectrum.vectors));
   }
   modes.scales.setOnes(modes.values.size());
   return modes;
