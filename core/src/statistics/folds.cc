@@ -116,6 +116,19 @@ void Folds::deal(const Eigen::Ref<const Vector>& frequencies, Index axis, std::m
   }
 }
 
+// A fold with the share s of the shots differs from s times the whole by s(1 − s) times the whole's variance.
+void Folds::find_deviations(std::span<const Index> axes) {
+  Matrix shares(kCount, std::ssize(axes));
+  for (int f = 0; f < kCount; ++f) shares.row(f) = frequencies_[f].colwise().sum();
+  const Vector variances = (shares.array() * (1 - shares.array())).colwise().mean().max(1e-9);
+  const Vector scales = ((kCount - 1) / variances.array()).sqrt();
+  const Matrix measured = sample_.fit.moments.on(axes, sample_.fit.to_moments.rows());
+  for (int f = 0; f < kCount; ++f) {
+    deviations_[f] = sample_.fit.moment_map.to_ranks(frequencies_[f]);
+    deviations_[f] = (deviations_[f] - measured * shares.row(f).asDiagonal()) * scales.asDiagonal();
+  }
+}
+
 // `axes` are those with a column.
 void Folds::deal_shots(std::span<const Index> axes) {
   constexpr Index kAxesBetweenChecks = 256;
@@ -129,17 +142,7 @@ void Folds::deal_shots(std::span<const Index> axes) {
       for (Matrix& part : frequencies_) part.col(columns_[axis]) = all.of(axis) / kCount;
     }
   }
-
-  // A fold with the share s of the shots differs from s times the whole by s(1 − s) times the whole's variance.
-  Matrix shares(kCount, std::ssize(axes));
-  for (int f = 0; f < kCount; ++f) shares.row(f) = frequencies_[f].colwise().sum();
-  const Vector variances = (shares.array() * (1 - shares.array())).colwise().mean().max(1e-9);
-  const Vector scales = ((kCount - 1) / variances.array()).sqrt();
-  const Matrix measured = sample_.fit.moments.on(axes, sample_.fit.to_moments.rows());
-  for (int f = 0; f < kCount; ++f) {
-    deviations_[f] = sample_.fit.moment_map.to_ranks(frequencies_[f]);
-    deviations_[f] = (deviations_[f] - measured * shares.row(f).asDiagonal()) * scales.asDiagonal();
-  }
+  if (!axes.empty()) find_deviations(axes);
 
   const Matrix residuals = sample_.has_shots() ? Matrix() : sample_.fit.residuals();
   owners_.resize(columns_.size());

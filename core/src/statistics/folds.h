@@ -36,6 +36,7 @@ class Folds {
  private:
   static constexpr int kSingleShot = -1;
 
+  void find_deviations(std::span<const Index> axes);
   void deal_shots(std::span<const Index> axes);
   void deal_repeats(const Repeats& repeats);
   void deal(const Eigen::Ref<const Vector>& frequencies, Index axis, std::mt19937_64& engine);
